@@ -1,0 +1,1 @@
+"""One model of a printed result, and its text, HTML, LaTeX and JSON."""

@@ -1,0 +1,55 @@
+"""The package's error and warning, and the wording that their messages share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+from numbers import Integral
+
+
+class CointvarError(ValueError):
+    """Bad input. The message names the cause and the mend."""
+
+
+class CointvarWarning(UserWarning):
+    """A result or an input that deserves a second look."""
+
+
+def listing(items: Iterable[object], last: str = "and") -> str:
+    """Items as in a sentence: ``a, b and c``."""
+    words = [str(item) for item in items]
+    return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def counted(n: int, noun: str) -> str:
+    """``1 lag``, ``2 lags``."""
+    return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """A sentence offering the nearest of `known`, with its leading space; empty if none is near."""
+    by_lower = {word.lower(): word for word in known}
+    near = get_close_matches(str(name).lower(), by_lower, n=1)
+    return f" Did you mean {by_lower[near[0]]!r}?" if near else ""
+
+
+def require_choice(argument: str, value: object, choices: Iterable[str]) -> None:
+    """Refuse a `value` that is not one of `choices`."""
+    choices = tuple(choices)
+    if not isinstance(value, str) or value not in choices:
+        raise CointvarError(
+            f"{argument} must be {listing(map(repr, choices), 'or')}, not {value!r}."
+            + suggestion(value, choices)
+        )
+
+
+def require_integer(argument: str, value: object, least: int) -> int:
+    """`value` as an int, refusing all but whole numbers from `least` up."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
+        raise CointvarError(f"{argument} must be a whole number, {least} or more, not {value!r}.")
+    return int(value)
+
+
+def require_level(level: object) -> float:
+    """A significance level as a float."""
+    if not isinstance(level, float) or not 0 < level < 1:
+        raise CointvarError(f"level must lie between 0 and 1, such as 0.05, not {level!r}.")
+    return float(level)

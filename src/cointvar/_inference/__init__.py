@@ -1,0 +1,1 @@
+"""Tests, their distributions and the bootstrap."""

@@ -1,0 +1,1 @@
+"""Linear algebra on arrays with leading batch axes."""

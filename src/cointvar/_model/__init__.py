@@ -1,0 +1,1 @@
+"""The model class and its labelled results."""
