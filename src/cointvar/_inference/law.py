@@ -1,0 +1,78 @@
+"""The distribution of a positive statistic, known from simulation."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import overload
+
+import numpy as np
+from scipy import special
+
+from cointvar._linalg.arrays import Array
+
+# The normal scores at which a law's departure from the gamma law is kept.
+SCORES = np.arange(-3.0, 3.75, 0.5)
+# A quantile with fewer draws beyond it is mostly noise.
+_TAIL_DRAWS = 50
+
+
+@dataclass(frozen=True, eq=False)
+class Distribution:
+    """A simulated law: the gamma law of the same mean and variance, bent to fit the quantiles.
+
+    `sf` and `ppf` invert one another, so p-values and critical values always agree. Beyond the
+    simulated quantiles (p-values below about 0.0002) the tail follows the gamma law.
+
+    Attributes
+    ----------
+    mean, variance : float
+    draws : int
+        The size of the simulation.
+    """
+
+    mean: float
+    variance: float
+    draws: int
+    # The quantile of normal score z has the score z + bend under the gamma law.
+    _bend: Array = field(repr=False)
+
+    @overload
+    def sf(self, x: float) -> float: ...
+    @overload
+    def sf(self, x: Array) -> Array: ...
+    def sf(self, x: float | Array) -> float | Array:
+        """The probability of a value above `x`: the p-value."""
+        u = _gamma_score(np.maximum(x, 0.0), self.mean, self.variance)
+        return special.ndtr(np.interp(u, self._knots, self._bend) - u)
+
+    @overload
+    def ppf(self, probability: float) -> float: ...
+    @overload
+    def ppf(self, probability: Array) -> Array: ...
+    def ppf(self, probability: float | Array) -> float | Array:
+        """The quantile: ``ppf(0.95)`` is the critical value of a test at 5%."""
+        z = special.ndtri(probability)
+        tail = special.ndtr(-z - np.interp(z, SCORES, self._bend))
+        return special.gammainccinv(self.mean**2 / self.variance, tail) * self.variance / self.mean
+
+    @property
+    def simulation_error(self) -> float:
+        """The standard error of the 95% point that the finite number of draws leaves."""
+        slope = (self.ppf(0.955) - self.ppf(0.945)) / 0.01
+        return float(slope * np.sqrt(0.05 * 0.95 / self.draws))
+
+    @cached_property
+    def _knots(self) -> Array:
+        return SCORES + self._bend
+
+
+def from_sample(sample: Array, mean: float, variance: float) -> Distribution:
+    """The law with the shape of `sample`, moved to the given mean and variance."""
+    reach = -special.ndtri(_TAIL_DRAWS / len(sample))
+    z = np.clip(SCORES, -reach, reach)
+    quantiles = np.quantile(sample, special.ndtr(z))
+    bend = _gamma_score(quantiles, float(sample.mean()), float(sample.var())) - z
+    return Distribution(mean, variance, len(sample), bend)
+
+
+def _gamma_score(x: Array, mean: float, variance: float) -> Array:
+    return -special.ndtri(special.gammaincc(mean**2 / variance, x * mean / variance))
