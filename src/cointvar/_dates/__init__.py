@@ -1,0 +1,1 @@
+"""Dates as people spell them, and the calendars that they fall on."""

@@ -1,0 +1,184 @@
+"""Which columns of a table hold its dates."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cointvar._dates import calendars
+from cointvar._dates.column import AmbiguousDates, Dates, judge
+from cointvar._dates.months import folded
+from cointvar._dates.spellings import is_bare_number, readings
+from cointvar._errors import CointvarError, listing
+
+_YEAR = frozenset(
+    ["year", "years", "yr", "yyyy", "jahr", "annee", "an", "ano", "anno", "ar", "aar", "jaar"]
+)
+_QUARTER = frozenset(["quarter", "qtr", "q", "quartal", "trimestre", "trim", "kvartal", "kwartaal"])
+_MONTH = frozenset(["month", "mon", "mm", "mo", "monat", "mois", "mes", "mese", "maned", "maand"])
+_WEEK = frozenset(["week", "wk", "woche", "semaine", "semana", "uge"])
+_DAY = frozenset(["day", "dd", "tag", "jour", "dia", "giorno", "dag"])
+_PERIOD = frozenset(["period", "per", "periode", "periodo", "season", "subperiod"])
+_DATE = frozenset(
+    [
+        "date",
+        "dates",
+        "datum",
+        "dato",
+        "fecha",
+        "time",
+        "tid",
+        "zeit",
+        "zeitraum",
+        "datetime",
+        "timestamp",
+        "obs",
+        "observation",
+        "timeperiod",
+        "observationdate",
+        "refdate",
+        "yearmonth",
+        "yearmon",
+        "yearqtr",
+        "yearquarter",
+        "yyyymm",
+        "yyyymmdd",
+        "yyyyq",
+        "yq",
+        "ym",
+        "qdate",
+        "mdate",
+        "datefraction",
+    ]
+)
+# "an", "ar", "mm" and "q" are also the names of series.
+DATE_NAMES = (_YEAR | _QUARTER | _MONTH | _WEEK | _DAY | _PERIOD | _DATE) - {"an", "ar", "mm", "q"}
+_DECOY = re.compile(
+    r"releas|publi|updat|vintage|revis|realtime|download|retriev|extract|asof|^stand$"
+)
+_SAMPLED = 40
+
+
+@dataclass(frozen=True)
+class DateColumn:
+    """Dates as text, from one column or put together from several."""
+
+    positions: tuple[int, ...]
+    texts: Sequence[str]
+
+
+def key(name: str) -> str:
+    """A heading without its case, accents, spaces and punctuation."""
+    return re.sub(r"[\W_]", "", folded(name))
+
+
+def mostly_dates(texts: Sequence[str]) -> bool:
+    """Whether most of an even sample of the cells that are not empty could be dates."""
+    filled = [text for text in texts if text]
+    sample = filled[:: len(filled) // _SAMPLED + 1]
+    return 2 * sum(bool(readings(text)) for text in sample) > len(sample)
+
+
+def candidates(names: Sequence[str], columns: Sequence[Sequence[str]]) -> list[DateColumn]:
+    """Every column, or set of year and period columns, that holds dates of some kind."""
+    keys = [key(name) for name in names]
+    found = []
+    for j, texts in enumerate(columns):
+        if not mostly_dates(texts):
+            continue
+        bare = all(is_bare_number(text) for text in texts[:_SAMPLED] if text)
+        named = keys[j] in DATE_NAMES or keys[j] in _YEAR
+        if (named or j == 0) and (joined := _with_period(j, keys, columns)):
+            found.append(joined)
+        elif not bare or keys[j] in DATE_NAMES or (j == 0 and _numbers_are_dates(texts)):
+            found.append(DateColumn((j,), texts))
+    return found
+
+
+def _numbers_are_dates(texts: Sequence[str]) -> bool:
+    """Without a heading that says so, numbers are dates only if they keep to a calendar."""
+    filled = [text for text in texts if text]
+    try:
+        dates = judge(filled, "")
+    except AmbiguousDates:
+        return True
+    except CointvarError:
+        return False
+    found, count = calendars.gaps(dates.index), dates.index.nunique()
+    if count < 3 or (found and found.count > 0.2 * count):
+        return False
+    if not (dates.index.is_monotonic_increasing or dates.index.is_monotonic_decreasing):
+        return not found and dates.reading != "serials" and count == len(filled)
+    kinds = ("annual", "half-yearly", "quarterly", "monthly", "weekly", "trading days")
+    frequency = calendars.frequency(dates.index)
+    return frequency in kinds or (frequency == "daily" and dates.reading != "serials")
+
+
+def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[str]]) -> DateColumn | None:
+    """The years in column `j`, joined with the column that numbers the periods within them."""
+    years = [text.removesuffix(".0") for text in columns[j]]
+    if not all(len(text) == 4 and text.isdigit() for text in years[:_SAMPLED] if text):
+        return None
+    if all(years) and len(set(years)) == len(years):
+        return None
+    for row in range(1, len(years)):
+        # Printed tables give the year on its first row only.
+        years[row] = years[row] or years[row - 1]
+    marks = ((_MONTH, "M"), (_QUARTER, "Q"), (_WEEK, "W"), (_PERIOD, ""))
+    tries = [(k, mark) for words, mark in marks for k, name in enumerate(keys) if name in words]
+    tries += [(k, "") for k in (j + 1, j - 1) if 0 <= k < len(keys)]
+    for k, mark in tries:
+        parts = [text.removesuffix(".0") for text in columns[k]]
+        texts = [
+            f"{year} {mark}{part}" if part.isdigit() else f"{year} {part}".strip()
+            for year, part in zip(years, parts, strict=True)
+        ]
+        if k == j or len(set(parts)) < 2 or not any(parts) or not mostly_dates(texts):
+            continue
+        if keys[k] not in DATE_NAMES | _QUARTER | _MONTH and not _numbers_are_periods(texts):
+            continue
+        day = next((d for d, name in enumerate(keys) if name in _DAY), None)
+        if day is None or mark != "M":
+            return DateColumn((j, k), texts)
+        days = [text.removesuffix(".0") for text in columns[day]]
+        return DateColumn((j, k, day), list(map("-".join, zip(years, parts, days, strict=True))))
+    return None
+
+
+def _numbers_are_periods(texts: Sequence[str]) -> bool:
+    """An unnamed neighbour of the years numbers their periods if it runs through the same few."""
+    return len({text[5:] for text in texts}) <= 53 and len(set(texts)) > len({t[:4] for t in texts})
+
+
+def choose(
+    found: Sequence[DateColumn], names: Sequence[str], owner: str, date_format: str | None = None
+) -> tuple[DateColumn, Dates]:
+    """The candidate that dates the observations, as against their release or their year."""
+
+    def heading(column: DateColumn) -> str:
+        return key(names[column.positions[0]])
+
+    found = [column for column in found if not _DECOY.search(heading(column))] or found
+    most = max(len(set(column.texts)) for column in found)
+    found = [column for column in found if len(set(column.texts)) > 0.6 * most]
+    judged, refusals = [], []
+    for column in found:
+        try:
+            judged.append((column, judge(column.texts, owner, date_format)))
+        except CointvarError as error:
+            refusals.append((column, error))
+    # A fault in the column that is called "date" is no reason to go by one that is not.
+    trusted = [c for c in found if heading(c) in DATE_NAMES or not heading(c)] or found
+    judged = [pair for pair in judged if pair[0] in trusted]
+    if not judged:
+        raise next(error for column, error in refusals if column in trusted)
+    judged = [pair for pair in judged if not calendars.gaps(pair[1].index)] or judged[:1]
+    if all(dates.index.equals(judged[0][1].index) for _, dates in judged[1:]):
+        return judged[0]
+    rivals = [
+        f"{names[column.positions[0]]!r} (from {calendars.label(dates.index, 0)})"
+        for column, dates in judged
+    ]
+    raise CointvarError(
+        f"The dates of {owner} could be in {listing(rivals, 'or')}. Name the column with --dates "
+        "(in Python, dates= in cointvar.read, or make it the frame's index)."
+    )

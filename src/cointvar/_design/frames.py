@@ -1,0 +1,207 @@
+"""Whatever holds a user's data, as a frame of floats with its dates in order."""
+
+from collections import Counter
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointvar._dates import calendars, finding
+from cointvar._dates.column import judge
+from cointvar._dates.spellings import spelt
+from cointvar._errors import CointvarError
+
+_FLOAT = np.dtype(np.float64)
+_UNITS = {"Y": "years", "Q": "quarters", "M": "months", "W": "weeks"}
+# Whole numbers in this range, as an index or a first column, are taken for years.
+_YEARS = (1500, 2200)
+
+
+def as_frame(data: object, argument: str = "data", prefix: str = "x") -> pd.DataFrame:
+    """`data` with float64 columns of distinct names, and a row for each period in order.
+
+    Dates become a PeriodIndex. NaN and infinities pass. The result may be `data` itself, so
+    callers must not change it.
+    """
+    frame = data if isinstance(data, pd.DataFrame) else _to_pandas(data, argument)
+    if 0 in frame.shape:
+        raise CointvarError(
+            f"{argument} is empty: it has {frame.shape[0]} rows and {frame.shape[1]} columns. "
+            "Give a column for each series and a row for each date."
+        )
+    if _is_ready(frame):
+        return frame
+    frame = frame.set_axis(_names(frame.columns, argument, prefix), axis=1)
+    index, used = _dates(frame, argument)
+    columns = {name: _floats(frame[name], argument) for name in frame if name not in used}
+    if not columns:
+        raise CointvarError(f"{argument} has dates but no series. Add columns of numbers.")
+    result = pd.DataFrame(columns, index=index)
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        calendars.require_complete(index, argument)
+        return result.sort_index()
+    _require_plain_labels(index, argument)
+    return result
+
+
+def _is_ready(frame: pd.DataFrame) -> bool:
+    index, names = frame.index, frame.columns.tolist()
+    if not all(type(name) is str and name for name in names) or len(set(names)) < len(names):
+        return False
+    if isinstance(index, pd.PeriodIndex):
+        ordinals = index.asi8
+        if ordinals[0] == pd.NaT.value or (ordinals[1:] - ordinals[:-1] != index.freq.n).any():
+            return False
+    elif not isinstance(index, pd.RangeIndex) or any(
+        finding.key(name) in finding.DATE_NAMES for name in names
+    ):
+        return False
+    return all(dtype == _FLOAT for dtype in frame.dtypes.tolist())
+
+
+def _to_pandas(data: Any, argument: str) -> pd.DataFrame:
+    if isinstance(data, pd.Series):
+        return data.to_frame("" if data.name is None else data.name)
+    if type(data).__module__.partition(".")[0] == "polars":
+        data = data.collect() if hasattr(data, "collect") else data
+        series = data.get_columns() if hasattr(data, "get_columns") else [data]
+        # Lists need no pyarrow, and keep the time zone that NumPy would drop.
+        return pd.DataFrame(
+            {s.name: s.to_numpy() if s.dtype.is_float() else s.to_list() for s in series}
+        )
+    try:
+        if isinstance(data, dict):
+            return pd.DataFrame(data)
+        if np.ma.isMaskedArray(data) and data.dtype.kind in "biuf":
+            data = data.astype(float).filled(np.nan)
+        array = np.asarray(data)
+    except ValueError:
+        raise CointvarError(
+            f"The rows or columns of {argument} differ in length. Give all the same length."
+        ) from None
+    if array.ndim not in (1, 2):
+        given = f"an array of shape {array.shape}" if array.ndim else f"a {type(data).__name__}"
+        is_path = isinstance(data, str) or hasattr(data, "__fspath__")
+        raise CointvarError(
+            f"{argument} must be a DataFrame or an array with a row for each date, not {given}."
+            + (" Read a file with cointvar.read first." if is_path else "")
+        )
+    return pd.DataFrame(array)
+
+
+def _names(columns: pd.Index, argument: str, prefix: str) -> list[str]:
+    given = columns.tolist()
+    if given == list(range(len(given))):
+        given = [""] * len(given)
+    names = [
+        "_".join(filter(None, map(str, name))) if isinstance(name, tuple) else str(name)
+        for name in given
+    ]
+    names = [name or f"{prefix}{j + 1}" for j, name in enumerate(names)]
+    if len(set(names)) < len(names):
+        raise CointvarError(
+            f"{argument} has two columns named {Counter(names).most_common(1)[0][0]!r}. "
+            "Rename one, or leave it out."
+        )
+    return names
+
+
+def _dates(frame: pd.DataFrame, argument: str) -> tuple[pd.Index, set[str]]:
+    """The index as periods where it, or a column, holds dates; and the columns of dates."""
+    index = _index_dates(frame.index, argument)
+    typed = {
+        name
+        for name, dtype in frame.dtypes.items()
+        if dtype.kind == "M" or isinstance(dtype, pd.PeriodDtype)
+    }
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        return index, typed
+    names = [
+        name
+        for name, dtype in frame.dtypes.items()
+        if dtype.kind not in "biufc" or finding.key(name) in finding.DATE_NAMES | {"q"}
+    ]
+    found = finding.candidates(names, [_texts(frame[name]) for name in names])
+    if not found:
+        return index, set()
+    used = {names[j] for column in found for j in column.positions}
+    if len(found) == 1 and used <= typed:
+        return _index_dates(pd.Index(frame[next(iter(used))]), argument), used
+    return finding.choose(found, names, argument)[1].index, used
+
+
+def _texts(values: pd.Series | pd.Index) -> list[str]:
+    return ["" if absent else spelt(v) for v, absent in zip(values, values.isna(), strict=True)]
+
+
+def _index_dates(index: pd.Index, argument: str) -> pd.Index:
+    if isinstance(index, pd.RangeIndex):
+        return index
+    if isinstance(index, pd.MultiIndex):
+        levels = [_texts(index.get_level_values(k)) for k in range(index.nlevels)]
+        names = [str(name or "") for name in index.names]
+        if found := finding.candidates(names, levels):
+            return finding.choose(found, names, argument)[1].index
+        raise CointvarError(f"{argument} has a MultiIndex without dates. Index it by date alone.")
+    if index.hasnans:
+        raise CointvarError(
+            f"Row {int(index.isna().argmax()) + 1} of {argument} has no date. Fill it in, or drop "
+            "the row."
+        )
+    if isinstance(index, pd.PeriodIndex):
+        if len(index) < 2 or (np.diff(np.unique(index.asi8)) == index.freq.n).any():
+            return index
+        unit = _UNITS.get(calendars.base(index), "days")
+        moments = index.to_timestamp(how="end" if unit == "weeks" else "start")
+        return calendars.periods(moments.to_numpy(), unit).rename(index.name)
+    if isinstance(index, pd.DatetimeIndex):
+        local = index.tz_localize(None)
+        # Hours are counted in UTC, where no clock change repeats or skips one.
+        if index.tz is not None and not local.normalize().is_unique and index.is_unique:
+            local = index.tz_convert(None)
+        return calendars.periods(local.to_numpy(), "days").rename(index.name)
+    texts = _texts(index)
+    if index.dtype.kind in "iuf":
+        years = _YEARS[0] <= index.min() and index.max() <= _YEARS[1]
+        named = finding.key(str(index.name)) in finding.DATE_NAMES
+        if not (years or named or index.min() > 150000) or not finding.candidates(
+            ["date" if named else ""], [texts]
+        ):
+            return index
+    elif not finding.mostly_dates(texts):
+        return index
+    return judge(texts, f"the index of {argument}").index.rename(index.name)
+
+
+def _require_plain_labels(index: pd.Index, argument: str) -> None:
+    mend = "If the rows are consecutive periods, renumber them with reset_index(drop=True)."
+    if not index.is_unique:
+        raise CointvarError(
+            f"The label {index[index.duplicated()][0]} appears more than once in the index of "
+            f"{argument}. {mend}"
+        )
+    if index.dtype.kind in "iu" and len(index) > 2 and index.is_monotonic_increasing:
+        steps = np.diff(index.to_numpy())
+        if (wide := steps > steps.min()).any():
+            row = int(wide.argmax())
+            raise CointvarError(
+                f"The index of {argument} skips {index[row] + steps.min()}, as if a row had been "
+                f"dropped. {mend}"
+            )
+
+
+def _floats(column: pd.Series, argument: str) -> Any:
+    if column.dtype.kind in "biuf":
+        return column.to_numpy(dtype=float, na_value=np.nan)
+    absent = column.isna().to_numpy()
+    for row, value in enumerate(column):
+        if not absent[row] and not isinstance(value, Real | Decimal | np.bool_):
+            kind = "text" if isinstance(value, str) else f"a {type(value).__name__}"
+            raise CointvarError(
+                f"The column {column.name!r} of {argument} holds {kind}, {str(value)[:60]!r} at "
+                f"{calendars.label(column.index, row)}, where a real number is needed. "
+                "Convert it, or leave it out."
+            )
+    return np.array([np.nan if a else float(v) for v, a in zip(column, absent, strict=True)])
