@@ -27,7 +27,7 @@ class Gaps:
 
 def base(index: pd.PeriodIndex) -> str:
     """The unit of the index's ordinals: Y, Q, M, W, D, h, ..."""
-    return str(index.freq.name).partition("-")[0].removesuffix("E")
+    return str(index.freqstr).lstrip("0123456789").partition("-")[0]
 
 
 def label(index: pd.Index, row: int) -> str:

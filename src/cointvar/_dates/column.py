@@ -72,13 +72,10 @@ def _shared_readings(
         like = next((text for text, cell in zip(texts, cells, strict=True) if usual in cell), "")
         kind = f"of the kind that {like!r} is" if like else "that can be read"
         kind = f"in the format {date_format!r}" if date_format else kind
-        what = (
-            f"{odd[:60]!r} in {owner} is not a date {kind}"
-            if odd
-            else f"A row of {owner} has no date"
-        )
+        what = f"{odd[:60]!r} in {owner} is not a date {kind}"
         raise CointvarError(
-            f"{what}. Write all the dates in one way, such as 1973Q1 or 1973-01-31."
+            (what if odd else f"A row of {owner} has no date")
+            + ". Write all the dates in one way, such as 1973Q1 or 1973-01-31."
         )
     # Weeks and half-years have to be told from months and quarters by more than a short run.
     for rare, common in (("weeks", "months"), ("half-years", "quarters")):

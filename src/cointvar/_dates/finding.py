@@ -6,55 +6,25 @@ from dataclasses import dataclass
 
 from cointvar._dates import calendars
 from cointvar._dates.column import AmbiguousDates, Dates, judge
-from cointvar._dates.months import folded
 from cointvar._dates.spellings import is_bare_number, readings
+from cointvar._dates.vocabulary import folded, words
 from cointvar._errors import CointvarError, listing
 
-_YEAR = frozenset(
-    ["year", "years", "yr", "yyyy", "jahr", "annee", "an", "ano", "anno", "ar", "aar", "jaar"]
+_YEAR = words("year years yr yyyy jahr annee an ano anno ar aar jaar")
+_QUARTER = words("quarter qtr q quartal trimestre trim kvartal kwartaal")
+_MONTH = words("month mon mm mo monat mois mes mese maned maand")
+_WEEK = words("week wk woche semaine semana uge")
+_DAY = words("day dd tag jour dia giorno dag")
+_PERIOD = words("period per periode periodo season subperiod")
+_DATE = words(
+    "date dates datum dato fecha time tid zeit zeitraum datetime timestamp obs observation "
+    "timeperiod observationdate refdate yearmonth yearmon yearqtr yearquarter yyyymm yyyymmdd "
+    "yyyyq yq ym qdate mdate datefraction"
 )
-_QUARTER = frozenset(["quarter", "qtr", "q", "quartal", "trimestre", "trim", "kvartal", "kwartaal"])
-_MONTH = frozenset(["month", "mon", "mm", "mo", "monat", "mois", "mes", "mese", "maned", "maand"])
-_WEEK = frozenset(["week", "wk", "woche", "semaine", "semana", "uge"])
-_DAY = frozenset(["day", "dd", "tag", "jour", "dia", "giorno", "dag"])
-_PERIOD = frozenset(["period", "per", "periode", "periodo", "season", "subperiod"])
-_DATE = frozenset(
-    [
-        "date",
-        "dates",
-        "datum",
-        "dato",
-        "fecha",
-        "time",
-        "tid",
-        "zeit",
-        "zeitraum",
-        "datetime",
-        "timestamp",
-        "obs",
-        "observation",
-        "timeperiod",
-        "observationdate",
-        "refdate",
-        "yearmonth",
-        "yearmon",
-        "yearqtr",
-        "yearquarter",
-        "yyyymm",
-        "yyyymmdd",
-        "yyyyq",
-        "yq",
-        "ym",
-        "qdate",
-        "mdate",
-        "datefraction",
-    ]
-)
-# "an", "ar", "mm" and "q" are also the names of series.
-DATE_NAMES = (_YEAR | _QUARTER | _MONTH | _WEEK | _DAY | _PERIOD | _DATE) - {"an", "ar", "mm", "q"}
-_DECOY = re.compile(
-    r"releas|publi|updat|vintage|revis|realtime|download|retriev|extract|asof|^stand$"
-)
+# Short words that are the names of series as often as not.
+_DOUBTFUL = words("an ar mm mo mon q per trim")
+DATE_NAMES = (_YEAR | _QUARTER | _MONTH | _WEEK | _DAY | _PERIOD | _DATE) - _DOUBTFUL
+_DECOY = re.compile("releas|publi|updat|vintage|revis|realtime|download|retriev|extract|asof")
 _SAMPLED = 40
 
 
@@ -124,7 +94,7 @@ def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[str]]) -> D
         # Printed tables give the year on its first row only.
         years[row] = years[row] or years[row - 1]
     marks = ((_MONTH, "M"), (_QUARTER, "Q"), (_WEEK, "W"), (_PERIOD, ""))
-    tries = [(k, mark) for words, mark in marks for k, name in enumerate(keys) if name in words]
+    tries = [(k, mark) for known, mark in marks for k, name in enumerate(keys) if name in known]
     tries += [(k, "") for k in (j + 1, j - 1) if 0 <= k < len(keys)]
     for k, mark in tries:
         parts = [text.removesuffix(".0") for text in columns[k]]

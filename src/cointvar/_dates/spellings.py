@@ -4,7 +4,8 @@ import datetime as dt
 import re
 from typing import NamedTuple
 
-from cointvar._dates.months import MONTHS, folded
+from cointvar._dates import vocabulary
+from cointvar._dates.vocabulary import MONTHS, folded
 
 DAY_ORDERS = ("day-first", "month-first", "year-first")
 # The months in a period of each unit. The other units are "weeks" and "days".
@@ -22,7 +23,7 @@ class Stamp(NamedTuple):
     second: int = 0
 
 
-# By the name of the reading: one of FORMATS, with a qualifier after a colon where there are several.
+# By the name of the reading: one of FORMATS, perhaps with a qualifier after a colon.
 Readings = dict[str, Stamp]
 
 _LONGEST = 48
@@ -34,32 +35,17 @@ _UNIT_WORDS = {
     "half-years": "h s half sem semester hj",
     "weeks": "w wk week u",
 }
-_UNITS = {word: unit for unit, words in _UNIT_WORDS.items() for word in words.split()}
-_FILLERS = frozenset(
-    [
-        "st",
-        "nd",
-        "rd",
-        "th",
-        "er",
-        "e",
-        "o",
-        "of",
-        "de",
-        "mon",
-        "tue",
-        "wed",
-        "thu",
-        "fri",
-        "sat",
-        "sun",
-    ]
-) | frozenset(["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"])
+_UNITS = {word: unit for unit, known in _UNIT_WORDS.items() for word in known.split()}
+_FILLERS = vocabulary.words(
+    "st nd rd th er e o of de mon tue wed thu fri sat sun "
+    "monday tuesday wednesday thursday friday saturday sunday"
+)
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
 _TOKEN = re.compile(r"[0-9]+|[a-z]+")
 _ALPHABET = re.compile(r"[a-z0-9][a-z0-9 ,./:()'_-]*")
 _CLOCK = re.compile(
-    r"(?<=\d)(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)? ?(?:z|utc|gmt|[+-]\d\d:?\d\d)?$"
+    r"(?<=\d)(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)?"
+    r" ?(?:z|utc|gmt|[+-]\d\d:?\d\d)?$"
 )
 _FOOTNOTE = re.compile(r"(?<=[\d)]) ?(?:\*+|\(?[pref]\)?|\[\w+\])$")
 _NUMBER = re.compile(r"(\d+)(?:[.,](\d+))?")

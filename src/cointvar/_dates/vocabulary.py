@@ -1,4 +1,4 @@
-"""The names of the months in the main languages of western Europe."""
+"""Words as they are compared, and the months in the main languages of western Europe."""
 
 import unicodedata
 
@@ -29,3 +29,8 @@ def folded(text: str) -> str:
         return text.lower()
     parts = unicodedata.normalize("NFKD", text.casefold())
     return "".join(c for c in parts if not unicodedata.combining(c))
+
+
+def words(text: str) -> frozenset[str]:
+    """A vocabulary, written with spaces between its words."""
+    return frozenset(text.split())

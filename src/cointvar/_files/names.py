@@ -1,0 +1,72 @@
+"""Reading the name of a series out of a line of text, bare or in quotes."""
+
+import re
+import unicodedata
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from cointvar._errors import CointvarError, listing, suggestion
+
+# Each opening quote and its closing one. Word processors curl them.
+QUOTES = {"'": "'", '"': '"', "`": "`", "\u201c": "\u201d", "\u2018": "\u2019"}
+_WORD_CHARACTER = re.compile(r"\w")
+_LISTED = 12
+
+
+class Token(NamedTuple):
+    """A name as it was written, without its quotes, and the position just after it."""
+
+    text: str
+    end: int
+    quoted: bool
+
+
+def tidy(text: str) -> str:
+    """`text` as names are compared: one form of each accent, and single spaces."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
+def quoted(text: str, start: int) -> Token | None:
+    """The quoted text that begins at `start`, if any does."""
+    closing = QUOTES.get(text[start : start + 1])
+    if closing is None:
+        return None
+    end = text.find(closing, start + 1)
+    if end < 0:
+        raise CointvarError(f"The quote in {text[start : start + 40]} is not closed. Close it.")
+    return Token(text[start + 1 : end].strip(), end + 1, True)
+
+
+class Names:
+    """The series that a text may name. `aliases` maps further spellings to some of `names`."""
+
+    def __init__(self, names: Iterable[str], aliases: Mapping[str, str] | None = None) -> None:
+        self._names = list(names)
+        self._meanings = {tidy(alias): name for alias, name in (aliases or {}).items()}
+        self._meanings |= {tidy(name): name for name in self._names}
+        self._lengths = sorted({len(spelling) for spelling in self._meanings} - {0}, reverse=True)
+
+    def __contains__(self, spelling: str) -> bool:
+        return spelling in self._meanings
+
+    def read(self, text: str, start: int, shorter_than: int | None = None) -> Token | None:
+        """The quoted name, or the longest known bare one, at `start` in a `tidy` text."""
+        for length in self._lengths:
+            end = start + length
+            if end > len(text) or (shorter_than is not None and length >= shorter_than):
+                continue
+            inside_word = all(_WORD_CHARACTER.match(text, at) for at in (end - 1, end))
+            if not inside_word and text[start:end] in self._meanings:
+                return Token(text[start:end], end, False)
+        return quoted(text, start)
+
+    def resolve(self, spelling: str) -> str:
+        """The series that `spelling` names, or an error that offers the nearest."""
+        if spelling in self._meanings:
+            return self._meanings[spelling]
+        shown = [repr(name) for name in self._names[:_LISTED]]
+        more = [f"{len(self._names) - _LISTED} more"] if len(self._names) > _LISTED else []
+        raise CointvarError(
+            f"There is no series named {spelling[:200]!r}.{suggestion(spelling, self._meanings)} "
+            f"The data have {listing(shown + more)}."
+        )
