@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from cointvar._dates import calendars
 from cointvar._dates.column import AmbiguousDates, Dates, judge
-from cointvar._dates.spellings import is_bare_number, readings
+from cointvar._dates.spellings import is_bare_number, readings, spelt
 from cointvar._dates.vocabulary import folded, words
 from cointvar._errors import CointvarError, listing
 
@@ -41,32 +41,62 @@ def key(name: str) -> str:
     return re.sub(r"[\W_]", "", folded(name))
 
 
-def mostly_dates(texts: Sequence[str]) -> bool:
-    """Whether most of an even sample of the cells that are not empty could be dates."""
-    filled = [text for text in texts if text]
-    sample = filled[:: len(filled) // _SAMPLED + 1]
-    return 2 * sum(bool(readings(text)) for text in sample) > len(sample)
+def _probe(column: Sequence[object]) -> list[str]:
+    """An even sample of the cells that are not empty, as text."""
+    filled = [cell for cell in column if cell != ""]
+    return [spelt(cell) for cell in filled[:: len(filled) // _SAMPLED + 1]]
 
 
-def candidates(names: Sequence[str], columns: Sequence[Sequence[str]]) -> list[DateColumn]:
+def mostly_dates(column: Sequence[object], bare: bool = True) -> bool:
+    """Whether most of a column could be dates; with `bare`, counting numbers such as 1973."""
+    sample = _probe(column)
+    dates = [text for text in sample if (bare or not is_bare_number(text)) and readings(text)]
+    return 2 * len(dates) > len(sample)
+
+
+def candidates(names: Sequence[str], columns: Sequence[Sequence[object]]) -> list[DateColumn]:
     """Every column, or set of year and period columns, that holds dates of some kind."""
     keys = [key(name) for name in names]
     found = []
-    for j, texts in enumerate(columns):
-        if not mostly_dates(texts):
-            continue
-        bare = all(is_bare_number(text) for text in texts[:_SAMPLED] if text)
+    for j, column in enumerate(columns):
         named = keys[j] in DATE_NAMES or keys[j] in _YEAR
-        if (named or j == 0) and (joined := _with_period(j, keys, columns)):
+        # An unnamed first column may only number the rows.
+        leading = j == 0 or (j == 1 and not keys[0] and not keys[1])
+        if not mostly_dates(column, bare=named or leading):
+            continue
+        texts = [spelt(cell) for cell in column]
+        if (named or leading) and (joined := _with_period(j, keys, columns)):
             found.append(joined)
-        elif not bare or keys[j] in DATE_NAMES or (j == 0 and _numbers_are_dates(texts)):
+        elif (
+            keys[j] in DATE_NAMES
+            or mostly_dates(column, bare=False)
+            or (j == 0 and numbers_are_dates(texts))
+        ):
             found.append(DateColumn((j,), texts))
     return found
 
 
-def _numbers_are_dates(texts: Sequence[str]) -> bool:
+def is_surely_dates(column: DateColumn) -> bool:
+    """Whether a candidate that was not chosen is still no series."""
+    return mostly_dates(column.texts, bare=False) or numbers_are_dates(column.texts)
+
+
+def date_parts(names: Sequence[str], columns: Sequence[Sequence[object]]) -> set[int]:
+    """The columns, such as a quarter's number, that repeat a part of the dates."""
+    parts = (_QUARTER | _MONTH | _WEEK | _DAY | _YEAR) - _DOUBTFUL
+    return {
+        j
+        for j, name in enumerate(names)
+        if key(name) in parts
+        and all(text.isalnum() and len(text) < 5 for text in _probe(columns[j]))
+    }
+
+
+def numbers_are_dates(texts: Sequence[str]) -> bool:
     """Without a heading that says so, numbers are dates only if they keep to a calendar."""
     filled = [text for text in texts if text]
+    if not filled:
+        return False
     try:
         dates = judge(filled, "")
     except AmbiguousDates:
@@ -83,9 +113,9 @@ def _numbers_are_dates(texts: Sequence[str]) -> bool:
     return frequency in kinds or (frequency == "daily" and dates.reading != "serials")
 
 
-def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[str]]) -> DateColumn | None:
+def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[object]]) -> DateColumn | None:
     """The years in column `j`, joined with the column that numbers the periods within them."""
-    years = [text.removesuffix(".0") for text in columns[j]]
+    years = [spelt(cell).removesuffix(".0") for cell in columns[j]]
     if not all(len(text) == 4 and text.isdigit() for text in years[:_SAMPLED] if text):
         return None
     if all(years) and len(set(years)) == len(years):
@@ -97,7 +127,7 @@ def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[str]]) -> D
     tries = [(k, mark) for known, mark in marks for k, name in enumerate(keys) if name in known]
     tries += [(k, "") for k in (j + 1, j - 1) if 0 <= k < len(keys)]
     for k, mark in tries:
-        parts = [text.removesuffix(".0") for text in columns[k]]
+        parts = [spelt(cell).removesuffix(".0") for cell in columns[k]]
         texts = [
             f"{year} {mark}{part}" if part.isdigit() else f"{year} {part}".strip()
             for year, part in zip(years, parts, strict=True)
@@ -109,7 +139,7 @@ def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[str]]) -> D
         day = next((d for d, name in enumerate(keys) if name in _DAY), None)
         if day is None or mark != "M":
             return DateColumn((j, k), texts)
-        days = [text.removesuffix(".0") for text in columns[day]]
+        days = [spelt(cell).removesuffix(".0") for cell in columns[day]]
         return DateColumn((j, k, day), list(map("-".join, zip(years, parts, days, strict=True))))
     return None
 

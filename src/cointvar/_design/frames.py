@@ -74,7 +74,7 @@ def _to_pandas(data: Any, argument: str) -> pd.DataFrame:
     try:
         if isinstance(data, dict):
             return pd.DataFrame(data)
-        if np.ma.isMaskedArray(data) and data.dtype.kind in "biuf":
+        if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "biuf":
             data = data.astype(float).filled(np.nan)
         array = np.asarray(data)
     except ValueError:
@@ -123,13 +123,18 @@ def _dates(frame: pd.DataFrame, argument: str) -> tuple[pd.Index, set[str]]:
         for name, dtype in frame.dtypes.items()
         if dtype.kind not in "biufc" or finding.key(name) in finding.DATE_NAMES | {"q"}
     ]
-    found = finding.candidates(names, [_texts(frame[name]) for name in names])
+    texts = [_texts(frame[name]) for name in names]
+    found = finding.candidates(names, texts)
     if not found:
         return index, set()
-    used = {names[j] for column in found for j in column.positions}
-    if len(found) == 1 and used <= typed:
-        return _index_dates(pd.Index(frame[next(iter(used))]), argument), used
-    return finding.choose(found, names, argument)[1].index, used
+    if len(found) == 1 and (name := names[found[0].positions[0]]) in typed:
+        chosen, index = found[0], _index_dates(pd.Index(frame[name]), argument)
+    else:
+        chosen, dates = finding.choose(found, names, argument)
+        index = dates.index
+    spent = [column for column in found if column is chosen or finding.is_surely_dates(column)]
+    parts = finding.date_parts(names, texts).union(*(column.positions for column in spent))
+    return index, {names[j] for j in parts}
 
 
 def _texts(values: pd.Series | pd.Index) -> list[str]:

@@ -1,0 +1,104 @@
+"""Tables whose dates run across the columns, turned so that they run down."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cointvar._dates import finding
+from cointvar._dates.spellings import is_bare_number, readings, spelt
+from cointvar._errors import CointvarError
+from cointvar._files import cells, labels
+from cointvar._files.grid import SPACES, Grid, Row, Table
+from cointvar._files.headings import heading
+
+_TOP = 60
+
+
+def table(grid: Grid, dated: Sequence[int]) -> Table | None:
+    """The turned table, if a row of dates heads the numbers and no column of them does."""
+    rows = grid.rows
+    for j in dated:
+        if len({row[j] for row in rows[:2000] if j < len(row) and readings(spelt(row[j]))}) > 2:
+            return None
+    for k, row in enumerate(rows[: min(_TOP, len(rows) - 1)]):
+        if found := _dates(grid, k):
+            return _turned(grid, k, *found)
+        if sum(map(cells.is_number, row)) > max(2, len(row) / 2):
+            break
+    return None
+
+
+def _dates(grid: Grid, k: int) -> tuple[int, dict[int, str]] | None:
+    """The first row below the dates in row `k`, and the date of each column."""
+    texts, below = ([spelt(cell) for cell in row] for row in grid.rows[k : k + 2])
+    start = next((j for j, text in enumerate(texts) if readings(text)), len(texts))
+    texts += [""] * (len(below) - len(texts))
+    below += [""] * (len(texts) - len(below))
+    used = [j for j in range(start, len(texts)) if texts[j] or below[j]]
+    if len(used) < 3:
+        return None
+    two_rows = finding.candidates(["", ""], [[row[j] for j in used] for row in (texts, below)])
+    if two_rows and two_rows[0].positions == (0, 1):
+        return k + 2, dict(zip(used, two_rows[0].texts, strict=True))
+    dates = {j: texts[j] for j in used if texts[j]}
+    spelled = list(dates.values())
+    if len(set(spelled)) < 3 or not finding.mostly_dates(spelled):
+        return None
+    if not all(is_bare_number(text) for text in spelled if readings(text)):
+        return k + 1, dates
+    labelled = start > 0 and not cells.is_number(below[start - 1])
+    years = [text for text in spelled if readings(text)]
+    return (k + 1, dates) if labelled and finding.numbers_are_dates(years) else None
+
+
+def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
+    header = grid.rows[k]
+    # Columns such as "Total" or "Notes" may follow the last date.
+    while not any(map(str.isdigit, dates[max(dates)])):
+        del dates[max(dates)]
+    start, stop = min(dates), max(dates) + 1
+    numbered = [
+        (n, row) for n, row in enumerate(grid.rows[first:], first) if _is_series(row, start, stop)
+    ]
+    if not numbered:
+        raise CointvarError(f"{grid.owner} has a row of dates with no numbers below it.")
+    # As in R, the header may have no cell over the labels.
+    shift = int(start == 0 and all(len(row) == len(header) + 1 for _, row in numbered))
+    for n, row in numbered:
+        spilt = any(
+            map(cells.is_number, row[max(len(header), len(grid.rows[first - 1])) + shift :])
+        )
+        if spilt or (grid.separator == SPACES and len(row) != len(header) + shift):
+            raise CointvarError(
+                f"{grid.place(n).capitalize()} of {grid.owner} has {len(row)} cells under "
+                f"{len(header)} headings. Put quotes around a name or number that contains the "
+                "separator, and mark each missing value."
+            )
+    rows = [row + [""] * (stop + shift - len(row)) for _, row in numbered]
+    stubs = [j for j in range(start + shift) if any(cells.is_text(row[j]) for row in rows)]
+    stubs = stubs or list(range(start + shift))
+    titles = ["" if shift else heading(header[j]) for j in stubs]
+    texts = [[heading(row[j]) for row in rows] for j in stubs]
+    if len(stubs) == 1 and "\\" in titles[0]:
+        titles, texts = _eurostat_keys(titles[0], texts[0])
+    groups, names, aliases = labels.series(titles, texts, np.zeros(len(rows), dtype=np.int64))
+    return Table(
+        ["date", *(names[g] for g in groups)],
+        [(), *(aliases[g] for g in groups)],
+        [list(dates.values()), *([row[j + shift] for j in dates] for row in rows)],
+        "dates across",
+    )
+
+
+def _is_series(row: Row, start: int, stop: int) -> bool:
+    values = row[start : stop + 1]
+    numbers = sum(map(cells.is_number, values))
+    return numbers > 0 and 2 * numbers >= sum(map(cells.is_text, values))
+
+
+def _eurostat_keys(title: str, keys: list[str]) -> tuple[list[str], list[list[str]]]:
+    r"""``freq,unit,geo\TIME_PERIOD`` heads keys such as ``Q,CP_MEUR,DK``."""
+    titles, parts = title.partition("\\")[0].split(","), [text.split(",") for text in keys]
+    if any(len(part) != len(titles) for part in parts):
+        return [title], [keys]
+    return titles, [list(column) for column in zip(*parts, strict=True)]

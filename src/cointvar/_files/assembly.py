@@ -1,0 +1,172 @@
+"""From a grid to its series: the layout, the dates and the numbers, put together."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from cointvar._dates import calendars, finding
+from cointvar._errors import CointvarError
+from cointvar._files import across, body, cells, joining, limits, numbers, stacked, timing
+from cointvar._files.dataset import Dataset, Series
+from cointvar._files.grid import Grid, Table
+from cointvar._files.options import Options, option
+from cointvar._files.stacked import Part
+from cointvar._linalg.arrays import Array
+
+_COPY_NUMBER = re.compile(r"\d+$")
+
+
+def dataset(grid: Grid, options: Options) -> Dataset:
+    """The series of one grid."""
+    if not grid.rows:
+        raise CointvarError(f"{grid.owner} is empty. Check that it was saved or downloaded whole.")
+    dated = body.date_columns(grid)
+    table = across.table(grid, dated) or body.table(grid, dated)
+    blocks = [_series(grid, block, options) for block in _side_by_side(_filled(table), options)]
+    return replace(joining.join(blocks), sources=blocks[0].sources)
+
+
+def _filled(table: Table) -> Table:
+    """`table` without the columns that have neither a name nor a cell."""
+    kept = [j for j, c in enumerate(table.columns) if table.names[j] or c.count("") < len(c)]
+    return _only(table, kept)
+
+
+def _only(table: Table, kept: list[int]) -> Table:
+    return replace(
+        table,
+        names=[table.names[j] for j in kept],
+        aliases=[table.aliases[j] for j in kept],
+        columns=[table.columns[j] for j in kept],
+    )
+
+
+def _side_by_side(table: Table, options: Options) -> list[Table]:
+    """The blocks of a table that repeats its date column, each time with series of its own."""
+    starts = [
+        j
+        for j, c in enumerate(table.columns)
+        if finding.mostly_dates(c, bare=j == 0 or finding.key(table.names[j]) in finding.DATE_NAMES)
+    ]
+    headings = {_COPY_NUMBER.sub("", finding.key(table.names[j])) for j in starts}
+    stops = [*starts[1:], len(table.columns)]
+    if len(starts) < 2 or options.undated or len(headings) > 1:
+        return [table]
+    if starts[0] or any(stop - start < 2 for start, stop in zip(starts, stops, strict=True)):
+        return [table]
+    blocks = []
+    for start, stop in zip(starts, stops, strict=True):
+        block = _only(table, list(range(start, stop)))
+        rows = [row for row in zip(*block.columns, strict=True) if row.count("") < len(row)]
+        names = [table.names[0], *block.names[1:]]
+        blocks.append(replace(block, names=names, columns=list(zip(*rows, strict=True))))
+    return blocks
+
+
+def _series(grid: Grid, table: Table, options: Options) -> Dataset:
+    owner = grid.owner
+    table = timing.one_frequency(table, owner, options)
+    when = timing.timing(table, owner, options)
+    free = [j for j in range(len(table.names)) if j not in when.spent]
+    numeric = [j for j in free if numbers.holds_numbers(table.columns[j], options.missing)]
+    long = stacked.parts(table, when.index, free, numeric) if table.layout == "wide" else None
+    parts = long or _columns(table, free)
+    if not numeric:
+        raise body.no_numbers(grid)
+    index = _calendar(when.index, parts, owner, fill=bool(long) and len(parts) > 1)
+    limits.require_shape(len(index), len(parts), owner)
+    positions, wanted = index.get_indexer(when.index), set(numeric)
+    parsed = [numbers.parse(p.cells, options) if p.column in wanted else None for p in parts]
+    mark = numbers.file_mark([column for column in parsed if column], options)
+
+    columns: dict[str, Array] = {}
+    series: dict[str, Series] = {}
+    for part, column in zip(parts, parsed, strict=True):
+        subject = f"The series {part.name!r} of {owner}"
+        dates = when.index[part.rows] if long else when.index
+        if column is None or column.is_empty:
+            series.setdefault(part.name, _left_out(subject, part))
+            continue
+        values = np.full(len(index), np.nan)
+        try:
+            own = numbers.settle(column, mark, grid.separator, options, subject, dates)
+            values[positions[part.rows]] = own
+            if part.name in series and not series[part.name].left_out:
+                _require_same(columns.pop(part.name, None), values, part.name, owner)
+        except CointvarError as fault:
+            columns.pop(part.name, None)
+            series[part.name] = Series(part.aliases, str(fault))
+        else:
+            columns[part.name] = values
+            series[part.name] = Series(part.aliases, caution=_sentinel(subject, own, dates))
+    if all(described.left_out for described in series.values()):
+        raise body.no_numbers(grid)
+    facts = {"file": owner, **grid.facts, "layout": "long" if long else table.layout}
+    facts |= {"decimal": "point" if mark == "." else "comma"} if mark else {}
+    facts |= {"dates": when.description}
+    frame = _trimmed(pd.DataFrame(columns, index=index))
+    return Dataset(frame, series, [facts], [*table.cautions, *when.cautions])
+
+
+def _left_out(subject: str, part: Part) -> Series:
+    text = next(filter(cells.is_text, part.cells), "")
+    what = f"text, such as {str(text)[:60]!r}, and not numbers" if text else "no values"
+    return Series(part.aliases, f"{subject} holds {what}, so it is left out.", left_out=True)
+
+
+def _require_same(earlier: Array | None, values: Array, name: str, owner: str) -> None:
+    if earlier is None or not np.array_equal(earlier, values, equal_nan=True):
+        raise CointvarError(f"{owner} has two different series named {name!r}. Rename one.")
+
+
+def _columns(table: Table, free: list[int]) -> list[Part]:
+    """The series of a wide table. Those without a heading are x1, x2, ..."""
+    rows = np.arange(len(table.columns[0]))
+    return [
+        Part(table.names[j] or f"x{number}", table.aliases[j], j, rows, table.columns[j])
+        for number, j in enumerate(free, 1)
+    ]
+
+
+def _calendar(dates: pd.Index, parts: list[Part], owner: str, fill: bool) -> pd.Index:
+    """Every period in order. A long table may leave out the rows of missing values."""
+    index = dates.unique().sort_values()
+    if not fill:
+        calendars.require_complete(dates, owner)
+    for part in parts if fill else ():
+        own = dates[part.rows]
+        if not own.is_unique:
+            calendars.require_complete(own, f"the series {part.name!r} of {owner}")
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        return joining.completed(index, owner).rename("date")
+    skips = np.flatnonzero(np.diff(index) > 1)
+    if len(skips):
+        raise CointvarError(
+            f"The rows of {owner} are numbered without {index[skips[0]] + 1}. Add that row, or "
+            f"take the rows as they come with {option('dates', 'none')}."
+        )
+    return pd.RangeIndex(index[0], index[-1] + 1)
+
+
+def _sentinel(subject: str, values: Array, dates: pd.Index) -> str:
+    row = numbers.sentinel(values)
+    if row is None:
+        return ""
+    value = f"{values[row]:.10g}"
+    return (
+        f"{subject} is {value} at {calendars.label(dates, row)}, which is read as a number. "
+        f"If it marks a missing value, say so with {option('missing', value)}."
+    )
+
+
+def _trimmed(frame: pd.DataFrame) -> pd.DataFrame:
+    """`frame` without empty rows at its ends, and without the holidays of trading days."""
+    seen = frame.notna().to_numpy().any(axis=1)
+    if not seen.any():
+        return frame
+    observed = frame.index[seen]
+    if calendars.frequency(observed) == "trading days" and not calendars.gaps(observed):
+        return frame[seen]
+    return frame.iloc[seen.argmax() : len(seen) - seen[::-1].argmax()]

@@ -1,0 +1,191 @@
+"""Where the observations of a grid begin and end, between its titles and its notes."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+from cointvar._dates import finding
+from cointvar._dates.spellings import is_bare_number, readings, spelt
+from cointvar._errors import CointvarError
+from cointvar._files import cells, headings
+from cointvar._files.grid import SPACES, Grid, Row, Table, columns_of
+
+_SUMMARY = re.compile(
+    r"total|sum|mean|average|avg|median|min|max|count|st\.? ?d|mittel|gesamt|i alt"
+)
+_DIGITS = re.compile(r"\d\D*\d")
+_TOP, _PROBED = 200, 400
+
+
+def date_columns(grid: Grid) -> list[int]:
+    """The columns that hold a date in most of the rows that hold a number."""
+    numeric = [row for row in grid.rows if any(map(cells.is_number, row))]
+    width = max(map(len, numeric), default=0)
+    probe = numeric[:: len(numeric) // _PROBED + 1]
+    named = {
+        j
+        for row in grid.rows[:_TOP]
+        if not cells.is_number(row[-1])
+        for j, cell in enumerate(row)
+        if isinstance(cell, str) and cell[:1].isalpha() and finding.key(cell) in finding.DATE_NAMES
+    }
+    found, first = [], True
+    for j, column in enumerate(columns_of(probe, width)):
+        texts = [text for text in map(spelt, column) if text]
+        if 2 * len(texts) > len(probe) and finding.mostly_dates(texts, j in named or first):
+            if j in named or 2 * sum(map(is_bare_number, texts)) < len(texts):
+                found.append(j)
+            elif first:
+                whole = (spelt(row[j]) for row in numeric if j < len(row))
+                found += [j] * finding.numbers_are_dates(list(filter(is_bare_number, whole)))
+        first = first and 2 * len(texts) <= len(probe)
+    return found
+
+
+def table(grid: Grid, dated: Sequence[int]) -> Table:
+    """The observations of a grid whose series run down, with dates in the columns `dated`."""
+    rows = grid.rows
+    if grid.headed:
+        names = [spelt(cell) for cell in rows[0]]
+        if len(rows) == 1:
+            raise no_numbers(grid)
+        return Table(names, [()] * len(names), columns_of(rows[1:], len(names)))
+    first, last = _extent(grid, dated)
+    lengths = Counter(len(row) for row in rows[first : last + 1])
+    usual = lengths.most_common(1)[0][0]
+    top = range(max(first - _TOP, 0), first)
+    sample = rows[first : last + 1 : (last - first) // _PROBED + 1]
+    header = headings.find(grid, top, sample, dated, usual)
+    kept = [k for k in range(first, last + 1) if not _is_aside(rows[k], dated, header.cells)]
+    cautions = _ragged(grid, kept, len(header.cells) or usual)
+    below = range(last + 1, len(rows))
+    # Above dated rows, numbers such as a count of observations are usual.
+    above = [] if dated or header.row is None else range(header.row + 1, first)
+    for k in [*above, *below]:
+        count = sum(map(cells.is_number, rows[k]))
+        if 2 * count >= sum(cell != "" for cell in rows[k]) and not _is_summary(rows[k]):
+            cautions.append(
+                f"{grid.place(k).capitalize()} of {grid.owner} holds numbers but does not look "
+                "like an observation, so it is left out."
+            )
+            break
+    width = max(len(rows[k]) for k in kept)
+    names = (header.names + [""] * width)[: max(width, len(header.names))]
+    aliases = (header.aliases + [[]] * width)[: len(names)]
+    return Table(names, aliases, columns_of([rows[k] for k in kept], len(names)), "wide", cautions)
+
+
+def no_numbers(grid: Grid) -> CointvarError:
+    """The refusal of a grid without data."""
+    return CointvarError(
+        f"{grid.owner} holds no table of numbers. It needs a row for each date and a column for "
+        "each series, or the other way round."
+    )
+
+
+def _has_date(row: Row, dated: Sequence[int]) -> bool:
+    return any(j < len(row) and readings(spelt(row[j])) for j in dated)
+
+
+def _has_values(row: Row, dated: Sequence[int]) -> bool:
+    return any(cells.is_number(cell) for j, cell in enumerate(row) if j not in dated)
+
+
+def _is_summary(row: Row) -> bool:
+    return bool(_SUMMARY.match(next(str(cell) for cell in row if cell != "").lower()))
+
+
+def _extent(grid: Grid, dated: Sequence[int]) -> tuple[int, int]:
+    """The first and last row of observations."""
+    rows = grid.rows
+    labels = set() if dated else _label_columns(rows)
+
+    def observes(row: Row) -> bool:
+        if dated:
+            return _has_date(row, dated) and any(
+                not cells.is_absent(cell) for j, cell in enumerate(row) if j not in dated
+            )
+        rest = [cell for j, cell in enumerate(row) if j not in labels]
+        numbers, texts = sum(map(cells.is_number, rest)), sum(map(cells.is_text, rest))
+        return numbers > texts or (numbers == texts > 0 and not cells.is_text(rest[0]))
+
+    def misdated(k: int) -> bool:
+        """A row of numbers whose date is faulty is kept, so that it is refused by name."""
+        date = spelt(rows[k][dated[0]]) if dated[0] < len(rows[k]) else ""
+        rest = [cell for j, cell in enumerate(rows[k]) if j not in dated]
+        numeric = sum(map(cells.is_number, rest)) > sum(map(cells.is_text, rest))
+        under_header = k > 0 and len(rows[k - 1]) - rows[k - 1].count("") >= len(rest)
+        plausible = _DIGITS.search(date) and len(date) <= 20 if date else under_header
+        return numeric and bool(plausible) and not _is_summary(rows[k])
+
+    def begins(k: int) -> bool:
+        return observes(rows[k]) and (_has_values(rows[k], dated) or _has_data(rows, k, dated))
+
+    first = next((k for k in range(len(rows)) if begins(k)), None)
+    if first is None:
+        raise no_numbers(grid)
+    last = next(k for k in reversed(range(len(rows))) if begins(k))
+    if not dated:
+        first += first < last and _numbers_the_columns(rows[first])
+        return first, last
+    while first > 0 and misdated(first - 1):
+        first -= 1
+    while last + 1 < len(rows) and misdated(last + 1):
+        last += 1
+    return first, last
+
+
+def _has_data(rows: list[Row], k: int, dated: Sequence[int]) -> bool:
+    """A dated row without a number still counts if a cell of it is a number gone wrong."""
+    others = (str(cell) for j, cell in enumerate(rows[k]) if j not in dated)
+    return any(text[:1].isdigit() and not readings(text) for text in others)
+
+
+def _label_columns(rows: list[Row]) -> set[int]:
+    probe = [row for row in rows[:: len(rows) // _PROBED + 1] if any(map(cells.is_number, row))]
+    columns = columns_of(probe, max(map(len, probe), default=0))
+    return {j for j, c in enumerate(columns) if 2 * sum(map(cells.is_text, c)) > len(probe)}
+
+
+def _numbers_the_columns(row: Row) -> bool:
+    """pandas heads the columns of an array 0, 1, 2."""
+    texts = [spelt(cell) for cell in row[row[0] == "" :]]
+    return len(texts) > 1 and texts == [str(j) for j in range(len(texts))]
+
+
+def _is_aside(row: Row, dated: Sequence[int], header: Row) -> bool:
+    """Whether a row among the observations is a subheading, or the header again."""
+    if row == header:
+        return True
+    if len(row) - row.count("") > 1 or (not dated and len(row) == 1 == len(header or row)):
+        return False
+    return any(map(cells.is_text, row)) and not _has_date(row, dated)
+
+
+def _ragged(grid: Grid, kept: list[int], width: int) -> list[str]:
+    """Refuse a line of text whose cells may have slipped into the wrong columns."""
+    rows = grid.rows
+    if not grid.separator:
+        return []
+    full = [k for k in kept if len(rows[k]) >= width and rows[k][width - 1] != ""]
+    for k in kept:
+        row = rows[k]
+        extra = len(row) > width and any(map(cells.is_number, row[width:]))
+        inside = grid.separator == SPACES or (bool(full) and full[0] < k < full[-1])
+        if extra or (
+            1 < len(row) < width and inside and cells.is_number(rows[full[0] if full else k][-1])
+        ):
+            mend = (
+                "Put quotes around a number or name that contains the separator"
+                if extra
+                else "Mark each missing value, with NA for instance"
+            )
+            raise CointvarError(
+                f"{grid.place(k).capitalize()} of {grid.owner} has {len(row)} cells where "
+                f"{width} are expected: it begins {spelt(row[0])[:40]!r}. {mend}."
+            )
+    if len(kept) > 1 and len(rows[kept[-1]]) < width and kept[-2] in full[-1:]:
+        return [
+            f"{grid.place(kept[-1]).capitalize()} of {grid.owner} is short: is the file cut off?"
+        ]
+    return []

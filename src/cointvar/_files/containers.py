@@ -1,0 +1,109 @@
+"""The bytes of a source, unpacked within the limits."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import sys
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from cointvar._errors import CointvarError, listing, suggestion
+from cointvar._files import limits
+
+ZIP = b"PK\x03\x04"
+_OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_CHUNK = 1 << 22
+_DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError)
+
+
+def fetch(source: object) -> tuple[str, bytes]:
+    """The name and bytes of a path, an open file, or standard input as ``-``."""
+    if isinstance(source, str) and source == "-":
+        if sys.stdin is None or sys.stdin.isatty():
+            raise CointvarError("Nothing is piped to standard input. Pipe a file in, or name one.")
+        return _drained(getattr(sys.stdin, "buffer", sys.stdin), "standard input")
+    if hasattr(source, "read"):
+        return _drained(source, str(getattr(source, "name", "the stream")))
+    if not isinstance(source, str | os.PathLike):
+        raise CointvarError(f"A file is a path or an open file, not a {type(source).__name__}.")
+    name = os.fsdecode(source)
+    if name.startswith(("http://", "https://", "ftp://")):
+        raise CointvarError(f"{name} is an address, not a file. Download it first.")
+    path = Path(os.path.expanduser(name))
+    try:
+        limits.require_bytes(path.stat().st_size, name)
+        with path.open("rb") as stream:
+            return _drained(stream, name)
+    except FileNotFoundError:
+        hint = suggestion(path.name, _neighbours(path)) or " Check the path."
+        raise CointvarError(f"There is no file {name}.{hint}") from None
+    except OSError as error:
+        raise CointvarError(f"{name} cannot be read: {error.strerror}. Name a data file.") from None
+
+
+def _neighbours(path: Path) -> list[str]:
+    try:
+        return os.listdir(path.parent)[:2000]
+    except OSError:
+        return []
+
+
+def _drained(stream: Any, name: str, unpacked: bool = False) -> tuple[str, bytes]:
+    data = io.BytesIO()
+    try:
+        while chunk := stream.read(_CHUNK):
+            data.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
+            limits.require_bytes(data.tell(), name, unpacked)
+    except UnicodeError:
+        raise CointvarError(f"{name} is open in the wrong encoding. Open it as 'rb'.") from None
+    return name, data.getvalue()
+
+
+@contextmanager
+def unpacking(owner: str) -> Iterator[None]:
+    """Turn a failure to unpack into a refusal."""
+    try:
+        yield
+    except CointvarError:
+        raise
+    except (*_DAMAGE, zipfile.BadZipFile) as error:
+        raise CointvarError(
+            f"{owner} cannot be unpacked ({error}). Download or save it again."
+        ) from None
+
+
+def archive(data: bytes, owner: str) -> zipfile.ZipFile:
+    """A zip archive whose members, as far as `zipfile` will read them, are within the limit."""
+    with unpacking(owner):
+        opened = zipfile.ZipFile(io.BytesIO(data))
+    limits.require_bytes(sum(member.file_size for member in opened.infolist()), owner, True)
+    return opened
+
+
+def unpacked(data: bytes, owner: str) -> bytes:
+    """`data` without one layer of gzip, bzip2, xz or zip. A workbook stays as it is."""
+    for magic, opener in _OPENERS.items():
+        if data.startswith(magic):
+            with unpacking(owner), opener(io.BytesIO(data)) as stream:
+                return _drained(stream, owner, unpacked=True)[1]
+    if not data.startswith(ZIP):
+        return data
+    with archive(data, owner) as opened:
+        names = opened.namelist()
+        if "[Content_Types].xml" in names or "content.xml" in names:
+            return data
+        files = [name for name in names if not name.endswith("/") and "__MACOSX" not in name]
+        tables = [n for n in files if "metadata" not in n.lower() and "readme" not in n.lower()]
+        if len(tables) != 1:
+            raise CointvarError(
+                f"{owner} is an archive of {listing(files[:6]) or 'no files'}. "
+                "Unpack it, and name the files with the data."
+            )
+        with unpacking(owner), opened.open(tables[0]) as stream:
+            return _drained(stream, owner, unpacked=True)[1]

@@ -1,0 +1,72 @@
+"""Long tables, in which the rows of several series are stacked and labelled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from cointvar._dates.finding import key
+from cointvar._dates.vocabulary import words
+from cointvar._files import labels
+from cointvar._files.grid import Cell, Table
+from cointvar._files.headings import heading
+from cointvar._linalg.arrays import Integers
+
+_VALUE = words("value values val wert valeur valor indhold")
+_SDMX_VALUE = "obsvalue"
+
+
+@dataclass(frozen=True)
+class Part:
+    """A series: some rows of one column."""
+
+    name: str
+    aliases: Sequence[str]
+    column: int
+    rows: Integers
+    cells: Sequence[Cell]
+
+
+def parts(table: Table, index: pd.Index, free: list[int], numeric: list[int]) -> list[Part] | None:
+    """The series of a long table; None if it is wide. `free` are the columns that are not dates."""
+    keys, times = [key(name) for name in table.names], pd.factorize(index)[0]
+    repeats = 4 * (len(times) - times.max() - 1) >= len(times)
+    sdmx = [j for j in free if keys[j] == _SDMX_VALUE]
+    named = sdmx or [j for j in numeric if keys[j] in _VALUE]
+    text = [j for j in free if j not in numeric and j not in named]
+    dimensions = [j for j in free if labels.is_dimension(table.names[j]) and j not in named]
+    if not (repeats or sdmx or (named and set(dimensions) & set(text))):
+        return None
+    texts = {j: [heading(cell) for cell in table.columns[j]] for j in free if j not in named}
+    # Numbers label the series only if they are as few as codes are.
+    codes = [j for j in numeric if j in texts and 2 * len(set(texts[j])) <= len(times)]
+    labelling = [*text, *(j for j in codes if named or j in dimensions)]
+    labelling = [j for j in labelling if not labels.is_attribute(table.names[j])]
+    groups, names, aliases = labels.series(
+        [table.names[j] for j in labelling], [texts[j] for j in labelling], times
+    )
+
+    def varies(j: int) -> bool:
+        return bool(labels.crossed(groups, labels.coded(texts[j])).max() > groups.max())
+
+    values = sdmx or [
+        j for j in numeric if j in named or (varies(j) and not labels.is_attribute(table.names[j]))
+    ]
+    rows = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
+    single = len(values) == 1
+
+    def called(j: int, label: str) -> str:
+        return label if single and label else "_".join(filter(None, [table.names[j], label]))
+
+    return [
+        Part(
+            called(j, name),
+            [called(j, alias) for alias in others],
+            j,
+            own,
+            [table.columns[j][row] for row in own],
+        )
+        for j in values
+        for name, others, own in zip(names, aliases, rows, strict=True)
+    ]

@@ -1,0 +1,142 @@
+"""The date of each row of a table, or its number where there are none."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from cointvar._dates import finding
+from cointvar._dates.column import family
+from cointvar._dates.spellings import LENGTH, readings, spelt
+from cointvar._dates.vocabulary import words
+from cointvar._errors import CointvarError, listing
+from cointvar._files import cells
+from cointvar._files.grid import Table
+from cointvar._files.names import Names, tidy
+from cointvar._files.options import Options, option
+
+_COUNTERS = words("t n no nr id index row unnamed0 rownames")
+_PROBED = 40
+
+
+@dataclass(frozen=True)
+class Timing:
+    """Each row's period, the columns that are not series, and how the dates were read."""
+
+    index: pd.Index
+    spent: frozenset[int]
+    description: str
+    cautions: Sequence[str] = ()
+
+
+def candidates(table: Table) -> list[finding.DateColumn]:
+    """The columns of `table` that hold dates of some kind."""
+    return finding.candidates(table.names, table.columns)
+
+
+def one_frequency(table: Table, owner: str, options: Options) -> Table:
+    """`table` with the rows of one frequency, where years, quarters and months share a column."""
+    found = [] if options.undated else candidates(table)
+    if not found:
+        return table
+    texts = max(found, key=lambda column: len(set(column.texts))).texts
+    units = {text: _unit(text) for text in set(texts)}
+    mixed = [unit for unit, count in Counter(units.values()).items() if unit and count > 1]
+    if len(mixed) < 2:
+        return table
+    if options.date_format not in mixed:
+        mixed.sort(key=lambda unit: -LENGTH[unit])
+        raise CointvarError(
+            f"The dates of {owner} mix {listing(mixed)}. Choose the rows to read with "
+            f"{option('date_format', mixed[-1])}, for instance."
+        )
+    rows = [k for k, text in enumerate(texts) if units[text] in (options.date_format, "")]
+    return replace(table, columns=[[column[k] for k in rows] for column in table.columns])
+
+
+def _unit(text: str) -> str:
+    """The period that a cell stands for, if it says so on its own."""
+    found = readings(text)
+    if text.isdigit() and "years" in found:
+        return "years"
+    if len(text) == 7 and text[4] == "-" and "months" in found and "years" not in found:
+        return "months"
+    units = [name for name in found if name in LENGTH]
+    return units[0] if len(found) == 1 == len(units) and any(map(str.isalpha, text)) else ""
+
+
+def timing(table: Table, owner: str, options: Options) -> Timing:
+    """The dates of `table`, which may repeat and be in any order."""
+    found, names = candidates(table), table.names
+    spent = {j for column in found if finding.is_surely_dates(column) for j in column.positions}
+    counter = _counter(table)
+    chosen = found
+    if options.dates and not options.undated:
+        j = list(names).index(Names(filter(None, names)).resolve(tidy(options.dates)))
+        alone = finding.DateColumn((j,), list(map(spelt, table.columns[j])))
+        chosen = [column for column in found if j in column.positions][:1] or [alone]
+    if options.undated or not chosen:
+        return _undated(table, owner, spent, counter, options)
+    column, dates = finding.choose(chosen, names, owner, options.date_format)
+    spent |= set(column.positions) | finding.date_parts(names, table.columns)
+    if counter is not None and finding.key(names[0]) not in ("t", "n"):
+        spent.add(0)
+    headings = listing(repr(names[j]) if names[j] else f"column {j + 1}" for j in column.positions)
+    how = (
+        "days"
+        if dates.reading == "day-first" and _plain_day(column.texts)
+        else family(dates.reading)
+    )
+    description = f"{headings}: {column.texts[0]} and so on, read as {how}"
+    if dates.century_assumed:
+        description += "; the century is assumed"
+    return Timing(dates.index, frozenset(spent), description)
+
+
+def _plain_day(texts: Sequence[str]) -> bool:
+    return "year-first" in (found := readings(texts[0])) and len(set(found.values())) == 1
+
+
+def _counter(table: Table) -> pd.Index | None:
+    """The first column, if it is headed and filled as a count of the rows."""
+    name, texts = finding.key(table.names[0]), list(map(spelt, table.columns[0]))
+    if len(table.columns) < 2 or (name and name not in _COUNTERS | finding.DATE_NAMES):
+        return None
+    if not all(text.removeprefix("-").isdecimal() and len(text) < 10 for text in texts):
+        return None
+    numbers = np.array(list(map(int, texts)))
+    steps = np.diff(np.sort(numbers))
+    headed = any(table.names) or numbers.min() in (0, 1)
+    consecutive = (steps == 1).all() or (name in finding.DATE_NAMES and np.median(steps) == 1)
+    return pd.Index(numbers) if len(steps) and headed and consecutive else None
+
+
+def _undated(
+    table: Table, owner: str, spent: set[int], counter: pd.Index | None, options: Options
+) -> Timing:
+    rows = pd.RangeIndex(len(table.columns[0]))
+    if counter is not None and not options.undated:
+        return Timing(counter, frozenset({0}), "none; the first column numbers the rows")
+    cautions = []
+    for j, name in enumerate(table.names):
+        column = table.columns[j]
+        named = finding.key(name) in finding.DATE_NAMES
+        odd = [str(cell) for cell in column[:_PROBED] if cells.is_text(cell)]
+        coded = 2 * sum(any(map(str.isdigit, text)) for text in odd) > len(column[:_PROBED])
+        if options.undated:
+            spent |= {j} if named or (j == 0 and (coded or counter is not None)) else set()
+        elif named and (coded or j == 0) and any(cell != "" for cell in column):
+            raise CointvarError(
+                f"The column {name!r} of {owner} holds {(odd or [spelt(column[0])])[0][:60]!r}, "
+                "which is not a date that can be read. Write the dates as in 1973Q1 or "
+                f"1973-01-31, or take the rows as they come with {option('dates', 'none')}."
+            )
+        elif coded and j == 0:
+            spent.add(j)
+            cautions.append(
+                f"The first column of {owner}, with {odd[0][:60]!r}, cannot be read as dates. "
+                "The rows are taken as they come, oldest first."
+            )
+    return Timing(rows, frozenset(spent), "none; the rows are taken as they come", cautions)
