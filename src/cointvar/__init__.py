@@ -1,1 +1,62 @@
 """Cointegrated VAR analysis of I(1) and I(2) time series."""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+from cointvar._errors import CointvarError, CointvarWarning
+from cointvar._version import __version__
+
+if _TYPE_CHECKING:
+    from cointvar import datasets, distributions
+    from cointvar._estimation.second_order import Convergence
+    from cointvar._files.reading import read
+    from cointvar._inference.hypothesis import HypothesisTest
+    from cointvar._model.cvar import CVAR
+    from cointvar._model.fit import Fit
+    from cointvar._model.i2_fit import I2Fit
+    from cointvar._model.joint_result import DeterministicSelection
+    from cointvar._model.lag_result import LagSelection
+    from cointvar._model.rank_result import RankTest
+
+__all__ = [
+    "CVAR",
+    "CointvarError",
+    "CointvarWarning",
+    "Convergence",
+    "DeterministicSelection",
+    "Fit",
+    "HypothesisTest",
+    "I2Fit",
+    "LagSelection",
+    "RankTest",
+    "__version__",
+    "datasets",
+    "distributions",
+    "read",
+]
+
+# These load on first use, so that the command line can show its help without NumPy or pandas.
+_HOMES = {
+    "CVAR": "_model.cvar",
+    "Convergence": "_estimation.second_order",
+    "DeterministicSelection": "_model.joint_result",
+    "Fit": "_model.fit",
+    "HypothesisTest": "_inference.hypothesis",
+    "I2Fit": "_model.i2_fit",
+    "LagSelection": "_model.lag_result",
+    "RankTest": "_model.rank_result",
+    "read": "_files.reading",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name in _HOMES:
+        globals()[name] = getattr(_import_module(f"cointvar.{_HOMES[name]}"), name)
+        return globals()[name]
+    if name in __all__:
+        return _import_module(f"cointvar.{name}")
+    raise AttributeError(f"module 'cointvar' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,14 @@ class Equations:
     lines: Sequence[Sequence[str]]
 
 
-Block = Facts | Table | Paragraph | Equations
+@dataclass(frozen=True)
+class Heading:
+    """The title of a part of a long document."""
+
+    text: str
+
+
+Block = Facts | Table | Paragraph | Equations | Heading
 
 
 @dataclass(frozen=True)
@@ -65,7 +74,7 @@ def probability(value: float) -> str:
     return "<0.001" if value < 0.001 else fixed(value, 3)
 
 
-def matrix(caption: str, frame: pd.DataFrame) -> Table:
+def matrix(caption: str, frame: "pd.DataFrame") -> Table:
     """A labelled matrix of coefficients."""
     rows = [
         [str(name), *map(significant, row)]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from cointvar._display.document import Block, Document, Equations, Facts, Table
+from cointvar._display.document import Block, Document, Equations, Facts, Heading, Table
 
 
 def to_html(document: Document) -> str:
@@ -33,4 +33,5 @@ def _block(block: Block) -> str:
     if isinstance(block, Equations):
         items = "".join(f"<li><code>{escape(' '.join(line))}</code></li>" for line in block.lines)
         return f"<p>{escape(block.caption)}</p><ul>{items}</ul>"
-    return f"<p>{escape(block.text)}</p>"
+    tag = "h4" if isinstance(block, Heading) else "p"
+    return f"<{tag}>{escape(block.text)}</{tag}>"

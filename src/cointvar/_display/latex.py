@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from cointvar._display.document import Block, Document, Equations, Facts, Table
+from cointvar._display.document import Block, Document, Equations, Facts, Heading, Table
 from cointvar._display.text import printable
 
 _ESCAPES = str.maketrans(
@@ -23,8 +23,11 @@ _ESCAPES = str.maketrans(
 
 def to_latex(document: Document) -> str:
     """The document as paragraphs and ``tabular`` environments."""
-    title = rf"\noindent\textbf{{{_escape(document.title)}}}"
-    return "\n\n\\medskip\n".join([title, *map(_block, document.blocks)]) + "\n"
+    return "\n\n\\medskip\n".join([_bold(document.title), *map(_block, document.blocks)]) + "\n"
+
+
+def _bold(text: str) -> str:
+    return rf"\noindent\textbf{{{_escape(text)}}}"
 
 
 def _escape(text: str) -> str:
@@ -51,4 +54,6 @@ def _block(block: Block) -> str:
         lines = [" ".join(map(_escape, terms)) + r" \\" for terms in block.lines]
         body = _tabular(r"p{0.9\linewidth}", lines)
         return f"\\noindent {_escape(block.caption)}\n\n{body}"
+    if isinstance(block, Heading):
+        return _bold(block.text)
     return r"\noindent " + _escape(block.text)

@@ -4,7 +4,7 @@ import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from cointvar._display.document import Block, Document, Equations, Facts, Table
+from cointvar._display.document import Block, Document, Equations, Facts, Heading, Table
 
 WIDTH = 80
 
@@ -47,6 +47,8 @@ def _lines(block: Block) -> Iterator[str]:
         yield from _wrap(block.caption)
         for terms in block.lines:
             yield from _equation(terms)
+    elif isinstance(block, Heading):
+        yield from ["", printable(block.text), "-" * min(len(block.text), WIDTH)]
     else:
         yield from _wrap(block.text)
 

@@ -8,6 +8,9 @@ In the limit the statistic is a sum of squares explained in two regressions of t
 - the shocks of W2 on the differences. This part alone is the test of s given r.
 
 A trend that no restricted term takes up dominates one stochastic trend, and takes its place.
+Where that could be an exogenous trend or one of the system's own, the law depends on which
+(Harbo, Johansen, Nielsen and Rahbek 1998). It is taken to be exogenous, which gives the largest
+critical values.
 """
 
 from collections.abc import Iterator, Sequence
@@ -26,11 +29,13 @@ from cointvar._linalg.arrays import Array
 _WEIGHTS = np.array([8.0, -6.0, 1.0]) / 3
 _BATCH_NUMBERS = 400_000
 
+Statistic = Literal["trace", "max_eigenvalue", "given_r"]
+
 
 class Cell(NamedTuple):
     """One law. ``"given_r"`` has s = 0 and ``"max_eigenvalue"`` has s2 = 0."""
 
-    statistic: Literal["trace", "max_eigenvalue", "given_r"]
+    statistic: Statistic
     deterministic: str
     s: int
     s2: int
@@ -57,7 +62,7 @@ def simulate(
     size = max(1, _BATCH_NUMBERS // (walks * steps))
     jobs = workers.batches(partial(_draw, cells, extras, walks, steps), draws, size, [seed, walks])
     results = workers.run(jobs, n_jobs, "Simulating critical values")
-    means, squares = sum(sums for _, sums in results) / np.float64(draws)
+    means, squares = np.sum([sums for _, sums in results], axis=0) / draws
     mean, variance = _WEIGHTS @ means, _WEIGHTS @ (squares - means**2)
     finest = np.concatenate([values for values, _ in results], axis=1)
     return {
@@ -134,12 +139,17 @@ def _explained(
     case = CASES[deterministic]
     own = len(m.walks) - extras.exogenous_i1 - extras.exogenous_i2
     w1, w2, cumulated = m.walks[s2 : s2 + s], m.walks[:s2], m.cumulated[:s2]
-    if case.drifts and case.unrestricted and s2:
-        w2, cumulated = [1, *w2[:-1]], [2, *cumulated[:-1]]
-    elif case.drifts and s:
-        w1 = [len(case.differences + case.unrestricted), *w1[:-1]]
     exogenous_differences = m.walks[own:] if extras.exogenous_i2 else []
     exogenous_levels = m.cumulated[own:] if extras.exogenous_i2 else m.walks[own:]
+    drift = len(case.differences + case.unrestricted)
+    if case.drifts and case.unrestricted and extras.exogenous_i2:
+        exogenous_differences[0], exogenous_levels[0] = 1, 2
+    elif case.drifts and extras.exogenous_i1:
+        exogenous_levels[0] = drift
+    elif case.drifts and case.unrestricted and s2:
+        w2, cumulated = [1, *w2[:-1]], [2, *cumulated[:-1]]
+    elif case.drifts and s:
+        w1 = [drift, *w1[:-1]]
     differences = [*case.differences, *m.break_steps, *exogenous_differences, *w2]
     levels = [*case.levels, *m.shifts, *m.breaks, *exogenous_levels, *cumulated, *w1]
 

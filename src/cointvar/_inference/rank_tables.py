@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointvar._design.deterministic import CASES
-from cointvar._design.size_limits import MAX_VARIABLES
+from cointvar._design.deterministic import CASES, Deterministic, require_case
+from cointvar._design.size_limits import MAX_VARIABLES, require_size
+from cointvar._errors import require_integer
 from cointvar._inference import limits
 from cointvar._inference.law import SCORES, Distribution
-from cointvar._inference.limits import Cell
+from cointvar._inference.limits import Cell, Statistic
 
 FILE = "rank.csv"
 SEED = 1995
@@ -30,6 +31,28 @@ _TIERS = (
     _Tier(tuple(range(6, 16)), 1000, 100_000),
     _Tier((16, 18, 21, 25, 30, 40, 50, 65, 80, 100), 4000, 20_000),
 )
+
+
+def rank(s: int, s2: int, deterministic: Deterministic = "restricted_trend") -> Distribution:
+    """The limit law of the rank statistic with `s` I(1) trends and `s2` I(2) trends.
+
+    With ``s2 = 0`` it is that of the I(1) trace statistic. It holds for a full system without
+    shifts or breaks.
+    """
+    return lookup(_checked("trace", s, s2, deterministic))
+
+
+def max_eigenvalue(s: int, deterministic: Deterministic = "restricted_trend") -> Distribution:
+    """The limit law of the I(1) maximum-eigenvalue statistic, with ``s = p - r`` trends."""
+    return lookup(_checked("max_eigenvalue", s, 0, deterministic))
+
+
+def _checked(statistic: Statistic, s: object, s2: object, deterministic: str) -> Cell:
+    cell = Cell(statistic, deterministic, require_integer("s", s, 0), require_integer("s2", s2, 0))
+    order = 2 if cell.s2 else 1
+    require_case(deterministic, order)
+    require_size(require_integer("The number of trends", cell.s + cell.s2, 1), "trends", order)
+    return cell
 
 
 def lookup(cell: Cell) -> Distribution:

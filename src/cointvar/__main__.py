@@ -1,0 +1,5 @@
+"""``python -m cointvar``."""
+
+from cointvar._cli.app import main
+
+main()

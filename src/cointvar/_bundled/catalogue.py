@@ -1,0 +1,54 @@
+"""Loading a bundled data set by name."""
+
+from importlib import resources
+from typing import NamedTuple
+
+import pandas as pd
+
+from cointvar._errors import require_choice
+from cointvar._files.expressions import variables
+
+
+class Example(NamedTuple):
+    """A file, the variables taken from it if not all, and the lags of its usual model."""
+
+    file: str
+    variables: str | None = None
+    lags: int | None = None
+
+
+EXAMPLES = {
+    "denmark": Example("denmark.csv"),
+    "us_macro": Example("us_macro.csv"),
+    "us_money": Example(
+        "us_macro.csv", "m=log(m1), p=log(cpi), y=log(realgdp), i=tbilrate/400, u=unemp/100", 3
+    ),
+}
+
+
+def names() -> tuple[str, ...]:
+    """The names that `load` takes."""
+    return tuple(EXAMPLES)
+
+
+def load(name: str) -> pd.DataFrame:
+    """A bundled data set, with a quarterly PeriodIndex.
+
+    Both files are in the public domain, and were taken from the statsmodels package.
+
+    ``"us_macro"``
+        US series, 1959Q1 to 2009Q3, from the Federal Reserve Bank of St. Louis (FRED) and the
+        Bureau of Labor Statistics.
+    ``"us_money"``
+        From those: the logs of M1 (m), consumer prices (p) and real GDP (y), the Treasury bill
+        rate per quarter (i) and the unemployment rate (u), both as fractions.
+    ``"denmark"``
+        Danish money demand, 1974Q1 to 1987Q3 (Johansen and Juselius 1990): the logs of real money
+        (lrm), real income (lry) and prices (lpy), and the bond (ibo) and deposit (ide) rates.
+    """
+    require_choice("The data set", name, EXAMPLES)
+    example = EXAMPLES[name]
+    with (resources.files(__package__) / example.file).open(encoding="ascii") as file:
+        frame = pd.read_csv(file, index_col=0, float_precision="round_trip")
+    frame.index = pd.PeriodIndex(frame.index, freq="Q", name="date")
+    return variables(frame, example.variables) if example.variables else frame

@@ -1,0 +1,78 @@
+"""The ``cointvar`` command: its subcommands, and how errors, warnings and Ctrl-C end."""
+
+import io
+import os
+import sys
+import warnings
+from typing import Annotated, Any
+
+import typer
+from typer.core import TyperGroup
+
+from cointvar._cli import commands
+from cointvar._cli.model_options import ModelCommand
+from cointvar._display.text import printable
+from cointvar._errors import CointvarError, CointvarWarning
+from cointvar._version import __version__
+
+_BAD_INPUT, _INTERRUPTED = 2, 130
+
+
+class _Commands(TyperGroup):
+    def invoke(self, ctx: Any) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", CointvarWarning)
+            warnings.showwarning = lambda message, *_, **__: _say("Warning", message)
+            try:
+                return super().invoke(ctx)
+            except CointvarError as error:
+                _say("Error", error)
+                raise typer.Exit(_BAD_INPUT) from None
+            except KeyboardInterrupt:
+                print("Interrupted.", file=sys.stderr)
+                raise typer.Exit(_INTERRUPTED) from None
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"{kind}:", printable(str(message)), file=sys.stderr)
+
+
+def _version(wanted: bool) -> None:
+    if wanted:
+        print("cointvar", __version__)
+        raise typer.Exit
+
+
+app = typer.Typer(
+    cls=_Commands, add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False
+)
+
+
+@app.callback()
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Cointegrated VAR analysis of I(1) and I(2) time series.
+
+    Try: cointvar analyze --example us_money
+    """
+
+
+for _command in (commands.analyze, commands.rank, commands.fit):
+    app.command(cls=ModelCommand)(_command)
+
+
+def main() -> None:
+    """Run the command line."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        app(prog_name="cointvar")
+    except SystemExit as stop:
+        if stop.code == _INTERRUPTED:
+            # A worker may be inside the compiler, which does not survive an orderly shutdown.
+            sys.stderr.flush()
+            os._exit(_INTERRUPTED)
+        raise

@@ -1,0 +1,74 @@
+"""The rows of a frame that can be used: ragged ends are trimmed, holes are refused."""
+
+import numpy as np
+import pandas as pd
+
+from cointvar._design.dates import label
+from cointvar._errors import CointvarError, listing
+from cointvar._linalg.arrays import Array
+
+
+def observed_rows(values: Array, names: tuple[str, ...]) -> tuple[int, int]:
+    """The row by which every column has begun, and the last before any has ended."""
+    seen = ~np.isnan(values)
+    if seen.all():
+        return 0, len(values) - 1
+    if empty := [names[j] for j in np.flatnonzero(~seen.any(axis=0))]:
+        raise CointvarError(
+            f"There are no values of {listing(map(repr, empty))} at the data's dates. "
+            "Leave such a column out, or check its dates."
+        )
+    return int(seen.argmax(axis=0).max()), len(values) - 1 - int(seen[::-1].argmax(axis=0).max())
+
+
+def require_finite(
+    values: Array, names: tuple[str, ...], index: pd.Index, first: int, last: int
+) -> None:
+    """Refuse a hole or an infinity in the rows `first` to `last`."""
+    bad = ~np.isfinite(values[first : last + 1])
+    if bad.any():
+        row, column = np.argwhere(bad)[0]
+        fault = "missing" if np.isnan(values[first + row, column]) else "infinite"
+        others = f" (and {bad.sum() - 1} more of the values used)" if bad.sum() > 1 else ""
+        raise CointvarError(
+            f"{names[column]!r} is {fault} at {label(index, first + row)}{others}. "
+            "Fill in the value, or choose a sample that does not use that date."
+        )
+
+
+def require_variation(values: Array, names: tuple[str, ...]) -> None:
+    """Refuse a constant column."""
+    constant = (values == values[:1]).all(axis=0)
+    if constant.any():
+        raise CointvarError(
+            f"{names[int(constant.argmax())]!r} is constant over the sample. Leave it out."
+        )
+
+
+def trimming_note(
+    values: Array, names: tuple[str, ...], index: pd.Index, first: int, last: int
+) -> tuple[str, ...]:
+    """A note of the columns that are missing just outside the rows `first` to `last`."""
+    notes = []
+    for row, edge, words in ((first - 1, first, "begins at"), (last + 1, last, "ends at")):
+        if 0 <= row < len(values) and (missing := np.isnan(values[row])).any():
+            ragged = listing(repr(names[j]) for j in np.flatnonzero(missing))
+            notes.append(
+                f"The record of {ragged} {words} {label(index, edge)}; "
+                "the sample is trimmed to fit."
+            )
+    return tuple(notes)
+
+
+def complete_span(frame: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """`frame` without its ragged ends, and notes of what was trimmed.
+
+    Holes, infinities and constant columns are refused.
+    """
+    values, names = frame.to_numpy(), tuple(frame.columns)
+    first, last = observed_rows(values, names)
+    if first > last:
+        raise CointvarError("The columns have no dates in common. Leave out those that end early.")
+    require_finite(values, names, frame.index, first, last)
+    require_variation(values[first : last + 1], names)
+    return frame.iloc[first : last + 1], trimming_note(values, names, frame.index, first, last)

@@ -1,0 +1,187 @@
+"""Newton's method on lanes. A lane whose start has ended takes up the next one."""
+
+import numpy as np
+from numba.extending import register_jitable
+
+from cointvar._estimation.kernels.algebra import (
+    copy,
+    get_lane,
+    put_lane,
+    set_diagonal,
+    triangularise,
+)
+from cointvar._estimation.kernels.blocks import Block, carve, scratch_of, workspace
+from cointvar._estimation.kernels.compiling import compiled
+from cointvar._estimation.kernels.derivatives import evaluate
+from cointvar._estimation.kernels.lanes import WIDTH, Lanes, Mask, larger, spread, sqrt, where
+from cointvar._estimation.newton import (
+    FLAT,
+    GROW,
+    LONGEST_STEP,
+    MAX_ITERATIONS,
+    NOISE,
+    SHRINK,
+    TOLERANCE,
+    Ends,
+)
+from cointvar._estimation.profile import Chart, Profile
+from cointvar._linalg.arrays import Array, Flags, Integers
+
+
+def minimise(profile: Profile, chart: Chart, starts: Array, samples: Integers) -> Ends:
+    """Descend from each of `starts` on the profile of its sample."""
+    n, (d, p) = len(starts), (chart.coordinates.shape[1], profile.a0.shape[1])
+    ends = Ends(np.empty(n), starts.copy(), np.zeros(n, np.int64), np.zeros(n, bool))
+    memory = workspace(d * (d + p * p + 4) + 8 * (2 * chart.q1 + p) ** 2)
+    if n:
+        arrays = tuple(np.ascontiguousarray(array) for array in profile)
+        ranks = (chart.r, chart.tied, chart.width)
+        _descend(arrays, ranks, chart.coordinates, samples.astype(np.int64), tuple(ends), memory)
+    return ends
+
+
+@compiled
+def _descend(
+    arrays: tuple[Array, Array, Array, Array],
+    ranks: tuple[int, int, int],
+    pairs: Integers,
+    samples: Integers,
+    ends: tuple[Array, Array, Integers, Flags],
+    memory: Array,
+) -> None:
+    values, taus, iterations, converged = ends
+    _, tied, width = ranks
+    q1, q, p, d = arrays[0].shape[1], arrays[1].shape[1], arrays[0].shape[2], pairs.shape[1]
+    y1, scratch = carve(scratch_of(memory), q1, p)
+    y2, scratch = carve(scratch, q, p)
+    link, scratch = carve(scratch, q1, q1)
+    a0, scratch = carve(scratch, p, p)
+    profile = (y1, y2, link, a0)
+    tau, scratch = carve(scratch, q1, width)
+    move, scratch = carve(scratch, q1, width)
+    frame, scratch = carve(scratch, q1, width + pairs[0, d - 1] + 1)
+    hessian, scratch = carve(scratch, d, d)
+    step, scratch = carve(scratch, 1, d)
+    # The best f so far, the bound on the step, and the number of the lane's start or -1.
+    state, scratch = carve(scratch, 1, 3)
+    state[0, 2] = -1.0
+
+    begun = running = 0
+    while True:
+        for k in range(WIDTH):
+            # Spare lanes repeat the last start, so that they hold valid numbers.
+            if state[0, 2, k] < 0 and (begun < len(samples) or not iterations[0]):
+                task = min(begun, len(samples) - 1)
+                for i in range(4):
+                    put_lane(profile[i], k, arrays[i][samples[task]])
+                put_lane(tau, k, taus[task])
+                for i in range(q1):
+                    for j in range(width):
+                        move[i, j, k] = 0.0
+                state[0, 0, k], state[0, 1, k] = np.inf, LONGEST_STEP / GROW
+                if begun < len(samples):
+                    state[0, 2, k] = float(task)
+                    begun, running = begun + 1, running + 1
+        if not running:
+            return
+
+        _frame(frame, tau, move, q, tied, scratch)
+        value = evaluate(step, hessian, profile, frame, ranks, pairs, scratch)
+        better = value <= state[0, 0] + NOISE
+        gain, convex = _solve(step, hessian)
+        state[0, 0] = where(better, value, state[0, 0])
+        state[0, 1] = _advance(tau, move, frame, step, pairs, better, state[0, 1], scratch)
+
+        done = better & convex & (gain < TOLERANCE)
+        for k in range(WIDTH):
+            task = int(state[0, 2, k])
+            if task >= 0:
+                iterations[task] += 1
+                if done[k] or iterations[task] == MAX_ITERATIONS:
+                    values[task], converged[task] = state[0, 0, k], done[k]
+                    get_lane(taus[task], tau, k)
+                    state[0, 2, k] = -1.0
+                    running -= 1
+
+
+@register_jitable
+def _frame(out: Block, tau: Block, move: Block, shared: int, tied: int, scratch: Block) -> None:
+    """(tau + move) orthonormalised, and its directions, as `Chart.frame` gives them."""
+    q1, width = tau.rows, tau.columns
+    work, scratch = carve(scratch, q1, width + q1)
+    for i in range(q1):
+        for j in range(width):
+            work[i, j] = tau[i, j] + move[i, j]
+    basis = work[:, width:].T
+    set_diagonal(basis, 1.0)
+    triangularise(work, tied)
+    copy(out[:, width : width + shared - tied], basis[:, tied:])
+    if tied < width:
+        triangularise(work[tied:, tied:], width - tied)
+        copy(out[:, width + shared - tied :], basis[:, width:])
+    copy(out[:, :width], basis)
+
+
+@register_jitable
+def _solve(step: Block, hessian: Block) -> tuple[Lanes, Mask]:
+    """Turn the gradient in `step` into Newton's step; returns its gain, and where f is convex.
+
+    Negative curvature is flipped pivot by pivot, within the bound of Gill, Murray and Wright
+    (1981), which costs a small part of an eigendecomposition.
+    """
+    d = hessian.rows
+    largest = spread(0.0)
+    for i in range(d):
+        largest = larger(largest, abs(hessian[i, i]))
+    floor, inverse = FLAT * largest, 1.0 / largest
+    gain, worst = spread(0.0), spread(0.0)
+    for i in range(d):
+        reach = spread(0.0)
+        for j in range(i + 1, d):
+            reach = larger(reach, hessian[i, j] * hessian[i, j])
+        pivot = larger(larger(abs(hessian[i, i]), reach * inverse), floor)
+        worst = larger(worst, pivot - hessian[i, i])
+        scale = 1.0 / pivot
+        for j in range(i + 1, d):
+            factor = hessian[i, j] * scale
+            for k in range(j, d):
+                hessian[j, k] -= factor * hessian[i, k]
+            step[0, j] -= factor * step[0, i]
+            hessian[i, j] = factor
+        gain += step[0, i] * step[0, i] * scale
+        step[0, i] *= -scale
+    for i in range(d - 2, -1, -1):
+        for j in range(i + 1, d):
+            step[0, i] -= hessian[i, j] * step[0, j]
+    return gain, worst <= 2.0 * floor
+
+
+@register_jitable
+def _advance(
+    tau: Block,
+    move: Block,
+    frame: Block,
+    step: Block,
+    pairs: Integers,
+    better: Mask,
+    radius: Lanes,
+    scratch: Block,
+) -> Lanes:
+    """Go on from `frame` where it is better, and shorten the move elsewhere; returns the radius."""
+    square = spread(0.0)
+    for a in range(step.columns):
+        square += step[0, a] * step[0, a]
+    radius = -larger(-GROW * radius, -LONGEST_STEP)
+    scale = radius / larger(sqrt(square), radius)
+    onward, scratch = carve(scratch, tau.rows, tau.columns)
+    set_diagonal(onward, 0.0)
+    for a in range(step.columns):
+        for i in range(tau.rows):
+            onward[i, pairs[1, a]] += frame[i, tau.columns + pairs[0, a]] * step[0, a]
+    square = spread(0.0)
+    for i in range(tau.rows):
+        for j in range(tau.columns):
+            tau[i, j] = where(better, frame[i, j], tau[i, j])
+            move[i, j] = where(better, scale * onward[i, j], SHRINK * move[i, j])
+            square += move[i, j] * move[i, j]
+    return where(better, radius, sqrt(square))

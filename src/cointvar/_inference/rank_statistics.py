@@ -1,0 +1,69 @@
+"""The rank statistics in a batch of samples, and the null models that bootstrap them."""
+
+from functools import partial
+
+import numpy as np
+
+from cointvar._design.compression import Compressed, compress
+from cointvar._design.regressors import Design
+from cointvar._estimation.estimates import first_order
+from cointvar._estimation.profile import Chart, whiten, whitened
+from cointvar._estimation.search import LIGHT, search
+from cointvar._estimation.second_order import SecondOrder, Solution
+from cointvar._estimation.two_step import TwoStep
+from cointvar._inference.bootstrap import Engine, Null
+from cointvar._linalg.arrays import Array
+
+
+def trace_and_maximum(data: Compressed, nobs: int, r: int) -> Array:
+    """Johansen's trace and maximum-eigenvalue statistics of rank `r`: (n, 2)."""
+    return nobs * np.stack([data.levels.loss(r), data.levels.gains[:, r]], axis=1)
+
+
+def first_order_nulls(design: Design) -> list[Null]:
+    """The I(1) model at each rank below p."""
+    data = compress(design)
+    return [
+        Null(
+            first_order(design, data, r),
+            partial(_first_order, design.spec.nobs, r),
+            width=2,
+            key=(1, r),
+            work=0,
+        )
+        for r in range(data.p)
+    ]
+
+
+def second_order_null(models: SecondOrder, solution: Solution) -> Null:
+    """The I(2) model as `solution` has it; each sample is solved as the data were."""
+    r, s, nobs = solution.r, solution.s, models.design.spec.nobs
+    estimates = models.estimates(solution)
+    if solution.found is None:
+        return Null(estimates, partial(_two_step, nobs, r, s), 1, (2, r, s), work=0)
+    d, p = Chart.of(models.profile, r, s).coordinates.shape[1], models.data.p
+    work = 400 * (d**3 / 3 + d**2 * r * (p - r) + 60 * p**3)
+    return Null(estimates, partial(_maximum, nobs, r, s, estimates.tau), 1, (2, r, s), work)
+
+
+def _first_order(nobs: int, r: int, data: Compressed, *_: object) -> Array:
+    return trace_and_maximum(data, nobs, r)
+
+
+def _two_step(nobs: int, r: int, s: int, data: Compressed, *_: object) -> Array:
+    return nobs * TwoStep(data, whiten(data), r).loss(s)[:, None]
+
+
+def _maximum(
+    nobs: int,
+    r: int,
+    s: int,
+    tau: Array,
+    data: Compressed,
+    rng: np.random.Generator,
+    engine: Engine,
+) -> Array:
+    profile = whiten(data)
+    informed = np.stack([TwoStep(data, profile, r).tau(s), whitened(data, profile, tau)], axis=1)
+    found = search(profile, Chart.of(profile, r, s), informed, LIGHT, rng, engine.minimise)
+    return np.where(found.converged, nobs * found.value, np.nan)[:, None]

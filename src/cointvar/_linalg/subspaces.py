@@ -1,0 +1,61 @@
+"""Bases, complements and projections of column spaces."""
+
+import numpy as np
+import scipy.linalg
+
+from cointvar._linalg.arrays import Array
+
+
+def complement(a: Array) -> Array:
+    """An orthonormal basis (..., n, n - k) of the directions orthogonal to `a` (..., n, k)."""
+    return np.linalg.qr(a, mode="complete").Q[..., a.shape[-1] :]
+
+
+def scaled_complement(a: Array, scale: Array) -> Array:
+    """A basis of the complement of `a` (n, k), accurate where its rows differ widely in size.
+
+    `scale` (n,) brings the rows of `a` to like sizes.
+    """
+    return complement(a * scale[:, None]) * scale[:, None]
+
+
+def coordinates(y: Array, x: Array) -> Array:
+    """Least-squares coefficients (..., k, m) of `y` (..., n, m) on `x` (..., n, k)."""
+    q, r = np.linalg.qr(x)
+    return np.linalg.solve(r, q.mT @ y)
+
+
+def project(y: Array, x: Array) -> Array:
+    """`y` (n, m) projected on the span of `x` (n, k), whose rows may differ widely in size."""
+    if not x.shape[1]:
+        return np.zeros_like(y)
+    # Householder's method keeps small rows accurate if the large rows and columns come first.
+    order = np.argsort(-np.abs(x).max(axis=1))
+    basis = np.empty_like(x)
+    basis[order] = scipy.linalg.qr(x[order], mode="economic", pivoting=True)[0]
+    return basis @ (basis.T @ y)
+
+
+def leading_rows(a: Array, share: float) -> list[int]:
+    """As many independent rows of `a` (n, k) as it has columns, the earliest that will do.
+
+    A row is passed over if it adds less than `share` of what the best one would add.
+    """
+    rest, rows = np.linalg.qr(a).Q, []
+    for _ in range(a.shape[1]):
+        lengths = np.linalg.norm(rest, axis=1)
+        row = int(np.argmax(lengths >= share * lengths.max()))
+        rows.append(row)
+        rest = rest - np.outer(rest @ rest[row], rest[row]) / lengths[row] ** 2
+    return sorted(rows)
+
+
+def side_by_side(*blocks: Array) -> Array:
+    """The matrix (a : b : ...), with the batch axes broadcast."""
+    batch = np.broadcast_shapes(*(block.shape[:-2] for block in blocks))
+    return np.concatenate([np.broadcast_to(b, batch + b.shape[-2:]) for b in blocks], axis=-1)
+
+
+def triangular_factor(a: Array) -> Array:
+    """R in a = QR: the same cross products as `a` (..., n, k), in k rows."""
+    return np.asarray(np.linalg.qr(a, mode="r"))
