@@ -50,13 +50,13 @@ def judge(texts: Sequence[str], owner: str, date_format: str | None = None) -> D
         stamps = [cell[name] for cell in cells]
         if stamps not in seen:
             seen.append(stamps)
-            found.append(_dated(stamps, name))
-    faults = [_faults(dates.index) for dates in found]
+            found.append(_dated(stamps, codes, name))
+    faults = [_faults(dates.index, len(distinct)) for dates in found]
     best = [dates for dates, fault in zip(found, faults, strict=True) if fault == min(faults)]
     rivals = [dates for dates in best[1:] if not dates.index.equals(best[0].index)]
     if rivals and not min(faults):
-        raise AmbiguousDates(_both(owner, distinct[0], distinct[-1], best[0], rivals[0]))
-    return Dates(best[0].index[codes], best[0].reading, best[0].century_assumed)
+        raise AmbiguousDates(_both(owner, texts[0], texts[-1], best[0], rivals[0]))
+    return best[0]
 
 
 def _shared_readings(
@@ -95,15 +95,16 @@ def _iso_months(texts: list[str]) -> bool:
     return len({text[:6] for text in texts}) == 1 and texts[0][4:6] == "-0"
 
 
-def _faults(index: pd.Index) -> float:
-    """The share of the periods that are missing or repeated."""
+def _faults(index: pd.Index, spellings: int) -> float:
+    """The share of the periods that are missing, or that have more than one of the spellings."""
     found = calendars.gaps(index)
     missing = found.count if found else 0
-    return (missing + len(index) - index.nunique()) / (missing + len(index))
+    return (missing + max(spellings - index.nunique(), 0)) / (missing + spellings)
 
 
-def _dated(stamps: list[Stamp], reading: str) -> Dates:
-    years, months, days, seconds = np.array([stamp[1:] for stamp in stamps], dtype=np.int64).T
+def _dated(stamps: list[Stamp], codes: NDArray[np.intp], reading: str) -> Dates:
+    fields = np.array([stamp[1:] for stamp in stamps], dtype=np.int64)
+    years, months, days, seconds = fields[codes].T
     short = years < 100
     if short.any():
         years = np.where(short, _with_century(years % 100), years)
@@ -115,7 +116,7 @@ def _dated(stamps: list[Stamp], reading: str) -> Dates:
 def _with_century(years: NDArray[np.int64]) -> NDArray[np.int64]:
     """Two-digit years as one run, the latest that has begun and does not end far ahead."""
     steps = (np.diff(years) + 50) % 100 - 50
-    if (steps >= 0).all() or (steps <= 0).all():
+    if set(steps.tolist()) in ({0, 1}, {0, -1}, {1}, {-1}):
         run = years[0] + np.concatenate([[0], np.cumsum(steps)])
     else:
         distinct = np.unique(years)

@@ -1,6 +1,7 @@
 """Which columns of a table hold its dates."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -25,6 +26,8 @@ _DATE = words(
 _DOUBTFUL = words("an ar mm mo mon q per trim")
 DATE_NAMES = (_YEAR | _QUARTER | _MONTH | _WEEK | _DAY | _PERIOD | _DATE) - _DOUBTFUL
 _DECOY = re.compile("releas|publi|updat|vintage|revis|realtime|download|retriev|extract|asof")
+_SUBANNUAL = re.compile("quart|qtr|month|period")
+_PERIOD_NAME = re.compile(r"[^\W\d]")
 _SAMPLED = 40
 
 
@@ -95,22 +98,38 @@ def date_parts(names: Sequence[str], columns: Sequence[Sequence[object]]) -> set
 def numbers_are_dates(texts: Sequence[str]) -> bool:
     """Without a heading that says so, numbers are dates only if they keep to a calendar."""
     filled = [text for text in texts if text]
-    if not filled:
+    distinct = list(dict.fromkeys(filled))
+    if len(distinct) < 3 or not mostly_dates(distinct):
         return False
     try:
-        dates = judge(filled, "")
+        dates = judge(distinct, "")
     except AmbiguousDates:
         return True
     except CointvarError:
         return False
-    found, count = calendars.gaps(dates.index), dates.index.nunique()
-    if count < 3 or (found and found.count > 0.2 * count):
+    index, frequency = dates.index, calendars.frequency(dates.index)
+    found = calendars.gaps(index)
+    if not index.is_unique or (found and found.count > 0.2 * len(index)):
         return False
-    if not (dates.index.is_monotonic_increasing or dates.index.is_monotonic_decreasing):
-        return not found and dates.reading != "serials" and count == len(filled)
-    kinds = ("annual", "half-yearly", "quarterly", "monthly", "weekly", "trading days")
-    frequency = calendars.frequency(dates.index)
-    return frequency in kinds or (frequency == "daily" and dates.reading != "serials")
+    # In a long table every date comes about as often as any other; values do not.
+    counts = Counter(Counter(filled).values())
+    even = counts.most_common(1)[0][1] > 0.7 * len(index)
+    ordered = index.is_monotonic_increasing or index.is_monotonic_decreasing
+    if not even or (found and not ordered):
+        return False
+    if frequency in ("weekly", "trading days"):
+        return dates.reading != "serials" or (len(index) >= 10 and not found)
+    if frequency in ("annual", "half-yearly", "quarterly", "monthly"):
+        return dates.reading != "serials" or _same_day_of_month(distinct)
+    return frequency == "daily" and dates.reading != "serials"
+
+
+def _same_day_of_month(serials: Sequence[str]) -> bool:
+    """Any rising series of the right size passes through the months, but not on their ends."""
+    stamps = [readings(text)["serials"] for text in serials]
+    days = {stamp.day for stamp in stamps}
+    whole = len({stamp.second for stamp in stamps}) == 1
+    return whole and (len(days) == 1 or min(days) >= 26 or max(days) <= 4)
 
 
 def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[object]]) -> DateColumn | None:
@@ -134,7 +153,13 @@ def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[object]]) -
         ]
         if k == j or len(set(parts)) < 2 or not any(parts) or not mostly_dates(texts):
             continue
-        if keys[k] not in DATE_NAMES | _QUARTER | _MONTH and not _numbers_are_periods(texts):
+        # Under any other heading, 1 to 4 may as well number the countries of a panel.
+        headed = (
+            not keys[k] or keys[k] in DATE_NAMES | _QUARTER | _MONTH or _SUBANNUAL.search(keys[k])
+        )
+        if not headed and not all(_PERIOD_NAME.search(part) for part in parts[:_SAMPLED]):
+            continue
+        if len(set(parts)) > 53 or not any(set(readings(t)) - {"years"} for t in texts[:_SAMPLED]):
             continue
         day = next((d for d, name in enumerate(keys) if name in _DAY), None)
         if day is None or mark != "M":
@@ -142,11 +167,6 @@ def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[object]]) -
         days = [spelt(cell).removesuffix(".0") for cell in columns[day]]
         return DateColumn((j, k, day), list(map("-".join, zip(years, parts, days, strict=True))))
     return None
-
-
-def _numbers_are_periods(texts: Sequence[str]) -> bool:
-    """An unnamed neighbour of the years numbers their periods if it runs through the same few."""
-    return len({text[5:] for text in texts}) <= 53 and len(set(texts)) > len({t[:4] for t in texts})
 
 
 def choose(

@@ -49,6 +49,10 @@ _CLOCK = re.compile(
 )
 _FOOTNOTE = re.compile(r"(?<=[\d)]) ?(?:\*+|\(?[pref]\)?|\[\w+\])$")
 _NUMBER = re.compile(r"(\d+)(?:[.,](\d+))?")
+_DATUM = re.compile(
+    r"'?\d+(?:[.,]\d+)?(?: ?(?:[pref]|\*+|\([a-z]\)|\[\w+\])| [bdsu])?", re.IGNORECASE
+)
+_SCIENTIFIC = re.compile(r"[\d.,]+[ed]-?\d+")
 
 
 def spelt(value: object) -> str:
@@ -64,7 +68,7 @@ def spelt(value: object) -> str:
 
 def is_bare_number(text: str) -> bool:
     """Whether `text` could as well be a datum as a date."""
-    return _NUMBER.fullmatch(text) is not None
+    return _DATUM.fullmatch(text) is not None
 
 
 def readings(text: str) -> Readings:
@@ -78,7 +82,7 @@ def readings(text: str) -> Readings:
         hour = int(clock[1]) % 12 + 12 * (clock[4] == "pm") if clock[4] else int(clock[1])
         second = 3600 * hour + 60 * int(clock[2]) + int(clock[3] or 0)
         text = text[: clock.start()]
-    if not _ALPHABET.fullmatch(text):
+    if not _ALPHABET.fullmatch(text) or _SCIENTIFIC.fullmatch(text):
         return {}
     if number := _NUMBER.fullmatch(text):
         return _number(number[1], number[2] or "")

@@ -1,6 +1,7 @@
 """Between the rows of the data and the dates that a user writes."""
 
 import datetime as dt
+import re
 from typing import Literal
 
 import numpy as np
@@ -15,6 +16,7 @@ __all__ = ["label", "locate", "seasons"]
 
 Edge = Literal["first", "last"] | None
 
+_ISO_MONTH = re.compile(r"\d{4}[-/ ]?\d\d|\d\d[-/.]\d{4}")
 _UNITS = {"Y": "years", "Q": "quarters", "M": "months", "W": "weeks"}
 
 
@@ -111,13 +113,20 @@ def _meanings(index: pd.Index, when: object, text: str) -> set[tuple[int, int]]:
         moment = pd.Timestamp(when)
         return set() if moment is pd.NaT else {(_ordinal(index, moment.tz_localize(None)),) * 2}
     unit = _UNITS.get(base(index), "days") if isinstance(index, pd.PeriodIndex) else "days"
-    meanings = set()
+
+    def within(span: tuple[int, int]) -> bool:
+        return bool(span[1] >= index.asi8[0] and span[0] <= index.asi8[-1])
+
+    meanings: set[tuple[int, int]] = set()
     for stamp in _likely(text, unit, isinstance(when, float)):
         centuries = range(1800, 2200, 100) if stamp.year < 100 else [0]
         spans = [_covered(index, stamp._replace(year=stamp.year + c), unit) for c in centuries]
-        inside = [s for s in spans if s[1] >= index.asi8[0] and s[0] <= index.asi8[-1]]
+        inside = [s for s in spans if within(s)]
         meanings.update(inside or spans[:1])
-    return meanings
+    # Five digits are a quarter or a spreadsheet's day, whichever the data have.
+    return (
+        (set(filter(within, meanings)) or set(sorted(meanings)[:1])) if len(text) == 5 else meanings
+    )
 
 
 def _likely(text: str, unit: str, was_float: bool) -> list[Stamp]:
@@ -131,17 +140,15 @@ def _likely(text: str, unit: str, was_float: bool) -> list[Stamp]:
     if len(found) == 1 and ":" not in next(iter(found)):
         return list(found.values())
     # 1973-04 is how ISO spells April; 1973-4 and 1973:4 count the data's own periods.
-    iso = len(text) in (6, 7) and text[-2:].isdigit() and text[4] != "." and text[4] != ":"
-    names = [unit, "months"] if iso and unit not in ("weeks", "years") else [unit]
-    if unit in ("years", "days") and unit not in found:
-        names = ["months" if iso else "serials"]
+    iso = _ISO_MONTH.fullmatch(text) is not None
+    names = (
+        [unit, "months"] if iso and not (unit in ("weeks", "years") and unit in found) else [unit]
+    )
     if unit not in found or text[5:] == "5":
         names += [f"{unit}:fraction", f"{unit}:middle"]
     if was_float or unit not in found:
         names.append(f"{unit}:hundredths")
-    return [found[name] for name in names if name in found] or (
-        [found["serials"]] if "serials" in found else []
-    )
+    return [found[name] for name in [*names, "serials"] if name in found]
 
 
 def _covered(index: pd.Index, stamp: Stamp, unit: str) -> tuple[int, int]:

@@ -75,7 +75,7 @@ def _to_pandas(data: Any, argument: str) -> pd.DataFrame:
         if isinstance(data, dict):
             return pd.DataFrame(data)
         if isinstance(data, np.ma.MaskedArray) and data.dtype.kind in "biuf":
-            data = data.astype(float).filled(np.nan)
+            data = np.ma.filled(data.astype(float), np.nan)
         array = np.asarray(data)
     except ValueError:
         raise CointvarError(
@@ -128,7 +128,7 @@ def _dates(frame: pd.DataFrame, argument: str) -> tuple[pd.Index, set[str]]:
     if not found:
         return index, set()
     if len(found) == 1 and (name := names[found[0].positions[0]]) in typed:
-        chosen, index = found[0], _index_dates(pd.Index(frame[name]), argument)
+        chosen, index = found[0], _index_dates(pd.Index(frame[name]).rename(None), argument)
     else:
         chosen, dates = finding.choose(found, names, argument)
         index = dates.index

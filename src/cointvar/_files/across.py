@@ -42,13 +42,13 @@ def _dates(grid: Grid, k: int) -> tuple[int, dict[int, str]] | None:
         return k + 2, dict(zip(used, two_rows[0].texts, strict=True))
     dates = {j: texts[j] for j in used if texts[j]}
     spelled = list(dates.values())
-    if len(set(spelled)) < 3 or not finding.mostly_dates(spelled):
+    readable = [text for text in spelled if readings(text)]
+    if len(set(readable)) < 3 or not finding.mostly_dates(spelled):
         return None
-    if not all(is_bare_number(text) for text in spelled if readings(text)):
+    if not all(is_bare_number(text) for text in readable):
         return k + 1, dates
     labelled = start > 0 and not cells.is_number(below[start - 1])
-    years = [text for text in spelled if readings(text)]
-    return (k + 1, dates) if labelled and finding.numbers_are_dates(years) else None
+    return (k + 1, dates) if labelled and finding.numbers_are_dates(readable) else None
 
 
 def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
@@ -74,8 +74,10 @@ def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
                 f"{len(header)} headings. Put quotes around a name or number that contains the "
                 "separator, and mark each missing value."
             )
-    rows = [row + [""] * (stop + shift - len(row)) for _, row in numbered]
-    stubs = [j for j in range(start + shift) if any(cells.is_text(row[j]) for row in rows)]
+    width = max(stop, len(header)) + shift
+    rows = [row + [""] * (width - len(row)) for _, row in numbered]
+    beside = range(start + shift) or range(stop, width)
+    stubs = [j for j in beside if any(cells.is_text(row[j]) for row in rows)]
     stubs = stubs or list(range(start + shift))
     titles = ["" if shift else heading(header[j]) for j in stubs]
     texts = [[heading(row[j]) for row in rows] for j in stubs]
@@ -102,3 +104,21 @@ def _eurostat_keys(title: str, keys: list[str]) -> tuple[list[str], list[list[st
     if any(len(part) != len(titles) for part in parts):
         return [title], [keys]
     return titles, [list(column) for column in zip(*parts, strict=True)]
+
+
+def unfolded(table: Table) -> Table:
+    """One series from a table with a row for each year and a column for each month or quarter."""
+    years = [spelt(cell) for cell in table.columns[0]]
+    periods = {}
+    for j, name in enumerate(table.names[1:], 1):
+        found = readings(f"2000 {name}") if any(map(str.isalpha, name)) else {}
+        if unit := next((unit for unit in ("months", "quarters") if unit in found), None):
+            periods[j] = (unit, found[unit].month)
+    whole = ([("months", m) for m in range(1, 13)], [("quarters", m) for m in (1, 4, 7, 10)])
+    if list(periods.values()) not in whole or not all(len(y) == 4 and y.isdigit() for y in years):
+        return table
+    dates = [f"{year} {table.names[j]}" for year in years for j in periods]
+    values = [table.columns[j][row] for row in range(len(years)) for j in periods]
+    return Table(
+        ["date", "value"], [(), ()], [dates, values], "a row for each year", table.cautions
+    )

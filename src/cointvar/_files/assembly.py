@@ -8,7 +8,7 @@ import pandas as pd
 
 from cointvar._dates import calendars, finding
 from cointvar._errors import CointvarError
-from cointvar._files import across, body, cells, joining, limits, numbers, stacked, timing
+from cointvar._files import across, body, cells, joining, labels, limits, numbers, stacked, timing
 from cointvar._files.dataset import Dataset, Series
 from cointvar._files.grid import Grid, Table
 from cointvar._files.options import Options, option
@@ -23,8 +23,8 @@ def dataset(grid: Grid, options: Options) -> Dataset:
     if not grid.rows:
         raise CointvarError(f"{grid.owner} is empty. Check that it was saved or downloaded whole.")
     dated = body.date_columns(grid)
-    table = across.table(grid, dated) or body.table(grid, dated)
-    blocks = [_series(grid, block, options) for block in _side_by_side(_filled(table), options)]
+    table = across.table(grid, dated) or across.unfolded(_filled(body.table(grid, dated)))
+    blocks = [_series(grid, block, options) for block in _side_by_side(table, options)]
     return replace(joining.join(blocks), sources=blocks[0].sources)
 
 
@@ -106,14 +106,20 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
     facts = {"file": owner, **grid.facts, "layout": "long" if long else table.layout}
     facts |= {"decimal": "point" if mark == "." else "comma"} if mark else {}
     facts |= {"dates": when.description}
+    lookalikes = stacked.lookalikes(long or [], owner)
     frame = _trimmed(pd.DataFrame(columns, index=index))
-    return Dataset(frame, series, [facts], [*table.cautions, *when.cautions])
+    return Dataset(
+        frame, series, [facts], [*grid.cautions, *table.cautions, *when.cautions, *lookalikes]
+    )
 
 
 def _left_out(subject: str, part: Part) -> Series:
     text = next(filter(cells.is_text, part.cells), "")
     what = f"text, such as {str(text)[:60]!r}, and not numbers" if text else "no values"
-    return Series(part.aliases, f"{subject} holds {what}, so it is left out.", left_out=True)
+    reason = f"{subject} holds {what}, so it is left out."
+    # A series that has lost all its values would otherwise drop out of a model unseen.
+    expected = bool(text) or not part.headed or labels.is_attribute(part.name)
+    return Series(part.aliases, reason, "" if expected else reason, left_out=True)
 
 
 def _require_same(earlier: Array | None, values: Array, name: str, owner: str) -> None:
@@ -125,7 +131,14 @@ def _columns(table: Table, free: list[int]) -> list[Part]:
     """The series of a wide table. Those without a heading are x1, x2, ..."""
     rows = np.arange(len(table.columns[0]))
     return [
-        Part(table.names[j] or f"x{number}", table.aliases[j], j, rows, table.columns[j])
+        Part(
+            table.names[j] or f"x{number}",
+            table.aliases[j],
+            j,
+            rows,
+            table.columns[j],
+            bool(table.names[j]),
+        )
         for number, j in enumerate(free, 1)
     ]
 

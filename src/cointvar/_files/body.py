@@ -62,7 +62,7 @@ def table(grid: Grid, dated: Sequence[int]) -> Table:
     # Above dated rows, numbers such as a count of observations are usual.
     above = [] if dated or header.row is None else range(header.row + 1, first)
     for k in [*above, *below]:
-        count = sum(map(cells.is_number, rows[k]))
+        count = sum(cells.is_number(cell) for j, cell in enumerate(rows[k]) if j not in dated)
         if 2 * count >= sum(cell != "" for cell in rows[k]) and not _is_summary(rows[k]):
             cautions.append(
                 f"{grid.place(k).capitalize()} of {grid.owner} holds numbers but does not look "
@@ -99,6 +99,7 @@ def _extent(grid: Grid, dated: Sequence[int]) -> tuple[int, int]:
     """The first and last row of observations."""
     rows = grid.rows
     labels = set() if dated else _label_columns(rows)
+    fullest = max(len(row) - row.count("") for row in rows[len(rows) // 2 :][:_TOP])
 
     def observes(row: Row) -> bool:
         if dated:
@@ -119,7 +120,11 @@ def _extent(grid: Grid, dated: Sequence[int]) -> tuple[int, int]:
         return numeric and bool(plausible) and not _is_summary(rows[k])
 
     def begins(k: int) -> bool:
-        return observes(rows[k]) and (_has_values(rows[k], dated) or _has_data(rows, k, dated))
+        """A full, dated row counts even if none of its cells is a number, so that it is refused."""
+        row = rows[k]
+        full = len(row) - row.count("") >= 0.75 * fullest
+        only_text = full and all(_has_date(row, [j]) for j in dated)
+        return observes(row) and (_has_values(row, dated) or only_text)
 
     first = next((k for k in range(len(rows)) if begins(k)), None)
     if first is None:
@@ -133,12 +138,6 @@ def _extent(grid: Grid, dated: Sequence[int]) -> tuple[int, int]:
     while last + 1 < len(rows) and misdated(last + 1):
         last += 1
     return first, last
-
-
-def _has_data(rows: list[Row], k: int, dated: Sequence[int]) -> bool:
-    """A dated row without a number still counts if a cell of it is a number gone wrong."""
-    others = (str(cell) for j, cell in enumerate(rows[k]) if j not in dated)
-    return any(text[:1].isdigit() and not readings(text) for text in others)
 
 
 def _label_columns(rows: list[Row]) -> set[int]:

@@ -39,7 +39,7 @@ class Dataset:
         """The variables of a ``--vars`` list, or every series."""
         if text is None:
             self.require_sound(self.wanted())
-            self.warn(self.wanted())
+            self.warn(list(self.series))
             return self.frame
         if not isinstance(text, str):
             raise CointvarError(f'vars must be text, such as "m=log(m1), cpi", not {text!r}.')

@@ -14,32 +14,54 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "UTF-16"),
     (codecs.BOM_UTF8, "UTF-8"),
 )
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19]")
-_INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
+_UNDECODED = re.compile("[\udc80-\udcff]")
+_DECODED = re.compile("[\x80-\ud7ff]")
+# Western words have an accent here and there, not four in a row.
+_GARBLED = re.compile("(?:[^\x00-\x7f\xa0\u2013\u2014\u2026][A-Z]?){4,}")
+_INVISIBLE = re.compile("[\0\ufeff\u200b\u200e\u200f\u2060]")
 _PROBE = 4096
 
 
-def decode(data: bytes, owner: str, encoding: str | None) -> tuple[str, str]:
-    """The text, and the name of its encoding.
+def decode(data: bytes, owner: str, encoding: str | None) -> tuple[str, str, list[str]]:
+    """The text, the name of its encoding, and a caution if that is in doubt.
 
     Text that is not Unicode is taken for Windows-1252. Another code page would change the
-    accents in names, but no number.
+    letters in names, but no number.
     """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     given = marked or encoding or _unmarked_utf16(data[:_PROBE])
-    for name in [given] if given else ["UTF-8", "Windows-1252"]:
-        try:
-            text = data.decode(name)
-        except UnicodeError:
-            continue
-        # DOS ended its files with Ctrl-Z, and some programs pad theirs.
-        text = text.rstrip("\x00\x1a")
-        if not _CONTROL.search(text, 0, _PROBE):
-            return (text if text.isascii() else _INVISIBLE.sub("", text)), name
-    raise CointvarError(
-        f"{owner} is not text in {given or 'UTF-8, UTF-16 or Windows-1252'}, nor a workbook, or a "
-        f"Stata, gretl or Parquet file. If it is text, name its {option('encoding')}."
+    try:
+        text, name = (data.decode(given), given) if given else _unlabelled(data)
+    except UnicodeError:
+        text = "\x01"
+    # DOS ended its files with Ctrl-Z, and some programs pad their cells with zeros.
+    text = text.rstrip("\x00\x1a")
+    if _CONTROL.search(text, 0, _PROBE) or 10 * text.count("\0", 0, _PROBE) > min(
+        len(text), _PROBE
+    ):
+        raise CointvarError(
+            f"{owner} is not text in {given or 'UTF-8, UTF-16 or Windows-1252'}, nor a workbook, "
+            f"or a Stata, gretl or Parquet file. If it is text, name its {option('encoding')}."
+        )
+    text = text.replace("\0", "") if text.isascii() else _INVISIBLE.sub("", text)
+    garbled = None if given or name == "UTF-8" else _GARBLED.search(text)
+    caution = garbled and (
+        f"{owner} is read as Windows-1252, which gives {garbled[0][:20]!r}. If that is garbled, "
+        f"name its {option('encoding')}."
     )
+    return text, name, [caution] if caution else []
+
+
+def _unlabelled(data: bytes) -> tuple[str, str]:
+    try:
+        return data.decode(), "UTF-8"
+    except UnicodeError:
+        text = data.decode(errors="surrogateescape")
+    # UTF-8 into which an editor has typed a few bytes of its own code page.
+    if len(_UNDECODED.findall(text)) <= len(_DECODED.findall(text)):
+        return _UNDECODED.sub(lambda m: bytes([ord(m[0]) & 255]).decode("cp1252"), text), "UTF-8"
+    return data.decode("cp1252"), "Windows-1252"
 
 
 def _unmarked_utf16(probe: bytes) -> str | None:

@@ -72,8 +72,9 @@ def _apply(step: Step, stack: list[_Operand], index: pd.Index) -> Array:
     def refuse(bad: Flags, operand: _Operand, need: str) -> None:
         if bad.any():
             row = int(bad.argmax())
+            value = "missing" if np.isnan(operand.values[row]) else f"{operand.values[row]:g}"
             raise CointvarError(
-                f"{step.text} cannot be computed: {operand.text} is {operand.values[row]:g} at "
+                f"{step.text} cannot be computed: {operand.text} is {value} at "
                 f"{label(index, row)}, {need}."
             )
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 
 from cointvar._errors import CointvarError
 from cointvar._files import containers, decoding, delimited, gretl, typed, workbooks
@@ -31,5 +32,5 @@ def grids(data: bytes, owner: str, options: Options) -> Iterable[Grid]:
     for pattern, what in _FOREIGN:
         if pattern.match(head.decode("latin-1")):
             raise CointvarError(f"{owner} is {what}. Download or save the table as CSV or xlsx.")
-    text, encoding = decoding.decode(data, owner, options.encoding)
-    return [delimited.grid(text, owner, encoding, options)]
+    text, encoding, cautions = decoding.decode(data, owner, options.encoding)
+    return [replace(delimited.grid(text, owner, encoding, options), cautions=cautions)]

@@ -26,6 +26,7 @@ class Grid:
     facts: Mapping[str, str] = field(default_factory=dict)
     separator: str = ""
     headed: bool = False
+    cautions: Sequence[str] = ()
 
     def place(self, row: int) -> str:
         """A row as its reader would look for it."""

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from cointvar._dates import finding
 from cointvar._dates.spellings import spelt
@@ -32,7 +33,12 @@ class Header:
 
 def heading(cell: Cell) -> str:
     """A cell as a name, on one line."""
-    return _LINE_BREAK.sub(" ", spelt(cell))
+    text = spelt(cell)
+    if len(text) > 2 and text[0] == text[-1] == "'":
+        text = text[1:-1]
+    return (
+        text if text.isalnum() and text.isascii() else _LINE_BREAK.sub(" ", normalize("NFC", text))
+    )
 
 
 def find(grid: Grid, top: range, sample: list[Row], dated: Sequence[int], usual: int) -> Header:
@@ -42,7 +48,9 @@ def find(grid: Grid, top: range, sample: list[Row], dated: Sequence[int], usual:
     numeric = numeric or [j for j in range(len(columns)) if j not in dated]
     used = max(j for j, column in enumerate(columns) if any(cell != "" for cell in column)) + 1
     labelled = 0 not in numeric or _counts(columns[0])
-    rows = {k: _aligned(grid, grid.rows[k], used, labelled) for k in top}
+    rows = {k: grid.rows[k] for k in top}
+    for k in top if grid.separator == SPACES else top[-1:]:
+        rows[k] = _aligned(grid, rows[k], used, labelled)
     texts = {
         k: [heading(c) for c in row] + [""] * (len(columns) - len(row)) for k, row in rows.items()
     }

@@ -26,6 +26,7 @@ class Part:
     column: int
     rows: Integers
     cells: Sequence[Cell]
+    headed: bool = False
 
 
 def parts(table: Table, index: pd.Index, free: list[int], numeric: list[int]) -> list[Part] | None:
@@ -70,3 +71,17 @@ def parts(table: Table, index: pd.Index, free: list[int], numeric: list[int]) ->
         for j in values
         for name, others, own in zip(names, aliases, rows, strict=True)
     ]
+
+
+def lookalikes(found: Sequence[Part], owner: str) -> list[str]:
+    """A caution if two labels differ only in case or punctuation, as by a slip in one row."""
+    seen: dict[str, Part] = {}
+    for part in found:
+        other = seen.setdefault(key(part.name), part)
+        sizes = len(other.rows), len(part.rows)
+        if other.name != part.name and 2 * min(sizes) < max(sizes):
+            return [
+                f"{owner} has the labels {other.name!r} and {part.name!r}, which are read as two "
+                "series. If they are one, spell them alike."
+            ]
+    return []

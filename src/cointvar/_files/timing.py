@@ -78,6 +78,8 @@ def timing(table: Table, owner: str, options: Options) -> Timing:
         alone = finding.DateColumn((j,), list(map(spelt, table.columns[j])))
         chosen = [column for column in found if j in column.positions][:1] or [alone]
     if options.undated or not chosen:
+        # Numbers that merely looked like dates are a series after all.
+        spent = {j for j in spent if finding.mostly_dates(table.columns[j], bare=False)}
         return _undated(table, owner, spent, counter, options)
     column, dates = finding.choose(chosen, names, owner, options.date_format)
     spent |= set(column.positions) | finding.date_parts(names, table.columns)

@@ -1,0 +1,53 @@
+"""The reference files."""
+
+import pandas as pd
+import pytest
+from shared_files import SHARED, needs_shared
+
+from cointvar._errors import CointvarError
+from cointvar._files.reading import read
+
+pytestmark = needs_shared
+
+INPUTS = SHARED / "inputs"
+READABLE = [p.name for p in INPUTS.glob("*.*") if not p.name.startswith(("refuse_", "README"))]
+
+
+def by_pandas(path):
+    frame = pd.read_csv(path, index_col=0, dtype=str).map(float)
+    return frame.set_axis(pd.PeriodIndex([pd.Period(str(d)) for d in frame.index], name="date"))
+
+
+@pytest.mark.parametrize("name", sorted(READABLE))
+def test_every_input_is_the_clean_frame(name):
+    expected = by_pandas(INPUTS / "clean.csv")
+    pd.testing.assert_frame_equal(read(INPUTS / name), expected, check_exact=True)
+
+
+@pytest.mark.parametrize("name", sorted(path.name for path in (SHARED / "data").glob("*.csv")))
+def test_plain_files_read_as_in_pandas(name):
+    path = SHARED / "data" / name
+    pd.testing.assert_frame_equal(read(path), by_pandas(path), check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("name", "message"),
+    [
+        ("missing_quarter", "1974Q2"),
+        ("duplicate_date", "1974Q2"),
+        ("text_in_numbers", "realgdp.*48x1.2"),
+    ],
+)
+def test_refusals(name, message):
+    with pytest.raises(CointvarError, match=message):
+        read(INPUTS / f"refuse_{name}.csv")
+
+
+def test_two_offices_agree_on_australian_prices():
+    frame = read(
+        INPUTS / "real" / "rba_g1.csv",
+        INPUTS / "real" / "abs_640101.xls",
+        vars="GCPIAG, Consumer price index, "
+        "A2325846C, Index Numbers ; All groups CPI ; Australia ;",
+    )
+    assert frame.loc["2000Q1"].tolist() == [69.7] * 4

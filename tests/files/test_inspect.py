@@ -1,0 +1,70 @@
+"""``cointvar inspect``."""
+
+import json
+import subprocess
+import sys
+
+import typer
+from typer.testing import CliRunner
+
+from cointvar._cli.inspect_command import inspect
+from cointvar._errors import CointvarError
+
+TEXT = "Title;Money;Prices\nSeries ID;M1;P\nMar-73;1,5;\nJun-73;;2\nSep-73;3,5;4\n"
+
+
+def run(text, *arguments):
+    app = typer.Typer()
+    app.command()(inspect)
+    return CliRunner().invoke(app, ["-", *arguments], input=text)
+
+
+def test_the_report_says_what_was_inferred():
+    words = " ".join(run(TEXT).stdout.split())
+    for part in (
+        "Separator semicolon",
+        "Decimal comma",
+        "century is assumed",
+        "Frequency quarterly",
+    ):
+        assert part in words
+    assert "Prices 1973Q2 1973Q3 2 0 2 4" in words
+
+
+def test_json():
+    report = json.loads(run(TEXT, "--json").stdout)
+    assert (report["first"], report["last"], report["rows"]) == ("1973Q1", "1973Q3", 3)
+    assert report["columns"][0] == {
+        "name": "Money",
+        "aliases": ["M1"],
+        "first": "1973Q1",
+        "last": "1973Q3",
+        "values": 2,
+        "holes": 1,
+        "min": 1.5,
+        "max": 3.5,
+    }
+
+
+def test_a_bad_column_is_reported_and_blocks_no_other():
+    text = TEXT.replace("3,5", "3x5")
+    result = run(text)
+    assert "1973Q2" in result.stdout
+    assert isinstance(result.exception, CointvarError)
+    assert "'3x5'" in str(result.exception)
+    chosen = json.loads(run(text, "--vars", "p=2*P", "--json").stdout)
+    assert [(column["name"], column["max"]) for column in chosen["columns"]] == [("p", 8)]
+
+
+def test_a_name_cannot_steer_the_terminal():
+    assert "\\x1b[2JMoney" in run(TEXT.replace("Money", "\x1b[2JMoney")).stdout
+
+
+def test_the_options_import_nothing_heavy():
+    code = (
+        "import sys, cointvar._cli.inspect_command; print({'numpy', 'pandas'} & set(sys.modules))"
+    )
+    result = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert result.stdout.strip() == "set()"
