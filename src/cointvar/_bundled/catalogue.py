@@ -1,5 +1,6 @@
 """Loading a bundled data set by name."""
 
+import csv
 from importlib import resources
 from typing import NamedTuple
 
@@ -49,6 +50,7 @@ def load(name: str) -> pd.DataFrame:
     require_choice("The data set", name, EXAMPLES)
     example = EXAMPLES[name]
     with (resources.files(__package__) / example.file).open(encoding="ascii") as file:
-        frame = pd.read_csv(file, index_col=0, float_precision="round_trip")
-    frame.index = pd.PeriodIndex(frame.index, freq="Q", name="date")
+        header, *rows = csv.reader(file)
+    dates = pd.PeriodIndex([row[0] for row in rows], freq="Q", name="date")
+    frame = pd.DataFrame([list(map(float, row[1:])) for row in rows], dates, header[1:])
     return variables(frame, example.variables) if example.variables else frame

@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from cointvar._cli import commands
+from cointvar._cli.inspect_command import inspect
 from cointvar._cli.model_options import ModelCommand
 from cointvar._display.text import printable
 from cointvar._errors import CointvarError, CointvarWarning
@@ -62,6 +63,7 @@ def _root(
 
 for _command in (commands.analyze, commands.rank, commands.fit):
     app.command(cls=ModelCommand)(_command)
+app.command()(inspect)
 
 
 def main() -> None:

@@ -20,6 +20,8 @@ def require_feasible(spec: Specification) -> None:
         )
     for names, values in (spec.variables, spec.exogenous):
         span.require_variation(values[spec.first - spec.lags : spec.last + 1], names)
+    for names, values in (spec.regressors, spec.restricted_regressors):
+        span.require_scale(values[spec.first : spec.last + 1], names)
 
 
 def require_second_order(spec: Specification) -> None:

@@ -142,6 +142,8 @@ def build(spec: Specification, order: int) -> Design:
     z3 = powers(case.unrestricted, t)
     if order == 1:
         z3 += powers(case.differences, t) + steps
+        # Terms go first, so that a large mean cannot make a series pass for the constant.
+        z2.sort(key=lambda c: c.kind != "term")
     else:
         z1 = variables(1, 1) + exogenous(1, 1)
         drift = [Column("trend", "term", 1, 1, values=terms.power(0, t)) for _ in case.differences]

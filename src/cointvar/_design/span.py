@@ -37,12 +37,23 @@ def require_finite(
 
 
 def require_variation(values: Array, names: tuple[str, ...]) -> None:
-    """Refuse a constant column."""
+    """Refuse a constant column, and one whose squares floating point cannot hold."""
     constant = (values == values[:1]).all(axis=0)
     if constant.any():
         raise CointvarError(
             f"{names[int(constant.argmax())]!r} is constant over the sample. Leave it out."
         )
+    require_scale(values, names)
+
+
+def require_scale(values: Array, names: tuple[str, ...]) -> None:
+    """Refuse a column of numbers so large or so small that their squares are out of range."""
+    for name, size in zip(names, np.abs(values).max(axis=0, initial=0), strict=True):
+        if size and not 1e-100 <= size <= 1e100:
+            raise CointvarError(
+                f"The values of {name!r} reach a size of {size:.3g}, outside the range from "
+                "1e-100 to 1e100. Change its units."
+            )
 
 
 def trimming_note(

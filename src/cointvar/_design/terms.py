@@ -35,5 +35,5 @@ def dummies(spec: Specification, t: Integers) -> list[tuple[str, Array]]:
 
 def impulse_rows(spec: Specification) -> list[int]:
     """The user's impulses, and `lags` more from each shift or break on."""
-    added = np.add.outer(spec.shifts + spec.trend_breaks, np.arange(spec.lags))
-    return sorted({*spec.impulses, *map(int, added.flat)})
+    lags = range(min(spec.lags, len(spec.index)))
+    return sorted({*spec.impulses, *(d + i for d in spec.shifts + spec.trend_breaks for i in lags)})

@@ -32,6 +32,9 @@ _TIERS = (
     _Tier((16, 18, 21, 25, 30, 40, 50, 65, 80, 100), 4000, 20_000),
 )
 
+# Where a deterministic trend takes the place of the only stochastic one, the law is known exactly.
+_CHI_SQUARED = {("constant", 1, 0): 1, ("trend", 1, 0): 1, ("unrestricted_constant", 0, 1): 2}
+
 
 def rank(s: int, s2: int, deterministic: Deterministic = "restricted_trend") -> Distribution:
     """The limit law of the rank statistic with `s` I(1) trends and `s2` I(2) trends.
@@ -64,7 +67,10 @@ def lookup(cell: Cell) -> Distribution:
         cell = Cell("trace", "constant" if case.unrestricted else lower, cell.s2, 0)
     elif cell.deterministic == "unrestricted_constant" and not cell.s2:
         cell = cell._replace(deterministic="constant")
-    return _parsed(",".join(map(str, cell)))
+    law = _parsed(",".join(map(str, cell)))
+    if df := _CHI_SQUARED.get(cell[1:]):
+        return Distribution(df, 2 * df, law.draws, np.zeros_like(SCORES))
+    return law
 
 
 @cache
