@@ -245,7 +245,7 @@ def test_files_that_cannot_be_joined():
         ("MAX_UNPACKED_BYTES", 50, gzip.compress(TEXT.encode()), "unpacks to"),
         ("MAX_UNPACKED_BYTES", 50, writers.xlsx({"A": ROWS}), "unpacks to"),
         ("MAX_COLUMNS", 2, TEXT.encode(), "3 columns"),
-        ("MAX_ROWS", 4, TEXT.encode(), "5 rows"),
+        ("MAX_ROWS", 4, TEXT.encode(), "6 rows"),
         ("MAX_CELLS", 10, CLEAN.to_parquet(), "15 cells"),
     ],
     ids=["bytes", "gzip", "workbook", "columns", "rows", "cells"],

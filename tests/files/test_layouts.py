@@ -60,6 +60,13 @@ SAME = {
     "aligned": "Money and output\n\n  date     m1      gdp\n" + lines("{d}  {m:6}  {g:9}"),
     "spaces in the dates": "date m1 gdp\n" + lines("{y} Q{q} {m} {g}"),
     "spaces in the dates, year last": "date m1 gdp\n" + lines("Q{q} {y} {m} {g}"),
+    "spaces before the times": "date m1 gdp\n" + lines("{start} {m} {g}"),
+    "spaces before flags": "date m1 gdp\n"
+    + lines("{d} {m} p {g}", [5])
+    + lines("{d} {m} {g}", range(5)),
+    "spaces in the numbers": "date  m1  gdp\n" + lines("{d}  {mc}  {gc}").replace("  4", "  4 "),
+    "a series of R's zoo": '"","Index","m1","gdp"\n' + lines('"{n}",{y}.{q},{m},{g}'),
+    "long, dated by different days": "series,date,value\n" + lines("m1,{start},{m}\ngdp,{end},{g}"),
     "no heading over the dates": "m1 gdp\n" + lines("{d} {m} {g}"),
     "R's table": '"m1","gdp"\n' + lines('"{y} Q{q}",{m},{g}'),
     "R's row names": '"","date","m1","gdp"\n' + lines('"{n}","{start:%Y-%m-%d}",{m},{g}'),
@@ -127,6 +134,8 @@ REFUSED = {
     "repeated date": (PLAIN + "1973Q3,1,2\n", "1973Q3 appears more than once"),
     "skipped date": ("date,m1,gdp\n" + lines("{d},{m},{g}", [0, 1, 3, 4, 5]), "skip 1973Q3"),
     "skipped bare date": ("x,m1\n" + lines("{y}.{q},{m}", [0, 1, 3, 4, 5]), "skip 1973Q3"),
+    "bad bare date": (",m1\n" + lines("{y}.{q},{m}").replace("1973.3", "173.3"), "'173.3'"),
+    "more cells than names": ("date m1 gdp\n" + lines("{d} {m} 4 {g}"), "3 names for 4 columns"),
     "bad date": (PLAIN.replace("1973Q3", "1973Q7"), "'1973Q7'"),
     "bad first date": (PLAIN.replace("1973Q1", "1973Ql"), "'1973Ql'"),
     "bad last date": (PLAIN.replace("1974Q2", "174Q2"), "'174Q2'"),
@@ -148,6 +157,7 @@ REFUSED = {
     "repeat with another status": (SAME["ECB"] + "m1,Q,1973-Q2,1,P,1,Money,9\n", "1973Q2.*'m1'"),
     "two columns of dates": ("a,b,m1\n" + lines("{d},{later:%Y-%m-%d},{m}"), "'a'.*'b'.*--dates"),
     "mixed frequencies": (PLAIN + "1973,1,2\n1974,1,2\n", "mix years and quarters.*--date-format"),
+    "mostly absent dates": (SAME["long"] + "1983Q1,gdp,1\n", "skip 1974Q3"),
     "header only": ("date,m1,gdp\n", "no table of numbers"),
     "dates only": ("date\n" + lines("{d}"), "no table of numbers"),
     "empty": ("\n \n", "is empty"),
@@ -237,6 +247,22 @@ def test_numbered_units_are_not_quarters():
     assert frame.loc["1991"].to_dict() == {"1": 1992.5, "2": 1993.5, "3": 1994.5, "4": 1995.5}
 
 
+def test_measures_of_money_are_not_months():
+    rows = "".join(f"{year},m{k},{k}.5\n" for k in (1, 2) for year in (1990, 1991, 1992))
+    assert parsed("year,aggregate,x\n" + rows).loc["1991"].to_dict() == {"m1": 1.5, "m2": 2.5}
+
+
+@pytest.mark.parametrize("maturities", [["3M", "10Y"], ["3", "120"]])
+def test_maturities_label_the_series(maturities):
+    short, long = maturities
+    text = "date,maturity,yield\n" + lines(f"{{d}},{short},{{m}}\n{{d}},{long},{{g}}")
+    pd.testing.assert_frame_equal(parsed(text), CLEAN.set_axis(maturities, axis=1))
+
+
+def test_a_series_may_be_called_obs():
+    assert parsed(PLAIN.replace("gdp", "obs"))["obs"].tolist() == GDP
+
+
 def test_a_long_table_never_splices_two_series():
     frame = parsed(
         "unit,date,value\n" + lines("ECU,{d},{m}", [0, 1, 2]) + lines("EUR,{d},{m}", [3, 4])
@@ -273,6 +299,7 @@ def test_a_row_for_each_year_is_one_series():
         (PLAIN.replace("259.0", "-999"), "'m1'.*-999 at 1973Q3.*--missing -999"),
         (PLAIN.replace("259.0", "9999.9"), "9999.9 at 1973Q3"),
         (PLAIN + "Forecast,270,5000\n", "Line 8.*left out"),
+        ("x,y\n1.5,2\n,\n2.5,3\n3,4\n", "After line 2.*passed over"),
         (PLAIN + "1974Q3,27", "Line 8.*cut off"),
         ("date,m1,gdp\n" + lines("{d},{m},"), "'gdp'.*no values"),
         ("x,m1\n" + lines("{y}\u5e74{q}\u5b63,{m}"), "cannot be read as dates"),

@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 
-from cointvar._errors import CointvarError
+from cointvar._errors import CointvarError, CointvarWarning
 from cointvar._files.reading import read
 
 
@@ -27,7 +27,7 @@ def column(cells, separator="\t", beside=None, **options):
             (cell, 1234.5)
             for cell in ["$1,234.50", "1234,5 €", "1.2345e3", "1,2345E+03", "1.2345D3"]
         ],
-        *[(cell, -1.5) for cell in ["\u22121.5", "(1.5)", "1,5-", "-$1.5", "- 1.5", "-1.5%"]],
+        *[(cell, -1.5) for cell in ["\u22121.5", "(1.5)", "1,5-", "-$1.5", "- 1.5"]],
         *[
             (cell, 1.5)
             for cell in ["1.5 p", "1.5r", "1.5 bep", "1.5*", "1.5 (e)", "1.5 [2]", '="1.5"']
@@ -93,3 +93,15 @@ def test_the_rest_of_the_file_decides():
 
 def test_a_series_that_crosses_a_thousand_decides():
     assert column(["987", "1,012"], ",") == column(["987", "1.012"], ";") == [987, 1012]
+
+
+def test_a_per_cent_sign_is_dropped_and_nothing_rescaled():
+    assert column(["5.2%", "-1 %"]) == [5.2, -1]
+    with pytest.warns(CointvarWarning, match="per cent sign at 1991"):
+        column(["0.05", "5.2%"])
+
+
+def test_a_stray_comma_does_not_become_a_thousand():
+    with pytest.raises(CointvarError, match=r"'1,234' at 1991.*far from"):
+        column(["1.25", "1,234", "1.5"])
+    assert column(["1.25", "1,234", "1.5"], decimal="point") == [1.25, 1234, 1.5]

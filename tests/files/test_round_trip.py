@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 from files import writers
 
+import cointvar as cv
 from cointvar._errors import CointvarError, CointvarWarning
 from cointvar._files.reading import read
 
@@ -106,3 +107,15 @@ def test_a_damaged_file_is_read_or_refused_but_never_crashes(seed):
         assert frame.index.is_unique
         assert frame.index.is_monotonic_increasing
         assert set(frame.dtypes) == {np.dtype(float)}
+
+
+def test_every_form_of_a_sample_gives_the_same_rank_table():
+    frame = cv.datasets.load("us_macro")[["m1", "cpi", "realgdp"]][:80].round(2)
+
+    def ranks(data):
+        return cv.CVAR(np.log(data), lags=2, impulses=["1973:4"]).rank_test(order=1).table
+
+    for seed in range(20):
+        rng = random.Random(seed)
+        saved = io.BytesIO(as_text(rng, laid_out(rng, frame)))
+        pd.testing.assert_frame_equal(ranks(cv.read(saved)), ranks(frame), check_exact=True)

@@ -14,7 +14,14 @@ Moments = NDArray[np.datetime64]
 # Markets have closed for twelve days. A longer gap in trading days is a hole in the data.
 LONGEST_CLOSURE = 14
 _WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
-_WORDS = {"Y": "annual", "2Q": "half-yearly", "Q": "quarterly", "M": "monthly", "W": "weekly"}
+_WORDS = {
+    "Y": "annual",
+    "2Q": "half-yearly",
+    "Q": "quarterly",
+    "M": "monthly",
+    "W": "weekly",
+    "h": "hourly",
+}
 
 
 @dataclass(frozen=True)
@@ -114,9 +121,11 @@ def gaps(index: pd.Index) -> Gaps | None:
     if not wide.any():
         return None
     at = int(wide.argmax())
-    uneven = not trading and np.median(steps) > step
+    sizes, counts = np.unique(steps, return_counts=True)
+    usual = sizes[counts.argmax()]
+    uneven = not trading and usual > step
     if uneven:
-        at = int((steps != np.sort(steps)[len(steps) // 2]).argmax())
+        at = int((steps != usual).argmax())
     three = [ordinals[at], ordinals[at] + step, ordinals[at + 1]]
     shown = pd.PeriodIndex.from_ordinals(three, freq=index.freq)
     before, absent, after = (label(shown, row) for row in range(3))

@@ -54,7 +54,7 @@ def judge(texts: Sequence[str], owner: str, date_format: str | None = None) -> D
     faults = [_faults(dates.index, len(distinct)) for dates in found]
     best = [dates for dates, fault in zip(found, faults, strict=True) if fault == min(faults)]
     rivals = [dates for dates in best[1:] if not dates.index.equals(best[0].index)]
-    if rivals and not min(faults):
+    if rivals:
         raise AmbiguousDates(_both(owner, texts[0], texts[-1], best[0], rivals[0]))
     return best[0]
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 from cointvar._dates import calendars
 from cointvar._dates.column import AmbiguousDates, Dates, judge
@@ -27,7 +28,6 @@ _DOUBTFUL = words("an ar mm mo mon q per trim")
 DATE_NAMES = (_YEAR | _QUARTER | _MONTH | _WEEK | _DAY | _PERIOD | _DATE) - _DOUBTFUL
 _DECOY = re.compile("releas|publi|updat|vintage|revis|realtime|download|retriev|extract|asof")
 _SUBANNUAL = re.compile("quart|qtr|month|period")
-_PERIOD_NAME = re.compile(r"[^\W\d]")
 _SAMPLED = 40
 
 
@@ -39,6 +39,7 @@ class DateColumn:
     texts: Sequence[str]
 
 
+@lru_cache(4096)
 def key(name: str) -> str:
     """A heading without its case, accents, spaces and punctuation."""
     return re.sub(r"[\W_]", "", folded(name))
@@ -76,6 +77,10 @@ def candidates(names: Sequence[str], columns: Sequence[Sequence[object]]) -> lis
             or (j == 0 and numbers_are_dates(texts))
         ):
             found.append(DateColumn((j,), texts))
+    for j, column in enumerate(columns if not found else ()):
+        texts = [spelt(cell) for cell in column] if len(column) > 4 and mostly_dates(column) else []
+        if numbers_are_dates(texts):
+            return [DateColumn((j,), texts)]
     return found
 
 
@@ -100,6 +105,12 @@ def numbers_are_dates(texts: Sequence[str]) -> bool:
     filled = [text for text in texts if text]
     distinct = list(dict.fromkeys(filled))
     if len(distinct) < 3 or not mostly_dates(distinct):
+        return False
+    # A few faulty dates must lead to a refusal, and not to the column's becoming a series.
+    cells = {text: readings(text) for text in distinct}
+    usual = Counter(name for cell in cells.values() for name in cell).most_common(1)[0][0]
+    distinct = [text for text in distinct if usual in cells[text]]
+    if len(distinct) < max(3, 0.6 * len(cells)):
         return False
     try:
         dates = judge(distinct, "")
@@ -153,13 +164,12 @@ def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[object]]) -
         ]
         if k == j or len(set(parts)) < 2 or not any(parts) or not mostly_dates(texts):
             continue
-        # Under any other heading, 1 to 4 may as well number the countries of a panel.
-        headed = (
-            not keys[k] or keys[k] in DATE_NAMES | _QUARTER | _MONTH or _SUBANNUAL.search(keys[k])
-        )
-        if not headed and not all(_PERIOD_NAME.search(part) for part in parts[:_SAMPLED]):
-            continue
-        if len(set(parts)) > 53 or not any(set(readings(t)) - {"years"} for t in texts[:_SAMPLED]):
+        kinds = set(parts)
+        named = [set(readings(f"2000 {part}")) - {"years"} for part in list(kinds)[:54]]
+        # Under any other heading, 1 to 4 may number a panel's countries, and m1 and m2 be money.
+        headed = not keys[k] or keys[k] in DATE_NAMES | _DOUBTFUL or _SUBANNUAL.search(keys[k])
+        spelt_out = len(kinds) in (4, 12) and all(len(found) == 1 for found in named)
+        if len(kinds) > 53 or not any(named) or not (headed or spelt_out):
             continue
         day = next((d for d, name in enumerate(keys) if name in _DAY), None)
         if day is None or mark != "M":
@@ -188,6 +198,8 @@ def choose(
             refusals.append((column, error))
     # A fault in the column that is called "date" is no reason to go by one that is not.
     trusted = [c for c in found if heading(c) in DATE_NAMES or not heading(c)] or found
+    if len(trusted) > 1:
+        trusted = [column for column in trusted if is_surely_dates(column)] or trusted
     judged = [pair for pair in judged if pair[0] in trusted]
     if not judged:
         raise next(error for column, error in refusals if column in trusted)

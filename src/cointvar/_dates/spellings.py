@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from cointvar._dates import vocabulary
@@ -71,8 +72,9 @@ def is_bare_number(text: str) -> bool:
     return _DATUM.fullmatch(text) is not None
 
 
+@lru_cache(1 << 14)
 def readings(text: str) -> Readings:
-    """All that `text` could mean; empty if it is no date."""
+    """All that `text` could mean; empty if it is no date. Callers must not change the result."""
     if not 4 <= len(text) <= _LONGEST:
         return {}
     text = " ".join(folded(text).translate(_DASHES).split()).lstrip("'")

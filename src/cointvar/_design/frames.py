@@ -25,7 +25,7 @@ def as_frame(data: object, argument: str = "data", prefix: str = "x") -> pd.Data
     Dates become a PeriodIndex. NaN and infinities pass. The result may be `data` itself, so
     callers must not change it.
     """
-    frame = data if isinstance(data, pd.DataFrame) else _to_pandas(data, argument)
+    frame = data if isinstance(data, pd.DataFrame) else _to_pandas(data, argument, prefix)
     if 0 in frame.shape:
         raise CointvarError(
             f"{argument} is empty: it has {frame.shape[0]} rows and {frame.shape[1]} columns. "
@@ -61,7 +61,7 @@ def _is_ready(frame: pd.DataFrame) -> bool:
     return all(dtype == _FLOAT for dtype in frame.dtypes.tolist())
 
 
-def _to_pandas(data: Any, argument: str) -> pd.DataFrame:
+def _to_pandas(data: Any, argument: str, prefix: str) -> pd.DataFrame:
     if isinstance(data, pd.Series):
         return data.to_frame("" if data.name is None else data.name)
     if type(data).__module__.partition(".")[0] == "polars":
@@ -88,7 +88,10 @@ def _to_pandas(data: Any, argument: str) -> pd.DataFrame:
             f"{argument} must be a DataFrame or an array with a row for each date, not {given}."
             + (" Read a file with cointvar.read first." if is_path else "")
         )
-    return pd.DataFrame(array)
+    if array.dtype.names:
+        return pd.DataFrame(array)
+    width = array.shape[1] if array.ndim == 2 else 1
+    return pd.DataFrame(array, columns=[f"{prefix}{j + 1}" for j in range(width)])
 
 
 def _names(columns: pd.Index, argument: str, prefix: str) -> list[str]:

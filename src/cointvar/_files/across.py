@@ -1,5 +1,6 @@
 """Tables whose dates run across the columns, turned so that they run down."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -11,6 +12,7 @@ from cointvar._files import cells, labels
 from cointvar._files.grid import SPACES, Grid, Row, Table
 from cointvar._files.headings import heading
 
+_WHOLE_YEAR = re.compile("ann|half|total|av|mean|year|jahr")
 _TOP = 60
 
 
@@ -116,6 +118,9 @@ def unfolded(table: Table) -> Table:
             periods[j] = (unit, found[unit].month)
     whole = ([("months", m) for m in range(1, 13)], [("quarters", m) for m in (1, 4, 7, 10)])
     if list(periods.values()) not in whole or not all(len(y) == 4 and y.isdigit() for y in years):
+        return table
+    others = (name for j, name in enumerate(table.names) if j and j not in periods)
+    if not all(_WHOLE_YEAR.match(finding.key(name)) for name in others):
         return table
     dates = [f"{year} {table.names[j]}" for year in years for j in periods]
     values = [table.columns[j][row] for row in range(len(years)) for j in periods]

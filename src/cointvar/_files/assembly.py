@@ -75,6 +75,8 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
     parts = long or _columns(table, free)
     if not numeric:
         raise body.no_numbers(grid)
+    if long:
+        when = replace(when, index=stacked.common_periods(when.index, long))
     index = _calendar(when.index, parts, owner, fill=bool(long) and len(parts) > 1)
     limits.require_shape(len(index), len(parts), owner)
     positions, wanted = index.get_indexer(when.index), set(numeric)
@@ -100,7 +102,9 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
             series[part.name] = Series(part.aliases, str(fault))
         else:
             columns[part.name] = values
-            series[part.name] = Series(part.aliases, caution=_sentinel(subject, own, dates))
+            series[part.name] = Series(
+                part.aliases, caution=numbers.caution(column, own, subject, dates)
+            )
     if all(described.left_out for described in series.values()):
         raise body.no_numbers(grid)
     facts = {"file": owner, **grid.facts, "layout": "long" if long else table.layout}
@@ -146,8 +150,9 @@ def _columns(table: Table, free: list[int]) -> list[Part]:
 def _calendar(dates: pd.Index, parts: list[Part], owner: str, fill: bool) -> pd.Index:
     """Every period in order. A long table may leave out the rows of missing values."""
     index = dates.unique().sort_values()
-    if not fill:
-        calendars.require_complete(dates, owner)
+    absent = calendars.gaps(index)
+    if not fill or (absent and absent.count > len(index)):
+        calendars.require_complete(index if fill else dates, owner)
     for part in parts if fill else ():
         own = dates[part.rows]
         if not own.is_unique:
@@ -161,17 +166,6 @@ def _calendar(dates: pd.Index, parts: list[Part], owner: str, fill: bool) -> pd.
             f"take the rows as they come with {option('dates', 'none')}."
         )
     return pd.RangeIndex(index[0], index[-1] + 1)
-
-
-def _sentinel(subject: str, values: Array, dates: pd.Index) -> str:
-    row = numbers.sentinel(values)
-    if row is None:
-        return ""
-    value = f"{values[row]:.10g}"
-    return (
-        f"{subject} is {value} at {calendars.label(dates, row)}, which is read as a number. "
-        f"If it marks a missing value, say so with {option('missing', value)}."
-    )
 
 
 def _trimmed(frame: pd.DataFrame) -> pd.DataFrame:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from itertools import pairwise
 
 from cointvar._dates import finding
 from cointvar._dates.spellings import is_bare_number, readings, spelt
@@ -59,10 +60,19 @@ def table(grid: Grid, dated: Sequence[int]) -> Table:
     kept = [k for k in range(first, last + 1) if not _is_aside(rows[k], dated, header.cells)]
     cautions = _ragged(grid, kept, len(header.cells) or usual)
     below = range(last + 1, len(rows))
-    # Above dated rows, numbers such as a count of observations are usual.
-    above = [] if dated or header.row is None else range(header.row + 1, first)
+    above = [] if header.row is None else list(range(header.row + 1, first))
+    # Above dated rows, labelled numbers such as a count of observations are usual.
+    above = [k for k in above if not dated or cells.is_number(rows[k][0])]
+    steps = [grid.numbers[b] - grid.numbers[a] for a, b in pairwise(kept)]
+    if not dated and len(set(steps)) > 1:
+        place = grid.place(kept[steps.index(max(steps))])
+        cautions.append(
+            f"After {place} of {grid.owner} a row without numbers is passed over. If it is a "
+            "period without values, mark them with NA."
+        )
     for k in [*above, *below]:
-        count = sum(cells.is_number(cell) for j, cell in enumerate(rows[k]) if j not in dated)
+        skipped = dated if _has_date(rows[k], dated) else ()
+        count = sum(cells.is_number(cell) for j, cell in enumerate(rows[k]) if j not in skipped)
         if 2 * count >= sum(cell != "" for cell in rows[k]) and not _is_summary(rows[k]):
             cautions.append(
                 f"{grid.place(k).capitalize()} of {grid.owner} holds numbers but does not look "

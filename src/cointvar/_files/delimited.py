@@ -10,14 +10,13 @@ from itertools import islice, takewhile
 from cointvar._dates.finding import mostly_dates
 from cointvar._dates.spellings import readings
 from cointvar._errors import CointvarError
-from cointvar._files import cells, limits
+from cointvar._files import cells, limits, spaced
 from cointvar._files.grid import SPACES, Grid, Row, gather
 from cointvar._files.options import Options, option
 
 _WORDS = {"\t": "tab", ";": "semicolon", "|": "bar", ",": "comma", SPACES: "spaces", "\0": "none"}
 _DECLARED = re.compile(r'"?sep=([\t;,|])"?[;,\t]*\r?\n', re.IGNORECASE)
 _FIELD = re.compile(r'"([^"]*)"|([^ \t\r\n]+)')
-_WIDE_SPACE = re.compile(r"[ \t]{2,}|\t")
 _COMMENT = re.compile(r"(?:#+|//)(?![Nn]/?[AaVvDd]\b|\w+(?:/0)?[!?]|[,;\t]) ?")
 _DIGIT = re.compile(r"\d")
 _HEAD, _SPREAD, _PROBED_CELLS, _LONGEST_LINE = 60, 60, 60, 20_000
@@ -25,14 +24,16 @@ _HEAD, _SPREAD, _PROBED_CELLS, _LONGEST_LINE = 60, 60, 60, 20_000
 
 def grid(text: str, owner: str, encoding: str, options: Options) -> Grid:
     """The cells of `text`."""
+    limits.require_shape(max(text.count("\n"), text.count("\r")), 1, owner)
     declared = _DECLARED.match(text)
     if declared:
         text = "\n" + text[declared.end() :]
     separator = declared[1] if declared else _separator(_sample(text), owner, options)
     lines = _uncommented(io.StringIO(text, newline=None), separator, owner)
     rows, numbers = gather(_split(lines, separator, owner), owner)
-    if separator == SPACES and rows:
-        _regroup(rows, numbers, text)
+    if separator == SPACES:
+        whole = io.StringIO(text, newline=None).readlines()
+        rows = spaced.regrouped(rows, [whole[number - 1] for number in numbers])
     facts = {"format": "text", "encoding": encoding, "separator": _WORDS[separator]}
     return Grid(owner, rows, numbers, facts, separator)
 
@@ -144,14 +145,3 @@ def _one_column_or_two(lines: list[str], owner: str, options: Options) -> str:
         f"The line {data[0]!r} of {owner} could be one number or two. Choose with "
         f"{option('decimal', 'comma')} for one, or --decimal point for two."
     )
-
-
-def _regroup(rows: list[Row], numbers: list[int], text: str) -> None:
-    """Keep single spaces inside cells where wider ones give a row the usual length."""
-    width = Counter(len(row) for row in rows if any(map(cells.is_number, row))).most_common(1)
-    lines = io.StringIO(text, newline=None).readlines()
-    for k, row in enumerate(rows[:_HEAD]):
-        if width and len(row) > width[0][0]:
-            wide = _WIDE_SPACE.split(lines[numbers[k] - 1].strip())
-            if width[0][0] - len(wide) in (0, 1) and len(wide) > 1:
-                rows[k] = [*wide]

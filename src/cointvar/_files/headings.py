@@ -47,6 +47,7 @@ def find(grid: Grid, top: range, sample: list[Row], dated: Sequence[int], usual:
     numeric = [j for j, c in enumerate(columns) if j not in dated and any(map(cells.is_number, c))]
     numeric = numeric or [j for j in range(len(columns)) if j not in dated]
     used = max(j for j, column in enumerate(columns) if any(cell != "" for cell in column)) + 1
+    used = usual if grid.separator == SPACES else used
     labelled = 0 not in numeric or _counts(columns[0])
     rows = {k: grid.rows[k] for k in top}
     for k in top if grid.separator == SPACES else top[-1:]:
@@ -123,7 +124,7 @@ def _counts(column: Sequence[Cell]) -> bool:
 
 def _aligned(grid: Grid, row: Row, used: int, labelled: bool) -> Row:
     """R, and people typing, give no name to the first column."""
-    named = finding.key(spelt(row[0])) in finding.DATE_NAMES and grid.separator != SPACES
+    named = finding.key(spelt(row[0])) in finding.DATE_NAMES
     short = bool(grid.separator) and len(row) == used - 1 and labelled and not named
     return ["", *row] if short and (len(row) > 1 or grid.separator == SPACES) else row
 

@@ -15,8 +15,8 @@ from cointvar._files.grid import Cell
 from cointvar._files.options import Options, option
 from cointvar._linalg.arrays import Array, Flags
 
-_PLAIN = re.compile(r"[-+0-9.eE\n]*")
-_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
+_PLAIN = {mark: re.compile(rf"[-+0-9{mark}eE\n]*") for mark in ".,"}
+_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER_LIKE = re.compile(r"\W*\d")
 _PROBED = 200
 _NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 99999.9)
@@ -59,9 +59,10 @@ def parse(column: Sequence[Cell], options: Options) -> Column:
     """Both readings of a column."""
     marks = set(options.missing)
     blanked = ["" if cell in marks else cell for cell in column] if marks else column
-    if options.decimal != "," and (plain := _plain(blanked)) is not None:
-        values, shows_point = plain
-        return Column(column, {".": values, ",": values}, {".": [], ",": [0] * shows_point})
+    for mark, other in (".,", ",."):
+        if options.decimal != other and (plain := _plain(blanked, mark)):
+            values, shows = plain
+            return Column(column, dict.fromkeys(".,", values), {mark: [], other: [0] * shows})
     known = {
         cell: (math.nan,) * 2 if cells.is_absent(cell) else cells.values(cell)
         for cell in set(blanked)
@@ -73,16 +74,18 @@ def parse(column: Sequence[Cell], options: Options) -> Column:
     return Column(column, {".": both[:, 0], ",": both[:, 1]}, {".": odd[0], ",": odd[1]})
 
 
-def _plain(column: Sequence[Cell]) -> tuple[Array, bool] | None:
-    """The usual column, at NumPy's speed, and whether it shows a decimal point."""
+def _plain(column: Sequence[Cell], mark: str) -> tuple[Array, bool] | None:
+    """The usual column, at NumPy's speed, and whether it shows that its decimal mark is `mark`."""
     texts = [cell for cell in column if isinstance(cell, str)]
-    if not _PLAIN.fullmatch("\n".join(texts)):
+    joined = "\n".join(texts)
+    if not _PLAIN[mark].fullmatch(joined):
         return None
-    shows_point = any("." in text and not _THOUSANDS.fullmatch(text) for text in texts)
-    if not shows_point and any("." in text for text in texts):
+    shows = any(mark in text and not _THOUSANDS.fullmatch(text) for text in texts)
+    if not shows and mark in joined:
         return None
+    pointed = (c.replace(mark, ".") or "nan" if isinstance(c, str) else c for c in column)
     try:
-        return np.array([math.nan if c == "" else c for c in column], dtype=float), shows_point
+        return np.fromiter(map(float, pointed), float, len(column)), shows
     except ValueError:
         return None
 
@@ -134,6 +137,12 @@ def settle(
             f"value with {option('missing')}.",
         )
     values = column.values[mark]
+    if not options.decimal and (stray := _stray(values, differ)) is not None:
+        raise refusal(
+            stray,
+            f", which as {values[stray]:.10g} is far from its other values. If that is right, "
+            f"confirm it with {option('decimal', 'point' if mark == '.' else 'comma')}.",
+        )
     given = [cells.values(text)[mark == ","] or cells.values(text)[0] for text in options.missing]
     return np.where(np.isin(values, [v for v in given if v is not None]), np.nan, values)
 
@@ -154,7 +163,36 @@ def _likely_mark(column: Column, differ: Flags, separator: str) -> str | None:
     return "." if dotted[0] and separator != ";" else None
 
 
-def sentinel(values: Array) -> int | None:
+def _stray(values: Array, differ: Flags) -> int | None:
+    """The first of a few cells such as 1,234 that as thousands would dwarf all the others."""
+    size = np.abs(values)
+    others = size[~differ & np.isfinite(size)]
+    few = 0 < differ.sum() < len(others)
+    return (
+        int(differ.argmax()) if few and size[differ].min() > max(999, 50 * others.max()) else None
+    )
+
+
+def caution(column: Column, values: Array, subject: str, dates: pd.Index) -> str:
+    """A sentence about a value that is read as it stands but may be meant otherwise."""
+    if (row := _sentinel(values)) is not None:
+        value = f"{values[row]:.10g}"
+        return (
+            f"{subject} is {value} at {label(dates, row)}, which is read as a number. "
+            f"If it marks a missing value, say so with {option('missing', value)}."
+        )
+    percent = [
+        row for row, cell in enumerate(column.cells) if isinstance(cell, str) and "%" in cell
+    ]
+    if 0 < len(percent) < np.count_nonzero(values[~np.isnan(values)]):
+        return (
+            f"{subject} has a per cent sign at {label(dates, percent[0])} but not on all its "
+            "values. The sign is dropped and nothing is rescaled: check that they share a unit."
+        )
+    return ""
+
+
+def _sentinel(values: Array) -> int | None:
     """The first row that holds -999 or its like, far from the column's other values."""
     suspect = np.isin(np.abs(values), _SENTINELS)
     others = values[~suspect & np.isfinite(values)]

@@ -93,7 +93,7 @@ def _data_sheet(grids: list[Grid], owner: str, options: Options) -> Dataset:
             found = assembly.dataset(grid, options)
         except CointvarError:
             continue
-        if isinstance(found.frame.index, pd.PeriodIndex) and len(found.frame) > 2:
+        if isinstance(found.frame.index, pd.PeriodIndex) and found.frame.count().max() > 2:
             dated[k] = found
     if list(dated) == [0]:
         return dated[0]

@@ -7,24 +7,23 @@ from xml.parsers import expat
 from cointvar._errors import CointvarError
 
 
-def refuse_entities(owner: str) -> NoReturn:
-    """Refuse a file that declares an entity."""
-    raise CointvarError(
-        f"{owner} declares XML entities, which are never expanded. Save it again without them."
-    )
-
-
 def parse(
     stream: IO[bytes],
     owner: str,
     start: Callable[[str, dict[str, str]], None],
-    end: Callable[[str], None],
+    end: Callable[[str], None] | None = None,
     text: Callable[[str], None] | None = None,
 ) -> None:
     """Call `start`, `end` and `text` for the tags and the text of `stream`."""
+
+    def refuse_entity(*_: object) -> NoReturn:
+        raise CointvarError(
+            f"{owner} declares XML entities, which are never expanded. Save it again without them."
+        )
+
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    parser.EntityDeclHandler = lambda *_: refuse_entities(owner)
+    parser.EntityDeclHandler = refuse_entity
     parser.StartElementHandler, parser.EndElementHandler = start, end
     parser.CharacterDataHandler = text
     try:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cointvar._dates import calendars
 from cointvar._dates.finding import key
 from cointvar._dates.vocabulary import words
 from cointvar._files import labels
@@ -40,10 +41,13 @@ def parts(table: Table, index: pd.Index, free: list[int], numeric: list[int]) ->
     if not (repeats or sdmx or (named and set(dimensions) & set(text))):
         return None
     texts = {j: [heading(cell) for cell in table.columns[j]] for j in free if j not in named}
-    # Numbers label the series only if they are as few as codes are.
-    codes = [j for j in numeric if j in texts and 2 * len(set(texts[j])) <= len(times)]
-    labelling = [*text, *(j for j in codes if named or j in dimensions)]
-    labelling = [j for j in labelling if not labels.is_attribute(table.names[j])]
+    text = [j for j in text if not labels.is_attribute(table.names[j])]
+    # Numbers label the series, as maturities do, only if they are about as few as the series.
+    most = 2 * np.bincount(times).max()
+    codes = [j for j in numeric if j in texts and len(set(texts[j])) <= min(most, len(times) / 2)]
+    codes = [j for j in codes if not labels.is_attribute(table.names[j])]
+    unlabelled = all(len(set(texts[j])) == 1 for j in text)
+    labelling = [*text, *(j for j in codes if named or unlabelled or j in dimensions)]
     groups, names, aliases = labels.series(
         [table.names[j] for j in labelling], [texts[j] for j in labelling], times
     )
@@ -54,6 +58,7 @@ def parts(table: Table, index: pd.Index, free: list[int], numeric: list[int]) ->
     values = sdmx or [
         j for j in numeric if j in named or (varies(j) and not labels.is_attribute(table.names[j]))
     ]
+    values = values or [j for j in numeric if j not in dimensions]
     rows = np.split(np.argsort(groups, kind="stable"), np.cumsum(np.bincount(groups))[:-1])
     single = len(values) == 1
 
@@ -85,3 +90,13 @@ def lookalikes(found: Sequence[Part], owner: str) -> list[str]:
                 "series. If they are one, spell them alike."
             ]
     return []
+
+
+def common_periods(index: pd.Index, found: Sequence[Part]) -> pd.Index:
+    """Quarters or years, if every series has those but not all date them by the same month."""
+    if not isinstance(index, pd.PeriodIndex) or calendars.base(index) not in ("M", "Q"):
+        return index
+    months = index.asfreq("M").asi8
+    step = int(np.gcd.reduce(np.concatenate([np.diff(np.sort(months[p.rows])) for p in found])))
+    coarser = {3: "Q", 12: "Y"}.get(step)
+    return index.asfreq(coarser) if coarser else index

@@ -1,5 +1,6 @@
 """The date of each row of a table, or its number where there are none."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -18,6 +19,7 @@ from cointvar._files.names import Names, tidy
 from cointvar._files.options import Options, option
 
 _COUNTERS = words("t n no nr id index row unnamed0 rownames")
+_MONTH = re.compile(r"\d{4}-?\d\d")
 _PROBED = 40
 
 
@@ -61,7 +63,7 @@ def _unit(text: str) -> str:
     found = readings(text)
     if text.isdigit() and "years" in found:
         return "years"
-    if len(text) == 7 and text[4] == "-" and "months" in found and "years" not in found:
+    if _MONTH.fullmatch(text) and "months" in found and "years" not in found:
         return "months"
     units = [name for name in found if name in LENGTH]
     return units[0] if len(found) == 1 == len(units) and any(map(str.isalpha, text)) else ""

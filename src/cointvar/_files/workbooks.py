@@ -5,6 +5,7 @@ import io
 import re
 import zipfile
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from cointvar._errors import CointvarError, listing, suggestion
@@ -13,9 +14,8 @@ from cointvar._files.grid import Cell, Grid, gather
 
 XLS = b"\xd0\xcf\x11\xe0"
 
-# A cell that has a value: <c r="AB12" ...> and not <c r="AB12" .../>.
-_FILLED = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Z]{1,7})(\d{1,12})["'][^<>]*(?<!/)>""")
-_CHUNK = 1 << 22
+_WORKSHEET = re.compile(rb"<(\w+:)?(worksheet|sheetData)\b")
+_HEAD, _CHUNK = 1 << 16, 1 << 22
 
 
 def grids(data: bytes, owner: str, sheet: str | int | None) -> Iterator[Grid]:
@@ -93,19 +93,40 @@ def _vetted(data: bytes, owner: str) -> str:
 
 
 def _scan(archive: zipfile.ZipFile, member: zipfile.ZipInfo, owner: str) -> None:
-    """Reading to the end also proves the size that the member declares."""
-    rows, letters, tail = 0, b"", b""
+    """Reading a member to its end also proves the size that it declares."""
     with archive.open(member) as stream:
-        while chunk := stream.read(_CHUNK):
-            chunk = tail + chunk
-            if member.filename.endswith((".xml", ".rels")) and b"<!ENTITY" in chunk:
-                safe_xml.refuse_entities(owner)
-            if found := _FILLED.findall(chunk):
-                rows = max(rows, *map(int, {row for _, row in found}))
-                letters = max({letters, *(c for c, _ in found)}, key=lambda c: (len(c), c))
-                columns = sum((c - 64) * 26**k for k, c in enumerate(reversed(letters)))
-                limits.require_shape(rows, columns, owner)
-            tail = chunk[-500:]
+        head = stream.read(_HEAD).replace(b"\0", b"")
+        stream.seek(0)
+        if _WORKSHEET.search(head) or (member.filename.endswith(".xml") and b"<!" in head):
+            safe_xml.parse(stream, owner, _XlsxExtent(owner).start)
+        while stream.read(_CHUNK):
+            pass
+
+
+class _XlsxExtent:
+    """Follows the cells of a sheet. Those that have only a style take no memory."""
+
+    def __init__(self, owner: str) -> None:
+        self.owner = owner
+        self.row = self.column = self.width = self.height = 0
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        tag = tag.rpartition(":")[2]
+        if tag == "row":
+            self.row, self.column = int(attributes.get("r", self.row + 1)), 0
+        elif tag == "c" and "r" in attributes:
+            letters = attributes["r"].rstrip("0123456789")
+            self.row, self.column = int(attributes["r"][len(letters) :]), _column_number(letters)
+        elif tag == "c":
+            self.column += 1
+        elif tag in ("v", "is") and (self.column > self.width or self.row > self.height):
+            self.width, self.height = max(self.width, self.column), max(self.height, self.row)
+            limits.require_shape(self.height, self.width, self.owner)
+
+
+@lru_cache(limits.MAX_COLUMNS)
+def _column_number(letters: str) -> int:
+    return sum((ord(c) - 64) * 26**k for k, c in enumerate(reversed(letters[:8].upper())))
 
 
 class _OdsExtent:
