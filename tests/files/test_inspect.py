@@ -68,3 +68,10 @@ def test_the_options_import_nothing_heavy():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert result.stdout.strip() == "set()"
+
+
+def test_long_titles_are_listed_whole_below_a_numbered_table():
+    title = "Money in the hands of the public, at the end of the quarter"
+    words = " ".join(run(TEXT.replace("Money", title)).stdout.split())
+    assert "1 1973Q1 1973Q3 2 1 1.5 3.5" in words
+    assert f"1 {title} | M1" in words

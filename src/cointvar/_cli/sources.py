@@ -13,7 +13,7 @@ _PANEL = "Reading files"
 Files = Annotated[
     list[str] | None,
     typer.Argument(
-        metavar="FILE...",
+        metavar="FILE",
         show_default=False,
         help="Text, Excel, ODS, Stata, gretl or Parquet files, joined on their dates; "
         "- is standard input.",

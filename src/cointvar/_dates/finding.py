@@ -128,8 +128,10 @@ def numbers_are_dates(texts: Sequence[str]) -> bool:
     ordered = index.is_monotonic_increasing or index.is_monotonic_decreasing
     if not even or (found and not ordered):
         return False
+    if dates.reading == "serials" and len({cells[t]["serials"].second for t in distinct}) > 1:
+        return False
     if frequency in ("weekly", "trading days"):
-        return dates.reading != "serials" or (len(index) >= 10 and not found)
+        return dates.reading != "serials" or (len(index) >= 10 and ordered and not found)
     if frequency in ("annual", "half-yearly", "quarterly", "monthly"):
         return dates.reading != "serials" or _same_day_of_month(distinct)
     return frequency == "daily" and dates.reading != "serials"
@@ -137,10 +139,8 @@ def numbers_are_dates(texts: Sequence[str]) -> bool:
 
 def _same_day_of_month(serials: Sequence[str]) -> bool:
     """Any rising series of the right size passes through the months, but not on their ends."""
-    stamps = [readings(text)["serials"] for text in serials]
-    days = {stamp.day for stamp in stamps}
-    whole = len({stamp.second for stamp in stamps}) == 1
-    return whole and (len(days) == 1 or min(days) >= 26 or max(days) <= 4)
+    days = {readings(text)["serials"].day for text in serials}
+    return len(days) == 1 or min(days) >= 26 or max(days) <= 4
 
 
 def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[object]]) -> DateColumn | None:

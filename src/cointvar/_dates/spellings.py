@@ -155,7 +155,7 @@ def _number(whole: str, decimals: str) -> Readings:
         if len(short := decimals.rstrip("0")) <= 2:
             found |= _part("months", year, int(short.ljust(2, "0")), ":hundredths")
             found |= _part("quarters", year, int(short)) if len(short) == 1 else {}
-    elif not fraction:
+    elif not fraction and year < 2200:
         found |= _parts(year, whole[4:])
         if len(whole) == 8:
             found |= _day(DAY_ORDERS, whole[:4], int(whole[4:6]), whole[6:], 0)

@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cointvar._dates.calendars import frequency, label
-from cointvar._display.document import Block, Document, Facts, Table, notes, significant
+from cointvar._display.document import Block, Document, Facts, Paragraph, Table, notes, significant
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._files.dataset import Dataset
+
+_LONGEST_STUB = 24
 
 
 @dataclass(frozen=True, repr=False)
@@ -48,16 +50,21 @@ class Inspection(Result):
         ]
         span = f"{about['first']} to {about['last']}, {about['rows']} rows"
         blocks.append(Facts([("Frequency", about["frequency"]), ("Span", span)]))
+        columns = about["columns"]
         header = ["name", "first", "last", "values", "holes", "min", "max"]
-        rows = [[_shown(column[key]) for key in header] for column in about["columns"]]
-        blocks.append(Table("Series", header, rows))
-        others = [
-            (column["name"], " | ".join(column["aliases"]))
-            for column in about["columns"]
-            if column["aliases"]
+        rows = [[_shown(column[key]) for key in header] for column in columns]
+        titled = any(len(column["name"]) > _LONGEST_STUB for column in columns)
+        if titled:
+            # Titles are too long for a table, so its rows are numbered and a key follows.
+            rows = [[str(number), *row[1:]] for number, row in enumerate(rows, 1)]
+        blocks.append(Table("Series", ["" if titled else "name", *header[1:]], rows))
+        key = [
+            (row[0], " | ".join([column["name"]] * titled + column["aliases"]))
+            for row, column in zip(rows, columns, strict=True)
+            if titled or column["aliases"]
         ]
-        if others:
-            blocks.append(Table("Other names, for --vars", ["name", "also"], others, stubs=2))
+        if key:
+            blocks += [Paragraph("Names that --vars takes:"), Facts(key)]
         return Document("Data", [*blocks, *notes([c["reason"] for c in about["unusable"]])])
 
 
