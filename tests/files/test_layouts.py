@@ -260,8 +260,9 @@ def test_maturities_label_the_series(maturities):
     pd.testing.assert_frame_equal(parsed(text), CLEAN.set_axis(maturities, axis=1))
 
 
-def test_a_series_may_be_called_obs():
+def test_a_series_may_have_a_name_that_dates_also_have():
     assert parsed(PLAIN.replace("gdp", "obs"))["obs"].tolist() == GDP
+    assert parsed("m1,YM\n" + lines("{m},{g}"))["YM"].tolist() == GDP
 
 
 def test_a_long_table_never_splices_two_series():

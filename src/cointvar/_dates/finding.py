@@ -21,7 +21,7 @@ _PERIOD = words("period per periode periodo season subperiod")
 _DATE = words(
     "date dates datum dato fecha time tid zeit zeitraum datetime timestamp obs observation "
     "timeperiod observationdate refdate yearmonth yearmon yearqtr yearquarter yyyymm yyyymmdd "
-    "yyyyq yq ym qdate mdate datefraction"
+    "yyyyq qdate mdate datefraction"
 )
 # Short words that are the names of series as often as not.
 _DOUBTFUL = words("an ar mm mo mon q per trim")
