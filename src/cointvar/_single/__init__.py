@@ -1,0 +1,1 @@
+"""Single series and single equations: unit roots, residual tests and cointegrating regressions."""

@@ -1,0 +1,68 @@
+"""Park's (1992) canonical cointegrating regression, with I(2) regressors too."""
+
+import numpy as np
+
+from cointvar._errors import CointvarError, counted
+from cointvar._single import long_run, residual_tests
+from cointvar._single.equation import SPARE, Equation, specify
+from cointvar._single.estimates import Estimate, Regression, influence, labelled
+from cointvar._single.trends import Trend, detrended
+
+
+def ccr(
+    y: object,
+    i1: object = None,
+    i2: object = None,
+    trend: Trend = "c",
+    *,
+    polynomial: bool = False,
+    bandwidth: int | None = None,
+    prewhiten: bool = True,
+    level: float = 0.05,
+    assume_cointegration: bool = False,
+) -> Regression:
+    """The canonical cointegrating regression, with the arguments of `dols`.
+
+    Stationary terms are taken from y and the I(1) regressors, so that the errors are uncorrelated
+    with every regressor in the long run. The I(2) regressors need no such change, since their
+    bias is of a lower order. Choi, Park and Yu (1997) propose the extension to I(2).
+    """
+    equation = specify(y, i1, i2, trend, polynomial)
+    width = long_run.checked_bandwidth(bandwidth, len(equation.y))
+    estimate = _canonical(equation, width, prewhiten)
+    test = residual_tests.of_equation(equation, None, level)
+    return labelled(
+        "Canonical cointegrating regression", equation, estimate, test, assume_cointegration
+    )
+
+
+def _canonical(equation: Equation, bandwidth: int | None, prewhiten: bool) -> Estimate:
+    innovations, m1 = equation.innovations(), equation.i1.shape[1]
+    n, m = innovations.shape
+    length = len(equation.y)
+    if n < (needed := len(equation.names) + 2 * m + SPARE):
+        raise CointvarError(
+            f"{length} observations are too few for the long-run covariances of "
+            f"{counted(m, 'regressor')} ({needed + length - n} needed). Use fewer regressors."
+        )
+    rows = slice(length - n, None)
+    u = equation.residuals(equation.ols)[rows]
+    # A drift is no part of a covariance. It stays in w, where the constant absorbs it.
+    centred = detrended(innovations.T, equation.drift).T
+    scale = np.append(u.std(), centred.std(axis=0))
+    w, w0 = np.column_stack([u, innovations]) / scale, np.column_stack([u, centred]) / scale
+    sigma, delta, omega, words = long_run.bartlett(w0, bandwidth, prewhiten)
+
+    # d(i1) = w0 @ loadings, which also covers the differences of I(2) regressors.
+    changes = np.diff(equation.i1.to_numpy(), axis=0)[-n:]
+    loadings = influence(w0) @ detrended(changes.T, equation.drift).T
+    shift = w @ np.linalg.solve(sigma, delta @ loadings)
+    gamma = np.linalg.solve(omega[1:, 1:], omega[1:, 0])
+    x = equation.regressors[rows].copy()
+    x[:, :m1] -= shift
+    y = equation.y.to_numpy()[rows] - shift @ equation.ols[:m1] - scale[0] * w[:, 1:] @ gamma
+    weights = influence(x)
+    variance = scale[0] ** 2 * (omega[0, 0] - omega[0, 1:] @ gamma)
+    if prewhiten:
+        variance *= n / (n - x.shape[1] - m)
+    return Estimate(weights @ y, variance * weights @ weights.T, rows, {"long-run variance": words})

@@ -1,0 +1,24 @@
+"""Single equations with I(1) and I(2) regressors: tests for cointegration, and estimators."""
+
+from cointvar._single.canonical import ccr
+from cointvar._single.dynamic_ols import dols
+from cointvar._single.estimates import Regression
+from cointvar._single.fully_modified import rbfm_ols
+from cointvar._single.residual_tests import (
+    CointegrationTest,
+    cointegration_test,
+    multicointegration_test,
+)
+from cointvar._single.triangular import TriangularSystem, triangular_system
+
+__all__ = [
+    "CointegrationTest",
+    "Regression",
+    "TriangularSystem",
+    "ccr",
+    "cointegration_test",
+    "dols",
+    "multicointegration_test",
+    "rbfm_ols",
+    "triangular_system",
+]
