@@ -75,7 +75,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", default="", help="the start of the estimators' names")
     parser.add_argument("--lengths", type=int, nargs="+", default=[200, 1000])
-    parser.add_argument("--draws", type=int, default=1000)
+    parser.add_argument("--draws", type=int, default=600)
     arguments = parser.parse_args()
     for name in (name for name in ESTIMATORS if name.startswith(arguments.only)):
         for length in arguments.lengths:

@@ -37,7 +37,7 @@ def ccr(
 
 
 def _canonical(equation: Equation, bandwidth: int | None, prewhiten: bool) -> Estimate:
-    innovations, m1 = equation.innovations(), equation.i1.shape[1]
+    innovations, m1 = equation.innovations().to_numpy(), equation.i1.shape[1]
     n, m = innovations.shape
     length = len(equation.y)
     if n < (needed := len(equation.names) + 2 * m + SPARE):
@@ -47,22 +47,23 @@ def _canonical(equation: Equation, bandwidth: int | None, prewhiten: bool) -> Es
         )
     rows = slice(length - n, None)
     u = equation.residuals(equation.ols)[rows]
-    # A drift is no part of a covariance. It stays in w, where the constant absorbs it.
-    centred = detrended(innovations.T, equation.drift).T
-    scale = np.append(u.std(), centred.std(axis=0))
-    w, w0 = np.column_stack([u, innovations]) / scale, np.column_stack([u, centred]) / scale
-    sigma, delta, omega, words = long_run.bartlett(w0, bandwidth, prewhiten)
+    w = np.column_stack([u, detrended(innovations.T, equation.drift).T])
+    scale = w.std(axis=0)
+    w = w / scale
+    sigma, delta, omega, words = long_run.bartlett(w, bandwidth, prewhiten)
 
-    # d(i1) = w0 @ loadings, which also covers the differences of I(2) regressors.
+    # d(i1) = w @ loadings, which also covers the differences of I(2) regressors.
     changes = np.diff(equation.i1.to_numpy(), axis=0)[-n:]
-    loadings = influence(w0) @ detrended(changes.T, equation.drift).T
+    loadings = influence(w) @ detrended(changes.T, equation.drift).T
     shift = w @ np.linalg.solve(sigma, delta @ loadings)
     gamma = np.linalg.solve(omega[1:, 1:], omega[1:, 0])
     x = equation.regressors[rows].copy()
     x[:, :m1] -= shift
     y = equation.y.to_numpy()[rows] - shift @ equation.ols[:m1] - scale[0] * w[:, 1:] @ gamma
     weights = influence(x)
-    variance = scale[0] ** 2 * (omega[0, 0] - omega[0, 1:] @ gamma)
-    if prewhiten:
-        variance *= n / (n - x.shape[1] - m)
-    return Estimate(weights @ y, variance * weights @ weights.T, rows, {"long-run variance": words})
+    explained = omega[0, 1:] @ gamma
+    variance = (omega[0, 0] - explained) * (n / (n - x.shape[1] - m) if prewhiten else 1)
+    # What the estimated drift takes from the innovations goes into the deterministic terms.
+    through_drift = weights - detrended(weights, equation.drift)
+    cov = variance * weights @ weights.T + explained * through_drift @ through_drift.T
+    return Estimate(weights @ y, scale[0] ** 2 * cov, rows, {"long-run variance": words})

@@ -21,8 +21,9 @@ JOINT_TESTS = {
     "haldrup_z": "Haldrup's Z(F)",
     "shin_kim": "Shin-Kim symmetric Z(F)",
 }
-# An initial level or slope above this share of the spread of an I(2) series moves the laws.
-_FAR = 0.25
+# An initial slope above this many sigma T^(1/2), or level above this many sigma T^(3/2), moves
+# the size of a test by about a point.
+_STEEP, _HIGH = 0.25, 0.1
 
 
 def hasza_fuller(x: object, lags: int | None = None, trend: Trend = "c") -> HypothesisTest:
@@ -185,8 +186,9 @@ def _start_note(series: Series, trend: Trend) -> tuple[str, ...]:
     if trend not in ("n", "c"):
         return ()
     x = series.values
-    spread = _FAR * np.diff(x, 2).std() * np.sqrt(len(x))
-    steep, high = abs(x[1] - x[0]) > spread, trend == "n" and abs(x[0]) > spread * len(x)
+    spread = np.diff(x, 2).std() * np.sqrt(len(x))
+    steep = abs(x[1] - x[0]) > _STEEP * spread
+    high = trend == "n" and abs(x[0]) > _HIGH * spread * len(x)
     if not (steep or high):
         return ()
     return (

@@ -3,7 +3,9 @@
 import math
 
 import numpy as np
+import pandas as pd
 
+from cointvar._display.document import significant
 from cointvar._errors import CointvarError, counted, require_integer
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import triangular_factor
@@ -37,10 +39,11 @@ def dols(
     lags, leads : int, optional
         By default Schwarz's criterion chooses each.
     bandwidth : int, optional
-        The last lag in Bartlett's kernel for the errors' long-run variance. By default Newey and
-        West's (1994) rule chooses.
+        The last lag in Bartlett's kernel for the errors' long-run variance. By default Andrews's
+        (1991) rule chooses, or without `prewhiten` Newey and West's (1994).
     prewhiten : bool
-        Take out first-order autocorrelation before the kernel (Andrews and Monahan 1992).
+        Take out first-order autocorrelation before the kernel (Andrews and Monahan 1992), and
+        correct for the degrees of freedom. False gives the standard errors of arch.
     assume_cointegration : bool
         Give standard errors even if a unit root in the residuals is not rejected.
     """
@@ -67,11 +70,24 @@ def dynamic(
         cov *= len(y) / (len(y) - len(params))
     details = {"lags": back, "leads": ahead, "long-run variance": errors.words}
     sums = params[k:].reshape(-1, innovations.shape[1]).sum(axis=0)
-    return Estimate(params[:k], cov, rows, details), sums
+    estimate = Estimate(params[:k], cov, rows, details)
+    return estimate._replace(notes=_drift_note(equation, estimate)), sums
+
+
+def _drift_note(equation: Equation, estimate: Estimate) -> tuple[str, ...]:
+    if equation.trend == "n":
+        return ()
+    mean, const = equation.residuals(estimate.params).mean(), equation.names.index("const")
+    if mean**2 < estimate.cov[const, const]:
+        return ()
+    return (
+        "The deterministic terms are those of the regression with leads and lags, and absorb the "
+        f"regressors' drift: the equilibrium error has the mean {significant(mean)}, not 0.",
+    )
 
 
 def _ranges(
-    equation: Equation, innovations: Array, lags: object, leads: object
+    equation: Equation, innovations: pd.DataFrame, lags: object, leads: object
 ) -> tuple[range, range]:
     """The lags and the leads to compare. A search leaves three observations a coefficient."""
     (n, m), k = innovations.shape, len(equation.names)
@@ -96,15 +112,16 @@ def _ranges(
     return back, ahead
 
 
-def _choose(equation: Equation, innovations: Array, back: range, ahead: range) -> tuple[int, int]:
+def _choose(
+    equation: Equation, innovations: pd.DataFrame, back: range, ahead: range
+) -> tuple[int, int]:
     """The pair with the least Schwarz criterion, on the sample that the longest leave."""
     z, _ = _columns(equation, innovations, back[-1], ahead[-1])
     n, k, m = len(z), len(equation.names), innovations.shape[1]
     series = equation.names[: equation.i1.shape[1] + equation.i2.shape[1]]
-    drivers = [*equation.i1.columns[~equation.differences_of(equation.i2)], *equation.i2]
     require_independent(
         np.delete(z, np.s_[len(series) : k], axis=1),
-        [*series, *drivers * (back[-1] + ahead[-1] + 1), equation.y.name],
+        [*series, *list(innovations) * (back[-1] + ahead[-1] + 1), equation.y.name],
         equation.trend,
         " through leads and lags",
     )
@@ -118,9 +135,11 @@ def _choose(equation: Equation, innovations: Array, back: range, ahead: range) -
     return min(criteria, key=criteria.__getitem__)
 
 
-def _columns(equation: Equation, innovations: Array, lags: int, leads: int) -> tuple[Array, slice]:
+def _columns(
+    equation: Equation, innovations: pd.DataFrame, lags: int, leads: int
+) -> tuple[Array, slice]:
     """The regressors, the innovations from the longest lag to the longest lead, and y."""
     length, n = len(equation.y), len(innovations) - lags - leads
     rows = slice(length - leads - n, length - leads)
-    shifted = [innovations[j : j + n] for j in range(lags + leads + 1)]
+    shifted = [innovations.to_numpy()[j : j + n] for j in range(lags + leads + 1)]
     return np.column_stack([equation.regressors[rows], *shifted, equation.y.iloc[rows]]), rows

@@ -72,8 +72,8 @@ class Equation:
         b = _directions(np.diff(levels.to_numpy(), 2, axis=0))
         return np.abs(a.T @ b).max(axis=1, initial=0) > _SAME
 
-    def innovations(self) -> Array:
-        """What drives the regressors, from the row at which it is known: (rows, m1 + m2).
+    def innovations(self) -> pd.DataFrame:
+        """What drives the regressors, from the row at which it is known.
 
         It is d(i1), without the differences of I(2) regressors, and d2(i2).
         """
@@ -82,11 +82,15 @@ class Equation:
                 f"{self.i1.columns[own][0]!r} is the difference of the dependent variable, for "
                 "which this estimator is not valid. Leave it out, and use polynomial=True."
             )
-        i1 = self.i1.loc[:, ~self.differences_of(self.i2)]
-        changes = np.diff(i1.to_numpy(), axis=0)
-        if self.i2.shape[1]:
-            changes = np.hstack([changes[1:], np.diff(self.i2.to_numpy(), 2, axis=0)])
-        require_independent(changes, [*i1, *self.i2], self.drift, " through their differences")
+        shared = self.differences_of(self.i2)
+        if shared.sum() == self.i2.shape[1]:
+            # The differences are regressors, and so reach one row further back.
+            changes = self.i1.diff().iloc[1:]
+        else:
+            parts = [self.i1.loc[:, ~shared].diff(), self.i2.diff().diff()]
+            changes = pd.concat(parts, axis=1).iloc[2:]
+        how = " through their differences"
+        require_independent(changes.to_numpy(), list(changes), self.drift, how)
         return changes
 
     @property
@@ -115,15 +119,15 @@ def specify(
     # A series and its difference keep one name in pandas.
     ones = ones.rename(columns={name: f"{name} (i1)" for name in twos})
     frame, notes = complete_span(pd.concat([dependent, ones, twos], axis=1))
-    start, split = dependent.index.get_loc(frame.index[0]) + 1, 1 + ones.shape[1]
+    differences = twos.diff().add_prefix("d.").loc[frame.index]
+    lost = int(polynomial and not np.isfinite(differences.iloc[0]).all())
+    start = dependent.index.get_loc(frame.index[0]) + 1 + lost
+    frame, split = frame.iloc[lost:], 1 + ones.shape[1]
     ones, twos = frame.iloc[:, 1:split], frame.iloc[:, split:]
     if polynomial:
-        ones = pd.concat([ones, twos.diff().add_prefix("d.")], axis=1)
-    rows = slice(int(polynomial), None)
-    equation = Equation(
-        frame.iloc[rows, 0], ones.iloc[rows], twos.iloc[rows], trend, start + rows.start, notes
-    )
-    _require_estimable(equation, lost=rows.start)
+        ones = pd.concat([ones, differences.iloc[lost:]], axis=1)
+    equation = Equation(frame.iloc[:, 0], ones, twos, trend, start, notes)
+    _require_estimable(equation, lost)
     return equation
 
 

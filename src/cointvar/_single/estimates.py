@@ -29,12 +29,13 @@ from cointvar._single.series import sample_words
 
 
 class Estimate(NamedTuple):
-    """Coefficients and their covariance, the rows they rest on, and the choices made."""
+    """Coefficients and their covariance, the rows they rest on, the choices, and caveats."""
 
     params: Array
     cov: Array
     rows: slice
     details: dict[str, object]
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -123,15 +124,14 @@ def labelled(
     estimate: Estimate,
     test: CointegrationTest,
     assume_cointegration: bool,
-    notes: tuple[str, ...] = (),
 ) -> Regression:
-    """`estimate` as a result, without its inference if the regression is spurious."""
-    y, names, cov = equation.y, equation.names, estimate.cov
+    """`estimate` as a result, without its inference, or the notes on it, if it is spurious."""
+    y, names, cov, notes = equation.y, equation.names, estimate.cov, estimate.notes
     if test.spurious and assume_cointegration:
         notes += ("The standard errors hold only if the series cointegrate, as you assumed.",)
     elif test.spurious:
         cov = np.full_like(cov, np.nan)
-        notes += (
+        notes = (
             "No standard errors are given, since in a spurious regression they mislead. If you "
             "know on other grounds that the series cointegrate, pass assume_cointegration=True.",
         )

@@ -19,8 +19,8 @@ from cointvar._single.trends import Trend, detrended
 # Directions of the differences that are this small are exact identities, as between p and dp.
 _IDENTITY = 1e-7
 _NOTE = (
-    "The standard errors are bounds that hold for any mixture of orders; with endogenous "
-    "regressors they are too wide. A stationary regressor must be exogenous."
+    "The standard errors allow for any mixture of orders, and so are too wide where the "
+    "regressors are endogenous. A stationary regressor must be exogenous."
 )
 
 
@@ -64,7 +64,7 @@ def rbfm_ols(
     test = residual_tests.of_equation(
         equation, None, level, Cell("dickey_fuller", trend, m - m2, m2)
     )
-    return labelled("RBFM-OLS", equation, estimate, test, assume_cointegration, (_NOTE,))
+    return labelled("RBFM-OLS", equation, estimate, test, assume_cointegration)
 
 
 def _modified(equation: Equation, bandwidth: int) -> Estimate:
@@ -87,11 +87,11 @@ def _modified(equation: Equation, bandwidth: int) -> Estimate:
     weights = influence(equation.regressors[rows])
     modified = equation.y.to_numpy()[rows] - v @ gamma
     params = weights @ modified - weights @ (weights[: len(bias)].T @ bias)
-    return Estimate(params, _covariance(weights, u), rows, {"long-run variance": words})
+    return Estimate(params, _covariance(weights, u), rows, {"long-run variance": words}, (_NOTE,))
 
 
 def _covariance(weights: Array, u: Array) -> Array:
-    """That of ``weights @ u``, for errors u that follow the autoregression chosen by AIC.
+    """That of ``weights @ u``, for errors u that follow the autoregression chosen by BIC.
 
     The variance of the modified errors would be too small: it leaves out the error in J, which
     for I(2) regressors is of the same order, and it is wrong for stationary regressors.
@@ -101,7 +101,8 @@ def _covariance(weights: Array, u: Array) -> Array:
     most = most_lags(len(u))
     z = np.column_stack([u[most - j : len(u) - j] for j in (*range(1, most + 1), 0)])
     unexplained = np.cumsum(triangular_factor(z)[::-1, -1] ** 2)[::-1]
-    lags = int(np.argmin(len(z) * np.log(unexplained) + 2 * np.arange(most + 1)))
+    criteria = len(z) * np.log(unexplained) + np.log(len(z)) * np.arange(most + 1)
+    lags = int(criteria.argmin())
     # Yule-Walker estimates are stationary, so that the filter below cannot explode.
     moments = np.array([u[j:] @ u[: len(u) - j] for j in range(lags + 1)])
     phi = scipy.linalg.solve_toeplitz(moments[:-1], moments[1:]) if lags else moments[:0]

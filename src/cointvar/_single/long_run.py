@@ -1,5 +1,6 @@
 """Long-run covariances of stationary series, by the kernels and bandwidths of arch."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -43,11 +44,13 @@ def bartlett(w: Array, bandwidth: int | None, prewhiten: bool) -> LongRun:
 
     k, sigma = w.shape[1], w.T @ w / len(w)
     a, e = _whitened(w) if prewhiten else (np.zeros((k, k)), w)
+    # On whitened series Newey and West's rule is mostly noise, which lowers the coverage.
+    rule = partial(
+        Bartlett, center=False, bandwidth_method="andrews" if prewhiten else "newey-west"
+    )
     # Column by column, since the rule for their sum would depend on their units and signs.
     width = (
-        max(Bartlett(column[:, None], center=False).bandwidth for column in e.T)
-        if bandwidth is None
-        else bandwidth
+        max(rule(column[:, None]).bandwidth for column in e.T) if bandwidth is None else bandwidth
     )
     both = Bartlett(np.hstack([e, w[-len(e) :]]), width, center=False).cov
     recolour = np.linalg.inv(np.eye(k) - a)

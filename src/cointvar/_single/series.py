@@ -1,5 +1,7 @@
 """A user's series, checked, and one unit-root test of it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,12 +13,14 @@ from cointvar._design.frames import as_frame
 from cointvar._design.span import complete_span
 from cointvar._errors import CointvarError, counted, require_integer
 from cointvar._linalg.arrays import Array
-from cointvar._single.autoregression import choose_lags, usual_bandwidth
+from cointvar._single.autoregression import choose_lags, columns, factor, most_lags, usual_bandwidth
 from cointvar._single.laws import LEVELS, law
 from cointvar._single.nulls import Cell
 from cointvar._single.statistics import STATISTICS
 
 SHORTEST = 20
+# Lags enough to see that a monthly pattern repeats exactly.
+_SEASONS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +56,11 @@ def checked(x: object) -> Series:
             f"{len(values)} observations of {name!r} are too few for a unit-root test "
             f"({SHORTEST} needed). Use a longer sample."
         )
-    return Series(name, values / np.abs(values).max(), frame.index, notes)
+    values = values / np.abs(values).max()
+    # Detrending first would hide an exact fit from some of the tests.
+    with _refusing_exact_fits(name):
+        factor(columns(values, 2, min(most_lags(len(values)), _SEASONS), "ctt"))
+    return Series(name, values, frame.index, notes)
 
 
 def checked_window(argument: str, value: object, length: int) -> int | None:
@@ -85,14 +93,9 @@ def run(cell: Cell, series: Series, window: int | None, details: dict[str, Any])
     x, length = series.values, len(series.values)
     if semiparametric and window is None:
         window = usual_bandwidth(length)
-    try:
+    with _refusing_exact_fits(series.name):
         used = int(choose_lags(x, roots, cell.own_trend)) if window is None else window
         statistic = float(compute(x, used, cell.own_trend))
-    except np.linalg.LinAlgError:
-        raise CointvarError(
-            f"{series.name!r} has no movement of its own: it follows exactly from its past or "
-            "from a trend, as a dummy or a formula does. Leave it out."
-        ) from None
     chosen = {"lags": used, "lags chosen by": "AIC" if window is None else "the user"}
     distribution = law(cell, length, window)
     return {
@@ -104,3 +107,14 @@ def run(cell: Cell, series: Series, window: int | None, details: dict[str, Any])
         | {"sample": sample_words(series.index)}
         | ({"bandwidth": used} if semiparametric else chosen),
     }
+
+
+@contextmanager
+def _refusing_exact_fits(name: str) -> Iterator[None]:
+    try:
+        yield
+    except np.linalg.LinAlgError:
+        raise CointvarError(
+            f"{name!r} has no movement of its own: it follows exactly from its past or from a "
+            "trend, as a dummy or a formula does. Leave it out."
+        ) from None

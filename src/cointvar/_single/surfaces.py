@@ -29,11 +29,10 @@ _TERMS = (
     *("odd_u", "odd_u2", "odd_ub", "chosen_u", "chosen_u2", "chosen_u3", "chosen_uk"),
 )
 # Draws by length of series.
-_SERIES = dict.fromkeys((19, 22, 26, 31, 37, 45, 56, 72, 100, 150, 250), 25_000) | {
-    500: 15_000,
-    1000: 5_000,
-}
-_RESIDUALS = dict.fromkeys((25, 29, 35, 43, 54, 72, 100, 150), 10_000) | {250: 6_000, 500: 4_000}
+_SERIES = dict.fromkeys((19, 22, 26, 31, 37, 45, 56, 72, 100, 150, 250), 25_000)
+_SERIES |= {500: 15_000, 1000: 5_000}
+_RESIDUALS = dict.fromkeys((25, 29, 35, 43, 54, 72, 100, 150, 180), 10_000)
+_RESIDUALS |= {250: 6_000, 330: 8_000, 500: 4_000}
 # Long lags are dear, so the effect of lags / T is learnt from series up to this length.
 _WIDE_UNTIL = 150
 # Numbers in a batch of series: small enough to stay in the processor's cache.

@@ -10,7 +10,6 @@ import pandas as pd
 
 from cointvar._design.arguments import require_distinct
 from cointvar._design.frames import as_frame
-from cointvar._design.span import complete_span
 from cointvar._display.document import Block, Document, Heading
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
@@ -85,15 +84,10 @@ def triangular_system(
     left = as_frame(x0, "x0", "x0_")
     middle, right = matched(x1, "x1", left.index), matched(x2, "x2", left.index)
     require_distinct([*left, *middle, *right, *middle.add_prefix("d."), *right.add_prefix("d.")])
-    frame, notes = complete_span(pd.concat([left, middle, right], axis=1))
-    # Rows outside the common span stay, as missing, so that the trend is 1 in the first row.
-    frame = frame.reindex(left.index)
-    middle, right = frame[middle.columns], frame[right.columns]
     fit = partial(dynamic, lags=lags, leads=leads, bandwidth=bandwidth, prewhiten=prewhiten)
 
     def result(shown: Equation, estimate: Estimate, tested: Equation) -> Regression:
-        test = residual_tests.of_equation(replace(tested, notes=()), None, level)
-        shown = replace(shown, notes=notes)
+        test = residual_tests.of_equation(tested, None, level)
         return labelled("Dynamic OLS", shown, estimate, test, assume_cointegration)
 
     changes, equations = {}, {}
@@ -105,8 +99,8 @@ def triangular_system(
         changes[equation.y.name] = result(equation, estimate, equation)
     own_trends = middle - right.to_numpy() @ a4.T
     for name in left:
-        shown = specify(frame[name], middle if len(a4) else None, right, trend, True)
-        equation = specify(frame[name], own_trends if len(a4) else None, right, trend, True)
+        shown = specify(left[name], middle if len(a4) else None, right, trend, True)
+        equation = specify(left[name], own_trends if len(a4) else None, right, trend, True)
         estimate, sums = fit(equation)
         estimate = _in_levels(estimate, a4)
         if len(a4):
@@ -118,7 +112,8 @@ def triangular_system(
 
 def _in_differences(y: pd.Series, x2: pd.DataFrame, trend: Trend) -> Equation:
     dy, dx2 = y.diff().rename(f"d.{y.name}"), x2.diff().add_prefix("d.")
-    return specify(dy, dx2, None, trends.differenced(trend), False)
+    # The row that differencing loses needs no note.
+    return replace(specify(dy, dx2, None, trends.differenced(trend), False), notes=())
 
 
 def _in_levels(estimate: Estimate, a4: Array) -> Estimate:
