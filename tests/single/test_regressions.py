@@ -235,6 +235,7 @@ def test_series_are_matched_by_date_and_the_trend_starts_with_y():
         ({"i1": pd.concat([X1, 2 * X1.rename("b")], axis=1)}, "'x1' and 'b' are collinear"),
         ({"y": (X1 + X2).rename("y")}, "'x1', 'x2' and 'y' are collinear"),
         ({"i1": np.arange(200.0), "trend": "ct"}, "is a polynomial in time"),
+        ({"i1": 1.0 * (np.arange(200) == 199), "trend": "n"}, "looks like a dummy"),
         ({"i1": X1.rename("const")}, "The name 'const' stands for two"),
         ({"i2": None, "polynomial": True}, "but there are none"),
         ({"trend": "linear"}, "trend must be"),

@@ -24,6 +24,8 @@ SPARE = 10
 _EXACT = 2e-5
 # Changes so closely correlated are those of one series, up to its units and its rounding.
 _SAME = 0.9999
+# A transitory dummy takes this many values.
+_DUMMY_VALUES = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -177,6 +179,12 @@ def _require_estimable(equation: Equation, lost: int) -> None:
         [*equation.names[:m], equation.y.name],
         equation.trend,
     )
+    for name, column in zip(equation.names[:m], equation.regressors.T, strict=False):
+        if len(np.unique(column)) <= _DUMMY_VALUES:
+            raise CointvarError(
+                f"{name!r} looks like a dummy, for which these tests and estimators are not valid. "
+                "Leave it out, or use CVAR, which takes impulses and shifts."
+            )
 
 
 def _directions(columns: Array) -> Array:
