@@ -14,7 +14,7 @@ from models import available
 
 from cointvar._design.compression import Compressed
 from cointvar._estimation.profile import Chart, whiten
-from cointvar._estimation.search import THOROUGH, Effort, search
+from cointvar._estimation.search import THOROUGH, Effort, search_tau
 from cointvar._estimation.second_order import SecondOrder
 from cointvar._estimation.two_step import TwoStep
 from cointvar._inference import bootstrap, rank_statistics
@@ -29,7 +29,9 @@ def statistics(
     """The bootstrap's statistic, then those of the searches that know nothing of the truth."""
     (_, r, s), profile = null.key, whiten(data)
     chart, informed = Chart.of(profile, r, s), TwoStep(data, profile, r).tau(s)[:, None]
-    found = [search(profile, chart, informed, e, rng, engine.minimise) for e in SEARCHES.values()]
+    found = [
+        search_tau(profile, chart, informed, e, rng, engine.minimise) for e in SEARCHES.values()
+    ]
     nobs = null.estimates.design.spec.nobs
     return np.column_stack([null.statistics(data, rng, engine), *(nobs * f.value for f in found)])
 

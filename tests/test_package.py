@@ -14,12 +14,18 @@ SOURCE = Path(cv.__file__).parent
 LAYERS = [
     "_version",
     "_errors",
+    "_names",
     "_linalg",
     "_display",
     "_dates",
     "_design",
     "_estimation",
+    "_restrictions",
+    "_algorithms",
     "_inference",
+    "_analysis",
+    "_cycles",
+    "_single",
     "_model",
     "_files",
     "_bundled",
@@ -27,7 +33,7 @@ LAYERS = [
 ]
 
 
-@pytest.mark.parametrize("layer", LAYERS[2:])
+@pytest.mark.parametrize("layer", LAYERS[3:])
 def test_imports_point_one_way(layer):
     imported = {
         node.module.split(".")[1]
@@ -39,7 +45,7 @@ def test_imports_point_one_way(layer):
 
 
 def test_every_folder_is_a_layer():
-    assert {file.parent.name for file in SOURCE.glob("*/__init__.py")} == set(LAYERS[2:])
+    assert {file.parent.name for file in SOURCE.glob("*/__init__.py")} == set(LAYERS[3:])
 
 
 def test_exports():

@@ -7,16 +7,22 @@ from cointvar._errors import CointvarError, CointvarWarning
 from cointvar._version import __version__
 
 if _TYPE_CHECKING:
-    from cointvar import datasets, distributions
+    from cointvar import datasets, distributions, regression, unitroot
     from cointvar._estimation.second_order import Convergence
     from cointvar._files.reading import read
+    from cointvar._inference.collection import HypothesisTests
     from cointvar._inference.hypothesis import HypothesisTest
     from cointvar._model.cvar import CVAR
     from cointvar._model.fit import Fit
     from cointvar._model.i2_fit import I2Fit
+    from cointvar._model.identification import Identification
     from cointvar._model.joint_result import DeterministicSelection
     from cointvar._model.lag_result import LagSelection
     from cointvar._model.rank_result import RankTest
+    from cointvar._model.transformation import Transformation
+    from cointvar._model.translation import Translation
+    from cointvar._model.uncertainty import Matrices
+    from cointvar._restrictions.given import LinearRestriction, NonlinearRestriction
 
 __all__ = [
     "CVAR",
@@ -26,13 +32,22 @@ __all__ = [
     "DeterministicSelection",
     "Fit",
     "HypothesisTest",
+    "HypothesisTests",
     "I2Fit",
+    "Identification",
     "LagSelection",
+    "LinearRestriction",
+    "Matrices",
+    "NonlinearRestriction",
     "RankTest",
+    "Transformation",
+    "Translation",
     "__version__",
     "datasets",
     "distributions",
     "read",
+    "regression",
+    "unitroot",
 ]
 
 # These load on first use, so that the command line can show its help without NumPy or pandas.
@@ -42,9 +57,16 @@ _HOMES = {
     "DeterministicSelection": "_model.joint_result",
     "Fit": "_model.fit",
     "HypothesisTest": "_inference.hypothesis",
+    "HypothesisTests": "_inference.collection",
     "I2Fit": "_model.i2_fit",
+    "Identification": "_model.identification",
     "LagSelection": "_model.lag_result",
+    "LinearRestriction": "_restrictions.given",
+    "Matrices": "_model.uncertainty",
+    "NonlinearRestriction": "_restrictions.given",
     "RankTest": "_model.rank_result",
+    "Transformation": "_model.transformation",
+    "Translation": "_model.translation",
     "read": "_files.reading",
 }
 

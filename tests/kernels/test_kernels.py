@@ -87,8 +87,8 @@ def test_newton_ends_at_minima_of_the_numpy_profile(case, count):
     starts = chart.conform(np.random.default_rng(0).standard_normal((count, chart.q1, 3)))
     ends = kernel_newton.minimise(profile, chart, starts, samples)
     assert ends.converged.all()
-    assert (chart.conform(ends.tau) == ends.tau).all()
-    again = newton.minimise(profile, chart, ends.tau, samples)
+    assert (chart.conform(ends.point) == ends.point).all()
+    again = newton.minimise(profile, chart, ends.point, samples)
     assert_allclose(again.value, ends.value, atol=1e-12)
     assert again.iterations.max() <= 2
 
@@ -101,7 +101,7 @@ def test_the_largest_model_fits_the_workspace():
         chart = Chart.of(profile, r, s)
         start = chart.conform(np.random.default_rng(1).standard_normal((1, chart.q1, r + s)))
         end = kernel_newton.minimise(profile, chart, start, np.zeros(1, int))
-        value = derivatives.evaluate(profile, chart, *chart.frame(end.tau))[0]
+        value = derivatives.evaluate(profile, chart, *chart.frame(end.point))[0]
         assert_allclose(end.value, value, atol=1e-10)
 
 

@@ -12,6 +12,7 @@ from typer.core import TyperGroup
 from cointvar._cli import commands
 from cointvar._cli.inspect_command import inspect
 from cointvar._cli.model_options import ModelCommand
+from cointvar._cli.unitroot_command import unitroot
 from cointvar._display.text import printable
 from cointvar._errors import CointvarError, CointvarWarning
 from cointvar._version import __version__
@@ -63,6 +64,7 @@ def _root(
 
 for _command in (commands.analyze, commands.rank, commands.fit):
     app.command(cls=ModelCommand)(_command)
+app.command()(unitroot)
 app.command()(inspect)
 
 

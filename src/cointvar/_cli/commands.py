@@ -1,11 +1,13 @@
 """The commands that test and fit a model. The library loads only once one of them runs."""
 
 import json
+import os
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from cointvar._cli.model_options import Inputs, with_inputs
+from cointvar._errors import CointvarError
 
 if TYPE_CHECKING:
     from cointvar._display.result import Result
@@ -76,18 +78,58 @@ def fit(
     s: Annotated[
         int | None, _option("N", "I(1) trends. Without it, the I(1) model.", "--s", "-s")
     ] = None,
+    restrict: Annotated[
+        list[str] | None,
+        _option("TEXT|FILE", "Restrictions, as in 'beta[m, *] + beta[p, *] = 0'. Repeatable."),
+    ] = None,
+    normalize: Annotated[
+        str | None,
+        _option("NAMES", "The variable that each relation is solved for, between commas."),
+    ] = None,
     method: Method = "auto",
+    bootstrap: Annotated[int, _option("N", "Replications for a bootstrap test of --restrict.")] = 0,
+    resample: Resample = "iid",
     seed: Seed = 0,
+    n_jobs: Jobs = -1,
     as_json: Json = False,
 ) -> None:
-    """Estimate the model at given ranks."""
-    options: dict[str, Any] = {"method": method, "seed": seed}
-    show(_model(inputs).fit(r, s, **options), as_json)
+    """Estimate the model at given ranks, and test restrictions on it."""
+    options: dict[str, Any] = {
+        "restrict": [_restrictions(given) for given in restrict or ()],
+        "normalize": normalize and [name.strip() or None for name in normalize.split(",")],
+        "method": method,
+    }
+    result = _model(inputs).fit(r, s, seed=seed, **options)
+    if not bootstrap:
+        return show(result, as_json)
+    options = {"resample": resample, "n_jobs": n_jobs}
+    test = result.bootstrap_lr_test(bootstrap, seed, **options)
+    if as_json:
+        print(json.dumps(result.to_dict() | {"bootstrap_lr_test": test.to_dict()}, allow_nan=False))
+    else:
+        print(result.summary(), test.summary(), sep="\n\n")
 
 
 def show(result: "Result", as_json: bool) -> None:
     """Print a result on standard output."""
     print(json.dumps(result.to_dict(), allow_nan=False) if as_json else result.summary())
+
+
+def _restrictions(given: str) -> str:
+    """The text itself, or that of the file which it names."""
+    from cointvar._files.decoding import decode
+    from cointvar._restrictions.language import MAX_LENGTH
+
+    if not os.path.isfile(given) and any(mark in given for mark in "=[("):
+        return given
+    try:
+        with open(given, "rb") as file:
+            return decode(file.read(4 * MAX_LENGTH + 8), repr(given), None)[0]
+    except OSError as error:
+        raise CointvarError(
+            f"--restrict: {given!r} is neither a restriction nor a file that can be read "
+            f"({error.strerror}). Write one as in 'alpha[name, *] = 0'."
+        ) from None
 
 
 def _model(inputs: Inputs) -> "CVAR":

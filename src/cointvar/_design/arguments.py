@@ -33,9 +33,9 @@ def specify(
     frame = as_frame(data)
     index = frame.index
     variables = Series(tuple(frame.columns), frame.to_numpy(copy=True))
-    outside = _aligned(exogenous, "exogenous", "exog", index)
-    free = _aligned(regressors, "regressors", "regressor", index)
-    restricted = _aligned(restricted_regressors, "restricted_regressors", "restricted", index)
+    outside = aligned(exogenous, "exogenous", "exog", index)
+    free = aligned(regressors, "regressors", "regressor", index)
+    restricted = aligned(restricted_regressors, "restricted_regressors", "restricted", index)
     require_size(len(variables.names), "variables", order=1)
     require_size(len(outside.names), "exogenous series", order=1)
     lagged, current = _joined(variables, outside), _joined(free, restricted)
@@ -79,7 +79,7 @@ def _joined(a: Series, b: Series) -> Series:
     return Series(a.names + b.names, np.hstack([a.values, b.values])) if b.names else a
 
 
-def _aligned(given: object, argument: str, prefix: str, index: pd.Index) -> Series:
+def aligned(given: object, argument: str, prefix: str, index: pd.Index) -> Series:
     """Labelled series are matched to the data by date, and others row by row."""
     if given is None:
         return Series((), np.empty((len(index), 0)))

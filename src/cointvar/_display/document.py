@@ -18,12 +18,16 @@ class Facts:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells already formatted. The first `stubs` columns label the rows."""
+    """Cells already formatted. The first `stubs` columns label the rows.
+
+    A wide table may be cut between the other columns only after each `together` of them.
+    """
 
     caption: str
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     stubs: int = 1
+    together: int = 1
 
 
 @dataclass(frozen=True)

@@ -69,10 +69,11 @@ def _table(table: Table) -> Iterator[str]:
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     stubs = list(range(table.stubs))
     panels = [list(stubs)]
-    for j in range(table.stubs, len(widths)):
-        if panels[-1] != stubs and sum(widths[k] + 2 for k in [*panels[-1], j]) > WIDTH:
+    for j in range(table.stubs, len(widths), table.together):
+        group = range(j, j + table.together)
+        if panels[-1] != stubs and sum(widths[k] + 2 for k in [*panels[-1], *group]) > WIDTH:
             panels.append(list(stubs))
-        panels[-1].append(j)
+        panels[-1] += group
     for number, panel in enumerate(panels):
         head, *body = [
             "  " + "  ".join(f"{row[j]:{'<' if j in stubs else '>'}{widths[j]}}" for j in panel)

@@ -38,9 +38,19 @@ def evaluate(
 ) -> tuple[Array, Array, Array]:
     """f (n,), its gradient (n, d) and its Hessian (n, d, d), in the chart's coordinates."""
     r, q, tied = chart.r, chart.shared, chart.tied
-    first = _regress(profile.link @ tau, profile.link @ directions, profile.y1)
-    second = _regress(tau[:, :q, :tied], directions[:, :q, : q - tied], profile.y2)
-    lower = np.linalg.cholesky(profile.a0 + first.yy)
+    first = regress(profile.link @ tau, profile.link @ directions, profile.y1)
+    second = regress(tau[:, :q, :tied], directions[:, :q, : q - tied], profile.y2)
+    return expand(first, second, profile.a0, r, chart.coordinates, (q - tied) * tied)
+
+
+def expand(
+    first: Regression, second: Regression, a0: Array, r: int, pairs: Integers, count: int
+) -> tuple[Array, Array, Array]:
+    """The same from the regressions behind A = a0 + first.yy and B = I + second.yy.
+
+    Each of the `pairs` is a direction and a column; only the first `count` of them move B.
+    """
+    lower = np.linalg.cholesky(a0 + first.yy)
     inverse = np.linalg.inv(lower)
     b = np.eye(lower.shape[-1]) + second.yy
     nu, rotation = np.linalg.eigh(inverse @ b @ inverse.mT)
@@ -49,7 +59,6 @@ def evaluate(
     value = np.linalg.slogdet(b).logabsdet - np.log(nu[:, r:]).sum(axis=1)
 
     # A enters through the large roots' vectors, and B through the small ones'.
-    pairs, count = chart.coordinates, (q - tied) * tied
     gradient, hessian = _log_determinant(first, v[:, :, r:], pairs)
     small = v[:, :, :r] / np.sqrt(nu[:, None, :r])
     gradient_b, hessian_b = _log_determinant(second, small, pairs[:, :count])
@@ -60,14 +69,16 @@ def evaluate(
     low, high = nu[:, None, :r, None], nu[:, None, None, r:]
     da, db = _coupling(first, v, r, pairs), _coupling(second, v, r, pairs[:, :count])
     da[:, :count] -= db / high
-    turn = (da / np.sqrt(np.maximum(1 - low / high, 1e-14))).reshape(*da.shape[:2], -1)
-    stretch = (db / np.sqrt(low * high)).reshape(*db.shape[:2], -1)
+    entries = da.shape[2] * da.shape[3]
+    turn = (da / np.sqrt(np.maximum(1 - low / high, 1e-14))).reshape(*da.shape[:2], entries)
+    stretch = (db / np.sqrt(low * high)).reshape(*db.shape[:2], entries)
     hessian -= 2 * turn @ turn.mT
     hessian[:, :count, :count] -= 2 * stretch @ stretch.mT
     return value, gradient, hessian
 
 
-def _regress(w: Array, g: Array, y: Array) -> Regression:
+def regress(w: Array, g: Array, y: Array) -> Regression:
+    """Regress the directions `g` and `y` on `w`; all are (n, rows, columns)."""
     m, n = w.shape[2], g.shape[2]
     factor = triangular_factor(np.concatenate([w, g, y], axis=2))
     inverse = np.linalg.inv(factor[:, :m, :m])

@@ -1,6 +1,7 @@
-"""Newton's method on the profile, for a batch of starts at once."""
+"""Newton's method, for a batch of starts at once."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -19,15 +20,47 @@ LONGEST_STEP = 1.0
 SHRINK, GROW = 0.3, 2.0
 # Curvature below this share of the largest counts as none.
 FLAT = 1e-12
+_STUCK = 1e-14
 
 
 class Ends(NamedTuple):
-    """Where each start ended: f, tau, the evaluations that it took, and whether at a minimum."""
+    """Where each start ended: f, the point, the evaluations it took, and whether at a minimum."""
 
     value: Array
-    tau: Array
+    point: Array
     iterations: Integers
     converged: Flags
+
+    @classmethod
+    def before(cls, starts: Array) -> "Ends":
+        """The state of `starts` that have not been evaluated."""
+        n = len(starts)
+        return cls(np.full(n, np.inf), starts.copy(), np.zeros(n, np.int64), np.zeros(n, bool))
+
+
+class Local(NamedTuple):
+    """A function around each of n points, in d coordinates in which a unit step is a long one.
+
+    Attributes
+    ----------
+    point : (n, ...)
+        The point that was asked for, or an equivalent or better one.
+    value, gradient, hessian : (n,), (n, d), (n, d, d)
+    move : callable
+        From steps (n, d) to the changes in the points.
+    other_gain : (n,) or float
+        What the move gains in parameters that have no coordinates.
+    stop : (n,) or bool
+        Where a start that gets there must end, unconverged.
+    """
+
+    point: Array
+    value: Array
+    gradient: Array
+    hessian: Array
+    move: Callable[[Array], Array]
+    other_gain: Array | float = 0.0
+    stop: Flags | bool = False
 
 
 # From samples, a chart, starts (n, q1, r + s) and each start's sample to their ends.
@@ -36,34 +69,53 @@ Minimiser = Callable[[Profile, Chart, Array, Integers], Ends]
 
 def minimise(profile: Profile, chart: Chart, starts: Array, samples: Integers) -> Ends:
     """Descend from each of `starts` on the profile of its sample."""
-    n = len(starts)
-    ends = Ends(np.full(n, np.inf), starts.copy(), np.zeros(n, np.int64), np.zeros(n, bool))
-    move, radius = np.zeros_like(starts), np.full(n, LONGEST_STEP / GROW)
+
+    def examine(points: Array, samples: Integers) -> Local:
+        tau, directions = chart.frame(points)
+        derivatives = evaluate(profile.take(samples), chart, tau, directions)
+        return Local(tau, *derivatives, partial(chart.move, directions))
+
+    return descend(examine, starts, samples)
+
+
+def descend(examine: Callable[[Array, Integers], Local], starts: Array, samples: Integers) -> Ends:
+    """Newton's method with a bounded step, on any function that `examine` describes."""
+    n, each = len(starts), (-1, *[1] * (starts.ndim - 1))
+    ends = Ends.before(starts)
+    move, length, radius = np.zeros_like(starts), np.zeros(n), np.full(n, LONGEST_STEP / GROW)
     active = np.arange(n)
     while len(active):
-        tau, directions = chart.frame(ends.tau[active] + move[active])
-        value, gradient, hessian = evaluate(profile.take(samples[active]), chart, tau, directions)
+        local = examine(ends.point[active] + move[active], samples[active])
         ends.iterations[active] += 1
+        bound = np.minimum(GROW * radius[active], LONGEST_STEP)
+        step, gain, convex = _step(local, bound)
 
-        better = value <= ends.value[active] + NOISE
-        back, on = active[~better], active[better]
-        move[back] *= SHRINK
-        radius[back] = np.linalg.norm(move[back], axis=(1, 2))
+        better = np.isfinite(local.value) & (local.value <= ends.value[active] + NOISE)
+        on, stopped = active[better], better & local.stop
+        ends.value[on], ends.point[on] = local.value[better], local.point[better]
+        ends.converged[on] = (convex & (gain < TOLERANCE) & ~stopped)[better]
 
-        step, convex = _step(gradient[better], hessian[better])
-        gain = -(step * gradient[better]).sum(axis=1)
-        ends.value[on], ends.tau[on] = value[better], tau[better]
-        ends.converged[on] = convex & (gain < TOLERANCE)
-        radius[on] = np.minimum(GROW * radius[on], LONGEST_STEP)
-        step *= (radius[on] / np.maximum(np.linalg.norm(step, axis=1), radius[on]))[:, None]
-        move[on] = chart.move(directions[better], step)
-        active = active[~ends.converged[active] & (ends.iterations[active] < MAX_ITERATIONS)]
+        move[active] = np.where(better.reshape(each), local.move(step), SHRINK * move[active])
+        length[active] = np.where(better, np.linalg.norm(step, axis=1), SHRINK * length[active])
+        radius[active] = np.where(better, bound, length[active])
+        going = (ends.iterations[active] < MAX_ITERATIONS) & (radius[active] > _STUCK)
+        active = active[going & ~stopped & ~ends.converged[active]]
     return ends
 
 
-def _step(gradient: Array, hessian: Array) -> tuple[Array, Flags]:
-    """Newton's step with negative curvature flipped, and whether there was none."""
-    curvature, axes = np.linalg.eigh(hessian)
-    floor = FLAT * np.abs(curvature).max(axis=1, keepdims=True)
-    along = (gradient[:, None, :] @ axes)[:, 0] / np.maximum(np.abs(curvature), floor)
-    return -(axes @ along[:, :, None])[:, :, 0], (curvature > -floor).all(axis=1)
+def _step(local: Local, bound: Array) -> tuple[Array, Array, Flags]:
+    """Newton's step with negative curvature flipped, damped until it is within `bound`.
+
+    Also returns what the undamped step would gain, and where no curvature was negative.
+    """
+    curvature, axes = np.linalg.eigh(local.hessian)
+    floor = FLAT * np.abs(curvature).max(axis=1, keepdims=True, initial=1e-30)
+    slope, damped = (local.gradient[:, None, :] @ axes)[:, 0], np.maximum(np.abs(curvature), floor)
+    gain = (slope**2 / damped).sum(axis=1) + np.abs(local.other_gain)
+    # Newton's method on the damping, for 1 / length (Hebden 1973), which closes in from above.
+    for _ in range(3):
+        squares = (slope / damped) ** 2
+        total = squares.sum(axis=1)
+        excess = np.maximum(np.sqrt(total) / bound - 1, 0)
+        damped += (excess * total / np.maximum((squares / damped).sum(axis=1), 1e-300))[:, None]
+    return -(axes @ (slope / damped)[:, :, None])[:, :, 0], gain, (curvature > -floor).all(axis=1)

@@ -103,6 +103,14 @@ class Chart:
             pairs += [(n + g, c) for g in range(self.q1 - self.width)]
         return np.ascontiguousarray(np.array(pairs, dtype=np.int64).T)
 
+    def arrange(self, tau: Array) -> Array:
+        """`tau` (n, q1, r + s) with beta1 turned so that the tied columns have their zeros."""
+        if self.tied == self.width:
+            return tau
+        beta1 = tau[:, :, self.r :]
+        turn = np.linalg.qr(beta1[:, -1:].mT, mode="complete").Q[:, :, ::-1]
+        return np.concatenate([tau[:, :, : self.r], beta1 @ turn], axis=2)
+
     def conform(self, tau: Array) -> Array:
         """`tau` (n, q1, r + s) with the zeros that the hypothesis asks for."""
         tau = np.array(tau, order="C")

@@ -1,10 +1,11 @@
 """The search for the global maximum: informed starts, then random ones until they agree."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
-from cointvar._estimation.newton import Minimiser
+from cointvar._estimation.newton import Ends, Minimiser
 from cointvar._estimation.profile import Chart, Profile
 from cointvar._linalg.arrays import Array, Flags, Integers
 
@@ -34,13 +35,13 @@ class Found(NamedTuple):
     Attributes
     ----------
     value, iterations, converged : (n,)
-    tau : (n, q1, r + s)
+    point : (n, ...)
     ends, minima : (n, starts)
         Each start's f, infinite if it was not needed, and whether that is a minimum.
     """
 
     value: Array
-    tau: Array
+    point: Array
     iterations: Integers
     converged: Flags
     ends: Array
@@ -60,7 +61,7 @@ class Found(NamedTuple):
         return minima[np.diff(minima, prepend=self.value[sample]) > SAME]
 
 
-def search(
+def search_tau(
     profile: Profile,
     chart: Chart,
     informed: Array,
@@ -68,7 +69,31 @@ def search(
     rng: np.random.Generator,
     minimise: Minimiser,
 ) -> Found:
-    """Minimise f in every sample, from the `informed` starts (n, k, q1, r + s) and random ones."""
+    """Minimise the profile of every sample, given `informed` starts (n, k, q1, r + s)."""
+    return search(
+        informed,
+        lambda samples: rng.standard_normal((len(samples), *informed.shape[2:])),
+        lambda starts, samples: minimise(profile, chart, chart.conform(starts), samples),
+        effort,
+    )
+
+
+def search(
+    informed: Array,
+    draw: Callable[[Integers], Array],
+    descend: Callable[[Array, Integers], Ends],
+    effort: Effort,
+) -> Found:
+    """The lowest end in each of n samples.
+
+    Parameters
+    ----------
+    informed : (n, k, ...)
+    draw : callable
+        From a list of samples to a random start in each.
+    descend : callable
+        From starts and their samples to their ends.
+    """
     n, k, *shape = informed.shape
     total = k + sum(effort.rounds)
     found = Found(
@@ -81,13 +106,11 @@ def search(
     )
     unsettled, used = np.arange(n), 0
     for size in effort.rounds:
-        starts = rng.standard_normal((len(unsettled), size, *shape))
+        starts = draw(unsettled.repeat(size)).reshape(len(unsettled), size, *shape)
         if not used:
             starts = np.concatenate([informed, starts], axis=1)
         count = starts.shape[1]
-        ends = minimise(
-            profile, chart, chart.conform(starts.reshape(-1, *shape)), unsettled.repeat(count)
-        )
+        ends = descend(starts.reshape(len(unsettled) * count, *shape), unsettled.repeat(count))
         found.ends[unsettled, used : used + count] = ends.value.reshape(-1, count)
         found.minima[unsettled, used : used + count] = ends.converged.reshape(-1, count)
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointvar._design.compression import compress
+from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
 from cointvar._estimation import estimates, newton
 from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.profile import Chart, whiten
-from cointvar._estimation.search import THOROUGH, Found, search
+from cointvar._estimation.search import THOROUGH, Found, search_tau
 from cointvar._estimation.two_step import TwoStep
 from cointvar._linalg.arrays import Array
 
@@ -39,6 +39,18 @@ class Convergence:
     starts: int = 1
     agreeing_starts: int = 1
     other_maxima: tuple[float, ...] = ()
+
+
+def convergence(found: Found, data: Compressed, nobs: int) -> Convergence:
+    """What a search of the one sample in `data` found."""
+    others = estimates.log_likelihood(data.r00[0], nobs) - nobs / 2 * found.others(0)
+    return Convergence(
+        bool(found.converged[0]),
+        int(found.iterations[0]),
+        int(found.starts[0]),
+        int(found.agreeing[0]),
+        tuple(others.tolist()),
+    )
 
 
 class Solution(NamedTuple):
@@ -85,8 +97,8 @@ class SecondOrder:
         chart = Chart.of(self.profile, r, s)
         informed = np.stack([steps.tau(s), *self._nested(r, s, solved)], axis=1)
         rng = np.random.default_rng([self.seed, r, s])
-        found = search(self.profile, chart, informed, THOROUGH, rng, newton.minimise)
-        tau = estimates.relations(self.data, self.profile, found.tau, r)[1]
+        found = search_tau(self.profile, chart, informed, THOROUGH, rng, newton.minimise)
+        tau = estimates.relations(self.data, self.profile, found.point, r)[1]
         return Solution(r, s, nobs * float(found.value[0]), tau, found)
 
     def estimates(self, solution: Solution) -> Estimates:
@@ -97,16 +109,9 @@ class SecondOrder:
 
     def convergence(self, solution: Solution) -> Convergence:
         """How a solution was found."""
-        if (found := solution.found) is None:
-            return Convergence()
-        nobs = self.design.spec.nobs
-        others = estimates.log_likelihood(self.data.r00[0], nobs) - nobs / 2 * found.others(0)
-        return Convergence(
-            bool(found.converged[0]),
-            int(found.iterations[0]),
-            int(found.starts[0]),
-            int(found.agreeing[0]),
-            tuple(others.tolist()),
+        found = solution.found
+        return (
+            Convergence() if found is None else convergence(found, self.data, self.design.spec.nobs)
         )
 
     def _nested(self, r: int, s: int, solved: Mapping[Ranks, Solution]) -> list[Array]:

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from cointvar._design.compression import Compressed
-from cointvar._estimation.profile import Profile
+from cointvar._estimation.profile import Chart, Profile
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import complement
 
@@ -34,10 +34,9 @@ class TwoStep:
     def tau(self, s: int) -> Array:
         """(beta : beta1), whitened: (n, q1, r + s)."""
         beta1 = np.linalg.solve(self.profile.link, self._second[1][:, :, :s])
-        if self.data.q1 > self.data.shared and s > 1:
-            # Turn beta1 so that only its last column has a trend, as `Chart` has it.
-            beta1 = beta1 @ np.linalg.qr(beta1[:, -1:].mT, mode="complete").Q[:, :, ::-1]
-        return np.concatenate([self._beta, beta1], axis=2)
+        return Chart.of(self.profile, self.r, s).arrange(
+            np.concatenate([self._beta, beta1], axis=2)
+        )
 
     @property
     def alpha_perp(self) -> Array:

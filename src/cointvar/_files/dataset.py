@@ -8,8 +8,8 @@ import pandas as pd
 
 from cointvar._errors import CointvarError, CointvarWarning
 from cointvar._files import expressions, grammar
-from cointvar._files.names import Names
 from cointvar._linalg.arrays import Array
+from cointvar._names import Names
 
 
 @dataclass(frozen=True)

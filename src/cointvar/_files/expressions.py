@@ -9,8 +9,8 @@ import pandas as pd
 from cointvar._design.dates import label, locate
 from cointvar._errors import CointvarError
 from cointvar._files.grammar import DUMMIES, Item, Step, parse
-from cointvar._files.names import Names
 from cointvar._linalg.arrays import Array, Flags
+from cointvar._names import Names
 
 _BINARY: Mapping[str, Callable[[Array, Array], Array]] = {
     "+": np.add,

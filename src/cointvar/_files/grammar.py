@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
 from cointvar._errors import CointvarError, listing, suggestion
-from cointvar._files.names import QUOTES, Names, Token, quoted, tidy
+from cointvar._names import QUOTES, Names, Token, quoted, tidy
 
 MAX_LENGTH = 20_000
 MAX_NESTING = 30

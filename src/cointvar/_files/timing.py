@@ -15,8 +15,8 @@ from cointvar._dates.vocabulary import words
 from cointvar._errors import CointvarError, listing
 from cointvar._files import cells
 from cointvar._files.grid import Table
-from cointvar._files.names import Names, tidy
 from cointvar._files.options import Options, option
+from cointvar._names import Names, tidy
 
 _COUNTERS = words("t n no nr id index row unnamed0 rownames")
 _MONTH = re.compile(r"\d{4}-?\d\d")

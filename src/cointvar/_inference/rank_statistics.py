@@ -8,7 +8,7 @@ from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
 from cointvar._estimation.estimates import first_order
 from cointvar._estimation.profile import Chart, whiten, whitened
-from cointvar._estimation.search import LIGHT, search
+from cointvar._estimation.search import LIGHT, search_tau
 from cointvar._estimation.second_order import SecondOrder, Solution
 from cointvar._estimation.two_step import TwoStep
 from cointvar._inference.bootstrap import Engine, Null
@@ -65,5 +65,5 @@ def _maximum(
 ) -> Array:
     profile = whiten(data)
     informed = np.stack([TwoStep(data, profile, r).tau(s), whitened(data, profile, tau)], axis=1)
-    found = search(profile, Chart.of(profile, r, s), informed, LIGHT, rng, engine.minimise)
+    found = search_tau(profile, Chart.of(profile, r, s), informed, LIGHT, rng, engine.minimise)
     return np.where(found.converged, nobs * found.value, np.nan)[:, None]

@@ -59,3 +59,15 @@ def side_by_side(*blocks: Array) -> Array:
 def triangular_factor(a: Array) -> Array:
     """R in a = QR: the same cross products as `a` (..., n, k), in k rows."""
     return np.asarray(np.linalg.qr(a, mode="r"))
+
+
+def flat(matrices: Array) -> Array:
+    """Each of `matrices` (..., n, k) as a row of n k entries."""
+    return matrices.reshape(*matrices.shape[:-2], matrices.shape[-2] * matrices.shape[-1])
+
+
+def ridged(matrices: Array) -> Array:
+    """Square `matrices`, kept from being singular in rounding."""
+    diagonal = np.abs(matrices.diagonal(0, -2, -1))
+    floor = 1e-14 * diagonal + 1e-28 * diagonal.max(axis=-1, keepdims=True, initial=1e-100)
+    return matrices + floor[..., None] * np.eye(matrices.shape[-1])

@@ -8,7 +8,6 @@ from typing import Any, Literal, overload
 import pandas as pd
 
 from cointvar._design.arguments import specify
-from cointvar._design.compression import compress
 from cointvar._design.deterministic import CASES, Deterministic, require_case
 from cointvar._design.feasibility import require_ranks
 from cointvar._design.forms import Forms
@@ -23,9 +22,8 @@ from cointvar._errors import (
     require_integer,
     require_level,
 )
-from cointvar._estimation.estimates import first_order
-from cointvar._estimation.second_order import Convergence, SecondOrder
-from cointvar._inference import lag_order, rank_test
+from cointvar._estimation.second_order import Convergence
+from cointvar._inference import lag_order, likelihood_ratio, rank_test
 from cointvar._inference.bootstrap import Resample
 from cointvar._inference.decision import Decision
 from cointvar._model import header
@@ -34,6 +32,8 @@ from cointvar._model.i2_fit import I2Fit
 from cointvar._model.joint_result import SEQUENCES, DeterministicSelection
 from cointvar._model.lag_result import LagSelection
 from cointvar._model.rank_result import RankTest
+from cointvar._restrictions.hypothesis import Hypothesis
+from cointvar._restrictions.layout import Layout
 
 Method = Literal["auto", "ml", "two_step"]
 
@@ -216,10 +216,37 @@ class CVAR:
         return DeterministicSelection(tests, sequence)
 
     @overload
-    def fit(self, r: int, s: None = None, *, method: Method = ..., seed: int = ...) -> Fit: ...
+    def fit(
+        self,
+        r: int,
+        s: None = None,
+        *,
+        restrict: Any = ...,
+        normalize: Any = ...,
+        method: Method = ...,
+        seed: int = ...,
+    ) -> Fit: ...
     @overload
-    def fit(self, r: int, s: int, *, method: Method = ..., seed: int = ...) -> I2Fit: ...
-    def fit(self, r: int, s: int | None = None, *, method: Method = "auto", seed: int = 0) -> Fit:
+    def fit(
+        self,
+        r: int,
+        s: int,
+        *,
+        restrict: Any = ...,
+        normalize: Any = ...,
+        method: Method = ...,
+        seed: int = ...,
+    ) -> I2Fit: ...
+    def fit(
+        self,
+        r: int,
+        s: int | None = None,
+        *,
+        restrict: Any = None,
+        normalize: Any = None,
+        method: Method = "auto",
+        seed: int = 0,
+    ) -> Fit:
         """Estimate the I(2) model H(r, s) or, without `s`, the I(1) model of rank r.
 
         Parameters
@@ -228,6 +255,11 @@ class CVAR:
             Stationary relations, from 0 to p.
         s : int, optional
             I(1) trends, from 0 to p - r. The other p - r - s trends are I(2).
+        restrict : str, LinearRestriction, NonlinearRestriction or a list of them
+            As text, one restriction a line or between semicolons, such as
+            ``"beta[:, 1] = (1, -1, a, -a, *); alpha[rb, *] = 0"``.
+        normalize : sequence of str
+            The variable that each relation is solved for, where the restrictions leave that open.
         method : {"auto", "ml", "two_step"}
             The first two search for the global maximum of the likelihood.
         seed : int
@@ -236,13 +268,12 @@ class CVAR:
         require_ranks(self._spec.p, r, s)
         require_integer("seed", seed, 0)
         design = _design(self._forms, 1 if s is None else 2, method)
-        if s is None:
-            return Fit(first_order(design, compress(design), int(r)), "ml", Convergence())
-        models = SecondOrder(design, method != "two_step", seed)
-        solution = models.solve(int(r), int(s), {})
-        found = models.convergence(solution)
-        _warn_unless_converged([found])
-        return I2Fit(models.estimates(solution), "ml" if models.ml else method, found)
+        hypothesis = Hypothesis.of(Layout.of(design, int(r), s and int(s)), restrict)
+        if hypothesis and method == "two_step":
+            raise CointvarError("method='two_step' takes no restrictions. Use method='auto'.")
+        solved = likelihood_ratio.solve(design, hypothesis, method, seed, normalize)
+        _warn_unless_converged([solved.convergence])
+        return Fit(solved) if s is None else I2Fit(solved)
 
     def __repr__(self) -> str:
         return to_text(Document("CVAR", [Facts(header.facts(self._spec)), *notes(self.notes)]))

@@ -1,206 +1,158 @@
 """A fitted I(1) model, and what a fitted I(2) model shares with it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Literal, Self
 
-import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
-
-from cointvar._display import document
-from cointvar._display.document import Block, Document, Equations, Facts, Paragraph, fixed
+from cointvar._display.document import Document
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
-from cointvar._estimation import long_run
-from cointvar._estimation.estimates import Estimates
-from cointvar._estimation.second_order import Convergence
-from cointvar._linalg.arrays import Array
-from cointvar._model import header, wording
+from cointvar._inference import likelihood_ratio, restriction_tests
+from cointvar._inference.bootstrap import Resample
+from cointvar._inference.collection import HypothesisTests
+from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._model import fit_report, header, standard_tests, uncertainty
+from cointvar._model.checks import Checks
+from cointvar._model.cycles import Cycles
+from cointvar._model.dynamics import Dynamics
+from cointvar._model.identification import Identification
+from cointvar._model.uncertainty import Matrices
+from cointvar._restrictions.hypothesis import Hypothesis
+
+# Above this many long-run entries, standard errors take seconds and wait until they are asked for.
+_QUICK = 600
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit(Result):
+class Fit(Dynamics, Checks, Cycles, Result):
     """A fitted cointegrated VAR: what `CVAR.fit` returns.
 
     The I(1) model is ``dX[t] = pi X*[t-1] + short_run (lagged dX) + phi D[t] + e[t]``, with
-    ``pi = alpha beta'``. X* is X with its q - p restricted terms. Each matrix is a new DataFrame.
-
-    Attributes
-    ----------
-    method : str
-        ``"ml"`` or ``"two_step"``.
-    convergence : Convergence
-        What the search for the maximum found.
+    ``pi = alpha beta'``. X* is X with its q - p restricted terms.
     """
-
-    _estimates: Estimates
-    method: str
-    convergence: Convergence
 
     _MATRICES: ClassVar[tuple[str, ...]] = ("pi", "alpha", "beta", "gamma", "short_run", "phi")
 
-    @property
-    def r(self) -> int:
-        """The number of stationary relations."""
-        return self._estimates.alpha.shape[1]
+    @cached_property
+    def lr_test(self) -> HypothesisTest:
+        """The restrictions against the same ranks without any."""
+        return standard_tests.likelihood_ratio(self)
+
+    def bootstrap_lr_test(
+        self,
+        replications: int = 999,
+        seed: int = 0,
+        *,
+        resample: Resample = "iid",
+        n_jobs: int = -1,
+    ) -> HypothesisTest:
+        """`lr_test` with its p-value from samples drawn from this fit, each searched in turn."""
+        null = likelihood_ratio.null_of(self._solved.fitted) if self.lr_test.df else None
+        return restriction_tests.resampled(self.lr_test, null, replications, resample, seed, n_jobs)
+
+    def compare(self, other: "Fit") -> HypothesisTest:
+        """The likelihood-ratio test between two fits, one of them nested in the other."""
+        return standard_tests.compare(self, other)
+
+    def wald_test(self, restrictions: str) -> HypothesisTest:
+        """A Wald test of linear `restrictions` on this fit's matrices, as they are normalised."""
+        return uncertainty.wald_test(self, restrictions)
 
     @property
-    def s(self) -> int | None:
-        """The number of I(1) trends in an I(2) model; None in an I(1) model."""
-        return None
+    def std_errors(self) -> Matrices:
+        """`standard_errors` by their default: NaN where an entry is fixed or not identified."""
+        return self.standard_errors()
 
-    @property
-    def nobs(self) -> int:
-        """T, the number of observations of the dependent variable."""
-        return self._estimates.design.spec.nobs
+    def standard_errors(self, information: Literal["auto", "joint"] = "auto") -> Matrices:
+        """Asymptotic standard errors, laid out as the matrices are.
 
-    @property
-    def llf(self) -> float:
-        """The Gaussian log-likelihood, with its constant."""
-        return self._estimates.llf
-
-    @property
-    def alpha(self) -> pd.DataFrame:
-        """The adjustment to each relation: (p, r)."""
-        return self._vectors(self._relations.alpha)
-
-    @property
-    def beta(self) -> pd.DataFrame:
-        """The relations, (q, r), with an identity matrix on the first r variables.
-
-        A variable that is absent from the relations is passed over.
+        In an I(1) model that the restrictions on beta identify, ``"auto"`` treats alpha and beta as
+        independent, as they are in the limit. ``"joint"`` always inverts the whole information
+        matrix, which gives larger errors in short samples.
         """
-        return self._vectors(self._relations.beta)
+        return uncertainty.standard_errors(self, information)
 
     @property
-    def pi(self) -> pd.DataFrame:
-        """``alpha beta'``: (p, q)."""
-        design = self._estimates.design
-        pi = np.zeros((design.spec.p, len(design.rows)))
-        pi[:, design.z2_rows] = self._estimates.alpha @ self._estimates.beta.T
-        return self._by_equation(pi, design.rows)
+    def t_ratios(self) -> Matrices:
+        """The estimates over their `std_errors`."""
+        errors = self.std_errors
+        return Matrices({name: getattr(self, name) / frame for name, frame in errors.items()})
 
     @property
-    def gamma(self) -> pd.DataFrame:
-        """The identity less the sum of the lagged differences' matrices: (p, p)."""
-        p = len(self._names)
-        lagged = self.short_run.to_numpy().reshape(p, -1, p)
-        return self._by_equation(np.eye(p) - lagged.sum(axis=1), self._names)
+    def fixed(self) -> Matrices:
+        """True where a restriction or the normalisation fixes an entry."""
+        return uncertainty.fixed(self)
 
     @property
-    def short_run(self) -> pd.DataFrame:
-        """The coefficients of the variables' lagged differences, second ones in an I(2) model."""
-        return self._unrestricted(own=True)
+    def identification(self) -> Identification:
+        """What the restrictions and the normalisation identify, vector by vector."""
+        return Identification(self._solved.fitted)
 
-    @property
-    def phi(self) -> pd.DataFrame:
-        """The coefficients of the unrestricted terms, regressors and exogenous differences."""
-        return self._unrestricted(own=False)
+    def identification_test(self, vector: int = 1) -> HypothesisTests:
+        """Whether another relation meets this `vector`'s restrictions too, leaving it unidentified.
 
-    @property
-    def omega(self) -> pd.DataFrame:
-        """The residuals' covariance, divided by `nobs`: (p, p)."""
-        return self._by_equation(self._estimates.omega, self._names)
+        These are the tests of local non-identifiability of Boswijk and Doornik (2003, section 5):
+        ``"alone"``, against the model without restrictions, and ``"with k"``, that vector k of this
+        model meets them. Identification is fragile unless they reject.
+        """
+        return standard_tests.non_identifiability(self, vector)
 
-    @property
-    def resid(self) -> pd.DataFrame:
-        """The residuals, with their dates: (nobs, p)."""
-        spec = self._estimates.design.spec
-        dates = spec.index[spec.first : spec.last + 1]
-        return pd.DataFrame(self._estimates.residuals, dates, list(self._names), copy=True)
+    def weak_exogeneity(self, variables: str | Sequence[str]) -> HypothesisTests:
+        """Whether these `variables` adjust to nothing, given this fit's restrictions.
 
-    @property
-    def var_coefs(self) -> Array:
-        """The VAR in levels: ``var_coefs[i]`` multiplies ``X[t-1-i]``; (lags, p, p)."""
-        return self._estimates.var_coefs.copy()
+        ``"joint"`` is the test. In the I(2) model it is the sum of ``"alpha"``, ``"alpha1"`` and
+        ``"zeta"``, each of which assumes those before it (Paruolo and Rahbek 1999).
+        """
+        return standard_tests.weak_exogeneity(self, variables)
 
-    @property
-    def roots(self) -> NDArray[np.complex128]:
-        """The companion matrix's eigenvalues, largest first, with those imposed exactly 1."""
-        return self._estimates.roots.copy()
+    def granger_test(
+        self,
+        causes: str | Sequence[str],
+        effects: str | Sequence[str] | None = None,
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> HypothesisTests:
+        """Whether the past of `causes` is absent from the equations of `effects`, or of all others.
+
+        For an I(1) fit without restrictions. The tests are ``"wald"``, ``"lr"`` and, given a number
+        of replications, ``"bootstrap"``.
+        """
+        return standard_tests.granger(self, causes, effects, bootstrap, resample, seed, n_jobs)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Caveats."""
-        notes = list(self._estimates.design.spec.notes)
-        if not self.convergence.converged:
-            notes.append(
-                "The search did not converge, so these may not be the maximum-likelihood "
-                "estimates. Try another seed, or other ranks."
-            )
-        if root := self._estimates.explosive_root:
-            notes.append(
-                f"The fitted model is explosive: it has a root of modulus {root:.4f}. "
-                "Check the ranks, the lags and the deterministic terms."
-            )
-        return tuple(notes)
+        return fit_report.notes(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
-        scalars = ("r", "s", "method", "nobs", "llf", "convergence")
+        scalars = ("r", "s", "method", "nobs", "llf", "convergence", "restrictions", "lr_test")
         rest = ("omega", "var_coefs", "roots", "resid", "notes")
         design = self._estimates.design
-        return {"model": header.describe(design.spec), "order": design.order} | {
-            name: plain(getattr(self, name)) for name in (*scalars, *self._MATRICES, *rest)
-        }
-
-    @cached_property
-    def _relations(self) -> long_run.Relations:
-        return long_run.relations(self._estimates)
-
-    @property
-    def _names(self) -> tuple[str, ...]:
-        return self._estimates.design.spec.variables.names
-
-    def _vectors(self, matrix: Array) -> pd.DataFrame:
-        rows = list(self._estimates.design.rows[: len(matrix)])
-        return pd.DataFrame(matrix, rows, pd.RangeIndex(1, matrix.shape[1] + 1), copy=True)
-
-    def _by_equation(self, matrix: Array, columns: Iterable[str]) -> pd.DataFrame:
-        return pd.DataFrame(matrix, list(self._names), list(columns), copy=True)
-
-    def _unrestricted(self, own: bool) -> pd.DataFrame:
-        z3 = self._estimates.design.z3
-        chosen = [j for j, column in enumerate(z3) if (column.kind == "variable") == own]
-        return self._by_equation(
-            self._estimates.coefficients[:, chosen], (z3[j].name for j in chosen)
+        inferred = ("std_errors", "fixed", "identification")
+        return (
+            {"model": header.describe(design.spec), "order": design.order}
+            | {name: plain(getattr(self, name)) for name in (*scalars, *self._MATRICES, *rest)}
+            | {name: plain(getattr(self, name)) if self._quick else None for name in inferred}
         )
 
-    def _terms(self, vector: pd.Series) -> list[tuple[str, float]]:
-        constant = self._estimates.design.spec.deterministic == "restricted_constant"
-        return [("" if constant and name == "const" else name, x) for name, x in vector.items()]
+    @property
+    def _quick(self) -> bool:
+        fitted = self._solved.fitted
+        return bool(fitted.hypothesis) or fitted.layout.size <= _QUICK
+
+    def _restricted(self, more: object) -> Self:
+        """This model with `more` restrictions, given as text or as a hypothesis."""
+        own = self._solved.fitted.hypothesis
+        if not isinstance(more, Hypothesis):
+            more = own.adding(Hypothesis.of(own.layout, more).statements)
+        return type(self)(
+            likelihood_ratio.solve(self._estimates.design, more, "ml", self._solved.seed)
+        )
 
     def _document(self) -> Document:
-        design, found = self._estimates.design, self.convergence
-        ranks = wording.hypothesis(self.r, self.s)
-        facts = header.facts(design.spec)
-        facts += [("Ranks", f"{ranks}: {wording.meaning(design.spec.p, self.r, self.s)}")]
-        estimator = "two-step" if self.method == "two_step" else "maximum likelihood"
-        facts += [("Estimator", estimator), ("Log-likelihood", fixed(self.llf, 3))]
-        if found.iterations:
-            gaps = (self.llf - other for other in found.other_maxima)
-            facts += [("Search", wording.search_words(found.starts, found.agreeing_starts, gaps))]
-        blocks = [Facts(facts), *self._long_run_blocks(), self._roots_block()]
-        return Document(f"I({design.order}) model", [*blocks, *document.notes(self.notes)])
-
-    def _long_run_blocks(self) -> list[Block]:
-        if not self.r:
-            return []
-        sums = [wording.weighted_sum(self._terms(vector)) for _, vector in self.beta.items()]
-        return [numbered("Stationary relations, beta'X", sums), self._alpha_block()]
-
-    def _alpha_block(self) -> Block:
-        return document.matrix("Adjustment to each relation, alpha", self.alpha)
-
-    def _roots_block(self) -> Block:
-        imposed = self._estimates.unit_roots
-        others = np.abs(np.delete(self.roots, np.flatnonzero(self.roots == 1)[:imposed]))[:4]
-        rest = f"; the largest others have moduli {', '.join(f'{x:.3f}' for x in others)}"
-        return Paragraph(f"Roots: the ranks put {imposed} at one{rest if len(others) else ''}.")
-
-
-def numbered(caption: str, sums: Sequence[Sequence[str]]) -> Equations:
-    """Weighted sums, numbered as their vectors are."""
-    return Equations(caption, [[f"({i})", *terms] for i, terms in enumerate(sums, 1)])
+        return fit_report.document(self)

@@ -28,6 +28,11 @@ def facts(spec: Specification, lags: str = "", deterministic: str = "") -> list[
     return lines
 
 
+def details(spec: Specification) -> dict[str, object]:
+    """The same as the `details` of a test."""
+    return {label.lower(): text for label, text in facts(spec)}
+
+
 def describe(spec: Specification) -> dict[str, Any]:
     """The same for JSON, under the names of the arguments of `CVAR`."""
     return {

@@ -1,17 +1,18 @@
 """A fitted I(2) model."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from cointvar._display import document
-from cointvar._display.document import Block
-from cointvar._estimation import long_run
-from cointvar._model import wording
-from cointvar._model.fit import Fit, numbered
+from cointvar._errors import CointvarError
+from cointvar._model import standard_tests
+from cointvar._model.fit import Fit
+from cointvar._model.transformation import Transformation
+from cointvar._model.translation import Translation
+from cointvar._restrictions import loadings
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -42,7 +43,7 @@ class I2Fit(Fit):
     @property
     def gamma(self) -> pd.DataFrame:
         """``-(alpha delta' + zeta tau')``: (p, q)."""
-        return self._by_equation(self._directions.gamma, self._estimates.design.rows)
+        return self._matrix("gamma")
 
     @property
     def phi(self) -> pd.DataFrame:
@@ -55,62 +56,66 @@ class I2Fit(Fit):
 
     @property
     def beta1(self) -> pd.DataFrame:
-        """The combinations that are I(1), orthogonal to `beta`: (q, s)."""
-        return self._vectors(self._directions.beta1)
+        """The I(1) combinations, (q, s); orthogonal to `beta` unless restrictions prevent it."""
+        return self._matrix("beta1")
 
     @property
     def tau(self) -> pd.DataFrame:
         """``(beta : beta1)``, all the combinations free of I(2) trends: (q, r + s)."""
-        return self._vectors(np.hstack([self._relations.beta, self._directions.beta1]))
+        return self._labelled("tau", np.hstack([self.beta, self.beta1]))
 
     @property
     def tau_perp(self) -> pd.DataFrame:
         """The loadings of the I(2) trends: (p, s2)."""
-        return self._vectors(self._directions.tau_perp)
+        return self._matrix("tau_perp")
 
     @property
     def alpha1(self) -> pd.DataFrame:
-        """The shocks' weights in the I(1) trends, orthogonal to `alpha`: (p, s)."""
-        return self._vectors(self._directions.alpha1)
+        """The shocks' weights in the I(1) trends, (p, s); orthogonal to `alpha` likewise."""
+        return self._matrix("alpha1")
 
     @property
     def alpha2(self) -> pd.DataFrame:
         """The shocks' weights in the I(2) trends, orthogonal to `alpha` and `alpha1`: (p, s2)."""
-        return self._vectors(self._directions.alpha2)
+        return self._matrix("alpha2")
 
     @property
     def delta(self) -> pd.DataFrame:
         """The coefficients of dX* in the stationary relations, orthogonal to `tau`: (q, r)."""
-        return self._vectors(self._directions.delta)
+        return self._matrix("delta")
 
     @property
     def zeta(self) -> pd.DataFrame:
         """The adjustment to ``tau' dX*``: (p, r + s)."""
-        return self._vectors(self._directions.zeta)
+        return self._matrix("zeta")
 
-    @cached_property
-    def _directions(self) -> long_run.Directions:
-        return long_run.directions(self._estimates, self._relations)
+    @property
+    def translation(self) -> Translation:
+        """The restrictions on the loadings `tau_perp`, as restrictions on `tau`."""
+        if not self._solved.fitted.hypothesis.loaded:
+            raise CointvarError(
+                "This fit has no restrictions on tau_perp to translate. Give some, as in "
+                "restrict='tau_perp[:, 1] = (1, 1, 0)'."
+            )
+        return Translation(self._estimates.design.spec, loadings.translate(self._solved.fitted))
 
-    def _long_run_blocks(self) -> list[Block]:
-        blocks: list[Block] = []
-        if self.r:
-            sums = [self._polynomial(self.beta[j], self.delta[j]) for j in self.beta]
-            blocks += [numbered("Stationary relations, beta'X + delta'dX", sums)]
-            blocks += [self._alpha_block()]
-        if self.s:
-            sums = [wording.weighted_sum(vector.items()) for _, vector in self.beta1.items()]
-            blocks += [numbered("Combinations that are I(1), beta1'X", sums)]
-        if self.s2:
-            blocks += [
-                document.matrix("Loadings of the I(2) trends, tau_perp", self.tau_perp),
-                document.matrix("Weights of the shocks in the I(2) trends, alpha2", self.alpha2),
-            ]
-        return blocks
+    def nominal_to_real(
+        self, nominal: Sequence[str], deflator: str | None = None
+    ) -> Transformation:
+        """Test that the one I(2) trend is in the `nominal` variables alone, and in each alike.
 
-    def _polynomial(self, beta: pd.Series, delta: pd.Series) -> list[str]:
-        trending = self._estimates.design.spec.deterministic in ("constant", "restricted_trend")
-        differences = [(f"d({name})", x) for name, x in delta.items()]
-        if trending:
-            differences.append(("", differences.pop(delta.index.get_loc("trend"))[1]))
-        return wording.weighted_sum(self._terms(beta) + differences)
+        If so, their differences from the `deflator` (by default the last of them), its growth
+        rate and the other variables are I(1), and the result has them as data (Kongsted 2005).
+        """
+        rows = standard_tests.variables(self, nominal, "nominal")
+        if self.s2 != 1:
+            raise CointvarError(
+                f"The nominal-to-real transformation removes one I(2) trend, and this fit has "
+                f"{self.s2}. Use ranks with r + s = {len(self._names) - 1}."
+            )
+        [base] = standard_tests.variables(self, deflator or self._names[rows[-1]], "deflator")
+        if base not in rows:
+            raise CointvarError(f"The deflator {deflator!r} must be one of the nominal variables.")
+        pattern = ", ".join("01"[i in rows] for i in range(len(self._names)))
+        fit = self._restricted(f"tau_perp[:, 1] = ({pattern})")
+        return Transformation(standard_tests.step(fit, self), fit, rows, base)

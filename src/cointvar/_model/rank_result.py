@@ -149,7 +149,7 @@ class RankTest(Result):
             pvalue=float(self._decision.asymptotic[i]),
             distribution=outcome.laws.source,
             critical_values={a: float(law.ppf(1 - a)) for a in (0.1, 0.05, 0.01)} if law else {},
-            details={label.lower(): text for label, text in header.facts(spec)},
+            details=header.details(spec),
             notes=outcome.laws.notes,
         )
 

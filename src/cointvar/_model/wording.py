@@ -53,3 +53,8 @@ def search_words(starts: int, agreeing: int, gaps: Iterable[float]) -> str:
         f"{agreeing} of {starts} starts reached this maximum; {len(others)} other {maxima} "
         f"below it, by {', '.join(others[:5])}{', ...' * (len(others) > 5)} in log-likelihood"
     )
+
+
+def estimator(method: str) -> str:
+    """The name of the estimator that `method` stands for."""
+    return "two-step" if method == "two_step" else "maximum likelihood"

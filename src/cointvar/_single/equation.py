@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cointvar._design.arguments import _aligned, require_distinct
+from cointvar._design.arguments import aligned, require_distinct
 from cointvar._design.span import complete_span
 from cointvar._errors import CointvarError, counted, listing, require_choice
 from cointvar._linalg.arrays import Array, Flags
@@ -136,7 +136,7 @@ def specify(
 def matched(given: object, argument: str, index: pd.Index) -> pd.DataFrame:
     """The series `given`, if any, on the rows of `index`."""
     prefix = f"{argument}_" if argument[-1].isdigit() else argument
-    names, values = _aligned(given, argument, prefix, index)
+    names, values = aligned(given, argument, prefix, index)
     return pd.DataFrame(values, index, pd.Index(names, dtype=object))
 
 

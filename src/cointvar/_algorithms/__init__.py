@@ -1,0 +1,1 @@
+"""The switching algorithms of the literature."""

@@ -1,0 +1,1 @@
+"""What a fitted model says: trends, forecasts, responses, diagnostics and stability."""

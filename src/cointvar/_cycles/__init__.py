@@ -1,0 +1,1 @@
+"""Common cycles: the equilibrium forms and their cofeatures."""

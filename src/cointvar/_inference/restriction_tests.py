@@ -1,0 +1,130 @@
+"""Likelihood-ratio and Wald tests of restrictions, and what is known of their laws."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from scipy import special
+
+from cointvar._errors import CointvarError, require_choice, require_integer
+from cointvar._inference import bootstrap, workers
+from cointvar._inference.bootstrap import MOST_LOST, Null
+from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._linalg.arrays import Array
+from cointvar._restrictions.hypothesis import Hypothesis
+from cointvar._restrictions.layout import ADJUSTMENTS, Layout
+
+_LEVELS = (0.1, 0.05, 0.01)
+CONJECTURED = "conjectured: not proved for such a hypothesis (Boswijk and Paruolo 2017, section 6)"
+FIRST_ORDER = "established (Boswijk and Doornik 2003, theorem 2)"
+
+
+def standing(hypothesis: Hypothesis) -> str:
+    """Whether the chi-squared law of the likelihood-ratio test has been proved, and where."""
+    layout, rows = hypothesis.layout, hypothesis.rows
+    kinds = {name for name in layout.index if hypothesis.restricts(name)}
+    if layout.s2 and (hypothesis.function or hypothesis.links):
+        return CONJECTURED
+    if layout.s2 and kinds == {"psi"}:
+        return "established for delta = 0 (Boswijk 2010)"
+    parts = [name for name in ADJUSTMENTS if layout.index[name].size][: len(kinds)]
+    if layout.s2 and kinds and kinds == set(parts) and ((rows != 0).sum(axis=1) == 1).all():
+        zeros = np.isin(np.hstack([layout.index[name] for name in parts]), rows.argmax(axis=1))
+        if (zeros == zeros[:, :1]).all():
+            return "established for weak exogeneity and its parts (Paruolo and Rahbek 1999)"
+    return standing_of(layout, kinds)
+
+
+def standing_of(layout: Layout, kinds: set[str]) -> str:
+    """The same for linear restrictions on the matrices named `kinds`."""
+    if layout.order == 1 or (not layout.s2 and kinds <= {"alpha", "beta"}):
+        return FIRST_ORDER
+    if not layout.s and kinds <= {"beta", "tau_perp"}:
+        return "established, as s = 0 (Boswijk and Paruolo 2017, section 6)"
+    if kinds == {"beta"}:
+        return "established for restrictions on beta (Johansen 1995; Haldrup 1998, section 9.4)"
+    return CONJECTURED
+
+
+def chi_squared(
+    name: str,
+    null: str,
+    statistic: float,
+    df: int,
+    status: str,
+    details: Mapping[str, object],
+    notes: Sequence[str] = (),
+) -> HypothesisTest:
+    """A test with a chi-squared law of this `status`; with no degrees of freedom it has none."""
+    points = {level: float(special.chdtri(df, level)) for level in _LEVELS if df}
+    return HypothesisTest(
+        name=name,
+        null=null,
+        statistic=statistic,
+        df=df,
+        pvalue=float(special.chdtrc(df, statistic)) if df else np.nan,
+        distribution=f"chi-squared, {status}" if df else "none: nothing is over-identified",
+        critical_values=points,
+        details=details,
+        notes=tuple(notes),
+    )
+
+
+def wald(gaps: Array, spread: Array) -> tuple[float, int]:
+    """The statistic of `gaps` (n,) with the responses `spread` (k, n), and the rank of those."""
+    lengths = np.linalg.norm(spread, axis=0)
+    _, values, axes = np.linalg.svd(spread / lengths, full_matrices=False)
+    kept = values > 1e-8 * values.max(initial=0)
+    return float((((axes[kept] @ (gaps / lengths)) / values[kept]) ** 2).sum()), int(kept.sum())
+
+
+def resampled(
+    test: HypothesisTest,
+    null: Null | None,
+    replications: int,
+    resample: str,
+    seed: int,
+    n_jobs: int,
+) -> HypothesisTest:
+    """`test` with its p-value from samples drawn under the `null`."""
+    require_integer("replications", replications, 1)
+    require_choice("resample", resample, bootstrap.RESAMPLES)
+    require_integer("seed", seed, 0)
+    workers.require_jobs(n_jobs)
+    if null is None:
+        raise CointvarError(
+            "This fit has no over-identifying restrictions, so there is nothing to bootstrap. "
+            "Give some with restrict=."
+        )
+    [draws] = bootstrap.replicate([null], replications, resample, seed, n_jobs)
+    notes = list(test.notes)
+    if draws.failed or draws.explosive:
+        notes.append(
+            f"{draws.failed} replications failed and {draws.explosive} were explosive. "
+            + (
+                "They are left out."
+                if draws.usable
+                else f"That is over {MOST_LOST:.0%}, so there is no p-value."
+            )
+        )
+    if root := null.estimates.explosive_root:
+        notes.append(
+            f"The restricted estimates have an explosive root, of modulus {root:.3f}. The "
+            "bootstrap's theory does not cover that."
+        )
+    counts = {
+        "replications": int(replications),
+        "failed": draws.failed,
+        "explosive": draws.explosive,
+    }
+    points = {level: draws.critical_value(level) for level in _LEVELS}
+    return HypothesisTest(
+        name=f"{test.name}, by bootstrap",
+        null=test.null,
+        statistic=test.statistic,
+        df=test.df,
+        pvalue=draws.pvalue(test.statistic),
+        distribution=f"{'wild' if resample == 'wild' else 'i.i.d.'} bootstrap, seed {seed}",
+        critical_values={level: x for level, x in points.items() if np.isfinite(x)},
+        details={**test.details, **counts},
+        notes=tuple(notes),
+    )

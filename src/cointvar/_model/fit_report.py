@@ -1,0 +1,148 @@
+"""How a fit reads: its relations as equations, its matrices with their errors, and its caveats."""
+
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from cointvar._display import document as blocks
+from cointvar._display.document import (
+    Block,
+    Document,
+    Equations,
+    Facts,
+    Paragraph,
+    Table,
+    fixed,
+    probability,
+    significant,
+)
+from cointvar._errors import listing
+from cointvar._model import header, wording
+
+if TYPE_CHECKING:
+    from cointvar._model.fit import Fit
+
+_CAPTIONS = {
+    "beta": "The relations' levels, beta",
+    "alpha": "Adjustment to each relation, alpha",
+    "tau_perp": "Loadings of the I(2) trends, tau_perp",
+    "alpha2": "Weights of the shocks in the I(2) trends, alpha2",
+}
+
+
+def notes(fit: "Fit") -> tuple[str, ...]:
+    """Caveats."""
+    fitted = fit._solved.fitted
+    found = list(fitted.estimates.design.spec.notes)
+    if not fit.convergence.converged:
+        found.append(
+            "The search did not converge, so these may not be the maximum-likelihood estimates. "
+            "Try another seed, or other ranks."
+        )
+    if root := fitted.estimates.explosive_root:
+        found.append(
+            f"The fitted model is explosive: it has a root of modulus {root:.4f}. "
+            "Check the ranks, the lags and the deterministic terms."
+        )
+    if fitted.hypothesis:
+        table = fit.identification.table
+        if vague := [
+            f"{row.matrix}[:, {row.vector}]" for row in table[~table.at_estimate].itertuples()
+        ]:
+            found.append(
+                f"The restrictions do not identify {listing(vague)}. Entries without a standard "
+                "error there are one choice among many that fit equally well."
+            )
+    return tuple(found)
+
+
+def document(fit: "Fit") -> Document:
+    """The header, the restrictions, the estimates and the caveats."""
+    design, found = fit._estimates.design, fit.convergence
+    facts = header.facts(design.spec)
+    ranks = f"{wording.hypothesis(fit.r, fit.s)}: {wording.meaning(design.spec.p, fit.r, fit.s)}"
+    estimator = wording.estimator(fit.method)
+    facts += [("Ranks", ranks), ("Estimator", estimator), ("Log-likelihood", fixed(fit.llf, 3))]
+    if found.iterations:
+        gaps = (fit.llf - other for other in found.other_maxima)
+        facts += [("Search", wording.search_words(found.starts, found.agreeing_starts, gaps))]
+    body = [Facts(facts), *_restrictions(fit), *_estimates(fit), _roots(fit)]
+    return Document(f"I({design.order}) model", [*body, *blocks.notes(fit.notes)])
+
+
+def _restrictions(fit: Any) -> Iterator[Block]:
+    if not fit.restrictions:
+        return
+    yield Equations("Restrictions", [line.split(" ") for line in fit.restrictions])
+    test = fit.lr_test
+    verdict = f"LR = {fixed(test.statistic, 3)} with {test.df} degrees of freedom"
+    if test.df:
+        verdict += f", p-value {probability(test.pvalue)}"
+    yield Paragraph(f"{verdict}. Distribution: {test.distribution}.")
+    if fit._solved.fitted.hypothesis.loaded:
+        yield from fit.translation._blocks()
+
+
+def _estimates(fit: Any) -> Iterator[Block]:
+    if fit.r and fit.s is None:
+        yield _numbered(
+            "Stationary relations, beta'X", [_levels(fit, fit.beta[j]) for j in fit.beta]
+        )
+    elif fit.r:
+        sums = [_levels(fit, fit.beta[j]) + _differences(fit, fit.delta[j]) for j in fit.beta]
+        yield _numbered("Stationary relations, beta'X + delta'dX", sums)
+    if fit.s:
+        yield _numbered(
+            "Combinations that are I(1), beta1'X", [list(v.items()) for _, v in fit.beta1.items()]
+        )
+    errors, fixed_ = (fit.std_errors, fit.fixed) if fit._quick else ({}, {})
+    for name, caption in _CAPTIONS.items():
+        if name in fit._MATRICES and (frame := getattr(fit, name)).size:
+            yield (
+                _matrix(caption, frame, errors[name], fixed_[name])
+                if errors
+                else blocks.matrix(caption, frame)
+            )
+
+
+def _matrix(caption: str, frame: pd.DataFrame, errors: pd.DataFrame, fixed_: pd.DataFrame) -> Table:
+    def cells(name: str, j: int) -> list[str]:
+        error = errors.at[name, j]
+        mark = (
+            "fixed"
+            if fixed_.at[name, j]
+            else "n/a"
+            if np.isnan(error)
+            else f"({significant(error, 3)})"
+        )
+        return [significant(frame.at[name, j]), mark]
+
+    rows = [[name, *(cell for j in frame for cell in cells(name, j))] for name in frame.index]
+    heads = ["", *(head for j in frame for head in (str(j), "(s.e.)"))]
+    return Table(caption, heads, rows, together=2)
+
+
+def _levels(fit: "Fit", vector: pd.Series) -> list[tuple[str, float]]:
+    constant = fit._estimates.design.spec.deterministic == "restricted_constant"
+    return [("" if constant and name == "const" else name, x) for name, x in vector.items()]
+
+
+def _differences(fit: "Fit", delta: pd.Series) -> list[tuple[str, float]]:
+    terms = [(f"d({name})", x) for name, x in delta.items()]
+    if fit._estimates.design.spec.deterministic in ("constant", "restricted_trend"):
+        terms.append(("", terms.pop(delta.index.get_loc("trend"))[1]))
+    return terms
+
+
+def _numbered(caption: str, sums: Sequence[Sequence[tuple[str, float]]]) -> Equations:
+    lines = [[f"({i})", *wording.weighted_sum(terms)] for i, terms in enumerate(sums, 1)]
+    return Equations(caption, lines)
+
+
+def _roots(fit: "Fit") -> Block:
+    imposed = fit._estimates.unit_roots
+    others = np.abs(np.delete(fit.roots, np.flatnonzero(fit.roots == 1)[:imposed]))[:4]
+    rest = f"; the largest others have moduli {', '.join(f'{x:.3f}' for x in others)}"
+    return Paragraph(f"Roots: the ranks put {imposed} at one{rest if len(others) else ''}.")

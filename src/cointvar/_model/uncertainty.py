@@ -1,0 +1,165 @@
+"""The standard errors of a fit, and Wald tests from the same covariance."""
+
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cointvar._errors import CointvarError, require_choice
+from cointvar._inference import restriction_tests
+from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._linalg.arrays import Array
+from cointvar._linalg.subspaces import flat
+from cointvar._model import header
+from cointvar._restrictions import language, statements
+from cointvar._restrictions.elimination import eliminate
+from cointvar._restrictions.fitted import Fitted
+from cointvar._restrictions.statements import Matrix, Symbols
+
+if TYPE_CHECKING:
+    from cointvar._model.fit import Fit
+
+_TESTABLE = ("beta", "alpha", "beta1", "alpha1", "alpha2", "tau_perp", "delta", "zeta")
+
+
+class Matrices(Mapping[str, pd.DataFrame]):
+    """DataFrames laid out as a fit's matrices, by name: ``errors.beta`` or ``errors["beta"]``."""
+
+    def __init__(self, frames: Mapping[str, pd.DataFrame]) -> None:
+        self._frames = dict(frames)
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self._frames[name]
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name.startswith("_") or name not in self._frames:
+            raise AttributeError(f"There is no matrix {name!r} here.")
+        return self._frames[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._frames)
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(f"{name}\n{frame}" for name, frame in self.items() if frame.size)
+
+
+def fixed(fit: "Fit") -> Matrices:
+    """Which entries are fixed."""
+    status = fit._solved.fitted.status
+    return _long_run(fit, {name: entries.fixed for name, entries in status.items()})
+
+
+def standard_errors(fit: "Fit", information: str) -> Matrices:
+    """Those of the long-run matrices, the lagged differences and the unrestricted terms."""
+    require_choice("information", information, ("auto", "joint"))
+    fitted, design = fit._solved.fitted, fit._estimates.design
+    spread, inflation = _spread(fitted, information), _inflation(fitted)
+    errors = {
+        name: np.where(
+            entries.at_estimate & ~entries.fixed, np.linalg.norm(spread[name], axis=0), np.nan
+        )
+        for name, entries in fitted.status.items()
+    }
+    if design.order == 2:
+        errors["gamma"][:, np.setdiff1d(design.z2_rows, design.z1_rows)] = np.nan
+
+    # The other coefficients are a regression given the long-run ones, whose errors pass into them.
+    k, p = len(design.z3), design.spec.p
+    inverse = np.linalg.inv(design.factor[:k, :k])
+    passed = spread["coefficients"] @ (inverse @ design.factor[:k, k:-p]).T
+    own = inflation**2 * np.outer(fit._estimates.omega.diagonal(), (inverse**2).sum(axis=1))
+    others = np.sqrt(own + (passed**2).sum(axis=0))
+    short_run, phi = fit._unrestricted(True, others), fit._unrestricted(False, others)
+    for row in design.spec.shifts if design.order == 2 else ():
+        phi[f"impulse_{design.spec.date(row + 1)}"] = np.nan
+    return Matrices({**_long_run(fit, errors), "short_run": short_run, "phi": phi})
+
+
+def wald_test(fit: "Fit", text: str) -> HypothesisTest:
+    """The restrictions in `text`, tested at the fit's estimates."""
+    fitted = fit._solved.fitted
+    names = [name for name in _TESTABLE if name in fitted.matrices]
+    symbols = _symbols(fitted, names)
+    parsed = language.parse(text, symbols) if isinstance(text, str) else []
+    if not parsed:
+        raise CointvarError("A Wald test needs restrictions as text, such as 'beta[y, 1] = -1'.")
+    spread = _spread(fitted, "auto")
+    values = np.concatenate([fitted.matrices[name].ravel() for name in names])
+    known = np.concatenate([fitted.status[name].at_estimate.ravel() for name in names])
+    constant = np.concatenate([fitted.status[name].fixed.ravel() for name in names])
+    responses = np.hstack([flat(spread[name]) for name in names]) * ~constant
+
+    def reduced(count: int) -> tuple[Array, Array]:
+        rows = statements.equations(parsed[:count], symbols.size)
+        rows = eliminate(rows, [np.arange(symbols.size)], np.ones(symbols.size))[0]
+        weights, targets = rows[:, :-1], rows[:, -1]
+        gaps, moves = weights @ values - targets, responses @ weights.T
+        reach = np.abs(weights) @ np.linalg.norm(responses, axis=0)
+        moving = np.asarray(np.linalg.norm(moves, axis=0) > 1e-6 * reach)
+        if weights[:, ~known].any():
+            parsed[count - 1].refuse(
+                "This fit does not identify such an entry. Restrict it further."
+            )
+        rounding = 1e-9 * (np.abs(weights) @ np.abs(values) + np.abs(targets))
+        if ((np.abs(gaps) > rounding) & ~moving).any():
+            parsed[count - 1].refuse(
+                "This contradicts the fit's own restrictions or normalisation, or a line before "
+                "it. Test it by fitting with restrict= instead."
+            )
+        return gaps[moving], moves[:, moving]
+
+    gaps, moves = [reduced(count + 1) for count in range(len(parsed))][-1]
+    statistic, df = restriction_tests.wald(gaps, moves)
+    used = statements.equations(parsed, symbols.size)[:, :-1].any(axis=0)
+    kinds = {name for name in names if used[symbols.matrices[name].index].any()}
+    return restriction_tests.chi_squared(
+        "Wald test",
+        "; ".join(statements.echo(parsed, symbols)),
+        statistic,
+        df,
+        restriction_tests.standing_of(fitted.layout, kinds),
+        header.details(fit._estimates.design.spec),
+    )
+
+
+def _inflation(fitted: Fitted) -> float:
+    """In the I(1) model, the residual variance allows for the coefficients of an equation."""
+    design = fitted.estimates.design
+    spent = (len(design.z3) + fitted.rank // design.spec.p) * (design.order == 1)
+    return float(np.sqrt(design.spec.nobs / (design.spec.nobs - spent)))
+
+
+def _spread(fitted: Fitted, information: str) -> dict[str, Array]:
+    spread = fitted.spread(block=information == "auto" and fitted.separates)
+    return {name: _inflation(fitted) * moves for name, moves in spread.items()}
+
+
+def _long_run(fit: "Fit", arrays: Mapping[str, NDArray[Any]]) -> Matrices:
+    arrays = dict(arrays)
+    if "beta1" in arrays:
+        arrays["tau"] = np.hstack([arrays["beta"], arrays["beta1"]])
+    return Matrices({n: fit._labelled(n, arrays[n]) for n in fit._MATRICES if n in arrays})
+
+
+def _symbols(fitted: Fitted, names: list[str]) -> Symbols:
+    matrices, size, rows = {}, 0, fitted.layout.rows
+    for name in names:
+        value = fitted.matrices[name]
+        matrices[name] = Matrix(
+            rows[: len(value)], size + np.arange(value.size).reshape(value.shape)
+        )
+        size += value.size
+
+    def joined(*names: str) -> Matrix:
+        parts = [matrices[name] for name in names if name in matrices]
+        return Matrix(parts[0].rows, np.hstack([part.index for part in parts]))
+
+    if fitted.layout.order == 1:
+        return Symbols(matrices, matrices["alpha"], None, size)
+    matrices["tau"] = joined("beta", "beta1")
+    return Symbols(matrices, joined("alpha", "zeta"), matrices["delta"].index, size)

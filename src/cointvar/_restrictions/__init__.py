@@ -1,0 +1,1 @@
+"""Restrictions: from text to a parametrisation, its maximum, and what it identifies."""

@@ -1,0 +1,49 @@
+"""Taking a start across the points where restricted vectors become dependent.
+
+Two vectors whose restrictions overlap can approach one another while their span, and so the
+likelihood, stays regular. The maximum may then lie beyond the point where they meet, which Newton's
+steps approach without passing. So a start that comes near is stopped, and mirrored in that point.
+"""
+
+import numpy as np
+
+from cointvar._linalg.arrays import Array
+from cointvar._linalg.subspaces import complement
+from cointvar._restrictions.space import Space, independence
+
+# How near a start may come on each of its legs. One that is stopped on the last has not converged.
+NEARNESS = (2e-2, 2e-3, 2e-4, 5e-5)
+
+
+def distance(space: Space, x: Array) -> Array:
+    """How far the vectors in `x` (n, entries) are from dependence."""
+    return np.min([independence(vectors) for vectors in _spans(space, x)], axis=0)
+
+
+def mirrored(space: Space, theta: Array) -> Array:
+    """The points as far beyond the nearest dependence as `theta` (n, size) is before it."""
+    x, tangents = space.point(theta), space.tangents(theta)[:, : space.levels]
+    out, nearest = theta.copy(), np.full(len(theta), np.inf)
+    for vectors, moves in zip(_spans(space, x), _spans(space, tangents), strict=True):
+        if not vectors.shape[2]:
+            continue
+        lengths = np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-150)
+        left, values, right = np.linalg.svd(vectors / lengths, full_matrices=False)
+        # The least combination must vanish, but for what the other combinations can make up.
+        rest = complement(left[:, :, :-1])
+        slopes = (moves @ (right[:, -1:] / lengths).mT[:, None])[..., 0] @ rest
+        gap = values[:, -1:, None] * left[:, None, :, -1] @ rest
+        step = (gap @ np.linalg.pinv(slopes, 1e-6))[:, 0]
+        # A dependence in beta shows in tau too, a little more strongly; it is beta's to mend.
+        chosen = values[:, -1] < nearest / 10
+        out[chosen, : space.levels] = (theta[:, : space.levels] - 2 * step)[chosen]
+        nearest = values[:, -1]
+    return out
+
+
+def _spans(space: Space, x: Array) -> list[Array]:
+    layout = space.layout
+    spans: list[Array] = [space.rulers["beta"] @ x[..., layout.index["beta"]]]
+    if layout.order == 2 and layout.s:
+        spans.append(space.rulers["beta1"] @ x[..., layout.tau])
+    return spans

@@ -1,0 +1,127 @@
+"""What holds at almost every point of a hypothesis, found at random points in plain units.
+
+Data would add near-singularities of their own (Boswijk and Doornik 2003, section 3.1).
+Restrictions may be written for variables of any size, so two sets of units are tried.
+"""
+
+from bisect import bisect_left
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cointvar._errors import CointvarError
+from cointvar._linalg.arrays import Array
+from cointvar._restrictions.hypothesis import Hypothesis
+from cointvar._restrictions.jacobian import Jacobian
+from cointvar._restrictions.space import Contradiction, Space, independence, plain_rulers
+from cointvar._restrictions.symmetry import Symmetry
+
+MAX_ENTRIES = 2500
+_TRIES, _DEPENDENT = 24, 1e-10
+
+
+class Generic(NamedTuple):
+    """The Jacobian at an ordinary point, and the `sizes` (q,) of the rows of X* there."""
+
+    jacobian: Jacobian
+    sizes: Array
+
+
+def require_size(hypothesis: Hypothesis) -> None:
+    """Refuse a model whose Jacobian would not fit in time or memory."""
+    if (size := hypothesis.layout.size) > MAX_ENTRIES:
+        raise CointvarError(
+            f"The long-run matrices have {size} entries, above the limit of {MAX_ENTRIES} for "
+            "restrictions and standard errors. Use fewer variables or lower ranks."
+        )
+
+
+def require_possible(hypothesis: Hypothesis, sizes: Array) -> None:
+    """Refuse restrictions that contradict one another or lower a rank, at the first that does."""
+    require_size(hypothesis)
+    if not _fault(hypothesis, sizes):
+        return
+
+    def fault(count: int) -> str:
+        first = hypothesis.statements[:count]
+        return _fault(Hypothesis(hypothesis.layout, first, hypothesis.function), sizes)
+
+    count = bisect_left(range(len(hypothesis.statements)), True, key=lambda n: bool(fault(n)))
+    if not count:
+        raise CointvarError(f"The NonlinearRestriction, around its start: {fault(0)}")
+    hypothesis.statements[count - 1].refuse(fault(count))
+
+
+def ordinary(hypothesis: Hypothesis, sizes: Array, estimate: Array) -> Generic:
+    """The Jacobian of highest rank at a few random points."""
+    found = []
+    for units in (np.ones_like(sizes), sizes):
+        space, layout = Space(hypothesis, plain_rulers(hypothesis.layout, units)), hypothesis.layout
+        left = np.diag(np.concatenate([units[layout.z1_rows], units[layout.z2_rows]]))
+        right = np.diag(1 / units[: layout.p])
+        points = _points(space, estimate)[:2]
+        found += [Generic(Jacobian(space, theta, left, right), units) for theta in points]
+        if found and found[0].jacobian.rank == layout.dimension:
+            break
+    return max(found, key=lambda generic: generic.jacobian.rank)
+
+
+def _points(space: Space, near: Array | None = None) -> Array:
+    rng = np.random.default_rng(0)
+    theta = space.random(_TRIES, rng)
+    if space.function:
+        start = space.function.start
+        noise = rng.standard_normal((_TRIES, len(start)))
+        theta[:, : len(start)] = start + 0.1 * noise * np.where(start, np.abs(start), 1.0)
+    if space.tied and near is not None:
+        # Conditions on the loadings may give the hypothesis several branches: stay on this one.
+        own = np.hstack(
+            [theta[:1, : space.nonlinear], space.coordinates(near[None])[:, space.nonlinear :]]
+        )
+        part = slice(space.nonlinear, space.levels)
+        theta[:, part] = Symmetry(space).tidy(own)[:, part] + 0.05 * theta[:, part]
+    theta, sound = space.settle(theta)
+    return theta[sound]
+
+
+def _fault(hypothesis: Hypothesis, sizes: Array) -> str:
+    """What is wrong with the hypothesis; empty if nothing is."""
+    faults = []
+    for units in (np.ones_like(sizes), sizes):
+        try:
+            space = Space(hypothesis, plain_rulers(hypothesis.layout, units))
+        except Contradiction:
+            return "This contradicts itself or the restrictions before it. Drop one of them."
+        x = space.point(_points(space))
+        if not len(x):
+            faults.append(
+                "No tau of full rank is orthogonal to such loadings. Drop a restriction on one of "
+                "them."
+                if space.tied
+                else "It is not defined there. Give another start."
+            )
+        else:
+            faults.append(next(_collapses(space, x), ""))
+        if not faults[-1]:
+            return ""
+    return faults[0]
+
+
+def _collapses(space: Space, x: Array) -> Iterator[str]:
+    layout, index = space.layout, space.layout.index
+    spans = {
+        "beta": ("beta", index["beta"], "r"),
+        "alpha": ("alpha", index["alpha"], "r"),
+        "tau_perp": ("tau_perp", index["tau_perp"][:, space.hypothesis.loaded], "s2"),
+        "tau": ("beta", layout.tau, "r + s"),
+        "(alpha : alpha1)": ("alpha", np.hstack([index["alpha"], index["alpha1"]]), "r + s"),
+    }
+    for name, (ruler, positions, rank) in spans.items():
+        variables = (space.rulers[ruler] @ x[:, positions])[:, : layout.p]
+        if independence(variables).max() < _DEPENDENT:
+            yield (
+                f"With this, the {positions.shape[1]} vector(s) of {name} cannot be independent in "
+                f"the variables, which forces a lower {rank}. Drop a restriction, or change the "
+                "ranks."
+            )

@@ -1,0 +1,137 @@
+"""The changes of basis that leave a restricted model, and its restrictions, as they are.
+
+Besides changes of scale, each adds a multiple of one vector to another and makes up for it in the
+adjustments. The search uses them to keep vectors apart, which would otherwise drift together until
+rounding hid the difference.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from cointvar._linalg.arrays import Array, Integers
+from cointvar._linalg.subspaces import ridged
+from cointvar._restrictions.space import Space
+
+# target += c source, and with it: (matrix of the source's number, matrix of the target's, sign).
+_KINDS = {
+    ("beta", "beta"): (("alpha", "alpha", -1), ("zeta", "zeta", -1)),
+    ("beta1", "beta"): (("zeta", "alpha1", 1),),
+    ("beta1", "beta1"): (("alpha1", "alpha1", -1),),
+    ("psi", "beta"): (("zeta", "alpha", -1),),
+    ("psi", "beta1"): (("alpha1", "alpha", 1),),
+    ("tau_perp", "tau_perp"): (),
+}
+_TOLERANCE = 1e-9
+
+
+class Shear(NamedTuple):
+    """x[to] += c signs x[from_], which adds c times the vector `source` to the vector `target`."""
+
+    target: tuple[str, int]
+    source: tuple[str, int]
+    to: Integers
+    from_: Integers
+    signs: Array
+
+
+class Symmetry:
+    """The `shears` that a hypothesis allows."""
+
+    def __init__(self, space: Space) -> None:
+        self.space = space
+        self.shears = [shear for shear in self._candidates() if self._allowed(shear)]
+        self._pairs = {(shear.target, shear.source) for shear in self.shears}
+
+    def mixes(self, target: str, source: str) -> bool:
+        """Whether every vector of `source` can be added to every other of `target`."""
+        index = self.space.layout.index
+        return all(
+            ((target, j), (source, k)) in self._pairs
+            for j in range(index[target].shape[1])
+            for k in range(index[source].shape[1])
+            if (target, j) != (source, k)
+        )
+
+    def admits(self, target: str, source: str) -> bool:
+        """Whether the restrictions on `target` hold for the vectors of `source` too."""
+        index = self.space.layout.index
+        return all(self._keeps(a, b, 1.0) for a in index[target].T for b in index[source].T)
+
+    def tidy(self, theta: Array) -> Array:
+        """The same models, with vectors of unit length and orthogonal where they may be."""
+        space, index = self.space, self.space.layout.index
+        x = np.nan_to_num(space.point(theta))
+        # Of two vectors that may each take in the other, the later one gives way.
+        shears = [s for s in self.shears if s.target > s.source or s[1::-1] not in self._pairs]
+        for target in dict.fromkeys(shear.target for shear in shears):
+            own = [shear for shear in shears if shear.target == target]
+            places = np.array([index[name][:, j] for name, j in (target, *(s.source for s in own))])
+            vectors = x[:, places] @ space.rulers[target[0]].T
+            products = vectors[:, 1:] @ vectors.mT
+            weights = -np.linalg.solve(ridged(products[:, :, 1:]), products[:, :, :1])[..., 0]
+            for shear, weight in zip(own, weights.T, strict=True):
+                x[:, shear.to] += weight[:, None] * shear.signs * x[:, shear.from_]
+        for group in space.hypothesis.groups:
+            family, j = group.vectors[0]
+            positions = index[family][:, j]
+            length = np.linalg.norm(x[:, positions] @ space.rulers[family].T, axis=1, keepdims=True)
+            scale = np.where(length > 0, length, 1.0) ** (-1 if positions[0] in group.direct else 1)
+            x[:, group.direct] *= scale
+            x[:, group.inverse] /= scale
+        return np.hstack([theta[:, : space.nonlinear], space.coordinates(x)[:, space.nonlinear :]])
+
+    def changes(self, x: Array, with_psi: bool) -> Array:
+        """How x moves in each change of basis or of scale: (n, changes, entries)."""
+        space = self.space
+        shears = [s for s in self.shears if with_psi or s.target[0] != "psi"]
+        groups = [g for g in space.hypothesis.groups if self._counts(g.vectors[0])]
+        changes = np.zeros((len(x), len(shears) + len(groups), x.shape[1]))
+        for i, shear in enumerate(shears):
+            changes[:, i, shear.to] = shear.signs * x[:, shear.from_]
+        for i, group in enumerate(groups, len(shears)):
+            changes[:, i, group.direct] = x[:, group.direct]
+            changes[:, i, group.inverse] = -x[:, group.inverse]
+        return changes
+
+    def _counts(self, vector: tuple[str, int]) -> bool:
+        """Loadings without restrictions are no parameters."""
+        return vector[0] != "tau_perp" or vector[1] in self.space.hypothesis.loaded
+
+    def _candidates(self) -> Iterator[Shear]:
+        layout = self.space.layout
+        for (target, source), others in _KINDS.items():
+            for j, k in np.ndindex(layout.index[target].shape[1], layout.index[source].shape[1]):
+                if (target, j) == (source, k):
+                    continue
+                parts = [(target, j, source, k, 1), *((a, k, b, j, sign) for a, b, sign in others)]
+                parts += [("psi", j, "psi", k, 1)] * (target == "beta")
+                columns = [
+                    (layout.index[a][:, m], layout.index[b][:, n], sign)
+                    for a, m, b, n, sign in parts
+                    if layout.index[a].size
+                ]
+                to, from_ = (np.concatenate([column[i] for column in columns]) for i in (0, 1))
+                signs = np.concatenate([np.full(len(a), float(sign)) for a, _, sign in columns])
+                present = ~np.isin(to, layout.absent)
+                yield Shear((target, j), (source, k), to[present], from_[present], signs[present])
+
+    def _allowed(self, shear: Shear) -> bool:
+        space = self.space
+        if space.layout.order == 1 and shear.target[0] != "beta":
+            return False
+        if not (self._counts(shear.target) and self._counts(shear.source)):
+            return False
+        return self._keeps(shear.to, shear.from_, shear.signs)
+
+    def _keeps(self, to: Integers, from_: Integers, signs: Array | float) -> bool:
+        """Whether the restrictions survive x[to] += signs x[from_]."""
+        space = self.space
+        if space.function and np.isin(to, space.function.positions).any():
+            return False
+        change = np.zeros_like(space.example)
+        change[to] = signs * space.example[from_]
+        inside = change @ space.reader @ space.basis
+        lengths = [np.linalg.norm(space.measured(v)) for v in (change - inside, change)]
+        return bool(lengths[0] <= _TOLERANCE * lengths[1])
