@@ -18,6 +18,7 @@ if _TYPE_CHECKING:
     from cointvar._model.identification import Identification
     from cointvar._model.joint_result import DeterministicSelection
     from cointvar._model.lag_result import LagSelection
+    from cointvar._model.process import Process
     from cointvar._model.rank_result import RankTest
     from cointvar._model.transformation import Transformation
     from cointvar._model.translation import Translation
@@ -39,6 +40,7 @@ __all__ = [
     "LinearRestriction",
     "Matrices",
     "NonlinearRestriction",
+    "Process",
     "RankTest",
     "Transformation",
     "Translation",
@@ -64,6 +66,7 @@ _HOMES = {
     "LinearRestriction": "_restrictions.given",
     "Matrices": "_model.uncertainty",
     "NonlinearRestriction": "_restrictions.given",
+    "Process": "_model.process",
     "RankTest": "_model.rank_result",
     "Transformation": "_model.transformation",
     "Translation": "_model.translation",

@@ -20,7 +20,7 @@ LONGEST_STEP = 1.0
 SHRINK, GROW = 0.3, 2.0
 # Curvature below this share of the largest counts as none.
 FLAT = 1e-12
-_STUCK = 1e-14
+STUCK = 1e-14
 
 
 class Ends(NamedTuple):
@@ -98,7 +98,7 @@ def descend(examine: Callable[[Array, Integers], Local], starts: Array, samples:
         move[active] = np.where(better.reshape(each), local.move(step), SHRINK * move[active])
         length[active] = np.where(better, np.linalg.norm(step, axis=1), SHRINK * length[active])
         radius[active] = np.where(better, bound, length[active])
-        going = (ends.iterations[active] < MAX_ITERATIONS) & (radius[active] > _STUCK)
+        going = (ends.iterations[active] < MAX_ITERATIONS) & (radius[active] > STUCK)
         active = active[going & ~stopped & ~ends.converged[active]]
     return ends
 

@@ -8,8 +8,10 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from cointvar._design.compression import Compressed, compress
+from cointvar._design.regressors import Design
 from cointvar._estimation import newton, resampling
 from cointvar._estimation.estimates import Estimates
+from cointvar._estimation.incidence import ConstrainedMinimiser
 from cointvar._estimation.resampling import Source
 from cointvar._inference import workers
 from cointvar._linalg.arrays import Array, Flags
@@ -29,17 +31,18 @@ _BATCH, _BATCH_WORK, _BATCH_NUMBERS, _LANES = 256, 2e9, 4e6, 16
 
 
 class Engine(NamedTuple):
-    """The two routines in which a bootstrap spends its time."""
+    """The routines in which a bootstrap spends its time. The last has no twin in NumPy."""
 
     factors: Callable[[Source, Array], Array]
     minimise: newton.Minimiser
+    constrained: ConstrainedMinimiser | None = None
 
 
 def compiled_engine() -> Engine:
     """The kernels, which compile on their first call."""
-    from cointvar._estimation.kernels import newton, resampling
+    from cointvar._estimation.kernels import incidence, newton, resampling
 
-    return Engine(resampling.factors, newton.minimise)
+    return Engine(resampling.factors, newton.minimise, incidence.minimise)
 
 
 NUMPY_ENGINE = Engine(resampling.factors, newton.minimise)
@@ -150,14 +153,20 @@ def _batch_size(null: Null) -> int:
 def _batch(
     source: Source, null: Null, resample: str, engine: Engine, rng: np.random.Generator, n: int
 ) -> tuple[Array, Flags]:
-    design, p = source.design, source.residuals.shape[1]
     with np.errstate(over="ignore", invalid="ignore"):
         factors = engine.factors(source, draw_shocks(source.residuals, resample, rng, n))
+    values, (sound, exploded) = np.full((n, null.width), np.nan), screen(source.design, factors)
+    if sound.any():
+        values[sound] = null.statistics(compress(source.design, factors[sound]), rng, engine)
+    return values, exploded
+
+
+def screen(design: Design, factors: Array) -> tuple[Flags, Flags]:
+    """Which samples, with `factors` (n, columns, columns), are sound, and which exploded."""
+    p = design.spec.p
+    with np.errstate(over="ignore", invalid="ignore"):
         sizes = np.sqrt(np.einsum("nij,nij->nj", factors, factors))
         bound = _EXPLODED * np.linalg.norm(design.factor[:, -p:], axis=0)
         exploded = ~(sizes[:, -p:] <= bound).all(axis=1)
         regular = (np.abs(factors.diagonal(0, 1, 2)) > _SINGULAR * sizes).all(axis=1)
-    values, sound = np.full((n, null.width), np.nan), regular & ~exploded
-    if sound.any():
-        values[sound] = null.statistics(compress(design, factors[sound]), rng, engine)
-    return values, exploded
+    return regular & ~exploded, exploded

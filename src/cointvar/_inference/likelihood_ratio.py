@@ -125,7 +125,10 @@ def _replicated(
     ratios = np.full((1 + len(branches), len(data.factor)), np.inf)
     converged = np.zeros(ratios.shape, bool)
     for i, each in enumerate((space, *branches)):
-        found = maximum.maximise(each, data, free.tau, maximum.LIGHT, rng, None if i else theta)
+        informed = None if i else theta
+        found = maximum.maximise(
+            each, data, free.tau, maximum.LIGHT, rng, informed, engine.constrained
+        )
         ratios[i], converged[i] = _ratio(each, data, found, free, engine.minimise), found.converged
     sound = free.converged & np.take_along_axis(converged, ratios.argmin(axis=0)[None], 0)[0]
     return np.where(sound, best.estimates.design.spec.nobs * ratios.min(axis=0), np.nan)[:, None]

@@ -88,7 +88,7 @@ def _descend(
         _frame(frame, tau, move, q, tied, scratch)
         value = evaluate(step, hessian, profile, frame, ranks, pairs, scratch)
         better = value <= state[0, 0] + NOISE
-        gain, convex = _solve(step, hessian)
+        gain, convex = newton_step(step, hessian)
         state[0, 0] = where(better, value, state[0, 0])
         state[0, 1] = _advance(tau, move, frame, step, pairs, better, state[0, 1], scratch)
 
@@ -123,7 +123,7 @@ def _frame(out: Block, tau: Block, move: Block, shared: int, tied: int, scratch:
 
 
 @register_jitable
-def _solve(step: Block, hessian: Block) -> tuple[Lanes, Mask]:
+def newton_step(step: Block, hessian: Block) -> tuple[Lanes, Mask]:
     """Turn the gradient in `step` into Newton's step; returns its gain, and where f is convex.
 
     Negative curvature is flipped pivot by pivot, within the bound of Gill, Murray and Wright

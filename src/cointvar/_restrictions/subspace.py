@@ -1,0 +1,80 @@
+"""Hypotheses that only confine (beta : beta1) to a linear subspace, set up for the kernel."""
+
+import numpy as np
+
+from cointvar._design.compression import Compressed
+from cointvar._estimation.incidence import ConstrainedMinimiser, Incidence
+from cointvar._estimation.newton import Ends
+from cointvar._estimation.profile import Profile, whiten
+from cointvar._linalg.arrays import Array, Integers
+from cointvar._linalg.subspaces import complement, flat
+from cointvar._restrictions.layout import ADJUSTMENTS
+from cointvar._restrictions.space import Space, independence
+
+_TOLERANCE = 1e-9
+# Vectors that end as near to dependence as this have left the hypothesis for a wider one.
+_COLLAPSED = 1e-7
+
+
+def is_subspace(space: Space) -> bool:
+    """Whether the hypothesis is of this kind."""
+    others = space.function or space.tied or space.hypothesis.restricts("psi", *ADJUSTMENTS)
+    return not (others or space.origin.any()) and (space.layout.order == 2 or not space.layout.s)
+
+
+class Subspace:
+    """Such a hypothesis in the whitened coordinates of each sample."""
+
+    def __init__(self, space: Space, data: Compressed, minimise: ConstrainedMinimiser) -> None:
+        self.space, self.minimise, layout = space, minimise, space.layout
+        n, (q, w) = len(data.factor), layout.tau.shape
+        self.whitener, profile = _whitening(space, data)
+        # Constants and shifts are no part of beta1, which is given none when whitened either.
+        self.present = np.ones((q, w))
+        self.present[: q - len(layout.z1_rows), layout.r :] = 0.0
+
+        points = space.basis[: space.levels]
+        _, values, axes = np.linalg.svd(flat(self._whitened(points, 0)), full_matrices=False)
+        spanning = axes[values > _TOLERANCE * values[0]].reshape(-1, q, w)
+        carry = self.whitener @ np.linalg.inv(self.whitener[0])
+        normals = complement(flat(carry[:, None] @ spanning * self.present).mT)
+        conditions = normals.reshape(n, q, w, -1).swapaxes(2, 3).reshape(n, q, -1)
+        roots = layout.r if layout.order == 2 else layout.p
+        shears = _shears(spanning, normals[0].reshape(q, w, -1), layout.r)
+        self.problem = Incidence(profile, conditions, layout.r, roots, shears)
+
+    def descend(self, theta: Array, samples: Integers) -> Ends:
+        """From starts (n, size) and their samples to their ends."""
+        space, x = self.space, self.space.point(theta)
+        ends = self.minimise(self.problem, self._whitened(x, samples), samples)
+        sound = independence(ends.point) > _COLLAPSED
+        x[:, space.layout.tau] = np.linalg.inv(self.whitener)[samples] @ ends.point
+        value = np.where(sound, ends.value, np.inf)
+        return Ends(value, space.coordinates(x), ends.iterations, ends.converged & sound)
+
+    def _whitened(self, x: Array, samples: Integers | int) -> Array:
+        return self.whitener[samples] @ x[:, self.space.layout.tau] * self.present
+
+
+def _whitening(space: Space, data: Compressed) -> tuple[Array, Profile]:
+    """The map from the rows of X* to whitened coordinates, and the profile in those."""
+    layout, n, p = space.layout, len(data.factor), data.p
+    q, q1 = len(layout.rows), data.q1
+    whitener, link, (y1, y2) = np.zeros((n, q, q)), np.zeros((n, q, q)), np.zeros((2, n, q, p))
+    whitener[:, : data.q2] = data.r22 @ np.eye(q)[layout.z2_rows]
+    y2[:, : data.q2] = data.levels.explained
+    if layout.order == 1:
+        return whitener, Profile(y1, y2, link + np.eye(q), np.tile(np.eye(p), (n, 1, 1)))
+    own = whiten(data)
+    whitener[:, -q1:] = np.linalg.solve(own.link, data.r11 @ np.eye(q)[layout.z1_rows])
+    y1[:, :q1], link[:, :q1, -q1:] = own.y1, own.link
+    return whitener, Profile(y1, y2, link, own.a0)
+
+
+def _shears(spanning: Array, normals: Array, r: int) -> Integers:
+    """Pairs (target, source) for which the restrictions on the target hold for the source too."""
+    products = np.einsum("qjk,aqi->jiak", normals, spanning)
+    allowed = (np.abs(products) < _TOLERANCE).sum(axis=(2, 3)) == products[0, 0].size
+    allowed[:r, r:] = False
+    targets, sources = np.nonzero(allowed)
+    return np.array([targets, sources])[:, np.lexsort((targets == sources, targets))]
