@@ -1,0 +1,167 @@
+"""Cofeatures as a reduced-rank regression (Paruolo 2003, sections 5 and 6).
+
+    W[t] = sigma Z1[t] + Phi1 R[t] + phi D[t] + e[t],        rank(sigma) = s
+
+The cofeature matrix b = (b1', b2')' makes b1' W[t] + b2' R[t] an innovation: b1' sigma = 0 and
+b2 = -Phi1' b1. Against the regression of full rank, a given b has the likelihood ratio T f(b), with
+
+    f(b) = log|b' S b| - log|b1' S00.1 b1|,        S the moments of (W, R) corrected for D.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from cointvar._cycles.forms import Regression
+from cointvar._cycles.relations import Relations
+from cointvar._linalg.arrays import Array, Integers
+from cointvar._linalg.reduced_rank import ReducedRank, reduced_rank
+from cointvar._linalg.subspaces import coordinates, flat, scaled_complement, triangular_factor
+
+Case = Literal["a", "b", "c", "d", "e"]
+# Table 1: the matrices that the cofeature vectors annihilate.
+CASES = {
+    "a": ("alpha", "zeta", "short_run"),
+    "b": ("zeta", "short_run"),
+    "c": ("alpha", "short_run"),
+    "d": ("alpha", "zeta"),
+    "e": ("short_run",),
+}
+
+
+def blocks(regression: Regression, case: str) -> tuple[Integers, Integers]:
+    """The positions of Z1 and of R among the regressors."""
+    tested = regression.of_kind(*CASES[case])
+    return tested, regression.others(np.concatenate([tested, regression.of_kind("phi")]))
+
+
+def least_rank(relations: Relations, form: str, case: str) -> int:
+    """The lowest s that the cointegration ranks allow (proposition 1).
+
+    In the correction form, alpha and the adjustment to Y1 have full rank together.
+    """
+    ranks = {"alpha": relations.r, "zeta": relations.beta1.shape[1] * (relations.order == 2)}
+    return sum(ranks.get(kind, 0) for kind in CASES[case]) * (form == "correction")
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """One `case` of table 1 in a `regression`: p equations, j columns in Z1 and h in R."""
+
+    regression: Regression
+    case: str
+
+    @cached_property
+    def tested(self) -> Integers:
+        return blocks(self.regression, self.case)[0]
+
+    @cached_property
+    def admitted(self) -> Integers:
+        return blocks(self.regression, self.case)[1]
+
+    @property
+    def rows(self) -> tuple[str, ...]:
+        """The names of (W, R)."""
+        return (*self.regression.equations, *(self.regression.names[i] for i in self.admitted))
+
+    @property
+    def p(self) -> int:
+        return len(self.regression.equations)
+
+    @property
+    def j(self) -> int:
+        return len(self.tested)
+
+    @property
+    def nobs(self) -> int:
+        return len(self.regression.y)
+
+    @cached_property
+    def z(self) -> Array:
+        """(W : R) corrected for D, compressed to (h + j + p, p + h); the last p rows are errors."""
+        return np.hstack([self._factor[:, -self.p :], self._factor[:, : len(self.admitted)]])
+
+    @cached_property
+    def sizes(self) -> Array:
+        """Those of (W, R): (p + h,)."""
+        return np.linalg.norm(self.z, axis=0)
+
+    @cached_property
+    def canonical(self) -> ReducedRank:
+        """W on Z1, given R and D: equations 21 and 23."""
+        h = len(self.admitted)
+        return ReducedRank(self._factor[h:, h:], self.j)
+
+    def q1(self, s: int) -> tuple[float, int]:
+        """The test of rank `s` against full rank, and its degrees of freedom."""
+        return self.nobs * float(self.canonical.loss(s)), (self.p - s) * max(self.j - s, 0)
+
+    def q2(self, s: int, h: Array) -> tuple[float, int]:
+        """b1 = H phi within rank `s`, for `h` (p, at least p - s)."""
+        inside = self._regressed(h, h[:, :0]).loss(h.shape[1] - self.p + s)
+        return self.beyond(s, float(inside)), (self.p - h.shape[1]) * (self.p - s)
+
+    def q3(self, s: int, k: Array) -> tuple[float, int]:
+        """b1 = (K : psi) within rank `s`, for `k` (p, at most p - s): equation 30."""
+        rest = scaled_complement(k, self.sizes[: self.p]) / self.sizes[: self.p, None] ** 2
+        value = self._regressed(k, k[:, :0]).loss(0) + self._regressed(rest, k).loss(s)
+        return self.beyond(s, float(value)), s * k.shape[1]
+
+    def j2(self, k: Array) -> tuple[float, int]:
+        """The Wald test of K' sigma = 0 at full rank: equation 28."""
+        explained = self._regressed(k, k[:, :0]).explained
+        return self.nobs * float((explained**2).sum()), self.j * k.shape[1]
+
+    def vectors(self, s: int) -> Array:
+        """The estimate of b at rank `s`, in no particular normalisation: (p + h, p - s)."""
+        p = self.p
+        b1 = np.linalg.solve(self.z[-p:, :p], self.canonical.responses[:, s:])
+        return np.vstack([b1, -coordinates(self.z[:, :p] @ b1, self.z[:, p:])])
+
+    def value(self, b: Array) -> float:
+        """f(b)."""
+        whole, errors = (triangular_factor(z @ b).diagonal() for z in (self.z, self.z[-self.p :]))
+        return 2 * float(np.log(np.abs(whole / errors)).sum())
+
+    def beyond(self, s: int, value: float) -> float:
+        """The likelihood ratio against rank `s` of a b at which f has this `value`."""
+        return max(self.nobs * value - self.q1(s)[0], 0.0)
+
+    def coefficients(self, b: Array) -> Array:
+        """The regression's coefficients (p, m) that maximise the likelihood given `b`."""
+        p = self.p
+        given = np.linalg.solve(self._factor[:-p, :-p], self._predicted(b)[:, :p]).T
+        return self.regression.completed(np.concatenate([self.admitted, self.tested]), given)
+
+    def spread(self, b: Array, directions: Array) -> Array:
+        """The responses of `b` to independent standard normal errors (proposition 12).
+
+        The normalised b is free along the `directions` (d, p + h, p - s), and the responses have
+        their shape. They are NaN if the information is singular.
+        """
+        root = triangular_factor(self.z @ b) / np.sqrt(self.nobs)
+        effects = flat(self._predicted(b) @ directions @ np.linalg.inv(root))
+        lengths = np.linalg.norm(effects, axis=1)
+        axes, values, _ = np.linalg.svd(effects / lengths[:, None], full_matrices=False)
+        if len(values) < len(directions) or values.min(initial=1.0) < 1e-10:
+            return np.full_like(directions, np.nan)
+        return np.tensordot((axes / values).T / lengths, directions, 1)
+
+    @cached_property
+    def _factor(self) -> Array:
+        """The triangular factor of (R : Z1 : W), corrected for D."""
+        columns = np.concatenate([self.admitted, self.tested])
+        skip = len(self.regression.regressors) - len(columns)
+        return self.regression.factor(columns)[skip:, skip:]
+
+    def _predicted(self, b: Array) -> Array:
+        """The fitted values of (W : R) given `b`, in the rows of `z`: (h + j, p + h)."""
+        explained, errors = self.z[: -self.p], self.z[-self.p :]
+        return explained - explained @ b @ coordinates(errors, errors @ b)
+
+    def _regressed(self, left: Array, given: Array) -> ReducedRank:
+        """left' W on Z1, corrected for given' W too."""
+        z1, w = self.canonical.factor[:, : self.j], self.canonical.factor[:, self.j :]
+        return reduced_rank(w @ left, z1, w @ given)

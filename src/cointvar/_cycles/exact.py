@@ -1,0 +1,52 @@
+"""The equilibrium forms and the cofeatures of given parameters, with no sample.
+
+Every series in a form is linear in the last k values of X and the shock. So the form holds without
+error in an artificial sample that has one row for each of those values, and no shocks.
+"""
+
+import numpy as np
+
+from cointvar._cycles import forms
+from cointvar._cycles.cofeatures import blocks
+from cointvar._cycles.forms import Regression
+from cointvar._cycles.relations import Relations, solved_for_leading
+from cointvar._linalg.arrays import Array
+from cointvar._linalg.subspaces import coordinates
+
+# In units of the shocks, a coefficient below this is a zero that rounding has missed.
+_ZERO = 1e-10
+
+
+class Exact:
+    """One `form` of the VAR with the `var_coefs` (lags, p, p), less its deterministic terms.
+
+    Attributes
+    ----------
+    regression : Regression
+    coefficients : (p, m)
+    """
+
+    def __init__(
+        self, form: str, relations: Relations, var_coefs: Array, names: tuple[str, ...]
+    ) -> None:
+        lags, p, _ = var_coefs.shape
+        past = np.eye(lags * p).reshape(-1, lags, p).swapaxes(0, 1) * relations.sizes
+        levels = np.concatenate([(past @ var_coefs.mT).sum(axis=0)[None], past])
+        self.regression: Regression = forms.regression(form, relations, levels, names, ())
+        impact = np.eye(p) if form == "correction" else relations.impact
+        self._left = np.linalg.norm(impact * relations.sizes, axis=1)
+        right = np.linalg.norm(self.regression.x, axis=0)
+        standard = coordinates(self.regression.y / self._left, self.regression.x / right).T
+        self._standard = np.where(np.abs(standard) > _ZERO, standard, 0.0)
+        self.coefficients: Array = self._standard * self._left[:, None] / right
+        self._right = right
+
+    def vectors(self, case: str) -> Array:
+        """The cofeature matrix (p + h, count) of this `case`, with an identity block."""
+        tested, admitted = blocks(self.regression, case)
+        axes, values, _ = np.linalg.svd(self._standard[:, tested])
+        b1 = axes[:, int((values > _ZERO).sum()) :]
+        b = np.vstack([b1, -self._standard[:, admitted].T @ b1])
+        sizes = np.concatenate([self._left, self._right[admitted]])[:, None]
+        b = solved_for_leading(b / sizes, self._left)
+        return np.where(np.abs(b * sizes) > _ZERO * np.abs(b * sizes).max(axis=0), b, 0.0)

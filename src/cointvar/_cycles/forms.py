@@ -1,0 +1,182 @@
+"""The equilibrium forms as regressions on stationary variables (Paruolo 2003, theorem 4).
+
+With Yb = beta' dX*, V the lagged second differences and D the free terms, they are
+
+    correction (9):  d2X[t] = alpha Y0[t-1] + zeta (Yb, Y1)[t-1] + short_run V[t] + phi D[t] + e[t]
+    mixed (13):      Y[t] on the same regressors
+    dynamics (12):   Y[t] on Y[t-1], ..., Y[t-k+2] and (Y0, Y1, Yb)[t-k+1]
+
+The I(1) model has first differences in place of second ones, no zeta, and Y0[t-k] at the end.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from cointvar._cycles.relations import Relations
+from cointvar._design import terms
+from cointvar._design.regressors import DIFFERENCE_WEIGHTS, Column, Design
+from cointvar._linalg.arrays import Array, Integers
+from cointvar._linalg.subspaces import coordinates, triangular_factor
+
+Form = Literal["correction", "dynamics", "mixed"]
+FORMS = ("correction", "dynamics", "mixed")
+
+
+class Regressor(NamedTuple):
+    """A column, and the matrix that its coefficients belong to.
+
+    `kind` is "alpha", "zeta", "short_run", "phi" or, for an exogenous series dated t, "current".
+    """
+
+    name: str
+    kind: str
+    values: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Regression:
+    """The dependent variables `y` (n, p), which the `equations` name, and their `regressors`."""
+
+    equations: tuple[str, ...]
+    y: Array
+    regressors: tuple[Regressor, ...]
+
+    @property
+    def names(self) -> list[str]:
+        return [regressor.name for regressor in self.regressors]
+
+    @cached_property
+    def x(self) -> Array:
+        """(n, m)."""
+        return np.array([c.values for c in self.regressors]).reshape(-1, len(self.y)).T
+
+    def of_kind(self, *kinds: str) -> Integers:
+        """The positions of the regressors of these kinds."""
+        return np.flatnonzero([regressor.kind in kinds for regressor in self.regressors])
+
+    def others(self, columns: Integers) -> Integers:
+        return np.setdiff1d(np.arange(len(self.regressors)), columns)
+
+    def factor(self, columns: Integers) -> Array:
+        """The triangular factor of (the other regressors : these `columns` : y)."""
+        order = np.concatenate([self.others(columns), columns])
+        return triangular_factor(np.hstack([self.x[:, order], self.y]))
+
+    def completed(self, columns: Integers, given: Array) -> Array:
+        """All coefficients (p, m): those of `columns` as `given`, the others by least squares."""
+        rest, out = self.others(columns), np.empty((len(self.equations), len(self.regressors)))
+        out[:, columns] = given
+        out[:, rest] = coordinates(self.y - self.x[:, columns] @ given.T, self.x[:, rest]).T
+        return out
+
+
+def regression(
+    form: str, relations: Relations, levels: Array, series: Sequence[str], free: Sequence[Regressor]
+) -> Regression:
+    """One of the forms.
+
+    Parameters
+    ----------
+    levels : (lags + 1, n, q)
+        X*[t], X*[t-1], ..., X*[t-lags].
+    series : sequence of str
+        The names of the variables and then of the exogenous series: the first rows of X*.
+    free : sequence of Regressor
+        The terms that no hypothesis touches.
+    """
+    order, p, r, k = relations.order, len(relations.sizes), relations.r, len(levels) - 1
+
+    def difference(times: int, lag: int) -> Array:
+        return np.tensordot(DIFFERENCE_WEIGHTS[times], levels[lag : lag + times + 1], 1)
+
+    def part(name: str, lag: int, kind: str = "short_run") -> list[Regressor]:
+        if name == "Y0":
+            values = levels[lag] @ relations.beta
+            values += difference(1, lag) @ relations.delta if order == 2 else 0.0
+        elif name == "Y2":
+            values = difference(order, lag)[:, :p] @ relations.beta2
+        else:
+            values = difference(1, lag) @ (
+                relations.beta1 if name == "Y1" else relations.tau[:, :r]
+            )
+        return [Regressor(label(name, j, lag), kind, v) for j, v in enumerate(values.T)]
+
+    def differences(lag: int, rows: slice, kind: str = "short_run") -> list[Regressor]:
+        named = list(zip(series, difference(order, lag).T, strict=False))[rows]
+        return [Regressor(Column(n, "variable", order, lag).name, kind, v) for n, v in named]
+
+    own, outside, short = slice(p), slice(p, None), range(1, k - order + 1)
+    right = part("Y0", 1, "alpha")
+    if order == 2:
+        right += part("Yb", k - 1 if form == "dynamics" else 1, "zeta") + part("Y1", 1, "zeta")
+    for lag in short:
+        if form == "dynamics":
+            right += part("Y2", lag) + part("Y0", lag + 1) + part("Y1", lag + order - 1)
+        else:
+            right += differences(lag, own)
+        right += differences(lag, outside)
+    right += [*differences(0, outside, "current"), *free]
+    if form == "correction":
+        return Regression(tuple(series[:p]), difference(order, 0)[:, :p], tuple(right))
+    relations.require_distinct()
+    left = part("Y0", 0) + part("Y1", 0) + part("Y2", 0)
+    values = np.column_stack([entry.values for entry in left])
+    return Regression(tuple(entry.name for entry in left), values, tuple(right))
+
+
+def label(part: str, j: int, lag: int = 0) -> str:
+    """The name of entry `j`, from 0, of a `part` of Y: ``Y0_1`` or ``Y0_1[-1]``."""
+    return Column(f"{part}_{j + 1}", "variable", 0, lag).name
+
+
+def autoregression(relations: Relations, names: Sequence[str], psi: Array, lags: int) -> Array:
+    """The VAR of Y (10), (lags, p, p), from the coefficients `psi` of the dynamics form.
+
+    It uses Yb[t] = Y0[t] - Y0[t-1] - d' Y2[t], where delta = beta2 d. So A[k][:, Y0] d' is
+    A[k-1][:, Y2]: the paper's (11) has the wrong sign.
+    """
+    p, r, tied = len(psi), relations.r, relations.tau.shape[1]
+    entries = [("Y0", j) for j in range(r)] + [("Y1", j) for j in range(tied - r)]
+    entries += [("Y2", j) for j in range(p - tied)]
+    column, out = dict(zip(names, psi.T, strict=True)), np.zeros((lags, p, p))
+    for lag, i in np.ndindex(lags, p):
+        out[lag, :, i] = column.get(label(*entries[i], lag + 1), 0.0)
+    if relations.order == 2 and r:
+        last = np.column_stack([column[label("Yb", j, lags - 1)] for j in range(r)])
+        out[-2, :, :r] += last
+        out[-1, :, :r] -= last
+        out[-2, :, tied:] -= last @ coordinates(relations.delta[:p], relations.beta2).T
+    return out
+
+
+def observed(design: Design) -> tuple[Array, list[Regressor]]:
+    """The `levels` and the `free` terms of `regression`, in the data.
+
+    As in the paper (footnote 4), the constant of an I(2) model with linear trends is free; so are
+    the steps of its broken trends.
+    """
+    spec = design.spec
+    t = np.arange(spec.first, spec.last + 1)
+
+    def rows_at(lag: int) -> Array:
+        rows = {name: terms.power(n, t - lag) for n, name in enumerate(terms.POWER_NAMES)}
+        rows |= {name: values for name, _, values in terms.breaks(spec, t - lag)}
+        dated = (
+            (spec.variables, t - lag),
+            (spec.exogenous, t - lag),
+            (spec.restricted_regressors, t),
+        )
+        for (names, values), dates in dated:
+            rows |= dict(zip(names, values[dates].T, strict=True))
+        return np.column_stack([rows[name] for name in design.rows])
+
+    free = [
+        Regressor("const" if c.source == "trend" and c.difference else c.name, "phi", c.values)
+        for c in design.z1 + design.z3
+        if c.values is not None and c.kind != "exogenous"
+    ]
+    return np.stack([rows_at(lag) for lag in range(spec.lags + 1)]), free

@@ -1,0 +1,115 @@
+"""The combinations of X* that make up the stationary variables Y of Paruolo (2003, section 3).
+
+    I(1):  Y0 = beta' X*                  Y1 = beta1' dX
+    I(2):  Y0 = beta' X* + delta' dX*     Y1 = beta1' dX*     Y2 = beta2' d2X
+
+Orthogonality is over the p variables. A fit's delta and beta1 are orthogonal over the trends' rows
+too, whose estimates converge only at the rate root T: the tests would lose their chi-squared laws,
+and would change when a linear trend is added to the data.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from cointvar._errors import CointvarError
+from cointvar._linalg.arrays import Array, Flags
+from cointvar._linalg.subspaces import coordinates, leading_rows, project, scaled_complement
+
+# A vector is solved for the first variable with this share of the weight of the heaviest.
+WEIGHTY = 0.3
+_SINGULAR = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Relations:
+    """The weights in Y, over the q rows of X*; the first p rows are the variables.
+
+    Attributes
+    ----------
+    beta, delta : (q, r)
+    tau : (q, r + s)
+        (beta : beta1), with zeros in the rows that have no difference.
+    beta2 : (p, s2)
+        In the I(1) model delta is zero, beta1 is the complement of beta, and s2 = 0.
+    sizes : (p,)
+        Those of the variables' shocks, which keep the arithmetic accurate.
+    """
+
+    order: int
+    beta: Array
+    delta: Array
+    tau: Array
+    beta2: Array
+    sizes: Array
+
+    @property
+    def r(self) -> int:
+        return self.beta.shape[1]
+
+    @property
+    def beta1(self) -> Array:
+        return self.tau[:, self.r :]
+
+    @property
+    def impact(self) -> Array:
+        """D of theorem 4, the shocks' effect on Y: (p, p)."""
+        p = len(self.sizes)
+        return np.hstack([(self.beta + self.delta)[:p], self.beta1[:p], self.beta2]).T
+
+    def require_distinct(self) -> None:
+        """Refuse a Y whose entries differ by no more than rounding."""
+        if not independent(self.impact.T * self.sizes[:, None]):
+            raise CointvarError(
+                "The equilibrium dynamics rest on orthogonal complements, which rounding has lost "
+                "because the variables' units differ so widely. Rescale them to like sizes."
+            )
+
+
+def first_order(beta: Array, sizes: Array) -> Relations:
+    """Those of an I(1) model with the relations `beta` (q, r)."""
+    p = len(sizes)
+    _require_variables(beta, sizes)
+    outside = np.pad(scaled_complement(beta[:p], sizes), [(0, len(beta) - p), (0, 0)])
+    tau = np.hstack([beta, solved_for_leading(outside, sizes)])
+    return Relations(1, beta, np.zeros_like(beta), tau, np.empty((p, 0)), sizes)
+
+
+def second_order(
+    beta: Array, delta: Array, tau: Array, beta2: Array, sizes: Array, identified: Flags
+) -> Relations:
+    """Those of an I(2) model. The `identified` (s,) vectors of beta1 stay as they are."""
+    _require_variables(tau, sizes)
+    kept, tau = np.concatenate([np.ones(beta.shape[1], bool), identified]), tau.copy()
+    tau[:, ~kept] = solved_for_leading(_orthogonal(tau[:, ~kept], tau[:, kept], sizes), sizes)
+    return Relations(2, beta, _orthogonal(delta, tau, sizes), tau, beta2, sizes)
+
+
+def solved_for_leading(basis: Array, sizes: Array) -> Array:
+    """`basis` (q, k) with an identity matrix in the first of p rows that weigh in it."""
+    rows = leading_rows(basis[: len(sizes)] * sizes[:, None], WEIGHTY)
+    solved = np.linalg.solve((basis[rows] * sizes[rows, None]).T, basis.T).T * sizes[rows]
+    solved[rows] = np.eye(len(rows))
+    return solved
+
+
+def independent(vectors: Array) -> bool:
+    """Whether the columns of `vectors`, whose rows are of like sizes, are linearly independent."""
+    lengths = np.linalg.norm(vectors, axis=0)
+    if not lengths.all():
+        return False
+    return bool(np.linalg.svd(vectors / lengths, compute_uv=False).min(initial=1.0) > _SINGULAR)
+
+
+def _orthogonal(y: Array, x: Array, sizes: Array) -> Array:
+    """`y` less the combination of `x` that leaves it orthogonal to `x` over the variables."""
+    p, scale = len(sizes), sizes[:, None]
+    return y - x @ coordinates(scale * project(y[:p], x[:p]), scale * x[:p])
+
+
+def _require_variables(tau: Array, sizes: Array) -> None:
+    if not independent(tau[: len(sizes)] * sizes[:, None]):
+        raise CointvarError(
+            "A combination of the relations holds none of the modelled variables, so the "
+            "equilibrium forms are not defined. Change the restrictions or the ranks."
+        )

@@ -1,0 +1,134 @@
+"""The cofeature matrix under linear restrictions, which may differ from vector to vector.
+
+Paruolo (2003, end of section 6) switches between the vectors, which can end at a local maximum.
+This is a search by Newton's method, over directions: no normalisation is held along the way.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from cointvar._cycles import determinants, hypotheses
+from cointvar._cycles.cofeatures import Problem
+from cointvar._cycles.hypotheses import Linear
+from cointvar._cycles.relations import independent
+from cointvar._errors import CointvarError
+from cointvar._estimation import newton
+from cointvar._estimation.search import THOROUGH, Found, search
+from cointvar._linalg.arrays import Array, Flags, Integers
+from cointvar._linalg.subspaces import complement, flat, triangular_factor
+from cointvar._restrictions.elimination import solutions
+from cointvar._restrictions.statements import Matrix
+
+_RANK = 1e-9
+# Where the vectors are this close to dependent, the likelihood has a supremum and no maximum.
+_MERGED = 1e-5
+
+
+def hypothesis(problem: Problem, count: int, restrict: object) -> Linear:
+    """Restrictions on `count` vectors: on b, or on b1, its rows for the dependent variables."""
+    rows, p = problem.rows, problem.p
+    index = np.arange(len(rows) * count).reshape(-1, count)
+    matrices = {
+        "b": Matrix(rows, index, tuple(range(p, len(rows)))),
+        "b1": Matrix(rows[:p], index[:p]),
+    }
+    return Linear.of(
+        restrict, hypotheses.symbols(matrices, index.size), problem.sizes.repeat(count)
+    )
+
+
+class Restricted:
+    """The matrices b that meet a `hypothesis`, up to a scale for each group of tied vectors."""
+
+    def __init__(self, problem: Problem, hypothesis: Linear) -> None:
+        self.problem, scale = problem, hypothesis.scale
+        shape = len(problem.rows), len(scale) // len(problem.rows)
+        allowed = solutions(hypothesis.rows, [np.arange(len(scale))], 1 / scale)
+        assert allowed is not None
+        origin, basis = allowed[0].reshape(shape), allowed[1].reshape(-1, *shape)
+        self._blocks = []
+        for group in _groups(hypothesis.rows[:, :-1].reshape(-1, *shape)):
+            block = np.concatenate([origin[None], basis]) * group
+            self._blocks.append(block[block.any(axis=(1, 2))])
+
+        # The count of parameters holds at almost every point, so any fixed one will do.
+        moves = self._orthonormal(np.diag(problem.sizes))
+        generic = np.tensordot(np.random.default_rng(0).standard_normal(len(moves)), moves, 1)
+        if not independent(generic[: problem.p]):
+            raise CointvarError(
+                f"These restrictions leave no room for {shape[1]} independent cofeature "
+                f"vector{'s' * (shape[1] > 1)} in the dependent variables. Loosen them, or raise "
+                "the rank."
+            )
+        turns = flat(complement(generic).T @ moves)
+        self.dimension = int((np.linalg.svd(turns, compute_uv=False) > _RANK).sum())
+        self.df = shape[1] * (shape[0] - shape[1]) - self.dimension
+        self._generic: Array = generic / problem.sizes[:, None]
+
+    def maximise(self, unrestricted: Array, seed: int) -> tuple[Array, Found | None]:
+        """The best b, and the search if one was needed."""
+        if not self.dimension:
+            return self._generic, None
+        rng, moves = np.random.default_rng(seed), self._moves
+        # Starts lean towards the unrestricted span by every degree, from wholly to not at all.
+        away = flat(complement(self._ruler @ unrestricted).T @ moves)
+        costs, axes = np.linalg.eigh(away @ away.T)
+
+        def draw(samples: Integers) -> Array:
+            freedom = 10 ** rng.uniform(-3, 2, (len(samples), 1))
+            along = rng.standard_normal((len(samples), len(moves))) @ axes
+            return (along / np.sqrt(np.maximum(costs, 0) + freedom)) @ axes.T
+
+        found = search(
+            draw(np.zeros(1, np.int64))[None],
+            draw,
+            lambda starts, samples: newton.descend(self._examine, starts, samples),
+            THOROUGH,
+        )
+        return np.linalg.solve(self._ruler, np.tensordot(found.point[0], moves, 1)), found
+
+    @cached_property
+    def _ruler(self) -> Array:
+        """In the coordinates c = ruler b, f is log|c'c| - log|c' errors' errors c|."""
+        return triangular_factor(self.problem.z)
+
+    @cached_property
+    def _errors(self) -> Array:
+        return np.linalg.qr(self.problem.z).Q[-self.problem.p :]
+
+    @cached_property
+    def _moves(self) -> Array:
+        return self._orthonormal(self._ruler)
+
+    def _orthonormal(self, ruler: Array) -> Array:
+        """A basis (n, p + h, count) of the matrices ``ruler b``, group after group."""
+        blocks = [ruler @ block for block in self._blocks]
+        return np.concatenate([np.linalg.qr(flat(b).T).Q.T.reshape(b.shape) for b in blocks])
+
+    def _examine(self, theta: Array, _: Integers) -> newton.Local:
+        ends = np.cumsum([len(block) for block in self._blocks])[:-1]
+        parts = np.split(theta, ends, axis=1)
+        theta = np.hstack([part / np.linalg.norm(part, axis=1, keepdims=True) for part in parts])
+        c = np.tensordot(theta, self._moves, 1)
+        whole, *of_whole = determinants.relative(c, self._moves)
+        errors, *of_errors = determinants.relative(self._errors @ c, self._errors @ self._moves)
+        gradient, hessian = determinants.derivatives(*of_whole)
+        less_gradient, less_hessian = determinants.derivatives(*of_errors)
+        # Only the directions that turn the span of b count; the others leave f as it is.
+        axes = np.linalg.svd(flat(of_whole[1]), full_matrices=False).U[:, :, : self.dimension]
+        return newton.Local(
+            theta,
+            whole - errors,
+            ((gradient - less_gradient)[:, None] @ axes)[:, 0],
+            axes.mT @ (hessian - less_hessian) @ axes,
+            lambda step: (axes @ step[..., None])[..., 0],
+            stop=np.linalg.svd(c, compute_uv=False)[:, -1] < _MERGED,
+        )
+
+
+def _groups(weights: Array) -> Flags:
+    """A row for each group of vectors that the restrictions' `weights` (rows, n, count) tie."""
+    used = np.asarray(weights.any(axis=1))
+    linked = (used.T @ used) | np.eye(used.shape[1], dtype=bool)
+    return np.unique(np.linalg.matrix_power(linked, len(linked)), axis=0)

@@ -1,0 +1,113 @@
+"""The choice among the cases of cofeatures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cointvar._cycles import sequences
+from cointvar._cycles.cofeatures import CASES
+from cointvar._display import document as blocks
+from cointvar._display.document import Block, Document, Facts, Paragraph, Table, fixed, probability
+from cointvar._display.result import Result
+from cointvar._display.strict_json import plain, records
+from cointvar._errors import counted, listing
+from cointvar._model.cofeature_setting import Setting
+from cointvar._model.equilibria import Equilibria
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CofeatureSelection(Result):
+    """Which of the cases a to e have a number of cofeature `vectors` (Paruolo 2003, section 5).
+
+    Case a is nested in all the others, and b and c are nested in e.
+    """
+
+    form: str
+    vectors: int
+    level: float
+    sequence: str
+    _equilibria: Equilibria
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each case: case, rank, statistic (Q1), df, pvalue, trivial and decision."""
+        words = {True: "rejected", False: "not rejected", None: "not reached"}
+        decisions = [
+            self._untested(case) or words[self._outcome.rejected.get(case)] for case in CASES
+        ]
+        return self._tests.assign(decision=decisions).reset_index()
+
+    @property
+    def selected(self) -> tuple[str, ...]:
+        """The narrowest cases that stand; empty if none does, or only trivial ones."""
+        return self._outcome.selected
+
+    @property
+    def conclusion(self) -> str:
+        """The choice in words."""
+        vectors = counted(self.vectors, "cofeature vector")
+        way = sequences.words(self.sequence, self.level, self._outcome.level)
+        if self.selected:
+            cases = f"case{'s' * (len(self.selected) > 1)} {listing(self.selected)}"
+            return f"{way} finds {vectors} in {cases}."
+        but = ", apart from trivial ones" * bool(self._tests.trivial.any())
+        return f"{way} finds no case with {vectors}{but}."
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        return self._settings["b"].general_notes()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON."""
+        names = ("vectors", "level", "sequence", "selected", "conclusion", "notes")
+        values = {name: plain(getattr(self, name)) for name in names}
+        return self._equilibria.described(self.form) | values | {"table": records(self.table)}
+
+    @cached_property
+    def _settings(self) -> dict[str, Setting]:
+        return {case: Setting(self._equilibria, self.form, case) for case in CASES}
+
+    @cached_property
+    def _zeros(self) -> dict[str, set[int]]:
+        return {case: set(s.problem.tested.tolist()) for case, s in self._settings.items()}
+
+    @cached_property
+    def _tests(self) -> pd.DataFrame:
+        rank = self._equilibria.design.spec.p - self.vectors
+        rows = [(case, rank, *s.problem.q1(rank)) for case, s in self._settings.items()]
+        tests = pd.DataFrame(rows, columns=["case", "rank", "statistic", "df"]).set_index("case")
+        pvalues = np.where(tests.df > 0, special.chdtrc(tests.df, tests.statistic), np.nan)
+        return tests.assign(pvalue=pvalues, trivial=tests.df == 0)
+
+    def _untested(self, case: str) -> str:
+        """Why a case takes no part in the sequence; empty if it does."""
+        if self._tests.trivial[case]:
+            return "trivial"
+        if self._tests["rank"][case] < self._settings[case].least_rank:
+            return "ruled out"
+        first = next(other for other in CASES if self._zeros[other] == self._zeros[case])
+        return "" if first == case else f"same as {first}"
+
+    @cached_property
+    def _outcome(self) -> sequences.Outcome[str]:
+        pvalues = {case: self._tests.pvalue[case] for case in CASES if not self._untested(case)}
+        return sequences.run(pvalues, self._zeros, self.sequence, self.level)
+
+    def _document(self) -> Document:
+        rows = [
+            [row.case, fixed(row.statistic), str(row.df), probability(row.pvalue), row.decision]
+            for row in self.table.itertuples()
+        ]
+        caption = f"The null of {counted(self.vectors, 'cofeature vector')}, against full rank"
+        body: list[Block] = [
+            Facts(self._equilibria.facts(self.form)),
+            Facts([("Case", setting.words) for setting in self._settings.values()]),
+            Table(caption, ["case", "Q1", "df", "p-value", "decision"], rows),
+        ]
+        body += [Paragraph(self.conclusion), *blocks.notes(self.notes)]
+        return Document("Cofeatures, case by case", body)

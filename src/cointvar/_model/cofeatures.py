@@ -1,0 +1,184 @@
+"""The cofeatures of one case in one form: their rank, their estimates and tests on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from cointvar._cycles import restricted, sequences
+from cointvar._cycles.estimate import Estimate
+from cointvar._display import document as blocks
+from cointvar._display.document import Block, Document, Facts, Table, fixed, probability
+from cointvar._display.result import Result
+from cointvar._display.strict_json import plain
+from cointvar._errors import CointvarError, require_choice, require_integer, require_level
+from cointvar._inference.collection import HypothesisTests
+from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._model import cofeature_arguments as arguments
+from cointvar._model.cofeature_fit import CofeatureFit
+from cointvar._model.cofeature_rank import CofeatureRankTest
+from cointvar._model.cofeature_setting import Setting
+from cointvar._model.uncertainty import Matrices
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Cofeatures(Result):
+    """Combinations of a form's dependent variables that are innovations (Paruolo 2003).
+
+    This is what `Fit.cofeatures` returns. Every `rank` here is the paper's s, the number of common
+    cycles; it leaves p - rank cofeature vectors.
+    """
+
+    _setting: Setting
+
+    @property
+    def form(self) -> str:
+        """``"correction"`` or ``"dynamics"``."""
+        return self._setting.form
+
+    @property
+    def case(self) -> str:
+        """The letter of the case in the paper's table 1."""
+        return self._setting.case
+
+    @property
+    def trivial(self) -> bool:
+        """Whether the case restricts fewer regressors than there are equations, so that any data
+        have some cofeature vectors."""
+        return self._setting.problem.j < self._setting.problem.p
+
+    @property
+    def relations(self) -> Matrices:
+        """The weights in Y: `beta` and `beta1`, and in an I(2) model `delta` and `beta2`."""
+        return self._setting.equilibria.matrices()
+
+    def rank_test(
+        self, level: float = 0.05, sequence: sequences.Sequence = "up"
+    ) -> CofeatureRankTest:
+        """Q1 at every rank.
+
+        Testing ``"up"`` starts at the lowest rank and stops at the first that is not rejected.
+        Testing ``"down"`` starts at the highest and stops before the first that is; its tests share
+        the `level` equally.
+        """
+        require_choice("sequence", sequence, sequences.SEQUENCES)
+        return CofeatureRankTest(require_level(level), sequence, self._setting)
+
+    def fit(
+        self,
+        rank: int,
+        restrict: Any = None,
+        *,
+        normalize: str | Sequence[str | None] | None = None,
+        seed: int = 0,
+    ) -> CofeatureFit:
+        """The p - `rank` cofeature vectors, by maximum likelihood.
+
+        Parameters
+        ----------
+        restrict : str, LinearRestriction, or a list of those
+            Linear restrictions on the matrix ``b``, or on ``b1``, its first p rows; as in
+            ``"b[:, 1] = (0, 1, *); b[Y0_1, 2] = 0"``.
+        normalize : str or sequence of str, optional
+            The equation in which each vector has a one; None leaves a vector to the default.
+        seed : int
+            Fixes the search's random starts.
+        """
+        setting, problem = self._setting, self._setting.problem
+        rank, seed = setting.rank(rank), require_integer("seed", seed, 0)
+        chosen = arguments.normalisation(normalize, problem.regression.equations, problem.p - rank)
+        hypothesis = restricted.hypothesis(problem, problem.p - rank, restrict)
+        estimate = Estimate(problem, rank, hypothesis, chosen, seed)
+        return CofeatureFit(setting.equilibria, setting, estimate)
+
+    def span_test(self, H: Any, rank: int) -> HypothesisTest:
+        """Q2: that every cofeature vector lies in the span of `H`, given the `rank`.
+
+        `H` is (p, h), or the names of the equations that the vectors may hold.
+        """
+        setting, problem = self._setting, self._setting.problem
+        rank, (h, words) = setting.rank(rank), arguments.vectors(H, "H", setting)
+        if h.shape[1] < problem.p - rank:
+            raise CointvarError(
+                f"H spans too little for {setting.meaning(rank)}: it needs {problem.p - rank} "
+                f"columns, and has {h.shape[1]}. For some known vectors, use known_test."
+            )
+        null = f"the cofeature vectors lie in the span of {words}, at rank {rank}"
+        return setting.test("Likelihood-ratio test, Q2", null, problem.q2(rank, h), rank)
+
+    def known_test(self, K: Any, rank: int | None = None) -> HypothesisTests:
+        """Whether the columns of `K` (p, h), or the equations that it names, are cofeature vectors.
+
+        ``"Q3"`` takes the `rank` as given, and ``"Q4"`` tests it too. ``"J2"`` is the Wald test
+        at full rank. By default the rank is the highest that `K` allows, so that Q4 and J2 have the
+        same null.
+        """
+        setting, problem = self._setting, self._setting.problem
+        k, words = arguments.vectors(K, "K", setting)
+        highest = min(problem.p - k.shape[1], problem.j)
+        if (rank := highest if rank is None else setting.rank(rank)) > highest:
+            raise CointvarError(
+                f"K has {k.shape[1]} vectors, too many for {setting.meaning(rank)}. Use rank = "
+                f"{highest} or less."
+            )
+        null = f"{words} {'is a cofeature vector' if k.shape[1] == 1 else 'are cofeature vectors'}"
+        q1, q3 = problem.q1(rank), problem.q3(rank, k)
+        outcomes = {
+            "Q3": ("Likelihood-ratio", f"{null}, at rank {rank}", q3),
+            "Q4": ("Likelihood-ratio", f"{null} and the rank is {rank}", _sum(q1, q3)),
+            "J2": ("Wald", null, problem.j2(k)),
+        }
+        tests = {
+            key: setting.test(f"{kind} test, {key}", text, outcome, rank)
+            for key, (kind, text, outcome) in outcomes.items()
+        }
+        return HypothesisTests("Known cofeature vectors", Facts(setting.facts), tests)
+
+    @property
+    def equation_tests(self) -> pd.DataFrame:
+        """Whether each equation alone is a cofeature: df, J2, J2_pvalue, Q4 and Q4_pvalue."""
+        problem = self._setting.problem
+        wald = np.array([problem.j2(unit[:, None])[0] for unit in np.eye(problem.p)])
+        table = pd.DataFrame({"df": problem.j}, list(problem.regression.equations))
+        for name, values in (("J2", wald), ("Q4", problem.nobs * np.log1p(wald / problem.nobs))):
+            pvalues = special.chdtrc(problem.j, values) if problem.j else np.nan
+            table[name], table[f"{name}_pvalue"] = values, pvalues
+        return table
+
+    def to_dict(self) -> dict[str, Any]:
+        """The default `rank_test` and the `equation_tests`, in the types of strict JSON."""
+        return self._values(self.rank_test())
+
+    def _values(self, ranks: CofeatureRankTest) -> dict[str, Any]:
+        values = {
+            "trivial": self.trivial,
+            "rank_test": ranks,
+            "equation_tests": self.equation_tests,
+        }
+        return self._setting.described | plain(values) | {"notes": list(ranks.notes)}
+
+    def _blocks(self, ranks: CofeatureRankTest) -> list[Block]:
+        setting = self._setting
+        rows = [
+            [
+                *(setting.equilibria.dependent(self.form, row.Index), str(row.df)),
+                *(fixed(row.J2), probability(row.J2_pvalue)),
+                *(fixed(row.Q4), probability(row.Q4_pvalue)),
+            ]
+            for row in self.equation_tests.itertuples()
+        ]
+        heads = ["", "df", "J2", "p-value", "Q4", "p-value"]
+        singly = [Table("The null that one equation alone is a cofeature", heads, rows)]
+        head: list[Block] = [Facts(setting.facts), *setting.equilibria.definitions(self.form)]
+        return [*head, *ranks._blocks(), *singly * bool(setting.problem.j)]
+
+    def _document(self) -> Document:
+        ranks = self.rank_test()
+        return Document("Cofeatures", [*self._blocks(ranks), *blocks.notes(ranks.notes)])
+
+
+def _sum(first: tuple[float, int], second: tuple[float, int]) -> tuple[float, int]:
+    return first[0] + second[0], first[1] + second[1]
