@@ -1,0 +1,44 @@
+"""Roots that the ranks leave free, and that look like unit roots all the same."""
+
+import numpy as np
+
+from cointvar._estimation.estimates import Estimates
+from cointvar._linalg.arrays import Flags
+
+# The estimate of a unit root seldom falls short of one by more than 30 / T. In a short sample that
+# would take in ordinary roots too.
+_SHORTFALL, _FARTHEST = 30.0, 0.15
+
+
+def imposed(estimates: Estimates) -> Flags:
+    """Which of the roots the ranks put at one."""
+    ones = estimates.roots == 1
+    return ones & (ones.cumsum() <= estimates.unit_roots)
+
+
+def leftover(estimates: Estimates) -> complex | None:
+    """The free root that is nearest to one, if it is near enough to be a unit root."""
+    free = estimates.roots[~imposed(estimates)]
+    near = free[np.abs(free - 1) < min(_FARTHEST, _SHORTFALL / estimates.design.spec.nobs)]
+    return complex(near[np.abs(near - 1).argmin()]) if len(near) else None
+
+
+def advice(estimates: Estimates) -> tuple[str, ...]:
+    """What to do about a `leftover` root; nothing if there is none."""
+    if (root := leftover(estimates)) is None:
+        return ()
+    spec, r = estimates.design.spec, estimates.alpha.shape[1]
+    found = f"A root of modulus {abs(root):.3f} is left besides those that the ranks put at one."
+    if estimates.design.order == 2:
+        lower = r + estimates.beta1.shape[1] > 0
+        return (f"{found} {'The ranks may be too high' if lower else 'The series may be I(3)'}.",)
+    needs = [
+        *["at least 2 lags"] * (spec.lags < 2),
+        *["deterministic='restricted_trend'"] * (spec.deterministic == "trend"),
+        *["no restricted_regressors"] * bool(spec.restricted_regressors.names),
+    ]
+    given = f", in a model with {' and '.join(needs)}" if needs else ""
+    causes = (
+        "The rank r may be too high, or the series may be I(2)" if r else "The series may be I(2)"
+    )
+    return (f"{found} {causes}: run the I(2) test, rank_test(order=2){given}.",)

@@ -1,0 +1,123 @@
+"""Tests of a VAR's residuals for autocorrelation, non-normality and ARCH."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from cointvar._linalg.arrays import Array
+from cointvar._linalg.reduced_rank import reduced_rank
+
+# The transformation of the skewness is not defined for fewer observations.
+FEWEST_FOR_NORMALITY = 8
+_BATCH_NUMBERS = 1e6
+
+
+class RaoF(NamedTuple):
+    """An F statistic, with its two degrees of freedom."""
+
+    statistic: float
+    df: int
+    df_denominator: float
+    pvalue: float
+
+
+def most_lags(regressors: Array, p: int) -> int:
+    """The highest order of autocorrelation that `p` equations have the observations for."""
+    return (len(regressors) - regressors.shape[1]) // p - 1
+
+
+def autocorrelation(residuals: Array, regressors: Array, lags: int) -> RaoF:
+    """The LM test of orders 1 to `lags`, in Rao's F form (Edgerton and Shukur 1999).
+
+    `residuals` (T, p) are regressed on the model's `regressors` (T, k), without and with their own
+    lags, which are zero before the sample. Wilks' lambda compares the two.
+    """
+    (nobs, p), k = residuals.shape, regressors.shape[1]
+    padded = np.pad(residuals, [(lags, 0), (0, 0)])
+    lagged = np.hstack([padded[i : i + nobs] for i in range(lags)])
+    minus_log_wilks = float(reduced_rank(residuals, lagged, regressors).loss(0))
+    m = p * lags
+    root = np.sqrt((p**2 * m**2 - 4) / (p**2 + m**2 - 5)) if p * m > 2 else 1.0
+    denominator = float((nobs - k - m - (p - m + 1) / 2) * root - p * m / 2 + 1)
+    statistic = float(np.expm1(minus_log_wilks / root)) * denominator / (p * m)
+    return RaoF(statistic, p * m, denominator, float(special.fdtrc(p * m, denominator, statistic)))
+
+
+def shape(residuals: Array) -> tuple[Array, Array]:
+    """The skewness and the kurtosis of each column; a normal law has 0 and 3."""
+    z = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
+    return (z**3).mean(axis=0), (z**4).mean(axis=0)
+
+
+def normality(residuals: Array) -> float:
+    """Doornik and Hansen's (2008) statistic for `residuals` (n, p): chi-squared with 2p df.
+
+    The symmetric root of the correlation matrix makes it independent of the variables' order.
+    """
+    n = float(len(residuals))
+    standard = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
+    left, _, right = np.linalg.svd(standard, full_matrices=False)
+    skewness, kurtosis = shape(left @ right)
+
+    b = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
+    w2 = np.sqrt(2 * (b - 1)) - 1
+    y = skewness * np.sqrt((w2 - 1) * (n + 1) * (n + 3) / (12 * (n - 2)))
+    z1 = np.arcsinh(y) / np.sqrt(np.log(w2) / 2)
+
+    d = (n - 3) * (n + 1) * (n**2 + 15 * n - 4)
+    a = (n - 2) * (n + 5) * (n + 7) * (n**2 + 27 * n - 70) / (6 * d)
+    c = (n - 7) * (n + 5) * (n + 7) * (n**2 + 2 * n - 5) / (6 * d)
+    k = (n + 5) * (n + 7) * (n**3 + 37 * n**2 + 11 * n - 313) / (12 * d)
+    gamma_shape = a + c * skewness**2
+    cube = k * (kurtosis - 1 - skewness**2) / gamma_shape
+    z2 = (np.cbrt(cube) - 1 + 1 / (9 * gamma_shape)) * np.sqrt(9 * gamma_shape)
+    return float((z1**2 + z2**2).sum())
+
+
+class Arch(NamedTuple):
+    """The LM statistic, with its p-value from the chi-squared law and from shuffling."""
+
+    statistic: float
+    df: int
+    asymptotic_pvalue: float
+    pvalue: float
+
+
+def arch_needs(p: int, lags: int) -> int:
+    """The observations that the ARCH test of `p` equations takes."""
+    return (lags + 1) * (p * (p + 1) // 2 + 1) + 1
+
+
+def arch(residuals: Array, lags: int, shuffles: int, rng: np.random.Generator) -> Arch:
+    """The LM test that regresses all squares and products on their lags (Lütkepohl 2005, 16.5).
+
+    Independent errors are as likely in any order, whatever their law. So the p-value is the share
+    of `shuffles` of the dates that give as large a statistic; without any it is the asymptotic one.
+    """
+    n, p = residuals.shape
+    i, j = np.triu_indices(p)
+    df = lags * len(i) ** 2
+    if n < arch_needs(p, lags):
+        return Arch(np.nan, df, np.nan, np.nan)
+    white = np.linalg.qr(residuals).Q
+    products = white[:, i] * white[:, j]
+    products = np.linalg.qr(products - products.mean(axis=0)).Q
+    statistic = float(_explained(products[None], lags)[0])
+    asymptotic, above = float(special.chdtrc(df, statistic)), 0
+    size = max(1, int(_BATCH_NUMBERS / (products.size * (lags + 1))))
+    for done in range(0, shuffles, size):
+        orders = rng.permuted(np.tile(np.arange(n), (min(size, shuffles - done), 1)), axis=1)
+        above += int((_explained(products[orders], lags) >= statistic).sum())
+    return Arch(statistic, df, asymptotic, (1 + above) / (1 + shuffles) if shuffles else asymptotic)
+
+
+def _explained(series: Array, lags: int) -> Array:
+    """The observations times the squared canonical correlations of (b, n, m) with their lags."""
+    _, n, m = series.shape
+    both = np.concatenate([series[:, i : n - lags + i] for i in range(lags + 1)], axis=2)
+    both -= both.mean(axis=1, keepdims=True)
+    moments = both.mT @ both + 1e-13 * np.eye(both.shape[2])
+    cross = moments[:, :-m, -m:]
+    explained = cross.mT @ np.linalg.solve(moments[:, :-m, :-m], cross)
+    return (n - lags) * np.trace(np.linalg.solve(moments[:, -m:, -m:], explained), 0, 1, 2)
