@@ -1,7 +1,7 @@
 """The I(2) models of one data set: each H(r, s) in closed form, in two steps or by search."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -25,13 +25,16 @@ class Convergence:
     Attributes
     ----------
     converged : bool
-        Whether the gradient vanishes at the estimate, and the curvature is that of a maximum.
+        Whether the gradient vanishes at the estimate, and the curvature is that of a maximum. For
+        a paper's algorithm, whether its stopping rule was met.
     iterations : int
         Those of the start that gave the estimate.
     starts, agreeing_starts : int
         How many starts were tried, and how many of them reached the estimate.
     other_maxima : tuple of float
         The log-likelihoods of the other local maxima that were found, highest first.
+    path : tuple of float
+        For a paper's algorithm, the log-likelihood at the start and after each iteration.
     """
 
     converged: bool = True
@@ -39,6 +42,7 @@ class Convergence:
     starts: int = 1
     agreeing_starts: int = 1
     other_maxima: tuple[float, ...] = ()
+    path: tuple[float, ...] = field(default=(), repr=False)
 
 
 def convergence(found: Found, data: Compressed, nobs: int) -> Convergence:

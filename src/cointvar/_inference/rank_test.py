@@ -6,16 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cointvar._algorithms.problem import Problem
+from cointvar._algorithms.runner import Runner
 from cointvar._design.compression import compress
 from cointvar._design.regressors import Design
 from cointvar._errors import require_choice, require_integer, require_level
-from cointvar._estimation.second_order import Convergence, SecondOrder
-from cointvar._inference import bootstrap, rank_laws, rank_statistics, workers
+from cointvar._estimation.second_order import Convergence, SecondOrder, Solution, needs_search
+from cointvar._inference import bootstrap, methods, rank_laws, rank_statistics, workers
 from cointvar._inference.bootstrap import Null, Replications
 from cointvar._inference.law import Distribution
 from cointvar._inference.limits import Cell
 from cointvar._linalg.arrays import Array
+from cointvar._restrictions.hypothesis import Hypothesis
+from cointvar._restrictions.layout import Layout
 
+# Those that are not a paper's algorithm.
 METHODS = ("auto", "ml", "two_step")
 
 
@@ -23,7 +28,7 @@ METHODS = ("auto", "ml", "two_step")
 class Request:
     """The arguments of a rank test, checked."""
 
-    method: str
+    method: methods.Method
     bootstrap: int
     resample: str
     level: float
@@ -31,6 +36,7 @@ class Request:
     n_jobs: int
 
     def __post_init__(self) -> None:
+        methods.algorithm_of(self.method)
         require_integer("bootstrap (the number of replications)", self.bootstrap, 0)
         require_choice("resample", self.resample, bootstrap.RESAMPLES)
         require_level(self.level)
@@ -102,18 +108,14 @@ def first_order(design: Design, request: Request) -> Outcome:
 def second_order(design: Design, request: Request) -> Outcome:
     """Every H(r, s) against the unrestricted VAR, and against the I(1) model of rank r."""
     spec, p = design.spec, design.spec.p
-    models = SecondOrder(design, request.method != "two_step", request.seed)
-    solved = models.table()
-    statistics = np.array([solution.statistic for solution in solved.values()])
+    models = SecondOrder(design, request.method in ("auto", "ml"), request.seed)
+    solved = {ranks: _cell(models, found, request) for ranks, found in models.table().items()}
+    statistics = np.array([cell.statistic for cell in solved.values()])
     given_r = statistics - [solved[r, p - r].statistic for r, _ in solved]
     trace = [Cell("trace", spec.deterministic, s, p - r - s) for r, s in solved]
     marginal = [Cell("given_r", spec.deterministic, 0, cell.s2) for cell in trace]
     needed = trace + sorted({cell for cell in marginal if cell.s2})
     laws = rank_laws.laws(spec, 2, needed, request.n_jobs)
-    nulls = [
-        rank_statistics.second_order_null(models, solution)
-        for solution in (solved.values() if request.bootstrap else ())
-    ]
     return Outcome(
         design,
         request,
@@ -121,9 +123,30 @@ def second_order(design: Design, request: Request) -> Outcome:
         Tests(statistics, [laws.of.get(cell) for cell in trace]),
         Tests(given_r, [laws.of.get(cell) for cell in marginal]),
         laws,
-        [models.convergence(solution) for solution in solved.values()],
-        *_resample(nulls, request),
+        [cell.convergence for cell in solved.values()],
+        *_resample([cell.null for cell in solved.values() if cell.null], request),
     )
+
+
+class _Tested(NamedTuple):
+    """One H(r, s). It has a `null` if there is to be a bootstrap."""
+
+    statistic: float
+    convergence: Convergence
+    null: Null | None
+
+
+def _cell(models: SecondOrder, solution: Solution, request: Request) -> _Tested:
+    """The `solution`, or a paper's algorithm in its place where there is no closed form."""
+    design, r, s = models.design, solution.r, solution.s
+    algorithm = methods.algorithm_of(request.method)
+    if not (algorithm and needs_search(design.spec.p, r, s)):
+        null = rank_statistics.second_order_null(models, solution) if request.bootstrap else None
+        return _Tested(solution.statistic, models.convergence(solution), null)
+    runner = Runner(Problem(design, Hypothesis(Layout.of(design, r, s))), algorithm)
+    fitted, value, convergence = methods.on_data(runner, request.seed)
+    null = methods.rank_null(runner, fitted.estimates) if request.bootstrap else None
+    return _Tested(design.spec.nobs * value, convergence, null)
 
 
 def _resample(

@@ -22,7 +22,7 @@ class Coefficients:
 
     @property
     def method(self) -> str:
-        """``"ml"`` or ``"two_step"``."""
+        """``"ml"``, ``"two_step"`` or an algorithm's name. A closed form counts as ``"ml"``."""
         return self._solved.method
 
     @property

@@ -1,41 +1,26 @@
 """The model: a checked specification, from which tests and fits are computed."""
 
-import warnings
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any, Literal, overload
 
 import pandas as pd
 
 from cointvar._design.arguments import specify
-from cointvar._design.deterministic import CASES, Deterministic, require_case
-from cointvar._design.feasibility import require_ranks
+from cointvar._design.deterministic import Deterministic
 from cointvar._design.forms import Forms
-from cointvar._design.regressors import Design
 from cointvar._design.specification import Specification
 from cointvar._display.document import Document, Facts, notes
 from cointvar._display.text import to_text
-from cointvar._errors import (
-    CointvarError,
-    CointvarWarning,
-    require_choice,
-    require_integer,
-    require_level,
-)
-from cointvar._estimation.second_order import Convergence
-from cointvar._inference import lag_order, likelihood_ratio, rank_test
+from cointvar._errors import require_integer, require_level
+from cointvar._inference import lag_order, rank_test
 from cointvar._inference.bootstrap import Resample
-from cointvar._inference.decision import Decision
-from cointvar._model import header
+from cointvar._inference.methods import Method
+from cointvar._model import header, requests
 from cointvar._model.fit import Fit
 from cointvar._model.i2_fit import I2Fit
-from cointvar._model.joint_result import SEQUENCES, DeterministicSelection
+from cointvar._model.joint_result import DeterministicSelection
 from cointvar._model.lag_result import LagSelection
 from cointvar._model.rank_result import RankTest
-from cointvar._restrictions.hypothesis import Hypothesis
-from cointvar._restrictions.layout import Layout
-
-Method = Literal["auto", "ml", "two_step"]
 
 
 class CVAR:
@@ -165,8 +150,9 @@ class CVAR:
         ----------
         order : {1, 2}
             The I(1) model's tests of r, or the I(2) model's of (r, s).
-        method : {"ml", "auto", "two_step"}
-            Maximum likelihood by global search, or Johansen's (1995) two-step statistics.
+        method : str or Algorithm
+            ``"ml"`` or ``"auto"``: maximum likelihood by global search. ``"two_step"``: Johansen's
+            (1995) statistics. Or one run of a paper's `Algorithm`, such as ``"delta"``.
         bootstrap : int
             Replications for each hypothesis, drawn from the estimates under it.
         resample : {"iid", "wild"}
@@ -179,7 +165,7 @@ class CVAR:
             Workers for simulations; -1 uses every core.
         """
         request = rank_test.Request(method, bootstrap, resample, level, seed, n_jobs)
-        return _rank_test(self._forms, order, request)
+        return requests.ranks(self._forms, order, request)
 
     def select_deterministic(
         self,
@@ -210,10 +196,7 @@ class CVAR:
         The other parameters are those of `rank_test`.
         """
         request = rank_test.Request(method, bootstrap, resample, level, seed, n_jobs)
-        require_choice("sequence", sequence, SEQUENCES)
-        forms = {c: Forms(replace(self._spec, deterministic=c)) for c in _cases(cases, order)}
-        tests = {case: _rank_test(form, order, request) for case, form in forms.items()}
-        return DeterministicSelection(tests, sequence)
+        return requests.ranks_and_case(self._forms, order, cases, sequence, request)
 
     @overload
     def fit(
@@ -260,20 +243,13 @@ class CVAR:
             ``"beta[:, 1] = (1, -1, a, -a, *); alpha[rb, *] = 0"``.
         normalize : sequence of str
             The variable that each relation is solved for, where the restrictions leave that open.
-        method : {"auto", "ml", "two_step"}
-            The first two search for the global maximum of the likelihood.
+        method : str or Algorithm
+            ``"auto"`` or ``"ml"``: the search for the global maximum. ``"two_step"``. Or one run of
+            a paper's `Algorithm`, such as ``"delta"``, which may stop at a local maximum.
         seed : int
             Fixes the search's random starts.
         """
-        require_ranks(self._spec.p, r, s)
-        require_integer("seed", seed, 0)
-        design = _design(self._forms, 1 if s is None else 2, method)
-        hypothesis = Hypothesis.of(Layout.of(design, int(r), s and int(s)), restrict)
-        if hypothesis and method == "two_step":
-            raise CointvarError("method='two_step' takes no restrictions. Use method='auto'.")
-        solved = likelihood_ratio.solve(design, hypothesis, method, seed, normalize)
-        _warn_unless_converged([solved.convergence])
-        return Fit(solved) if s is None else I2Fit(solved)
+        return requests.fit(self._forms, r, s, restrict, normalize, method, seed)
 
     def __repr__(self) -> str:
         return to_text(Document("CVAR", [Facts(header.facts(self._spec)), *notes(self.notes)]))
@@ -281,43 +257,3 @@ class CVAR:
     @property
     def _spec(self) -> Specification:
         return self._forms.spec
-
-
-def _design(forms: Forms, order: object, method: str) -> Design:
-    require_choice("method", method, rank_test.METHODS)
-    design = forms.of_order(order)
-    if design.order == 1 and method == "two_step":
-        raise CointvarError(
-            "method='two_step' belongs to the I(2) model. The I(1) model has its maximum in "
-            "closed form: leave `method` out."
-        )
-    return design
-
-
-def _rank_test(forms: Forms, order: object, request: rank_test.Request) -> RankTest:
-    design = _design(forms, order, request.method)
-    compute = rank_test.first_order if design.order == 1 else rank_test.second_order
-    outcome = compute(design, request)
-    _warn_unless_converged(outcome.searches)
-    return RankTest(Decision(outcome))
-
-
-def _cases(given: Iterable[str] | None, order: int) -> list[str]:
-    """The cases to compare, most restricted first."""
-    if given is None:
-        given = ("restricted_constant", "constant", *["unrestricted_constant"] * (order == 2))
-    named = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
-    for case in named:
-        require_case(case, order)
-    if len(set(named)) < 2:
-        raise CointvarError(f"cases must name two or more deterministic cases, not {named!r}.")
-    return [case for case in CASES if case in named]
-
-
-def _warn_unless_converged(searches: Iterable[Convergence]) -> None:
-    if not all(found.converged for found in searches):
-        warnings.warn(
-            "The search for the maximum did not converge; see the result's notes.",
-            CointvarWarning,
-            stacklevel=3,
-        )

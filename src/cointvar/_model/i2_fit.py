@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, Literal
 
 import numpy as np
 import pandas as pd
 
 from cointvar._errors import CointvarError
-from cointvar._model import standard_tests
+from cointvar._model import representation, standard_tests
 from cointvar._model.fit import Fit
+from cointvar._model.representation import Representation
 from cointvar._model.transformation import Transformation
 from cointvar._model.translation import Translation
 from cointvar._restrictions import loadings
@@ -98,6 +99,16 @@ class I2Fit(Fit):
                 "restrict='tau_perp[:, 1] = (1, 1, 0)'."
             )
         return Translation(self._estimates.design.spec, loadings.translate(self._solved.fitted))
+
+    def representation(
+        self, form: Literal["triangular", "orthogonal", "delta", "tau"] = "triangular"
+    ) -> Representation:
+        """This model in one of the forms of Doornik (2017). All have the same `pi` and `gamma`.
+
+        ``"triangular"`` is identified as in his section 2.5, and ``"orthogonal"`` is the triangular
+        form with orthogonal A and B.
+        """
+        return representation.of(self, form)
 
     def nominal_to_real(
         self, nominal: Sequence[str], deflator: str | None = None

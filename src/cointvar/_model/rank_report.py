@@ -8,6 +8,7 @@ import pandas as pd
 from cointvar._display import document as blocks
 from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, probability
 from cointvar._errors import listing
+from cointvar._inference import methods
 from cointvar._inference.bootstrap import MOST_LOST
 from cointvar._inference.decision import Decision
 from cointvar._inference.sequence import first_accepted
@@ -59,7 +60,7 @@ def document(decision: Decision, table: pd.DataFrame, method: str) -> Document:
     )
     facts = header.facts(spec)
     if outcome.design.order == 2:
-        facts += [("Estimator", "two-step" if method == "two_step" else "maximum likelihood")]
+        facts += [("Estimator", wording.estimator(method))]
     facts += [("P-values", outcome.laws.source)]
     if request.bootstrap:
         kind = "wild" if request.resample == "wild" else "i.i.d."
@@ -112,16 +113,35 @@ def _named(decision: Decision, positions: Iterable[int]) -> str:
 
 def _search_notes(decision: Decision) -> Iterator[str]:
     searches = list(enumerate(decision.outcome.searches))
+    local = decision.outcome.design.order == 2 and methods.algorithm_of(
+        decision.outcome.request.method
+    )
     if where := _named(decision, (i for i, found in searches if not found.converged)):
         yield (
-            f"The search did not converge at {where}, so the statistic there may be too large. "
-            "Try another seed."
+            f"The {'algorithm' if local else 'search'} did not converge at {where}, so the "
+            "statistic there may be too large. "
+            + ("Use method='auto'." if local else "Try another seed.")
+        )
+    if local and (where := _named(decision, _beaten(decision))):
+        yield (
+            f"At {where} a hypothesis nested in it fits better, so the algorithm has stopped short "
+            "of the maximum. Use method='auto'."
         )
     if where := _named(decision, (i for i, found in searches if found.other_maxima)):
         yield (
             f"The likelihood has several local maxima at {where}. The table uses the highest; "
             "a program that tries one start may report a larger statistic."
         )
+
+
+def _beaten(decision: Decision) -> Iterator[int]:
+    """The hypotheses with a larger statistic than one within them."""
+    statistics = dict(zip(decision.outcome.ranks, decision.outcome.trace.statistics, strict=True))
+    for i, ((r, s), statistic) in enumerate(statistics.items()):
+        s = s or 0
+        nested = (r, s - 1), (r - 1, s + 1), (r - 1, s + 2)
+        if any(statistic > statistics.get(ranks, statistic) + 1e-3 for ranks in nested):
+            yield i
 
 
 def _bootstrap_notes(decision: Decision) -> Iterator[str]:

@@ -10,6 +10,7 @@ from cointvar._display.document import Document
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain, records
 from cointvar._errors import CointvarError
+from cointvar._inference import methods
 from cointvar._inference.decision import Decision
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._inference.rank_test import Outcome
@@ -29,8 +30,11 @@ class RankTest(Result):
 
     @property
     def method(self) -> str:
-        """``"ml"`` or ``"two_step"``."""
-        return "two_step" if (self.order, self._outcome.request.method) == (2, "two_step") else "ml"
+        """``"ml"``, ``"two_step"`` or an algorithm's name. The I(1) tests have a closed form."""
+        method = self._outcome.request.method
+        if self.order == 2 and (algorithm := methods.algorithm_of(method)):
+            return algorithm.name
+        return "two_step" if method == "two_step" else "ml"
 
     @property
     def level(self) -> float:
@@ -101,6 +105,7 @@ class RankTest(Result):
         found = self._outcome.searches
         return pd.DataFrame(self._ranks()).assign(
             converged=[c.converged for c in found],
+            iterations=[c.iterations for c in found],
             starts=[c.starts for c in found],
             agreeing_starts=[c.agreeing_starts for c in found],
             other_maxima=[len(c.other_maxima) for c in found],

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from cointvar._algorithms.options import TITLES
 from cointvar._display.document import significant
 from cointvar._errors import counted
 
@@ -57,4 +58,13 @@ def search_words(starts: int, agreeing: int, gaps: Iterable[float]) -> str:
 
 def estimator(method: str) -> str:
     """The name of the estimator that `method` stands for."""
+    if method in TITLES:
+        return f"{TITLES[method]}: one run of a local method, which may stop at a local maximum"
     return "two-step" if method == "two_step" else "maximum likelihood"
+
+
+def run_words(converged: bool, iterations: int, starts: int) -> str:
+    """How one run of a paper's algorithm went."""
+    start = "one start" if starts == 1 else f"the winner of {starts} starts"
+    end = "converged in" if converged else "not converged after"
+    return f"{end} {counted(iterations, 'iteration')} from {start}"

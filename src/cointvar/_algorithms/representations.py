@@ -1,0 +1,148 @@
+"""The triangular, delta and tau forms of one I(2) model (Doornik 2017, sections 2 and 3).
+
+All are in the data's units and over all q rows of X*, and orthogonality is in those units too.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from cointvar._linalg.arrays import Array
+from cointvar._linalg.subspaces import coordinates, leading_rows, project, scaled_complement
+
+_WEIGHTY = 0.3
+
+
+class Model(NamedTuple):
+    """Pi = alpha beta' and Gamma = -(alpha d' + zeta tau'), where d is orthogonal to tau.
+
+    Attributes
+    ----------
+    shocks, sizes : (p,), (q,)
+        The sizes of the errors and of the rows of X*. They keep the arithmetic accurate, and choose
+        the rows to normalise on.
+    """
+
+    alpha: Array
+    tau: Array
+    d: Array
+    zeta: Array
+    omega: Array
+    sizes: Array
+
+    @property
+    def shocks(self) -> Array:
+        return np.sqrt(self.omega.diagonal())
+
+
+class Delta(NamedTuple):
+    """z0 = alpha (beta' z2 + delta tau_perp' z1) + zeta tau' z1 + e."""
+
+    alpha: Array
+    beta: Array
+    delta: Array
+    tau_perp: Array
+    zeta: Array
+    tau: Array
+
+    def coefficients(self) -> tuple[Array, Array]:
+        """Pi and Gamma."""
+        gamma = -self.alpha @ self.delta @ self.tau_perp.T - self.zeta @ self.tau.T
+        return self.alpha @ self.beta.T, gamma
+
+
+class Tau(NamedTuple):
+    """z0 = alpha (rho' tau' z2 + psi' z1) + w kappa' tau' z1 + e.
+
+    Here w = Omega alpha_perp inv(alpha_perp' Omega alpha_perp).
+    """
+
+    alpha: Array
+    rho: Array
+    tau: Array
+    psi: Array
+    kappa: Array
+    alpha_perp: Array
+    omega: Array
+
+    def coefficients(self) -> tuple[Array, Array]:
+        """Pi and Gamma."""
+        gamma = -self.alpha @ self.psi.T - _oblique(self) @ self.kappa.T @ self.tau.T
+        return self.alpha @ self.rho.T @ self.tau.T, gamma
+
+
+class Triangular(NamedTuple):
+    """z0 = A W B' z2 - A V B' z1 + e, with A = (A2 : A1 : A0) and B = (B0 : B1 : B2)."""
+
+    A: Array
+    B: Array
+    W: Array
+    V: Array
+
+    def coefficients(self) -> tuple[Array, Array]:
+        """Pi and Gamma."""
+        return self.A @ self.W @ self.B.T, self.A @ self.V @ self.B.T
+
+
+def delta(model: Model) -> Delta:
+    """tau_perp has an identity block, so delta is a choice of the rows of d."""
+    tau_perp, rows = _identified_complement(model.tau, model.sizes)
+    beta = model.tau[:, : model.alpha.shape[1]]
+    return Delta(model.alpha, beta, model.d[rows].T, tau_perp, model.zeta, model.tau)
+
+
+def tau(model: Model) -> Tau:
+    """rho = (I : 0)', since tau begins with beta."""
+    alpha_perp = _identified_complement(model.alpha, 1 / model.shocks)[0]
+    # The part of zeta along alpha, in the metric of Omega, goes to psi.
+    root = np.linalg.cholesky(model.omega / np.outer(model.shocks, model.shocks))
+    zeta, alpha = (
+        np.linalg.solve(root, m / model.shocks[:, None]) for m in (model.zeta, model.alpha)
+    )
+    psi = model.d + model.tau @ coordinates(zeta, alpha).T
+    rho = np.eye(model.tau.shape[1], model.alpha.shape[1])
+    return Tau(model.alpha, rho, model.tau, psi, model.zeta.T @ alpha_perp, alpha_perp, model.omega)
+
+
+def triangular(model: Model) -> Triangular:
+    """Section 2.5: W11 = I, V22 = I, and the blocks of A orthogonal to one another."""
+    (p, r), (q, m), form = model.alpha.shape, model.tau.shape, delta(model)
+    a1 = project(model.zeta[:, r:], model.alpha) - model.zeta[:, r:]
+    known = np.hstack([model.zeta[:, r:], model.alpha])
+    a = np.hstack([_identified_complement(known, 1 / model.shocks)[0], a1, model.alpha])
+    v = np.zeros((p, q))
+    v[:, :m] = -np.linalg.solve(a / model.shocks[:, None], model.zeta / model.shocks[:, None])
+    v[: p - r, r:m], v[p - r :, m:] = np.eye(p - r, m - r, m - p), -form.delta
+    return Triangular(a, np.hstack([model.tau, form.tau_perp]), np.eye(p, q, r - p), v)
+
+
+def orthogonal(model: Model) -> Triangular:
+    """Section 2.4: A = A L by QL and B = B R by QR, which keep the zeros of W and V."""
+    form = triangular(model)
+    (a, lower), (b, upper) = _qr(form.A[:, ::-1]), _qr(form.B)
+    a, lower = a[:, ::-1], lower[::-1, ::-1]
+    return Triangular(a, b, lower @ form.W @ upper.T, lower @ form.V @ upper.T)
+
+
+def _oblique(form: Tau) -> Array:
+    spread = form.omega @ form.alpha_perp
+    moments = form.alpha_perp.T @ spread
+    scale = np.sqrt(moments.diagonal())
+    return np.linalg.solve(moments / np.outer(scale, scale), (spread / scale).T).T / scale
+
+
+def _qr(a: Array) -> tuple[Array, Array]:
+    """With a positive diagonal, which makes it unique. Large rows go first, for accuracy."""
+    order = np.argsort(-np.abs(a / np.linalg.norm(a, axis=0)).max(axis=1))
+    q, r = np.linalg.qr(a[order])
+    signs = np.where(r.diagonal() < 0, -1.0, 1.0)
+    return q[np.argsort(order)] * signs, r * signs[:, None]
+
+
+def _identified_complement(a: Array, scale: Array) -> tuple[Array, list[int]]:
+    """The complement of `a` with an identity matrix in some rows, and those rows."""
+    standard = scaled_complement(a, scale) / scale[:, None]
+    rows = leading_rows(standard, _WEIGHTY)
+    basis = standard @ np.linalg.inv(standard[rows]) * scale[:, None] / scale[rows]
+    basis[rows] = np.eye(len(rows))
+    return basis, rows

@@ -1,0 +1,138 @@
+"""An I(2) fit in the triangular, delta or tau form."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from cointvar._algorithms import representations
+from cointvar._algorithms.representations import Delta, Model, Tau, Triangular
+from cointvar._display import document
+from cointvar._display.document import Document, Equations, Facts, Paragraph
+from cointvar._display.result import Result
+from cointvar._display.strict_json import plain
+from cointvar._errors import require_choice
+from cointvar._model import header, wording
+from cointvar._model.uncertainty import Matrices
+from cointvar._restrictions.fitted import row_sizes
+
+if TYPE_CHECKING:
+    from cointvar._model.i2_fit import I2Fit
+
+_TRIANGULAR = ("A W B' X*[-1]", "- A V B' dX*[-1]")
+# For each form: how to compute it, its title, its equation's terms, and what identifies it.
+_FORMS: dict[str, tuple[Any, str, tuple[str, ...], str]] = {
+    "triangular": (
+        representations.triangular,
+        "Triangular form",
+        _TRIANGULAR,
+        "A0 is alpha, B0 is beta and B1 is beta1. W11 and V22 are identity matrices, the blocks of "
+        "A are orthogonal to one another, and B2 is orthogonal to tau.",
+    ),
+    "orthogonal": (
+        representations.orthogonal,
+        "Triangular form, orthogonal",
+        _TRIANGULAR,
+        "A and B are orthogonal matrices. A0 spans alpha, B0 spans beta, and (B0 : B1) spans tau.",
+    ),
+    "delta": (
+        representations.delta,
+        "Delta form",
+        ("alpha (beta' X*[-1]", "+ delta tau_perp' dX*[-1])", "+ zeta tau' dX*[-1]"),
+        "tau_perp is the complement of tau over all the rows of X*.",
+    ),
+    "tau": (
+        representations.tau,
+        "Tau form",
+        ("alpha (rho' tau' X*[-1]", "+ psi' dX*[-1])", "+ w kappa' tau' dX*[-1]"),
+        "Here w = omega alpha_perp inv(alpha_perp' omega alpha_perp).",
+    ),
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Representation(Result):
+    """An I(2) fit in one `form`: what `I2Fit.representation` returns.
+
+    Each of its `matrices` is an attribute too: ``A B W V`` in the triangular forms;
+    ``alpha beta delta tau_perp zeta tau`` in the delta form; and
+    ``alpha rho tau psi kappa alpha_perp omega`` in the tau form.
+    """
+
+    form: str
+    _fit: "I2Fit"
+    _arrays: Delta | Tau | Triangular
+
+    @property
+    def matrices(self) -> Matrices:
+        """The form's parameters, by name."""
+        return Matrices({name: self._labelled(name) for name in self._arrays._fields})
+
+    @property
+    def pi(self) -> pd.DataFrame:
+        """Pi as this form's matrices give it: (p, q)."""
+        return self._fit._labelled("pi", self._arrays.coefficients()[0])
+
+    @property
+    def gamma(self) -> pd.DataFrame:
+        """Gamma as this form's matrices give it: (p, q)."""
+        return self._fit._labelled("gamma", self._arrays.coefficients()[1])
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name.startswith("_") or name not in self._arrays._fields:
+            raise AttributeError(f"This form has no matrix {name!r}.")
+        return self._labelled(name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._arrays._fields]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
+        fit = self._fit
+        facts = {"form": self.form, "r": fit.r, "s": fit.s, "method": fit.method}
+        frames = {**self.matrices, "pi": self.pi, "gamma": self.gamma}
+        return {"model": header.describe(fit._estimates.design.spec), **plain(facts | frames)}
+
+    def _labelled(self, name: str) -> pd.DataFrame:
+        fit, values = self._fit, getattr(self._arrays, name)
+        rows, r, s = fit._estimates.design.rows, fit.r, fit.s
+        a = _blocks(A2=fit.s2, A1=s, A0=r)
+        b = _blocks(B0=r, B1=s, B2=len(rows) - r - s)
+        index, columns = (list(range(1, n + 1)) for n in values.shape)
+        labels: dict[str, tuple[Any, Any]] = {
+            "A": (fit._names, a),
+            "B": (rows, b),
+            "omega": (fit._names, fit._names),
+            **dict.fromkeys(("W", "V"), (a, b)),
+            **dict.fromkeys(("delta", "rho", "kappa"), (index, columns)),
+        }
+        index, columns = labels.get(name, (rows[: len(values)], columns))
+        return pd.DataFrame(values + 0.0, list(index), list(columns), copy=True)
+
+    def _document(self) -> Document:
+        fit, (_, title, terms, remark) = self._fit, _FORMS[self.form]
+        facts = header.facts(fit._estimates.design.spec)
+        facts += [("Ranks", wording.hypothesis(fit.r, fit.s))]
+        facts += [("Estimator", wording.estimator(fit.method))]
+        equation = Equations("The long-run part of the model", [["d2X =", *terms, "+ ..."]])
+        tables = [document.matrix(name, m) for name, m in self.matrices.items() if m.size]
+        return Document(
+            title, [Facts(facts), equation, Paragraph(remark), *tables, *document.notes(fit.notes)]
+        )
+
+
+def of(fit: "I2Fit", form: str) -> Representation:
+    """`fit` in the `form` of this name."""
+    require_choice("form", form, _FORMS)
+    matrices = (
+        getattr(fit, name).to_numpy() for name in ("alpha", "tau", "delta", "zeta", "omega")
+    )
+    alpha, tau, d, zeta, omega = map(np.asarray, matrices)
+    model = Model(alpha, tau, d, zeta, omega, row_sizes(fit._estimates.design))
+    return Representation(form, fit, _FORMS[form][0](model))
+
+
+def _blocks(**widths: int) -> list[str]:
+    """``A1.1``, ``A1.2`` and so on: each column's block, and its number there."""
+    return [f"{name}.{j + 1}" for name, width in widths.items() for j in range(width)]
