@@ -8,11 +8,18 @@ from cointvar._version import __version__
 
 if _TYPE_CHECKING:
     from cointvar import datasets, distributions, regression, unitroot
+    from cointvar._algorithms.options import Algorithm
     from cointvar._estimation.second_order import Convergence
     from cointvar._files.reading import read
     from cointvar._inference.collection import HypothesisTests
     from cointvar._inference.hypothesis import HypothesisTest
+    from cointvar._model.cofeature_cases import CofeatureSelection
+    from cointvar._model.cofeature_fit import CofeatureFit
+    from cointvar._model.cofeature_rank import CofeatureRankTest
+    from cointvar._model.cofeatures import Cofeatures
     from cointvar._model.cvar import CVAR
+    from cointvar._model.diagnostics import Diagnostics
+    from cointvar._model.equilibrium_form import EquilibriumForm
     from cointvar._model.fit import Fit
     from cointvar._model.i2_fit import I2Fit
     from cointvar._model.identification import Identification
@@ -20,17 +27,29 @@ if _TYPE_CHECKING:
     from cointvar._model.lag_result import LagSelection
     from cointvar._model.process import Process
     from cointvar._model.rank_result import RankTest
+    from cointvar._model.recursive_beta import RecursiveBeta
+    from cointvar._model.recursive_ranks import RecursiveRanks
+    from cointvar._model.representation import Representation
+    from cointvar._model.stability import StabilityTest
     from cointvar._model.transformation import Transformation
     from cointvar._model.translation import Translation
     from cointvar._model.uncertainty import Matrices
+    from cointvar._model.variable_tests import VariableTests
     from cointvar._restrictions.given import LinearRestriction, NonlinearRestriction
 
 __all__ = [
     "CVAR",
+    "Algorithm",
+    "CofeatureFit",
+    "CofeatureRankTest",
+    "CofeatureSelection",
+    "Cofeatures",
     "CointvarError",
     "CointvarWarning",
     "Convergence",
     "DeterministicSelection",
+    "Diagnostics",
+    "EquilibriumForm",
     "Fit",
     "HypothesisTest",
     "HypothesisTests",
@@ -42,8 +61,13 @@ __all__ = [
     "NonlinearRestriction",
     "Process",
     "RankTest",
+    "RecursiveBeta",
+    "RecursiveRanks",
+    "Representation",
+    "StabilityTest",
     "Transformation",
     "Translation",
+    "VariableTests",
     "__version__",
     "datasets",
     "distributions",
@@ -54,9 +78,16 @@ __all__ = [
 
 # These load on first use, so that the command line can show its help without NumPy or pandas.
 _HOMES = {
+    "Algorithm": "_algorithms.options",
     "CVAR": "_model.cvar",
+    "CofeatureFit": "_model.cofeature_fit",
+    "CofeatureRankTest": "_model.cofeature_rank",
+    "CofeatureSelection": "_model.cofeature_cases",
+    "Cofeatures": "_model.cofeatures",
     "Convergence": "_estimation.second_order",
     "DeterministicSelection": "_model.joint_result",
+    "Diagnostics": "_model.diagnostics",
+    "EquilibriumForm": "_model.equilibrium_form",
     "Fit": "_model.fit",
     "HypothesisTest": "_inference.hypothesis",
     "HypothesisTests": "_inference.collection",
@@ -68,8 +99,13 @@ _HOMES = {
     "NonlinearRestriction": "_restrictions.given",
     "Process": "_model.process",
     "RankTest": "_model.rank_result",
+    "RecursiveBeta": "_model.recursive_beta",
+    "RecursiveRanks": "_model.recursive_ranks",
+    "Representation": "_model.representation",
+    "StabilityTest": "_model.stability",
     "Transformation": "_model.transformation",
     "Translation": "_model.translation",
+    "VariableTests": "_model.variable_tests",
     "read": "_files.reading",
 }
 

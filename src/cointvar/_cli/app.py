@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from cointvar._cli import commands
+from cointvar._cli.cofeatures_command import cofeatures
 from cointvar._cli.inspect_command import inspect
 from cointvar._cli.model_options import ModelCommand
 from cointvar._cli.unitroot_command import unitroot
@@ -62,7 +63,7 @@ def _root(
     """
 
 
-for _command in (commands.analyze, commands.rank, commands.fit):
+for _command in (commands.analyze, commands.rank, commands.fit, cofeatures):
     app.command(cls=ModelCommand)(_command)
 app.command()(unitroot)
 app.command()(inspect)

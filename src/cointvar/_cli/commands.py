@@ -18,7 +18,11 @@ def _option(metavar: str, text: str, *flags: str) -> Any:
     return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel="Estimates and tests")
 
 
-Method = Annotated[str, _option("NAME", "auto or ml: the global maximum; two_step.")]
+_METHODS = (
+    "auto or ml: the global maximum; two_step; or one run of delta, tau, triangular, hybrid, al1 "
+    "or al2, and in the I(1) model of linear or vectorwise."
+)
+Method = Annotated[str, _option("NAME", _METHODS)]
 Bootstrap = Annotated[int, _option("N", "Bootstrap replications for each hypothesis; 0 for none.")]
 Resample = Annotated[str, _option("NAME", "iid, or wild for heteroskedastic errors.")]
 Level = Annotated[float, _option("X", "The significance level of each test.")]

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cointvar._algorithms.options import Algorithm
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
 from cointvar._estimation import estimates, newton, search
@@ -31,6 +32,7 @@ class Solved(NamedTuple):
     statistic: float
     method: str
     seed: int
+    algorithm: Algorithm | None = None
 
 
 class Unrestricted(NamedTuple):

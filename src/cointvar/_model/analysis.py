@@ -113,4 +113,4 @@ def _fit(model: CVAR, ranks: RankTest, seed: int) -> Fit | None:
     r, s = selected
     if r + s == model._spec.p:
         return model.fit(r)
-    return model.fit(r, s, method="two_step" if ranks.method == "two_step" else "auto", seed=seed)
+    return model.fit(r, s, method=ranks.method, seed=seed)

@@ -8,16 +8,17 @@ from typing import Any, ClassVar, Literal, Self
 from cointvar._display.document import Document
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
-from cointvar._inference import likelihood_ratio, restriction_tests
+from cointvar._inference import likelihood_ratio, methods, restriction_tests
 from cointvar._inference.bootstrap import Resample
 from cointvar._inference.collection import HypothesisTests
 from cointvar._inference.hypothesis import HypothesisTest
-from cointvar._model import fit_report, header, standard_tests, uncertainty
+from cointvar._model import fit_report, header, submodels, uncertainty
 from cointvar._model.checks import Checks
 from cointvar._model.cycles import Cycles
 from cointvar._model.dynamics import Dynamics
 from cointvar._model.identification import Identification
 from cointvar._model.uncertainty import Matrices
+from cointvar._model.variable_tests import VariableTests, variable_tests
 from cointvar._restrictions.hypothesis import Hypothesis
 
 # Above this many long-run entries, standard errors take seconds and wait until they are asked for.
@@ -37,7 +38,7 @@ class Fit(Dynamics, Checks, Cycles, Result):
     @cached_property
     def lr_test(self) -> HypothesisTest:
         """The restrictions against the same ranks without any."""
-        return standard_tests.likelihood_ratio(self)
+        return submodels.likelihood_ratio(self)
 
     def bootstrap_lr_test(
         self,
@@ -48,12 +49,12 @@ class Fit(Dynamics, Checks, Cycles, Result):
         n_jobs: int = -1,
     ) -> HypothesisTest:
         """`lr_test` with its p-value from samples drawn from this fit, each searched in turn."""
-        null = likelihood_ratio.null_of(self._solved.fitted) if self.lr_test.df else None
+        null = methods.restriction_null(self._solved) if self.lr_test.df else None
         return restriction_tests.resampled(self.lr_test, null, replications, resample, seed, n_jobs)
 
     def compare(self, other: "Fit") -> HypothesisTest:
         """The likelihood-ratio test between two fits, one of them nested in the other."""
-        return standard_tests.compare(self, other)
+        return submodels.compare(self, other)
 
     def wald_test(self, restrictions: str) -> HypothesisTest:
         """A Wald test of linear `restrictions` on this fit's matrices, as they are normalised."""
@@ -96,7 +97,7 @@ class Fit(Dynamics, Checks, Cycles, Result):
         ``"alone"``, against the model without restrictions, and ``"with k"``, that vector k of this
         model meets them. Identification is fragile unless they reject.
         """
-        return standard_tests.non_identifiability(self, vector)
+        return submodels.non_identifiability(self, vector)
 
     def weak_exogeneity(self, variables: str | Sequence[str]) -> HypothesisTests:
         """Whether these `variables` adjust to nothing, given this fit's restrictions.
@@ -104,7 +105,15 @@ class Fit(Dynamics, Checks, Cycles, Result):
         ``"joint"`` is the test. In the I(2) model it is the sum of ``"alpha"``, ``"alpha1"`` and
         ``"zeta"``, each of which assumes those before it (Paruolo and Rahbek 1999).
         """
-        return standard_tests.weak_exogeneity(self, variables)
+        return submodels.weak_exogeneity(self, variables)
+
+    def variable_tests(self) -> VariableTests:
+        """Exclusion, stationarity, weak exogeneity and a unit vector in alpha, for every variable.
+
+        In the I(2) model, also whether it is at most I(1). The tests are at this fit's ranks,
+        without its restrictions.
+        """
+        return variable_tests(self)
 
     def granger_test(
         self,
@@ -121,7 +130,7 @@ class Fit(Dynamics, Checks, Cycles, Result):
         For an I(1) fit without restrictions. The tests are ``"wald"``, ``"lr"`` and, given a number
         of replications, ``"bootstrap"``.
         """
-        return standard_tests.granger(self, causes, effects, bootstrap, resample, seed, n_jobs)
+        return submodels.granger(self, causes, effects, bootstrap, resample, seed, n_jobs)
 
     @property
     def notes(self) -> tuple[str, ...]:

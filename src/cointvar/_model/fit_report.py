@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from cointvar._analysis import leftover_roots
 from cointvar._display import document as blocks
 from cointvar._display.document import (
     Block,
@@ -18,7 +19,7 @@ from cointvar._display.document import (
     probability,
     significant,
 )
-from cointvar._errors import listing
+from cointvar._errors import counted, listing
 from cointvar._model import header, wording
 
 if TYPE_CHECKING:
@@ -36,7 +37,12 @@ def notes(fit: "Fit") -> tuple[str, ...]:
     """Caveats."""
     fitted = fit._solved.fitted
     found = list(fitted.estimates.design.spec.notes)
-    if not fit.convergence.converged:
+    if fit.convergence.path and not fit.convergence.converged:
+        found.append(
+            "The algorithm did not converge, so these are not the maximum-likelihood estimates. "
+            "Use method='auto', or raise max_iterations in cv.Algorithm."
+        )
+    elif not fit.convergence.converged:
         found.append(
             "The search did not converge, so these may not be the maximum-likelihood estimates. "
             "Try another seed, or other ranks."
@@ -46,6 +52,8 @@ def notes(fit: "Fit") -> tuple[str, ...]:
             f"The fitted model is explosive: it has a root of modulus {root:.4f}. "
             "Check the ranks, the lags and the deterministic terms."
         )
+    if fit.s is None:
+        found += leftover_roots.advice(fitted.estimates)
     if fitted.hypothesis:
         table = fit.identification.table
         if vague := [
@@ -65,7 +73,9 @@ def document(fit: "Fit") -> Document:
     ranks = f"{wording.hypothesis(fit.r, fit.s)}: {wording.meaning(design.spec.p, fit.r, fit.s)}"
     estimator = wording.estimator(fit.method)
     facts += [("Ranks", ranks), ("Estimator", estimator), ("Log-likelihood", fixed(fit.llf, 3))]
-    if found.iterations:
+    if found.path:
+        facts += [("Run", wording.run_words(found.converged, found.iterations, found.starts))]
+    elif found.iterations:
         gaps = (fit.llf - other for other in found.other_maxima)
         facts += [("Search", wording.search_words(found.starts, found.agreeing_starts, gaps))]
     body = [Facts(facts), *_restrictions(fit), *_estimates(fit), _roots(fit)]
@@ -77,7 +87,7 @@ def _restrictions(fit: Any) -> Iterator[Block]:
         return
     yield Equations("Restrictions", [line.split(" ") for line in fit.restrictions])
     test = fit.lr_test
-    verdict = f"LR = {fixed(test.statistic, 3)} with {test.df} degrees of freedom"
+    verdict = f"LR = {fixed(test.statistic, 3)} with {counted(test.df or 0, 'degree')} of freedom"
     if test.df:
         verdict += f", p-value {probability(test.pvalue)}"
     yield Paragraph(f"{verdict}. Distribution: {test.distribution}.")

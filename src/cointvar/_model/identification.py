@@ -8,6 +8,7 @@ import pandas as pd
 from cointvar._display.document import Document, Facts, Table
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain, records
+from cointvar._errors import counted
 from cointvar._model import header
 from cointvar._restrictions.fitted import Fitted
 
@@ -70,7 +71,7 @@ class Identification(Result):
         facts = header.facts(self._fitted.estimates.design.spec)
         facts += [
             ("Jacobian's rank", f"{self.jacobian_rank}; at the estimate, {self.rank_at_estimate}"),
-            ("Over-identifying", f"{self.df} restrictions"),
+            ("Over-identifying", counted(self.df, "restriction")),
         ]
         rows = [
             [f"{row.matrix}[:, {row.vector}]", str(row.free)]

@@ -66,7 +66,7 @@ def standard_errors(fit: "Fit", information: str) -> Matrices:
         for name, entries in fitted.status.items()
     }
     if design.order == 2:
-        errors["gamma"][:, np.setdiff1d(design.z2_rows, design.z1_rows)] = np.nan
+        errors["gamma"][:, fitted.layout.undifferenced] = np.nan
 
     # The other coefficients are a regression given the long-run ones, whose errors pass into them.
     k, p = len(design.z3), design.spec.p

@@ -8,7 +8,7 @@ steps approach without passing. So a start that comes near is stopped, and mirro
 import numpy as np
 
 from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import complement
+from cointvar._linalg.subspaces import complement, side_by_side
 from cointvar._restrictions.space import Space, independence
 
 # How near a start may come on each of its legs. One that is stopped on the last has not converged.
@@ -24,7 +24,7 @@ def mirrored(space: Space, theta: Array) -> Array:
     """The points as far beyond the nearest dependence as `theta` (n, size) is before it."""
     x, tangents = space.point(theta), space.tangents(theta)[:, : space.levels]
     out, nearest = theta.copy(), np.full(len(theta), np.inf)
-    for vectors, moves in zip(_spans(space, x), _spans(space, tangents), strict=True):
+    for vectors, moves in zip(_spans(space, x), _spans(space, tangents, 0.0), strict=True):
         if not vectors.shape[2]:
             continue
         lengths = np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-150)
@@ -41,9 +41,13 @@ def mirrored(space: Space, theta: Array) -> Array:
     return out
 
 
-def _spans(space: Space, x: Array) -> list[Array]:
-    layout = space.layout
+def _spans(space: Space, x: Array, unit: float = 1.0) -> list[Array]:
+    """beta; and tau, beside the terms without a difference, to which a relation may shrink."""
+    layout, extra = space.layout, len(space.layout.undifferenced)
     spans: list[Array] = [space.rulers["beta"] @ x[..., layout.index["beta"]]]
-    if layout.order == 2 and layout.s:
-        spans.append(space.rulers["beta1"] @ x[..., layout.tau])
+    if layout.order == 2 and (layout.s or extra):
+        tau = space.rulers["beta1"] @ x[..., layout.tau]
+        terms = side_by_side(spans[0][..., :extra, :], np.zeros((extra, layout.s)))
+        tau = np.concatenate([terms, tau], axis=-2)
+        spans.append(side_by_side(tau, unit * np.eye(tau.shape[-2], extra)))
     return spans

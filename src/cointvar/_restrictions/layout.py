@@ -72,6 +72,11 @@ class Layout:
         return np.hstack([self.index["beta"], self.index["beta1"]])
 
     @property
+    def undifferenced(self) -> Integers:
+        """The rows that the I(2) model has in levels only: a restricted constant, and shifts."""
+        return np.setdiff1d(self.z2_rows, self.z1_rows) if self.order == 2 else np.arange(0)
+
+    @property
     def dimension(self) -> int:
         """The number of free parameters in (Pi, Gamma) at these ranks, without restrictions."""
         q1, q2 = len(self.z1_rows), len(self.z2_rows)

@@ -71,6 +71,8 @@ class Presentation:
         if "beta" in self.free:
             beta, block = self._normalised("beta", beta, units.shocks, _PRESENT)
             alpha = alpha @ block.T
+        if self.hypothesis.loaded:
+            beta[: layout.p] = _cleaned(beta[: layout.p], units.shocks)
         out = {"beta": beta, "alpha": alpha, "pi": pi, "coefficients": coefficients}
         if layout.order == 2:
             out |= self._second_layer(
