@@ -1,7 +1,8 @@
 """A cointegrated VAR with given parameters."""
 
+import warnings
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, Self
 
@@ -9,20 +10,33 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cointvar._analysis import parameters, simulation, vectors
-from cointvar._analysis.continuation import OUTSIDE
+from cointvar._analysis import parameters, shocks, simulation, vectors
+from cointvar._analysis.continuation import OUTSIDE, continued, require_paths
+from cointvar._analysis.forecasting import Horizon
 from cointvar._analysis.system import System
+from cointvar._analysis.trends import Trends
+from cointvar._display import document as blocks
 from cointvar._display.document import Document, Facts
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
+from cointvar._errors import CointvarWarning
 from cointvar._linalg.arrays import Array
+from cointvar._model.bands import require_miss
+from cointvar._model.common_trends import CommonTrends
+from cointvar._model.conditions import Conditions, check
+from cointvar._model.forecast import Forecast
+from cointvar._model.impulse_response import ImpulseResponse, VarianceDecomposition
+from cointvar._model.process_cycles import ProcessCycles
+from cointvar._model.process_header import Caption, caption
 from cointvar._model.uncertainty import Matrices
+from cointvar._restrictions.fitted import Fitted
 
 Shocks = Literal["normal", "iid", "wild", "none"] | Array | pd.DataFrame
+Kind = Literal["plain", "orthogonalised", "generalised", "orthogonalized", "generalized"]
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Process(Result):
+class Process(ProcessCycles, Result):
     """``X[t] = sum of var_coefs[i] X[t-1-i] + constant + trend t + seasonal + e[t]``.
 
     `Process.i1` and `Process.i2` take the equilibrium-correction forms instead. The ranks follow
@@ -127,6 +141,17 @@ class Process(Result):
         return pd.DataFrame(self._system.omega, list(self.names), list(self.names), copy=True)
 
     @property
+    def phi(self) -> pd.DataFrame:
+        """The coefficients of all the terms and outside series, restricted or not."""
+        spec, effects = self._system.spec, self._system.effects
+        columns = self._system.drivers(continued(spec, spec.first, spec.first))[0]
+        frame = pd.DataFrame(effects, list(self.names), [c.name for c in columns], copy=True)
+        if spec.deterministic == "restricted_trend":
+            frame = frame.rename(columns={"trend": "trend[-1]"})
+        frame = frame.rename(columns={"d(trend)[-1]": "const"})
+        return frame if spec.nobs else frame.loc[:, effects.any(axis=0)]
+
+    @property
     def roots(self) -> NDArray[np.complex128]:
         """The companion matrix's eigenvalues, largest first, with the unit roots exactly 1."""
         return self._system.roots.copy()
@@ -162,15 +187,71 @@ class Process(Result):
         paths = dict(zip(OUTSIDE, (exogenous, regressors, restricted_regressors), strict=True))
         return simulation.simulate(self._system, seed, nobs, shocks, paths)
 
+    def forecast(
+        self,
+        steps: int,
+        data: Any = None,
+        *,
+        level: float = 0.05,
+        origin: Any = None,
+        difference: int = 0,
+        exogenous: Any = None,
+        regressors: Any = None,
+        restricted_regressors: Any = None,
+    ) -> Forecast:
+        """Forecasts from the end of `data`; see `Fit.forecast`.
+
+        Without `data` they start from the initial values or, for ``fit.process``, where the fit's
+        do. Dated data take their place among the process's own dates, if it has any.
+        """
+        system, level = self._on(data), require_miss(level)
+        steps = simulation.require_length("steps", steps, 1, system.spec.p**2)
+        paths = dict(zip(OUTSIDE, (exogenous, regressors, restricted_regressors), strict=True))
+        horizon = Horizon.of(system, steps, origin, shocks.require_difference(difference), paths)
+        mean, covariance = horizon.path(system), horizon.covariance()
+        simulation.require_finite(
+            np.hstack([mean, covariance.diagonal(0, 1, 2) ** 0.5]), "forecast"
+        )
+        return Forecast(self._caption, horizon, mean, covariance, level)
+
+    def impulse_response(
+        self, steps: int, kind: Kind = "plain", *, ordering: Any = None, difference: int = 0
+    ) -> ImpulseResponse:
+        """The responses at the horizons 0 to `steps`; see `Fit.impulse_response`."""
+        chosen = shocks.checked(self.names, kind, shocks.KINDS, ordering, difference)
+        steps = simulation.require_length("steps", steps, 0, len(self.names) ** 2)
+        simulation.require_finite(values := chosen.responses(self._system, steps), "response")
+        return ImpulseResponse(self._caption, self._system, chosen, values)
+
+    def variance_decomposition(
+        self,
+        steps: int,
+        kind: Kind = "orthogonalised",
+        *,
+        ordering: Any = None,
+        difference: int = 0,
+    ) -> VarianceDecomposition:
+        """The shocks' shares in the forecast errors; see `Fit.variance_decomposition`."""
+        chosen = shocks.checked(self.names, kind, shocks.KINDS[1:], ordering, difference)
+        steps = simulation.require_length("steps", steps, 1, len(self.names) ** 2)
+        simulation.require_finite(chosen.responses(self._system, steps - 1), "response")
+        values = chosen.shares(self._system, steps)
+        return VarianceDecomposition(self._caption, self._system, chosen, values)
+
+    def common_trends(self, data: Any = None, *, normalize: Any = None) -> CommonTrends:
+        """C2, C1 and the trends, with the series that `data` give; see `Fit.common_trends`."""
+        return self._common_trends(data, normalize)
+
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
-        names = ("names", "lags", "r", "s", "s2", "var_coefs", "omega", "roots", "matrices")
-        return {name: plain(getattr(self, name)) for name in names}
+        names = ("r", "s", "s2", "var_coefs", "phi", "omega", "roots", "matrices")
+        return plain({"model": self._caption.model} | {n: getattr(self, n) for n in names})
 
     @classmethod
-    def _of(cls, system: System, rows: tuple[str, ...], matrices: Mapping[str, Array]) -> Self:
+    def _of(cls, system: System, **known: object) -> Self:
+        """A fit's process, with the cached properties that the fit knows better."""
         process = cls.__new__(cls)
-        vars(process).update(_system=system, _long_run=(rows, matrices))
+        vars(process).update(known, _system=system)
         return process
 
     @cached_property
@@ -178,5 +259,36 @@ class Process(Result):
         """The names of X*, and the matrices over them."""
         return self.names, vectors.matrices(self._system)
 
+    @cached_property
+    def _caption(self) -> Caption:
+        return caption(self._system)
+
+    @cached_property
+    def _conditions(self) -> Conditions:
+        return check(self._system, None)
+
+    def _on(self, data: object) -> System:
+        if data is None:
+            return self._system
+        return replace(self._system, spec=parameters.with_data(self._system.spec, data))
+
+    def _common_trends(
+        self, data: object, normalize: object, fitted: Fitted | None = None
+    ) -> CommonTrends:
+        system = self._on(data)
+        require_paths(system.spec)
+        trends = Trends(system, self._long_run[1], normalize)
+        for text in self._conditions.warnings:
+            warnings.warn(text, CointvarWarning, stacklevel=3)
+        return CommonTrends(self._caption, trends, self._long_run, self._conditions, fitted)
+
     def _document(self) -> Document:
-        return Document("Process", [Facts([("Variables", ", ".join(self.names))])])
+        names = list(self.names)
+        frames = {
+            f"The VAR in levels, lag {i}": pd.DataFrame(a, names, names)
+            for i, a in enumerate(self._system.var_coefs, 1)
+        }
+        frames |= {"Terms and outside series": self.phi, "The shocks' covariance": self.omega}
+        tables = [blocks.matrix(title, frame) for title, frame in frames.items() if frame.size]
+        caveats = blocks.notes(self._caption.notes)
+        return Document("Process", [Facts(self._caption.facts), *tables, *caveats])

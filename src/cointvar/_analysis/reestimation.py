@@ -1,0 +1,143 @@
+"""A fit estimated again on bootstrap samples, with its ranks, restrictions and estimator."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from cointvar._analysis.system import System
+from cointvar._design.compression import Compressed, compress
+from cointvar._design.regressors import Design
+from cointvar._design.specification import Series
+from cointvar._errors import CointvarError, require_choice, require_integer
+from cointvar._estimation import estimates, search
+from cointvar._estimation.estimates import Estimates
+from cointvar._estimation.profile import Chart, whiten, whitened
+from cointvar._estimation.resampling import Source
+from cointvar._estimation.second_order import needs_search
+from cointvar._estimation.two_step import TwoStep
+from cointvar._inference import bootstrap, workers
+from cointvar._inference.bootstrap import Engine, Replications
+from cointvar._inference.likelihood_ratio import Solved, unrestricted
+from cointvar._linalg.arrays import Array, Flags
+from cointvar._restrictions import maximum
+from cointvar._restrictions.fitted import estimates_at
+
+# From a re-estimated system to the numbers that are wanted of it.
+Measure = Callable[[System, np.random.Generator], Array]
+
+# Fewer searches than this are over before the kernels have loaded.
+_WORTH_KERNELS = 200
+_BATCH, _BATCH_NUMBERS = 64, 4e6
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of a bootstrap for intervals that miss with probability `level`."""
+
+    replications: int
+    resample: str
+    seed: int
+    n_jobs: int
+    level: float
+
+    def __post_init__(self) -> None:
+        require_choice("resample", self.resample, bootstrap.RESAMPLES)
+        require_integer("seed", self.seed, 0)
+        workers.require_jobs(self.n_jobs)
+        least = int(np.ceil(2 / self.level - 1 - 1e-9))
+        if 0 < require_integer("bootstrap", self.replications, 0) < least:
+            raise CointvarError(
+                f"{self.replications} replications cannot give {100 * (1 - self.level):g}% "
+                f"intervals, which need at least {least}. Use more, such as 999."
+            )
+
+
+def replicate(solved: Solved, request: Request, measure: Measure, width: int) -> Replications:
+    """The `width` numbers of `measure` in each replication. They do not depend on the workers."""
+    found = solved.fitted.estimates
+    kernels = found.design.order == 2 and request.replications >= _WORTH_KERNELS
+    engine = bootstrap.compiled_engine() if kernels else bootstrap.NUMPY_ENGINE
+    source = Source(found.design, found.var_coefs, found.residuals)
+    draw = partial(_batch, solved, source, request.resample, engine, measure, width)
+    size = int(np.clip(_BATCH_NUMBERS / found.design.observed.size, 1, _BATCH))
+    jobs = workers.batches(draw, request.replications, size, [request.seed])
+    done = workers.run(jobs, request.n_jobs, "Bootstrap")
+    return Replications(*map(np.concatenate, zip(*done, strict=True)))
+
+
+def _batch(
+    solved: Solved,
+    source: Source,
+    resample: str,
+    engine: Engine,
+    measure: Measure,
+    width: int,
+    rng: np.random.Generator,
+    n: int,
+) -> tuple[Array, Flags]:
+    with np.errstate(over="ignore", invalid="ignore"):
+        paths = source.paths(bootstrap.draw_shocks(source.residuals, resample, rng, n))
+        designs = [_on(source.design, path) for path in paths]
+        factors = np.stack([design.factor for design in designs])
+    sound, exploded = bootstrap.screen(source.design, factors)
+    values, kept = np.full((n, width), np.nan), np.flatnonzero(sound)
+    if len(kept):
+        data = compress(source.design, factors[kept])
+        fits = _estimates(solved, [designs[i] for i in kept], data, rng, engine)
+        for i, (found, converged) in zip(kept, fits, strict=True):
+            if converged:
+                values[i] = measure(System.of(found()), rng).ravel()
+    return values, exploded
+
+
+def _on(design: Design, path: Array) -> Design:
+    spec = design.spec
+    values = spec.variables.values.copy()
+    values[spec.first - spec.lags : spec.last + 1] = path
+    return replace(design, spec=replace(spec, variables=Series(spec.variables.names, values)))
+
+
+def _estimates(
+    solved: Solved,
+    designs: list[Design],
+    data: Compressed,
+    rng: np.random.Generator,
+    engine: Engine,
+) -> Iterator[tuple[Callable[[], Estimates], bool]]:
+    """The searches run as one batch; each sample's coefficients follow if its search converged."""
+    fitted, layout = solved.fitted, solved.fitted.layout
+    r, s, rows = layout.r, layout.s, layout.z1_rows
+    searches = layout.order == 2 and solved.method != "two_step" and needs_search(layout.p, r, s)
+    if not (searches or fitted.hypothesis):
+        yield from ((partial(_closed_form, design, r, s), True) for design in designs)
+        return
+    free = unrestricted(
+        layout, data, search.LIGHT, rng, engine.minimise, fitted.x[layout.tau[rows]]
+    )
+    if fitted.hypothesis:
+        space, theta = fitted.place
+        found = maximum.maximise(
+            space, data, free.tau, maximum.LIGHT, rng, theta, engine.constrained
+        )
+
+        def restricted(i: int) -> Estimates:
+            best = maximum.finish(space, compress(designs[i]), found.point[[i]])
+            return estimates_at(designs[i], layout, space.point(best[None])[0])
+
+        yield from ((partial(restricted, i), ok) for i, ok in enumerate(found.converged))
+        return
+    profile = whiten(data)
+    chart = Chart.of(profile, r, s)
+    tau = chart.conform(chart.arrange(whitened(data, profile, free.tau[:, rows])))
+    for i, design in enumerate(designs):
+        own = compress(design), profile.take(np.array([i])), tau[[i]]
+        yield partial(estimates.from_tau, design, *own, r), free.converged[i]
+
+
+def _closed_form(design: Design, r: int, s: int) -> Estimates:
+    data = compress(design)
+    if design.order == 1:
+        return estimates.first_order(design, data, r)
+    return estimates.from_two_step(design, TwoStep(data, whiten(data), r), s)

@@ -1,0 +1,54 @@
+"""``cointvar forecast``. The library loads only once it runs."""
+
+from typing import Annotated, Any
+
+import typer
+
+from cointvar._cli import commands
+from cointvar._cli.commands import Jobs, Json, Method, Resample, Seed, _option
+from cointvar._cli.model_options import Inputs, with_inputs
+
+
+def _own(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Forecasts")
+
+
+@with_inputs
+def forecast(
+    inputs: Inputs,
+    r: Annotated[int, _option("N", "Stationary relations.", "--r", "-r")],
+    s: Annotated[
+        int | None, _option("N", "I(1) trends. Without it, the I(1) model.", "--s", "-s")
+    ] = None,
+    restrict: Annotated[
+        list[str] | None, _option("TEXT|FILE", "Restrictions, as for fit. Repeatable.")
+    ] = None,
+    method: Method = "auto",
+    steps: Annotated[int, _own("N", "Periods ahead.")] = 8,
+    level: Annotated[float, _own("X", "The probability that an interval misses.")] = 0.05,
+    origin: Annotated[
+        str | None, _own("DATE", "The last observation to use. Default: the sample's last.")
+    ] = None,
+    difference: Annotated[int, _own("0|1|2", "Forecast the levels, or this difference.")] = 0,
+    bootstrap: Annotated[
+        int, _own("N", "Replications, for intervals that allow for errors of estimation.")
+    ] = 0,
+    resample: Resample = "iid",
+    seed: Seed = 0,
+    n_jobs: Jobs = -1,
+    as_json: Json = False,
+) -> None:
+    """Estimate the model at given ranks, and forecast with intervals.
+
+    Exogenous series and regressors need their future values, in further rows of the data.
+    """
+    estimation: dict[str, Any] = {
+        "restrict": [commands._restrictions(given) for given in restrict or ()],
+        "method": method,
+    }
+    fit = commands._model(inputs).fit(r, s, seed=seed, **estimation)
+    options: dict[str, Any] = {"bootstrap": bootstrap, "resample": resample, "n_jobs": n_jobs}
+    result = fit.forecast(
+        steps, level=level, origin=origin, difference=difference, seed=seed, **options
+    )
+    commands.show(result, as_json)

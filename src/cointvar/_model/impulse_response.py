@@ -1,0 +1,159 @@
+"""Impulse responses and variance decompositions, by horizon."""
+
+from abc import abstractmethod
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from cointvar._analysis.shocks import Shocks
+from cointvar._analysis.system import System
+from cointvar._display import document as blocks
+from cointvar._display.document import Block, Document, Facts, Table, fixed, significant
+from cointvar._display.result import Result
+from cointvar._display.strict_json import plain
+from cointvar._errors import listing
+from cointvar._linalg.arrays import Array
+from cointvar._model.bands import Bands
+from cointvar._model.forecast import SERIES
+from cointvar._model.process_header import Caption
+
+_SHOCKS = {
+    "plain": "plain: one unit in one equation's error",
+    "orthogonalised": "orthogonalised: one standard deviation, by Cholesky in the order",
+    "generalised": "generalised: one standard deviation, with the errors that go with it",
+}
+# A summary shows all of up to this many horizons, and a selection of more.
+_SHOWN = 13
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ByHorizon(Result):
+    """A number for each horizon, variable and shock. Shocks bear the names of their equations."""
+
+    _caption: Caption
+    _system: System
+    _shocks: Shocks
+    _values: Array
+    _bands: Bands | None = None
+
+    # The title, the name of the frame, the first horizon, and the columns' outer and inner level.
+    _LAYOUT: ClassVar[tuple[str, str, int, tuple[str, str]]]
+
+    @property
+    def kind(self) -> str:
+        """``"plain"``, ``"orthogonalised"`` or ``"generalised"``."""
+        return self._shocks.kind
+
+    @property
+    def ordering(self) -> tuple[str, ...] | None:
+        """The variables in the order of the Cholesky factor, if the shocks are orthogonalised."""
+        names = tuple(self._system.spec.variables.names[i] for i in self._shocks.ordering)
+        return names if self.kind == "orthogonalised" else None
+
+    @property
+    def difference(self) -> int:
+        """0 for the variables' levels; otherwise which difference."""
+        return self._shocks.difference
+
+    @property
+    def values(self) -> Array:
+        """The numbers as an array (horizon, variable, shock)."""
+        return self._values.copy()
+
+    @property
+    def level(self) -> float | None:
+        """The probability that a band misses at one horizon; None without a bootstrap."""
+        return self._bands.request.level if self._bands else None
+
+    @property
+    def lower(self) -> pd.DataFrame | None:
+        """The bands' lower limits, laid out as the estimates are; None without a bootstrap."""
+        return self._frame(self._bands.lower) if self._bands else None
+
+    @property
+    def upper(self) -> pd.DataFrame | None:
+        """The upper limits, likewise."""
+        return self._frame(self._bands.upper) if self._bands else None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        found = [*self._caption.notes, *(self._bands.notes if self._bands else ())]
+        if outside := self._system.spec.exogenous.names:
+            found.append(f"The path of {listing(outside)} is held fixed, and has no shock.")
+        return tuple(found)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON; a frame has `index`, `columns` and `data`."""
+        names = ("kind", "ordering", "difference", "level", self._LAYOUT[1], "lower", "upper")
+        own = {name: getattr(self, name) for name in (*names, "notes")}
+        return plain({"model": self._caption.model, "bootstrap": self._bands} | own)
+
+    @abstractmethod
+    def _cell(self, value: float) -> str: ...
+
+    def _frame(self, values: Array) -> pd.DataFrame:
+        _, _, first, levels = self._LAYOUT
+        columns = pd.MultiIndex.from_product([self._system.spec.variables.names] * 2, names=levels)
+        cells = (values.mT if levels[0] == "shock" else values).reshape(len(values), -1)
+        horizons = pd.RangeIndex(first, first + len(values), name="horizon")
+        return pd.DataFrame(cells, horizons, columns, copy=True)
+
+    def _document(self) -> Document:
+        title, _, first, levels = self._LAYOUT
+        names, frame = self._system.spec.variables.names, self._frame(self._values)
+        facts = [("Shocks", f"{_SHOCKS[self.kind]} {', '.join(self.ordering or ())}".strip())]
+        facts += [("Bands", self._bands.words)] if self._bands else []
+        shown = frame.index
+        if len(frame) > _SHOWN:
+            stride = 4 * -(-len(frame) // 40)
+            shown = shown[(shown <= 4) | (shown % stride == 0) | (shown == shown[-1])]
+        body: list[Block] = [Facts(self._caption.facts + facts)]
+        frames = [frame, self.lower, self.upper] if self._bands else [frame]
+        heads = [h for name in names for h in (name, "lower", "upper")[: len(frames)]]
+        for name in names:
+            cells = np.stack([f[name].to_numpy() for f in frames if f is not None], axis=2)
+            rows = [[str(h), *map(self._cell, cells[h - first].ravel())] for h in shown]
+            lead = "Responses to the shock to" if levels[0] == "shock" else "The shocks' shares in"
+            body.append(Table(f"{lead} {name}", ["horizon", *heads], rows, together=len(frames)))
+        return Document(
+            f"{title} of the {SERIES[self.difference]}", body + blocks.notes(self.notes)
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ImpulseResponse(ByHorizon):
+    """What `Fit.impulse_response` returns."""
+
+    _LAYOUT = ("Impulse responses", "responses", 0, ("shock", "variable"))
+
+    @property
+    def responses(self) -> pd.DataFrame:
+        """From the horizon 0; ``responses["m"]`` has every variable's response to m's shock."""
+        return self._frame(self._values)
+
+    def _cell(self, value: float) -> str:
+        return significant(value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VarianceDecomposition(ByHorizon):
+    """What `Fit.variance_decomposition` returns."""
+
+    _LAYOUT = ("Forecast error variances", "shares", 1, ("variable", "shock"))
+
+    @property
+    def shares(self) -> pd.DataFrame:
+        """From one step ahead; ``shares["m"]`` has every shock's share in the errors for m."""
+        return self._frame(self._values)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        overlap = "Generalised shocks are correlated, so their shares need not add up to one."
+        return super().notes + (overlap,) * (self.kind == "generalised")
+
+    def _cell(self, value: float) -> str:
+        return fixed(value, 3)
