@@ -122,7 +122,6 @@ def regression(
     right += [*differences(0, outside, "current"), *free]
     if form == "correction":
         return Regression(tuple(series[:p]), difference(order, 0)[:, :p], tuple(right))
-    relations.require_distinct()
     left = part("Y0", 0) + part("Y1", 0) + part("Y2", 0)
     values = np.column_stack([entry.values for entry in left])
     return Regression(tuple(entry.name for entry in left), values, tuple(right))

@@ -12,13 +12,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cointvar._errors import CointvarError
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._linalg.subspaces import coordinates, leading_rows, project, scaled_complement
 
 # A vector is solved for the first variable with this share of the weight of the heaviest.
 WEIGHTY = 0.3
-_SINGULAR = 1e-10
+_CLOSE, _SINGULAR = 1e-4, 1e-10
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,19 +56,10 @@ class Relations:
         p = len(self.sizes)
         return np.hstack([(self.beta + self.delta)[:p], self.beta1[:p], self.beta2]).T
 
-    def require_distinct(self) -> None:
-        """Refuse a Y whose entries differ by no more than rounding."""
-        if not independent(self.impact.T * self.sizes[:, None]):
-            raise CointvarError(
-                "The equilibrium dynamics rest on orthogonal complements, which rounding has lost "
-                "because the variables' units differ so widely. Rescale them to like sizes."
-            )
-
 
 def first_order(beta: Array, sizes: Array) -> Relations:
     """Those of an I(1) model with the relations `beta` (q, r)."""
     p = len(sizes)
-    _require_variables(beta, sizes)
     outside = np.pad(scaled_complement(beta[:p], sizes), [(0, len(beta) - p), (0, 0)])
     tau = np.hstack([beta, solved_for_leading(outside, sizes)])
     return Relations(1, beta, np.zeros_like(beta), tau, np.empty((p, 0)), sizes)
@@ -79,37 +69,33 @@ def second_order(
     beta: Array, delta: Array, tau: Array, beta2: Array, sizes: Array, identified: Flags
 ) -> Relations:
     """Those of an I(2) model. The `identified` (s,) vectors of beta1 stay as they are."""
-    _require_variables(tau, sizes)
     kept, tau = np.concatenate([np.ones(beta.shape[1], bool), identified]), tau.copy()
     tau[:, ~kept] = solved_for_leading(_orthogonal(tau[:, ~kept], tau[:, kept], sizes), sizes)
+    # The loadings of several trends are all but one combination if one variable dwarfs the rest.
+    if not independent(beta2 * sizes[:, None], _CLOSE):
+        beta2 = solved_for_leading(beta2, sizes)
     return Relations(2, beta, _orthogonal(delta, tau, sizes), tau, beta2, sizes)
 
 
 def solved_for_leading(basis: Array, sizes: Array) -> Array:
     """`basis` (q, k) with an identity matrix in the first of p rows that weigh in it."""
-    rows = leading_rows(basis[: len(sizes)] * sizes[:, None], WEIGHTY)
+    standard = basis[: len(sizes)] * sizes[:, None]
+    # With vectors of like lengths, a rounding error in a long one cannot pass for a pivot.
+    rows, basis = leading_rows(standard, WEIGHTY), basis / np.linalg.norm(standard, axis=0)
     solved = np.linalg.solve((basis[rows] * sizes[rows, None]).T, basis.T).T * sizes[rows]
     solved[rows] = np.eye(len(rows))
     return solved
 
 
-def independent(vectors: Array) -> bool:
+def independent(vectors: Array, margin: float = _SINGULAR) -> bool:
     """Whether the columns of `vectors`, whose rows are of like sizes, are linearly independent."""
     lengths = np.linalg.norm(vectors, axis=0)
     if not lengths.all():
         return False
-    return bool(np.linalg.svd(vectors / lengths, compute_uv=False).min(initial=1.0) > _SINGULAR)
+    return bool(np.linalg.svd(vectors / lengths, compute_uv=False).min(initial=1.0) > margin)
 
 
 def _orthogonal(y: Array, x: Array, sizes: Array) -> Array:
     """`y` less the combination of `x` that leaves it orthogonal to `x` over the variables."""
     p, scale = len(sizes), sizes[:, None]
     return y - x @ coordinates(scale * project(y[:p], x[:p]), scale * x[:p])
-
-
-def _require_variables(tau: Array, sizes: Array) -> None:
-    if not independent(tau[: len(sizes)] * sizes[:, None]):
-        raise CointvarError(
-            "A combination of the relations holds none of the modelled variables, so the "
-            "equilibrium forms are not defined. Change the restrictions or the ranks."
-        )

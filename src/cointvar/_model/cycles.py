@@ -64,10 +64,7 @@ class Cycles(Coefficients):
         """
         require_choice("form", form, FORMS[:2])
         require_choice("case", case, CASES)
-        setting = Setting(Equilibria(self), form, case)
-        # A form that is not defined is refused now, and not when it is first shown.
-        _ = setting.problem
-        return Cofeatures(setting)
+        return Cofeatures(Setting(Equilibria(self), form, case))
 
     def select_cofeatures(
         self,
@@ -82,11 +79,11 @@ class Cycles(Coefficients):
         Testing ``"up"`` starts from case a and widens it while it is rejected. Testing ``"down"``
         starts from the widest cases and narrows them while they stand; its tests share the `level`.
         """
-        equilibria, p = self.cofeatures(form)._setting.equilibria, len(self._names)
+        require_choice("form", form, FORMS[:2])
         require_choice("sequence", sequence, SEQUENCES)
-        if (vectors := require_integer("vectors", vectors, 1)) > p:
+        if (vectors := require_integer("vectors", vectors, 1)) > (p := len(self._names)):
             raise CointvarError(
                 f"vectors = {vectors} is more than the {counted(p, 'equation')} can have. Use at "
                 f"most {p}."
             )
-        return CofeatureSelection(form, vectors, require_level(level), sequence, equilibria)
+        return CofeatureSelection(form, vectors, require_level(level), sequence, Equilibria(self))
