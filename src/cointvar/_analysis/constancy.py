@@ -1,28 +1,30 @@
 """Statistics for a break at each date, in the adjustment and in beta, and their bootstrap.
 
-Each takes the design's columns in a batch of samples, (n, T, columns). Entry t of its path is for
-a break between the observations t and t + 1.
+Each takes the design's columns in a batch of samples, (n, T, columns). A date is the number of
+the last observation before the break.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from cointvar._design.regressors import Design
+from cointvar._design.terms import POWER_NAMES
 from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.resampling import Source
 from cointvar._inference import workers
 from cointvar._inference.bootstrap import Replications, draw_shocks
 from cointvar._linalg.arrays import Array, Integers
-from cointvar._linalg.subspaces import complement, ridged, side_by_side
+from cointvar._linalg.subspaces import ridged, side_by_side
 from cointvar._restrictions.fitted import Fitted
 
 Path = Callable[[Array], Array]
 
 _BATCH, _BATCH_NUMBERS = 128, 1e6
-# A regime with less than this share of a relation's variation says nothing of its coefficient.
-_EMPTY = 1e-9
+# A ridge: a combination with less than this share of its variation in a regime adds nothing.
+_EMPTY = 1e-12
 
 
 def relations(fitted: Fitted) -> Array:
@@ -48,37 +50,54 @@ def adjustment_path(design: Design, weights: Array, dates: Integers, columns: Ar
     terms = x[..., [j for j, column in enumerate(design.z3) if column.kind == "term"]]
     w = np.linalg.qr(side_by_side(terms, x[..., -k:])).Q[..., -k:]
     basis = np.linalg.qr(side_by_side(x, columns[..., -p:])).Q
-    sums = _cumulated(w, side_by_side(w, basis), dates)
-    own, explained, scores = sums[..., :k], sums[..., k:-p], sums[..., -p:]
-    moments = own - explained @ explained.mT
-    before, after = (np.linalg.slogdet(m) for m in (moments, moments - scores @ scores.mT))
-    sound = (after.sign > 0) & (np.linalg.eigvalsh(moments)[..., 0] > _EMPTY)
-    with np.errstate(invalid="ignore"):
-        return np.where(sound, design.spec.nobs * (before.logabsdet - after.logabsdet), np.nan)
+    explained = _explained(w, basis, p, dates)
+    return -design.spec.nobs * np.linalg.slogdet(np.eye(p) - explained).logabsdet
 
 
-def beta_path(estimates: Estimates, columns: Array) -> Array:
-    """Nyblom's statistic for beta, as in Hansen and Johansen (1999): (n, T - 1).
+def beta_path(design: Design, r: int, dates: Integers, columns: Array) -> Array:
+    """The LR statistic of a break in beta at `dates`, with alpha constant: (n, dates).
 
-    It is the squared length of the cumulated score, in units of the whole sample's information.
-    The score multiplies the errors of alpha' inv(Omega) z0 by the levels outside the relations,
-    both corrected for the other regressors.
+    With the break, the model is a regression of rank `r` on the levels before and after it (Hansen
+    2003). The relations get a new constant too, where the model has one, so that the origin of the
+    data does not matter. The I(2) model's gamma is left free, as in the first of its two steps.
     """
-    design, (p, r), q2 = estimates.design, estimates.alpha.shape, len(estimates.beta)
+    p, q2 = design.spec.p, len(design.z2)
     basis, triangle = np.linalg.qr(columns)
-    outside = complement(triangle[:, -p - q2 : -p, -p - q2 : -p] @ estimates.beta)
-    levels = basis[..., -p - q2 : -p] @ outside
-    along = np.linalg.qr(np.linalg.solve(ridged(triangle[:, -p:, -p:]).mT, estimates.alpha)).Q
-    nobs = design.spec.nobs
-    scores = _cumulated(levels, basis[..., -p:] @ along[..., :r], np.arange(nobs - 1))
-    return nobs * (scores**2).sum(axis=(2, 3))
+    w = np.linalg.qr(columns[..., breaking(design)]).Q
+    y = triangle[:, None, -p - q2 : -p, -p:] @ np.linalg.inv(ridged(triangle[:, None, -p:, -p:]))
+    # In units of the moments of z0 given z3 and z1, the eigenvalues are Johansen's.
+    units = np.linalg.inv(np.linalg.cholesky(np.eye(p) + y.mT @ y))
+
+    def gain(explained: Array) -> Array:
+        return -np.log1p(-np.linalg.eigvalsh(units @ explained @ units.mT)[..., -r:]).sum(axis=-1)
+
+    return design.spec.nobs * (gain(y.mT @ y + _explained(w, basis, p, dates)) - gain(y.mT @ y))
 
 
-def _cumulated(a: Array, b: Array, dates: Integers) -> Array:
-    """The sums of a[t] b[t]' up to each of the consecutive `dates`: (n, dates, ka, kb)."""
-    products = a[:, dates, :, None] * b[:, dates, None, :]
-    products[:, 0] += a[:, : dates[0]].mT @ b[:, : dates[0]]
-    return products.cumsum(axis=1)
+def breaking(design: Design) -> list[int]:
+    """The columns whose coefficients change with beta: the constant, the trend and z2."""
+    first = len(design.z3 + design.z1)
+    powers = [
+        j
+        for j, column in enumerate(design.columns[:first])
+        if column.kind == "term" and column.source in POWER_NAMES
+    ]
+    return [*powers, *range(first, first + len(design.z2))]
+
+
+def _explained(w: Array, basis: Array, p: int, dates: Integers) -> Array:
+    """What `w` (n, T, k), cut off after each of `dates`, explains of the residuals' moments.
+
+    `basis` is orthonormal, as `w` is: the regressors, and then the `p` residuals. The `dates` are
+    evenly spaced. Returns (n, dates, p, p).
+    """
+    (n, _, k), both = w.shape, side_by_side(w, basis)
+    head, rest = slice(dates[0] + 1), slice(dates[0] + 1, dates[-1] + 1)
+    blocks = (n, len(dates) - 1, dates[1] - dates[0] if len(dates) > 1 else 1)
+    later = w[:, rest].reshape(*blocks, k).mT @ both[:, rest].reshape(*blocks, both.shape[2])
+    sums = np.concatenate([(w[:, head].mT @ both[:, head])[:, None], later], axis=1).cumsum(axis=1)
+    own, shared, scores = sums[..., :k], sums[..., k:-p], sums[..., -p:]
+    return scores.mT @ np.linalg.solve(own - shared @ shared.mT + _EMPTY * np.eye(k), scores)
 
 
 def replicate(
@@ -94,12 +113,8 @@ def replicate(
 
 
 def _batch(source: Source, path: Path, resample: str, rng: np.random.Generator, n: int) -> Array:
-    with np.errstate(over="ignore", invalid="ignore"):
-        columns = source.design.matrix(
-            source.paths(draw_shocks(source.residuals, resample, rng, n))
-        )
-        sound = np.isfinite((columns**2).sum(axis=(1, 2)))
-    values = np.full(n, np.nan)
-    if sound.any():
-        values[sound] = np.fmax.reduce(path(columns[sound]), axis=1)
+    values, shocks = np.full(n, np.nan), draw_shocks(source.residuals, resample, rng, n)
+    # An explosive fit can overflow, or leave nothing but rounding; such replications are lost.
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        values = path(source.design.matrix(source.paths(shocks))).max(axis=1)
     return values

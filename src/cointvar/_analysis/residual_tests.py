@@ -56,7 +56,7 @@ def normality(residuals: Array) -> float:
     The symmetric root of the correlation matrix makes it independent of the variables' order.
     """
     n = float(len(residuals))
-    standard = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
+    standard = residuals / np.linalg.norm(residuals, axis=0)
     left, _, right = np.linalg.svd(standard, full_matrices=False)
     skewness, kurtosis = shape(left @ right)
 
@@ -76,11 +76,10 @@ def normality(residuals: Array) -> float:
 
 
 class Arch(NamedTuple):
-    """The LM statistic, with its p-value from the chi-squared law and from shuffling."""
+    """The LM statistic, with its degrees of freedom and p-value."""
 
     statistic: float
     df: int
-    asymptotic_pvalue: float
     pvalue: float
 
 
@@ -99,25 +98,29 @@ def arch(residuals: Array, lags: int, shuffles: int, rng: np.random.Generator) -
     i, j = np.triu_indices(p)
     df = lags * len(i) ** 2
     if n < arch_needs(p, lags):
-        return Arch(np.nan, df, np.nan, np.nan)
-    white = np.linalg.qr(residuals).Q
+        return Arch(np.nan, df, np.nan)
+    white = np.linalg.qr(residuals).Q * np.sqrt(n)
     products = white[:, i] * white[:, j]
-    products = np.linalg.qr(products - products.mean(axis=0)).Q
     statistic = float(_explained(products[None], lags)[0])
     asymptotic, above = float(special.chdtrc(df, statistic)), 0
     size = max(1, int(_BATCH_NUMBERS / (products.size * (lags + 1))))
     for done in range(0, shuffles, size):
         orders = rng.permuted(np.tile(np.arange(n), (min(size, shuffles - done), 1)), axis=1)
         above += int((_explained(products[orders], lags) >= statistic).sum())
-    return Arch(statistic, df, asymptotic, (1 + above) / (1 + shuffles) if shuffles else asymptotic)
+    return Arch(statistic, df, (1 + above) / (1 + shuffles) if shuffles else asymptotic)
 
 
 def _explained(series: Array, lags: int) -> Array:
-    """The observations times the squared canonical correlations of (b, n, m) with their lags."""
+    """The observations times the squared canonical correlations of (b, n, m) with their lags.
+
+    As in gretl, a system's lags are zero before the sample, and one equation loses its first dates.
+    """
+    if series.shape[2] > 1:
+        series = np.pad(series, [(0, 0), (lags, 0), (0, 0)])
     _, n, m = series.shape
     both = np.concatenate([series[:, i : n - lags + i] for i in range(lags + 1)], axis=2)
     both -= both.mean(axis=1, keepdims=True)
-    moments = both.mT @ both + 1e-13 * np.eye(both.shape[2])
+    moments = both.mT @ both + 1e-11 * np.eye(both.shape[2])
     cross = moments[:, :-m, -m:]
     explained = cross.mT @ np.linalg.solve(moments[:, :-m, :-m], cross)
     return (n - lags) * np.trace(np.linalg.solve(moments[:, -m:, -m:], explained), 0, 1, 2)

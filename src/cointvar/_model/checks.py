@@ -46,29 +46,30 @@ class Checks(Coefficients):
 
     def break_test(
         self,
-        trim: float = 0.2,
+        coefficients: Literal["adjustment", "beta"] = "adjustment",
         *,
+        trim: float = stability.TRIM,
         bootstrap: int = 499,
         resample: Resample = "wild",
         level: float = 0.05,
         seed: int = 0,
         n_jobs: int = -1,
     ) -> StabilityTest:
-        """The sup-LR test for a break at an unknown date in the adjustment coefficients.
-
-        These are alpha and, in the I(2) model, zeta. The relations are held at their estimates.
+        """The sup-LR test for a break at an unknown date.
 
         Parameters
         ----------
+        coefficients : {"adjustment", "beta"}
+            The adjustment is alpha and, in the I(2) model, zeta, given the estimated relations.
         trim : float
             The share of the sample, at each end, in which no break is sought.
         bootstrap : int
-            Replications; with 0 the p-value is from the limit law.
+            Replications; with 0 the p-value is from the limit law, and beta has none.
         resample : {"wild", "iid"}
             The wild bootstrap does not take a change in the variances for a break.
         """
         draws = Draws(bootstrap, resample, level, seed, n_jobs).checked()
-        return stability.adjustment(self._solved.fitted, trim, draws)
+        return stability.break_test(self._solved.fitted, coefficients, trim, draws)
 
     def recursive_beta(
         self,
@@ -102,7 +103,7 @@ class Checks(Coefficients):
             ``"normalized"`` is the fit's normalisation, and ``"aligned"`` keeps the length of the
             fit's vectors instead. ``"auto"`` takes the first unless that would flip their signs.
         bootstrap, resample, level, seed, n_jobs
-            For the test, as in `break_test`. It has no p-value without a bootstrap.
+            For the test, which is ``break_test("beta")``.
         """
         draws = Draws(bootstrap, resample, level, seed, n_jobs).checked()
         return recursive_beta(

@@ -9,7 +9,7 @@ import pandas as pd
 from cointvar._analysis import recursion
 from cointvar._display import document
 from cointvar._display.document import Document, Paragraph, Table, fixed, probability, significant
-from cointvar._errors import CointvarError, require_choice
+from cointvar._errors import require_choice
 from cointvar._inference.likelihood_ratio import Solved
 from cointvar._linalg.arrays import Array
 from cointvar._model import stability, wording
@@ -30,7 +30,7 @@ class RecursiveBeta(Recursive):
         ``"normalized"`` if each window's beta is normalised as the fit's is, and ``"aligned"`` if
         it has the length of the fit's. In the whole sample both give the fit's beta.
     constancy : StabilityTest
-        The test of a constant beta, which is the same in either direction.
+        ``break_test("beta")``, which is the same in either direction.
     """
 
     _solved: Solved
@@ -77,7 +77,7 @@ class RecursiveBeta(Recursive):
         ranks = wording.hypothesis(layout.r, layout.s if layout.order == 2 else None)
         restricted = ", with the fit's restrictions" * bool(self._solved.fitted.hypothesis)
         result = (
-            f"Constancy: the largest Nyblom statistic is {fixed(test.statistic, 3)}, with p-value "
+            f"Constancy: the sup-LR statistic is {fixed(test.statistic, 3)}, with p-value "
             f"{probability(test.pvalue)}. Distribution: {test.distribution}."
         )
         return Document(
@@ -96,11 +96,7 @@ def recursive_beta(solved: Solved, plan: Plan, scale: str, draws: Draws) -> Recu
     """The fit's model, estimated in the windows of the `plan`."""
     require_choice("scale", scale, ("auto", "normalized", "aligned"))
     fitted, design, layout = solved.fitted, solved.fitted.estimates.design, solved.fitted.layout
-    if not 0 < layout.r < len(design.z2):
-        raise CointvarError(
-            f"With r = {layout.r} beta has nothing to estimate, so it cannot change. "
-            "recursive_ranks shows whether the rank holds in shorter samples."
-        )
+    test = stability.break_test(fitted, "beta", stability.TRIM, draws)
     most = _SEARCHED[bool(fitted.hypothesis)] if recursion.searches(solved) else MOST_WINDOWS
     windows, asked = plan.windows(design, most)
     betas, converged = recursion.betas(windows, solved)
@@ -130,6 +126,5 @@ def recursive_beta(solved: Solved, plan: Plan, scale: str, draws: Draws) -> Recu
             "A shift or break has no coefficient in a window that lies on one side of it. The "
             "constant or the trend is then that of the window's own regime."
         )
-    test = stability.beta(fitted, draws)
     concentrated = bool(plan.concentrated)
     return RecursiveBeta(windows, asked, concentrated, solved, betas, tuple(remarks), scale, test)

@@ -1,5 +1,6 @@
 """Tests for a break at an unknown date, in the adjustment coefficients and in beta."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from cointvar._analysis import constancy, leftover_roots, sup_law
+from cointvar._design.regressors import Design
 from cointvar._display import document
 from cointvar._display.document import Document, Paragraph
 from cointvar._errors import CointvarError, require_choice, require_integer, require_level
@@ -19,7 +21,11 @@ from cointvar._model import header
 from cointvar._restrictions.fitted import Fitted
 from cointvar._restrictions.layout import ADJUSTMENTS
 
+TRIM = 0.2
 _LEVELS = (0.1, 0.05, 0.01)
+# A longer range of dates is searched at even steps.
+_MOST_DATES = 601
+_FREE = "The statistic leaves {} unrestricted, with a break and without."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -70,6 +76,17 @@ class Draws(NamedTuple):
         return Draws(count, self.resample, require_level(self.level), seed, n_jobs)
 
 
+class _Kind(NamedTuple):
+    """What may break. `regressors` counts those of one equation with the break."""
+
+    subject: str
+    null: str
+    path: Callable[[Integers, Array], Array]
+    regressors: int
+    df: int | None
+    notes: tuple[str, ...]
+
+
 class _Law(NamedTuple):
     pvalue: float
     points: dict[float, float]
@@ -77,76 +94,106 @@ class _Law(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def adjustment(fitted: Fitted, trim: float, draws: Draws) -> StabilityTest:
-    """Andrews' (1993) sup-LR test on alpha and zeta, given the relations (Paruolo 2003, 7.1)."""
-    design, weights = fitted.estimates.design, constancy.relations(fitted)
-    nobs, df = design.spec.nobs, design.spec.p * weights.shape[1]
-    dates = _break_dates(fitted, trim, weights.shape[1])
-    path = partial(constancy.adjustment_path, design, weights, dates)
-    values = path(design.observed[None])[0]
-    if np.isnan(values).all():
-        raise CointvarError(
-            "The model's dummies and regressors leave no date at which a break in the adjustment "
-            "could be estimated. Use a smaller trim, or fewer of them."
-        )
-    statistic, span = float(np.nanmax(values)), (float(trim), 1 - float(trim))
-    points = {level: sup_law.critical_value(level, df, *span) for level in _LEVELS}
-    doubt = (
-        f"The limit law assumes errors of constant variance, and with T = {nobs} it may reject too "
-        "often. The bootstrap allows for both."
-    )
-    limit = _Law(sup_law.sf(statistic, df, *span), points, "limit law (Andrews 1993)", (doubt,))
-    law = _resampled(fitted, path, statistic, draws) if draws.replications else limit
-    what = ("alpha", "alpha and zeta" if fitted.layout.r else "zeta")[design.order - 1]
-    if fitted.hypothesis.restricts(*ADJUSTMENTS):
-        free = "The test leaves the adjustment coefficients unrestricted, before and after a break."
-        law = law._replace(notes=(*law.notes, free))
-    words = (
-        "Sup-LR test for a break in the adjustment",
-        f"the adjustment coefficients, {what}, are constant",
-        "the adjustment coefficients",
-    )
-    return _test(fitted, words, dates, values, law, draws.level, df, limit.pvalue)
-
-
-def beta(fitted: Fitted, draws: Draws) -> StabilityTest:
-    """Hansen and Johansen's (1999) test of a constant beta, the largest of Nyblom's statistics."""
-    estimates = fitted.estimates
-    path = partial(constancy.beta_path, estimates)
-    values = path(estimates.design.observed[None])[0]
-    law = _Law(np.nan, {}, "none without a bootstrap: the limit law depends on the model")
-    if draws.replications:
-        law = _resampled(fitted, path, float(values.max()), draws)
-    words = ("Test of a constant beta", "the span of beta is constant", "beta")
-    return _test(fitted, words, np.arange(len(values)), values, law, draws.level, None, np.nan)
-
-
-def _break_dates(fitted: Fitted, trim: object, k: int) -> Integers:
-    """The last observations of the first regime, if `k` coefficients an equation can break."""
+def break_test(fitted: Fitted, coefficients: str, trim: float, draws: Draws) -> StabilityTest:
+    """The sup-LR test for a break in these `coefficients`."""
+    require_choice("coefficients", coefficients, ("adjustment", "beta"))
     design = fitted.estimates.design
-    nobs = design.spec.nobs
-    if not k:
+    kind = _adjustment(fitted) if coefficients == "adjustment" else _beta(fitted)
+    dates = _break_dates(design, trim, kind)
+    path = partial(kind.path, dates)
+    values = path(design.observed[None])[0]
+    statistic, span = float(values.max()), (float(trim), 1 - float(trim))
+    asymptotic = sup_law.sf(statistic, kind.df, *span) if kind.df else np.nan
+    if draws.replications:
+        law = _resampled(fitted, path, statistic, draws)
+    elif kind.df:
+        points = {level: sup_law.critical_value(level, kind.df, *span) for level in _LEVELS}
+        doubt = (
+            "The limit law rejects too often in short samples, and far too often if the errors' "
+            "variances change. The wild bootstrap allows for both."
+        )
+        law = _Law(asymptotic, points, "limit law (Andrews 1993)", (doubt,))
+    else:
+        law = _Law(np.nan, {}, "none without a bootstrap: the limit law depends on the model")
+
+    spec, top = design.spec, int(values.argmax())
+    rows = spec.first + 1 + dates
+    first, last, peak = (spec.date(rows[i]) for i in (0, -1, top))
+    searched = {"break dates": f"{first} to {last}; the statistic peaks at {peak}"}
+    return StabilityTest(
+        name=f"Sup-LR test for a break in {kind.subject}",
+        null=kind.null,
+        statistic=statistic,
+        df=kind.df,
+        pvalue=law.pvalue,
+        distribution=law.source,
+        critical_values=law.points,
+        details=header.details(spec) | searched,
+        notes=(*law.notes, *kind.notes, *_doubts(fitted)),
+        path=pd.Series(values, spec.index[rows], name="statistic"),
+        date=spec.index[rows[top]],
+        asymptotic_pvalue=asymptotic,
+        conclusion=_conclusion(kind.subject, law.pvalue, draws.level, peak),
+    )
+
+
+def _adjustment(fitted: Fitted) -> _Kind:
+    """Andrews' (1993) test on alpha and zeta, given the relations (Paruolo 2003, section 7.1)."""
+    design, weights = fitted.estimates.design, constancy.relations(fitted)
+    if not (k := weights.shape[1]):
         raise CointvarError(
             "This fit has no relations, so there are no adjustment coefficients to test. "
             "Use r = 1 or more."
         )
+    names = ("alpha", "alpha and zeta" if fitted.layout.r else "zeta")[design.order - 1]
+    return _Kind(
+        "the adjustment coefficients",
+        f"the adjustment coefficients, {names}, are constant",
+        partial(constancy.adjustment_path, design, weights),
+        len(design.z3) + 2 * k,
+        design.spec.p * k,
+        (_FREE.format("the adjustment"),) * bool(fitted.hypothesis.restricts(*ADJUSTMENTS)),
+    )
+
+
+def _beta(fitted: Fitted) -> _Kind:
+    design, r = fitted.estimates.design, fitted.layout.r
+    if not 0 < r < len(design.z2):
+        raise CointvarError(
+            f"With r = {r} beta has nothing to estimate, so it cannot change. "
+            "recursive_ranks shows whether the rank holds in shorter samples."
+        )
+    return _Kind(
+        "beta",
+        "the stationary relations are constant",
+        partial(constancy.beta_path, design, r),
+        len(design.columns) - design.spec.p + len(constancy.breaking(design)),
+        None,
+        (_FREE.format("beta"),) * bool(fitted.hypothesis),
+    )
+
+
+def _break_dates(design: Design, trim: object, kind: _Kind) -> Integers:
+    """The last observations of the first regime."""
+    nobs, p = design.spec.nobs, design.spec.p
     if not isinstance(trim, Real) or not 0 < float(trim) < 0.5:
         raise CointvarError(
             f"trim is the share of the sample at each end in which no break is sought, and must "
             f"lie between 0 and 0.5, such as 0.2, not {trim!r}."
         )
-    if nobs < (needed := len(design.z3) + 2 * k + design.spec.p + 2):
+    if nobs < (needed := kind.regressors + p + 2):
         raise CointvarError(
-            f"T = {nobs} is too few for a break in the adjustment coefficients ({needed} needed). "
+            f"T = {nobs} is too few for a break in {kind.subject} ({needed} needed). "
             "Use fewer lags, or more data."
         )
-    shortest = min(int(np.ceil(float(trim) * nobs - 1e-9)), nobs // 2)
-    if shortest <= k:
+    shortest = int(np.clip(np.ceil(float(trim) * nobs - 1e-9), 1, nobs // 2))
+    # The limit law needs every coefficient to be estimable in each regime.
+    if shortest <= (k := (kind.df or 0) // p):
         raise CointvarError(
             f"trim={trim} leaves {shortest} of the {nobs} observations in the shortest regime, and "
             f"{k + 1} are needed. Use trim={min(np.ceil(100 * (k + 1) / nobs), 49) / 100} or more."
         )
-    return np.arange(shortest - 1, nobs - shortest)
+    return np.arange(shortest - 1, nobs - shortest, 1 + (nobs - 2 * shortest) // _MOST_DATES)
 
 
 def _resampled(fitted: Fitted, path: constancy.Path, statistic: float, draws: Draws) -> _Law:
@@ -154,52 +201,22 @@ def _resampled(fitted: Fitted, path: constancy.Path, statistic: float, draws: Dr
     found = constancy.replicate(fitted.estimates, path, count, resample, seed, n_jobs)
     points = {level: found.critical_value(level) for level in _LEVELS}
     kind = "wild" if resample == "wild" else "i.i.d."
-    lost = f"{found.failed} replications failed, and are left out." * bool(found.failed)
+    outcome = "They are left out" if found.usable else "That is too many for a p-value"
     return _Law(
         found.pvalue(statistic),
         {level: x for level, x in points.items() if np.isfinite(x)},
         f"{kind} bootstrap, {count} replications, seed {seed}",
-        (lost,) if lost else (),
+        (f"{found.failed} replications failed. {outcome}.",) * bool(found.failed),
     )
 
 
-def _test(
-    fitted: Fitted,
-    words: tuple[str, str, str],
-    dates: Integers,
-    values: Array,
-    law: _Law,
-    level: float,
-    df: int | None,
-    asymptotic: float,
-) -> StabilityTest:
-    """`words` are the test's name, its null and what it tests."""
-    spec, (name, null, subject) = fitted.estimates.design.spec, words
-    rows, top = spec.first + 1 + dates, int(np.nanargmax(values))
-    peak = spec.date(rows[top])
-    evidence = f"at the {100 * level:g}% level (p-value {document.probability(law.pvalue)})"
-    if np.isnan(law.pvalue):
-        conclusion = f"The constancy of {subject} is not tested: there is no p-value."
-    elif law.pvalue <= level:
-        conclusion = f"The constancy of {subject} is rejected {evidence}, most clearly at {peak}."
-    else:
-        conclusion = f"There is no evidence of a break in {subject} {evidence}."
-    searched = f"{spec.date(rows[0])} to {spec.date(rows[-1])}; the statistic peaks at {peak}"
-    return StabilityTest(
-        name=name,
-        null=null,
-        statistic=float(values[top]),
-        df=df,
-        pvalue=law.pvalue,
-        distribution=law.source,
-        critical_values=law.points,
-        details=header.details(spec) | {"break dates": searched},
-        notes=(*law.notes, *_doubts(fitted)),
-        path=pd.Series(values, spec.index[rows], name="statistic"),
-        date=spec.index[rows[top]],
-        asymptotic_pvalue=asymptotic,
-        conclusion=conclusion,
-    )
+def _conclusion(subject: str, pvalue: float, level: float, peak: str) -> str:
+    evidence = f"at the {100 * level:g}% level (p-value {document.probability(pvalue)})"
+    if np.isnan(pvalue):
+        return f"The constancy of {subject} is not tested: there is no p-value."
+    if pvalue <= level:
+        return f"The constancy of {subject} is rejected {evidence}, most clearly at {peak}."
+    return f"There is no evidence of a break in {subject} {evidence}."
 
 
 def _doubts(fitted: Fitted) -> tuple[str, ...]:
