@@ -1,7 +1,8 @@
 """How often the tests of cofeatures and of adjustment reject a true null at 5%.
 
 Each process has four variables, two cofeature vectors and two common cycles. The relations are
-estimated in every sample, with a restricted trend.
+estimated in every sample, with a restricted trend. With --terms, the models have a shift, a broken
+trend or an exogenous series.
 
 Run from the repository's root: python scripts/cofeature_size.py
 """
@@ -61,12 +62,25 @@ def pvalues(fit: cv.Fit, form: str, case: str) -> dict[str, float]:
     return {"Q1": found.rank_test().table.pvalue[2]} | {k: t.pvalue for k, t in tests.items()}
 
 
-def sizes(order: int, form: str, case: str, nobs: int, samples: int) -> pd.Series:
+def terms(kind: str, order: int, rows: int, rng: np.random.Generator) -> dict[str, object]:
+    """Further arguments of the model. The process needs none of them."""
+    if kind == "partial":
+        walk = rng.standard_normal(rows).cumsum()
+        return {"exogenous": walk.cumsum() if order == 2 else walk}
+    return {
+        "": {},
+        "shift": {"deterministic": "restricted_constant", "shifts": rows // 2},
+        "break": {"seasonal": 4, "trend_breaks": rows // 2},
+    }[kind]
+
+
+def sizes(order: int, form: str, case: str, kind: str, nobs: int, samples: int) -> pd.Series:
     """The rejection rates, in percent."""
     truth, rows = process(order, form, case), []
-    rng = np.random.default_rng([order, len(form), ord(case), nobs])
+    rng = np.random.default_rng([order, len(form), ord(case), nobs, *kind.encode()])
     for _ in range(samples):
-        model = cv.CVAR(truth.simulate(rng, nobs=nobs), truth.lags)
+        data = truth.simulate(rng, nobs=nobs)
+        model = cv.CVAR(data, truth.lags, **terms(kind, order, len(data), rng))
         rows.append(pvalues(model.fit(1, 1) if order == 2 else model.fit(2), form, case))
     return 100 * (pd.DataFrame(rows) <= 0.05).mean()
 
@@ -75,13 +89,17 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--samples", type=int, default=400)
     parser.add_argument("--nobs", type=int, nargs="+", default=[150, 1000])
+    parser.add_argument("--terms", action="store_true")
     arguments = parser.parse_args()
     designs = [
-        (order, form, case)
+        (order, form, case, "")
         for order, cases in ((2, "abcde"), (1, "ab"))
         for form in ("correction", "dynamics")
         for case in cases
     ]
+    if arguments.terms:
+        kinds = ("shift", "break", "partial")
+        designs = [(order, "dynamics", "a", kind) for order in (2, 1) for kind in kinds]
     for nobs in arguments.nobs:
         table = pd.DataFrame({key: sizes(*key, nobs, arguments.samples) for key in designs}).T
         print(f"T = {nobs}", table.round(1).to_string(), sep="\n")

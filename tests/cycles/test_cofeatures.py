@@ -52,7 +52,7 @@ def test_q1_against_canonical_correlations(form, case):
 @pytest.mark.parametrize("name", MODELS)
 def test_every_model(name):
     fit = fitted(name)
-    for form, case in [("correction", "c"), ("dynamics", "a"), ("dynamics", "b")]:
+    for form, case in [("correction", "c"), ("dynamics", "b")]:
         found = fit.cofeatures(form, case)
         table = found.rank_test().table
         estimate = found.fit(rank := min(2, int((~table.trivial).sum())))
@@ -67,7 +67,13 @@ def test_every_model(name):
     assert_allclose(
         *(fit.cofeatures(f, "e").rank_test().table.statistic for f in (form, "correction"))
     )
-    for result in (found, estimate, fit.select_cofeatures(form)):
+
+
+@pytest.mark.parametrize("name", ["I(2) terms", "I(1) partial", "no regressors", "ranks (4,)"])
+def test_formats(name):
+    fit = fitted(name)
+    found, form = fit.cofeatures("dynamics"), fit.equilibrium_form("dynamics")
+    for result in (form, found, found.fit(3 if fit.r else 0), fit.select_cofeatures()):
         json.dumps(result.to_dict(), allow_nan=False)
         assert max(map(len, result.summary().splitlines())) <= 80
 

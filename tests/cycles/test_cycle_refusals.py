@@ -35,7 +35,7 @@ import cointvar as cv
         (lambda f: f.cofeatures().fit(4, "b[m, 1] = 0", normalize="m"), "cannot be solved for m"),
         (lambda f: f.cofeatures().fit(4, normalize="m").wald_test("b[m, 1] = 0"), "normalisation"),
         (lambda f: f.cofeatures().span_test("m", 3), "needs 2 columns"),
-        (lambda f: f.cofeatures().known_test(["m", "p"], 4), "rank = 3 or less"),
+        (lambda f: f.cofeatures().known_test(["m", "p"], 4), "a rank up to 3"),
         (lambda f: f.cofeatures().known_test([1, 2]), "a row for each of m, p"),
         (lambda f: f.cofeatures().known_test(["m", "m"]), "linearly dependent"),
         (lambda f: f.cofeatures().known_test([np.nan] * 5), "finite numbers"),

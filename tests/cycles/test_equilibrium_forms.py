@@ -1,7 +1,5 @@
 """The three forms: against the fit, against each other, and against direct regressions."""
 
-import json
-
 import numpy as np
 import pytest
 import statsmodels.api as sm
@@ -36,8 +34,6 @@ def test_the_forms_are_one_model(name):
         assert fit.s is not None
         assert "const" in correction.phi
         assert correction.llf > fit.llf - 1e-6
-    json.dumps(dynamics.to_dict(), allow_nan=False)
-    assert max(map(len, dynamics.summary().splitlines())) <= 80
 
 
 @pytest.mark.parametrize("lags", [2, 3, 4, 5])
@@ -76,6 +72,14 @@ def test_without_trends_the_coefficients_are_the_fits():
     assert_allclose(form.relations.delta, fit.delta, atol=1e-9)
     assert_allclose(form.zeta, fit.zeta, atol=1e-6)
     assert_allclose(form.short_run, fit.short_run, atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["I(2) none", "I(2) restricted_constant", "I(1) trend"])
+def test_the_fits_process_has_the_same_forms(name):
+    for form in FORMS:
+        exact = fitted(name).process.equilibrium_coefficients(form)
+        estimated = fitted(name).equilibrium_form(form).coefficients
+        assert_allclose(exact, estimated[exact.columns], atol=1e-6)
 
 
 def test_an_identified_beta1_is_kept():

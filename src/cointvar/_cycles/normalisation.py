@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointvar._cycles.relations import WEIGHTY, independent
+from cointvar._cycles.relations import WEIGHTY, independent, solved_for_leading
 from cointvar._errors import CointvarError
 from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import complement, flat
+from cointvar._linalg.subspaces import complement, flat, leading_rows
 from cointvar._restrictions.elimination import solutions
 
 _ZERO = 1e-9
@@ -79,6 +79,8 @@ def normalised(
         The row in which the user wants a vector's one, by the vector's place.
     """
     count, scale = b.shape[1], sizes.repeat(b.shape[1])
+    if not len(rows) and not chosen:
+        return _identity_block(b, sizes[: len(names)])
     span = np.linalg.qr(b * sizes[:, None]).Q
     bases = _Bases(np.zeros_like(b), span @ np.eye(count**2).reshape(-1, count, count))
     held = list(rows)
@@ -130,3 +132,12 @@ def normalised(
     origin, directions, free = allowed
     exact = origin + (bases.origin.ravel() / scale)[free] @ directions
     return Normalised(exact.reshape(b.shape), directions.reshape(-1, *b.shape), every)
+
+
+def _identity_block(b: Array, sizes: Array) -> Normalised:
+    """The same with no restrictions, in one step however many vectors there are."""
+    fixed = np.zeros(b.shape, bool)
+    fixed[leading_rows(b[: len(sizes)] * sizes[:, None], WEIGHTY)] = True
+    b, entries = solved_for_leading(b, sizes), np.eye(b.size)
+    rows = np.column_stack([entries, b.ravel()])[fixed.ravel()]
+    return Normalised(b, entries[~fixed.ravel()].reshape(-1, *b.shape), rows)

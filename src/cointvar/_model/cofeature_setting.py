@@ -40,8 +40,8 @@ class Setting:
         if rank > j:
             raise CointvarError(
                 f"Case {self.case} restricts {counted(j, 'regressor')} here, so the rank is at "
-                f"most {j}, with {counted(p - j, 'trivial cofeature vector')}. Use rank = {j} or "
-                "less."
+                f"most {j}, with {counted(p - j, 'trivial cofeature vector')}. Use a rank up to "
+                f"{j}."
             )
         return rank
 

@@ -121,8 +121,8 @@ class Cofeatures(Result):
         highest = min(problem.p - k.shape[1], problem.j)
         if (rank := highest if rank is None else setting.rank(rank)) > highest:
             raise CointvarError(
-                f"K has {k.shape[1]} vectors, too many for {setting.meaning(rank)}. Use rank = "
-                f"{highest} or less."
+                f"K has {k.shape[1]} vectors, too many for {setting.meaning(rank)}. Use a rank "
+                f"up to {highest}."
             )
         null = f"{words} {'is a cofeature vector' if k.shape[1] == 1 else 'are cofeature vectors'}"
         q1, q3 = problem.q1(rank), problem.q3(rank, k)
@@ -147,6 +147,11 @@ class Cofeatures(Result):
             pvalues = special.chdtrc(problem.j, values) if problem.j else np.nan
             table[name], table[f"{name}_pvalue"] = values, pvalues
         return table
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        return self.rank_test().notes
 
     def to_dict(self) -> dict[str, Any]:
         """The default `rank_test` and the `equation_tests`, in the types of strict JSON."""
