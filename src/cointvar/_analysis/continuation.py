@@ -42,12 +42,14 @@ def redated(spec: Specification, index: pd.Index) -> Specification:
         values = np.pad(series.values, [(0, more), (0, 0)], constant_values=np.nan)
         return Series(series.names, values)
 
-    calendar = dates.seasons(index) if spec.period > 1 else None
+    # A few days do not show which days the week has.
+    calendar = dates.seasons(later_dates(index, 7)) if spec.period > 1 else None
     tied = calendar is not None and calendar[0] == spec.period
+    seasons = calendar[1] if calendar and tied else np.arange(len(index)) % spec.period
     return replace(
         spec,
         index=index,
-        seasons=calendar[1] if calendar and tied else np.arange(len(index)) % spec.period,
+        seasons=seasons[: len(index)],
         variables=padded(spec.variables),
         exogenous=padded(spec.exogenous),
         regressors=padded(spec.regressors),

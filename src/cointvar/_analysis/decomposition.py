@@ -16,7 +16,10 @@ from cointvar._design.terms import POWER_NAMES
 from cointvar._errors import CointvarError
 from cointvar._linalg.arrays import Array
 
+_ACCURACY = 1e-6
 
+
+@np.errstate(over="ignore", invalid="ignore")
 def decompose(system: System, c2: Array, c1: Array) -> dict[str, Array]:
     """The parts over the sample, each (nobs, p). `c2` and `c1` are in standard units."""
     spec, sizes = system.spec, system.sizes
@@ -51,6 +54,12 @@ def decompose(system: System, c2: Array, c1: Array) -> dict[str, Array]:
     }
     if any(getattr(spec, argument).names for argument in continuation.OUTSIDE):
         parts["exogenous"] = lasting(outside) + passing(from_outside, outside)
+    data = spec.path[lags:] / sizes
+    if not np.abs(sum(parts.values()) - data).max() <= _ACCURACY * max(np.abs(data).max(), 1):
+        raise CointvarError(
+            f"With a root of modulus {np.abs(system.roots[0]):.3f} the parts grow so large that "
+            "their sum is lost in rounding. Check the ranks, the lags and the deterministic terms."
+        )
     return {name: part * sizes for name, part in parts.items()}
 
 

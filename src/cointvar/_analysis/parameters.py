@@ -82,7 +82,8 @@ def system(
     coefs = numbers("var_coefs", var_coefs, "lags", "p", "p")
     lags, p, _ = coefs.shape
     if coefs.shape[2] != p or not coefs.size:
-        raise CointvarError(f"var_coefs must have the shape (lags, p, p), not {coefs.shape}.")
+        shape = numbers("var_coefs", var_coefs).shape
+        raise CointvarError(f"var_coefs must have the shape (lags, p, p), not {shape}.")
     require_size(p, "variables", order=1)
     mean, slope = (
         np.zeros(p) if given is None else numbers(name, given, p)
@@ -179,7 +180,8 @@ def _names(names: object, p: int) -> tuple[str, ...]:
 
 def _dates(start: Any, count: int) -> pd.Index:
     try:
-        return pd.period_range(pd.Period(start), periods=count)
+        first = start if isinstance(start, pd.Period) else pd.Period(str(start))
+        return pd.period_range(first, periods=count)
     except (TypeError, ValueError):
         raise CointvarError(
             f"start must be a period, such as '1970', '1970Q1' or '1970-01', not {start!r}."

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointvar._analysis.continuation import OUTSIDE
 from cointvar._analysis.system import System
 from cointvar._design import terms
 from cointvar._design.specification import Specification
@@ -39,7 +38,7 @@ def extended(spec: Specification, rows: tuple[str, ...], lag: int = 0) -> Array:
     t = np.arange(spec.first, spec.last + 1) - lag
     known = {name: terms.power(n, t) for n, name in enumerate(terms.POWER_NAMES)}
     known |= {name: values for name, _, values in terms.breaks(spec, t)}
-    for names, values in (spec.variables, *(getattr(spec, argument) for argument in OUTSIDE)):
+    for names, values in (spec.variables, spec.exogenous, spec.restricted_regressors):
         known |= dict(zip(names, values[t].T, strict=True))
     return np.column_stack([known[name] for name in rows])
 

@@ -63,11 +63,6 @@ class System:
         return roots[np.lexsort((-roots.imag, -np.abs(roots)))]
 
     @property
-    def explosive(self) -> bool:
-        # Rounding splits a multiple unit root that the ranks do not count.
-        return bool(np.abs(self.roots[0]) > 1 + 1e-6)
-
-    @property
     def unit_roots(self) -> int:
         return self.spec.p - self.r + self.s2
 

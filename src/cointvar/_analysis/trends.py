@@ -9,13 +9,15 @@ from cointvar._analysis import representation
 from cointvar._analysis.system import System
 from cointvar._design.regressors import Design
 from cointvar._errors import CointvarError, counted, listing, suggestion
-from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import coordinates, leading_rows, project, triangular_factor
+from cointvar._linalg.arrays import Array, Flags
+from cointvar._linalg.subspaces import coordinates, flat, leading_rows, project, triangular_factor
 
 # As for a fit's alpha2, so that the two agree.
 _WEIGHTY, _PRESENT = 0.3, 1e-7
 # The step of a central difference, in standard errors; and the shares that are only rounding.
 _STEP, _STILL, _ROUNDING = 1e-4, 1e-7, 1e-12
+# In standard errors.
+_NEAR_ZERO = 100.0
 
 
 class Trends:
@@ -59,7 +61,7 @@ class Trends:
                 total += ((ahead[name] - behind[name]) / (2 * _STEP)) ** 2
         errors = {name: np.sqrt(total) for name, total in squares.items()}
         return {
-            name: self._in_units(name, np.where(self._beyond(name, e, _STILL), e, np.nan))
+            name: self._in_units(name, np.where(self._moving(name, e), e, np.nan))
             for name, e in errors.items()
         }
 
@@ -91,10 +93,16 @@ class Trends:
         factor = sizes[:, None] / own
         return matrix / factor if name.startswith("weights") else matrix * factor
 
-    def _beyond(self, name: str, values: Array, share: float) -> Array:
+    def _beyond(self, name: str, values: Array, share: float) -> Flags:
         size = np.maximum(np.abs(self.standard[name]), np.abs(values))
         largest = size.max(initial=1.0) if name.startswith("c") else size.max(axis=0)
         return np.asarray(np.abs(values) > share * largest)
+
+    def _moving(self, name: str, errors: Array) -> Flags:
+        # In a long sample the estimate of a true zero is tiny, and so is its error.
+        values = self.standard[name]
+        tiny = self._beyond(name, values, _ROUNDING) & (np.abs(values) < _NEAR_ZERO * errors)
+        return self._beyond(name, errors, _STILL) | tiny
 
     def _moves(
         self, design: Design, spread: Mapping[str, Array], inflation: float
@@ -108,21 +116,22 @@ class Trends:
                 weights = -((-1.0) ** (j - c.difference)) * comb(c.lag, j - c.difference)
                 entry[:, c.variable] = weights * sizes[c.variable]
         # The I(1) trends depend on A0 and A1 alone.
-        enters = (enters * (j < 2 + 2 * bool(self.system.s2))[:, None]).reshape(len(enters), 4 * p)
+        terms = 4 if self.system.s2 else 2
+        enters[:, terms:] = 0.0
 
         def change(rows: Array) -> Array:
             return (rows / sizes[:, None]).reshape(p, 4, p).swapaxes(0, 1)
 
         # The other coefficients are a regression given the long-run ones.
-        own = np.linalg.solve(design.factor[:k, :k].T, enters[:k])
-        whole = enters[k:] - design.factor[:k, k:-p].T @ own
+        own = np.linalg.solve(design.factor[:k, :k].T, flat(enters[:k]))
+        whole = flat(enters[k:]) - design.factor[:k, k:-p].T @ own
         for i, move in enumerate(spread["coefficients"]):
             yield (
                 change(move @ whole),
                 {n: spread[n][i] for n in ("alpha", "alpha1") if n in spread},
             )
         own = own[own.any(axis=1)]
-        for row in triangular_factor(own)[: 2 * p + 2 * p * bool(self.system.s2)]:
+        for row in triangular_factor(own)[: terms * p]:
             for shock in inflation * np.linalg.cholesky(self.system.omega).T:
                 yield change(np.outer(shock, row)), {}
 

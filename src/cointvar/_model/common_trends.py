@@ -1,6 +1,7 @@
 """The common trends of a process: their matrices, and the data seen through them."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,7 +11,6 @@ import pandas as pd
 
 from cointvar._analysis import decomposition
 from cointvar._analysis.relations import Split, series, split
-from cointvar._analysis.simulation import require_finite
 from cointvar._analysis.system import System
 from cointvar._analysis.trends import Trends
 from cointvar._display.document import Document
@@ -126,7 +126,7 @@ class CommonTrends(Result):
 
     @property
     def direct_beta(self) -> pd.DataFrame:
-        """The coefficients of X* in the `direct_relations`."""
+        """The coefficients of X* in the `direct_relations`, which have an intercept besides."""
         numbers = [j + 1 for j in self._split.direct]
         return pd.DataFrame(self._split.beta, list(self._long_run[0]), numbers, copy=True)
 
@@ -145,7 +145,6 @@ class CommonTrends(Result):
         """
         standard, names = self._trends.standard, list(self._system.spec.variables.names)
         parts = decomposition.decompose(self._observed, standard["c2"], standard["c1"])
-        require_finite(parts["stationary"], "stationary part")
         frames = {name: self._dated(part).set_axis(names, axis=1) for name, part in parts.items()}
         return pd.concat(frames, axis=1, names=["part", "variable"])
 
@@ -166,13 +165,17 @@ class CommonTrends(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a frame has `index`, `columns` and `data`."""
-        dated = (*_SERIES, "i1_relations", "decomposition")
+        dated = dict.fromkeys((*_SERIES, "i1_relations", "decomposition"))
+        # Without data there are no series, and an explosive process may have no parts.
+        with suppress(CointvarError):
+            for name in dated:
+                dated[name] = getattr(self, name)
         checked = plain(self.conditions) | {"holds": self.conditions.holds}
         return plain(
             {"model": self._caption.model, "conditions": checked}
             | {name: getattr(self, name) for name in (*_MATRICES, "direct_beta", "notes")}
             | {"std_errors": self.std_errors if self._quick else None}
-            | {name: getattr(self, name) if self._system.spec.nobs else None for name in dated}
+            | dated
         )
 
     @property

@@ -120,7 +120,7 @@ class Dynamics(Coefficients):
         difference : {0, 1, 2}
             The responses of the levels, or of their first or second differences.
         bootstrap : int
-            Replications for pointwise bands, each estimated as this fit was.
+            Replications for pointwise bands, each with this fit's ranks and restrictions.
         level : float
             The probability that a band misses at one horizon.
         interval : {"percentile", "hall"}

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -31,7 +31,7 @@ from cointvar._model.process_header import Caption, caption
 from cointvar._model.uncertainty import Matrices
 from cointvar._restrictions.fitted import Fitted
 
-Shocks = Literal["normal", "iid", "wild", "none"] | Array | pd.DataFrame
+Shocks: TypeAlias = Literal["normal", "iid", "wild", "none"] | Array | pd.DataFrame
 Kind = Literal["plain", "orthogonalised", "generalised", "orthogonalized", "generalized"]
 
 

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cointvar._analysis.representation import expansion, failure
 from cointvar._analysis.system import System
 from cointvar._model import header, wording
 
@@ -39,7 +40,10 @@ def caption(system: System, restrictions: tuple[str, ...] = (), converged: bool 
     notes = [
         "The search did not converge, so this may not rest on the maximum-likelihood estimates."
     ] * (not converged)
-    if system.explosive:
+    higher = not spec.nobs and bool(failure(expansion(system.standard), r, system.s2))
+    notes += ["The process is integrated of order 3 or more; s2 counts those trends too."] * higher
+    # Rounding splits a multiple unit root that the ranks do not count.
+    if np.abs(system.roots[0]) > 1 + (1e-3 if higher else 1e-6):
         notes.append(
             f"The process is explosive: it has a root of modulus {np.abs(system.roots[0]):.4f}, "
             "which dominates at long horizons."
