@@ -1,34 +1,26 @@
 """A cointegrated VAR with given parameters."""
 
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from cointvar._analysis import parameters, shocks, simulation, vectors
-from cointvar._analysis.continuation import OUTSIDE, continued, require_paths
+from cointvar._analysis import parameters, shocks, simulation
+from cointvar._analysis.continuation import OUTSIDE, require_paths
 from cointvar._analysis.forecasting import Horizon
 from cointvar._analysis.system import System
 from cointvar._analysis.trends import Trends
-from cointvar._display import document as blocks
-from cointvar._display.document import Document, Facts
-from cointvar._display.result import Result
-from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarWarning
 from cointvar._linalg.arrays import Array
 from cointvar._model.bands import require_miss
 from cointvar._model.common_trends import CommonTrends
-from cointvar._model.conditions import Conditions, check
 from cointvar._model.forecast import Forecast
 from cointvar._model.impulse_response import ImpulseResponse, VarianceDecomposition
 from cointvar._model.process_cycles import ProcessCycles
-from cointvar._model.process_header import Caption, caption
-from cointvar._model.uncertainty import Matrices
+from cointvar._model.process_parameters import ProcessParameters
 from cointvar._restrictions.fitted import Fitted
 
 Shocks: TypeAlias = Literal["normal", "iid", "wild", "none"] | Array | pd.DataFrame
@@ -36,7 +28,7 @@ Kind = Literal["plain", "orthogonalised", "generalised", "orthogonalized", "gene
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Process(ProcessCycles, Result):
+class Process(ProcessCycles, ProcessParameters):
     """``X[t] = sum of var_coefs[i] X[t-1-i] + constant + trend t + seasonal + e[t]``.
 
     `Process.i1` and `Process.i2` take the equilibrium-correction forms instead. The ranks follow
@@ -58,8 +50,6 @@ class Process(ProcessCycles, Result):
     start : str or Period, optional
         The date of the first row, such as ``"1970Q1"``.
     """
-
-    _system: System
 
     def __init__(
         self,
@@ -104,74 +94,6 @@ class Process(ProcessCycles, Result):
         """
         pi, gamma = parameters.long_run(alpha, beta), parameters.numbers("gamma", gamma)
         return cls(parameters.levels_form(pi, gamma, short_run), omega, **rest)
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        """The variables."""
-        return self._system.spec.variables.names
-
-    @property
-    def lags(self) -> int:
-        """Lags of the VAR in levels."""
-        return self._system.spec.lags
-
-    @property
-    def r(self) -> int:
-        """The number of stationary relations."""
-        return self._system.r
-
-    @property
-    def s(self) -> int:
-        """The number of I(1) trends."""
-        return len(self.names) - self.r - self.s2
-
-    @property
-    def s2(self) -> int:
-        """The number of I(2) trends."""
-        return self._system.s2
-
-    @property
-    def var_coefs(self) -> Array:
-        """The VAR in levels: ``var_coefs[i]`` multiplies ``X[t-1-i]``; (lags, p, p)."""
-        return self._system.var_coefs.copy()
-
-    @property
-    def omega(self) -> pd.DataFrame:
-        """The covariance of the shocks: (p, p)."""
-        return pd.DataFrame(self._system.omega, list(self.names), list(self.names), copy=True)
-
-    @property
-    def phi(self) -> pd.DataFrame:
-        """The coefficients of all the terms and outside series, restricted or not."""
-        spec, effects = self._system.spec, self._system.effects
-        columns = self._system.drivers(continued(spec, spec.first, spec.first))[0]
-        frame = pd.DataFrame(effects, list(self.names), [c.name for c in columns], copy=True)
-        if spec.deterministic == "restricted_trend":
-            frame = frame.rename(columns={"trend": "trend[-1]"})
-        frame = frame.rename(columns={"d(trend)[-1]": "const"})
-        return frame if spec.nobs else frame.loc[:, effects.any(axis=0)]
-
-    @property
-    def roots(self) -> NDArray[np.complex128]:
-        """The companion matrix's eigenvalues, largest first, with the unit roots exactly 1."""
-        return self._system.roots.copy()
-
-    @property
-    def matrices(self) -> Matrices:
-        """`pi`, `alpha` and `beta`, and the other long-run matrices of an I(2) fit if it is one."""
-        rows, found = self._long_run
-        return Matrices(
-            {
-                name: pd.DataFrame(
-                    matrix,
-                    list(rows[: len(matrix)]),
-                    list(rows) if name in ("pi", "gamma") else range(1, matrix.shape[1] + 1),
-                    copy=True,
-                )
-                for name, matrix in found.items()
-                if name != "coefficients"
-            }
-        )
 
     def simulate(
         self,
@@ -242,31 +164,6 @@ class Process(ProcessCycles, Result):
         """C2, C1 and the trends, with the series that `data` give; see `Fit.common_trends`."""
         return self._common_trends(data, normalize)
 
-    def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
-        names = ("r", "s", "s2", "var_coefs", "phi", "omega", "roots", "matrices")
-        return plain({"model": self._caption.model} | {n: getattr(self, n) for n in names})
-
-    @classmethod
-    def _of(cls, system: System, **known: object) -> Self:
-        """A fit's process, with the cached properties that the fit knows better."""
-        process = cls.__new__(cls)
-        vars(process).update(known, _system=system)
-        return process
-
-    @cached_property
-    def _long_run(self) -> tuple[tuple[str, ...], Mapping[str, Array]]:
-        """The names of X*, and the matrices over them."""
-        return self.names, vectors.matrices(self._system)
-
-    @cached_property
-    def _caption(self) -> Caption:
-        return caption(self._system)
-
-    @cached_property
-    def _conditions(self) -> Conditions:
-        return check(self._system, None)
-
     def _on(self, data: object) -> System:
         if data is None:
             return self._system
@@ -281,14 +178,3 @@ class Process(ProcessCycles, Result):
         for text in self._conditions.warnings:
             warnings.warn(text, CointvarWarning, stacklevel=3)
         return CommonTrends(self._caption, trends, self._long_run, self._conditions, fitted)
-
-    def _document(self) -> Document:
-        names = list(self.names)
-        frames = {
-            f"The VAR in levels, lag {i}": pd.DataFrame(a, names, names)
-            for i, a in enumerate(self._system.var_coefs, 1)
-        }
-        frames |= {"Terms and outside series": self.phi, "The shocks' covariance": self.omega}
-        tables = [blocks.matrix(title, frame) for title, frame in frames.items() if frame.size]
-        caveats = blocks.notes(self._caption.notes)
-        return Document("Process", [Facts(self._caption.facts), *tables, *caveats])
