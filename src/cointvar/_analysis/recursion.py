@@ -16,7 +16,7 @@ from cointvar._inference.likelihood_ratio import Solved
 from cointvar._inference.rank_test import Outcome, Request
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._restrictions import closed_form, maximum
-from cointvar._restrictions.fitted import Fitted, row_sizes
+from cointvar._restrictions.fitted import Fitted
 from cointvar._restrictions.layout import Layout
 
 
@@ -79,7 +79,9 @@ def searches(solved: Solved) -> bool:
     if fitted.hypothesis:
         return closed_form.recognise(fitted.place[0]) is None
     return (
-        layout.order == 2 and solved.method == "ml" and needs_search(layout.p, layout.r, layout.s)
+        layout.order == 2
+        and solved.method != "two_step"
+        and needs_search(layout.p, layout.r, layout.s)
     )
 
 
@@ -124,7 +126,7 @@ def aligned(fitted: Fitted, betas: Array, known: Flags) -> tuple[Array, Flags]:
     A coefficient that is normalised to one sends the others through infinity when its estimate
     passes through zero. Here each window's vectors have the lengths and angles of the whole
     sample's, and are turned as near as they can be to those of the next longer window. Lengths
-    count each series by its variation, so units do not matter.
+    count each variable by the size of its shocks, so units do not matter.
 
     Parameters
     ----------
@@ -137,13 +139,12 @@ def aligned(fitted: Fitted, betas: Array, known: Flags) -> tuple[Array, Flags]:
     -------
     (n, q, r), and (n - 1,) flags for a flip between a window and the next.
     """
-    design, r = fitted.estimates.design, fitted.layout.r
-    series = design.spec.p + len(design.spec.exogenous.names)
-    weights = (row_sizes(design)[:, None] * known)[:series]
+    p, r = fitted.layout.p, fitted.layout.r
+    weights = fitted.units.shocks[:, None] * known[:p]
     out, flips = betas.copy(), np.zeros(len(betas) - 1, bool)
     together = [list(range(r))] if "beta" in fitted.presentation.free else [[j] for j in range(r)]
-    for group in (g for g in together if (betas[-1, :series, g] * weights[:, g].T).any()):
-        basis, triangle = np.linalg.qr(betas[:, :series, group] * weights[:, group])
+    for group in (g for g in together if (betas[-1, :p, g] * weights[:, g].T).any()):
+        basis, triangle = np.linalg.qr(betas[:, :p, group] * weights[:, group])
         left, _, right = np.linalg.svd(basis[:-1].mT @ basis[1:])
         turns = [np.eye(len(group))]
         for turn in (left @ right)[::-1]:

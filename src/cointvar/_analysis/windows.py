@@ -13,8 +13,9 @@ from cointvar._linalg.subspaces import triangular_factor
 # Shares of what a column has of its own in the whole sample. With less than _ABSENT in a window it
 # has nothing there; _PROBE keeps the factor regular while that is found out.
 _PROBE, _ABSENT = 1e-8, 1e-6
-# The size of the observation that stands in for an absent column. It moves f by its square.
-_STAND_IN = 1e-5
+# The size of the observation that stands in for an absent column. Where restrictions keep that
+# coefficient from zero it moves f by about its square; a smaller one would stall the search.
+_STAND_IN = 1e-3
 
 
 class Windows(NamedTuple):
