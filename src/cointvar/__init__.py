@@ -17,12 +17,16 @@ if _TYPE_CHECKING:
     from cointvar._model.cofeature_fit import CofeatureFit
     from cointvar._model.cofeature_rank import CofeatureRankTest
     from cointvar._model.cofeatures import Cofeatures
+    from cointvar._model.common_trends import CommonTrends
+    from cointvar._model.conditions import Conditions
     from cointvar._model.cvar import CVAR
     from cointvar._model.diagnostics import Diagnostics
     from cointvar._model.equilibrium_form import EquilibriumForm
     from cointvar._model.fit import Fit
+    from cointvar._model.forecast import Forecast
     from cointvar._model.i2_fit import I2Fit
     from cointvar._model.identification import Identification
+    from cointvar._model.impulse_response import ImpulseResponse, VarianceDecomposition
     from cointvar._model.joint_result import DeterministicSelection
     from cointvar._model.lag_result import LagSelection
     from cointvar._model.process import Process
@@ -46,15 +50,19 @@ __all__ = [
     "Cofeatures",
     "CointvarError",
     "CointvarWarning",
+    "CommonTrends",
+    "Conditions",
     "Convergence",
     "DeterministicSelection",
     "Diagnostics",
     "EquilibriumForm",
     "Fit",
+    "Forecast",
     "HypothesisTest",
     "HypothesisTests",
     "I2Fit",
     "Identification",
+    "ImpulseResponse",
     "LagSelection",
     "LinearRestriction",
     "Matrices",
@@ -68,6 +76,7 @@ __all__ = [
     "Transformation",
     "Translation",
     "VariableTests",
+    "VarianceDecomposition",
     "__version__",
     "datasets",
     "distributions",
@@ -84,15 +93,19 @@ _HOMES = {
     "CofeatureRankTest": "_model.cofeature_rank",
     "CofeatureSelection": "_model.cofeature_cases",
     "Cofeatures": "_model.cofeatures",
+    "CommonTrends": "_model.common_trends",
+    "Conditions": "_model.conditions",
     "Convergence": "_estimation.second_order",
     "DeterministicSelection": "_model.joint_result",
     "Diagnostics": "_model.diagnostics",
     "EquilibriumForm": "_model.equilibrium_form",
     "Fit": "_model.fit",
+    "Forecast": "_model.forecast",
     "HypothesisTest": "_inference.hypothesis",
     "HypothesisTests": "_inference.collection",
     "I2Fit": "_model.i2_fit",
     "Identification": "_model.identification",
+    "ImpulseResponse": "_model.impulse_response",
     "LagSelection": "_model.lag_result",
     "LinearRestriction": "_restrictions.given",
     "Matrices": "_model.uncertainty",
@@ -106,6 +119,7 @@ _HOMES = {
     "Transformation": "_model.transformation",
     "Translation": "_model.translation",
     "VariableTests": "_model.variable_tests",
+    "VarianceDecomposition": "_model.impulse_response",
     "read": "_files.reading",
 }
 

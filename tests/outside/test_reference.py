@@ -45,3 +45,10 @@ def test_published_points():
         for row in points.itertuples()
     ]
     assert_allclose(ours, points.q95, rtol=0.055)
+
+
+@pytest.mark.parametrize("case", [c for c in CASES if "fit" in c], ids=lambda c: c["name"])
+def test_restrictions(case):
+    test = model_of(case).fit(**case["fit"]).lr_test
+    assert test.statistic == pytest.approx(case["expected"]["statistic"], abs=case["tolerance"])
+    assert test.df == case["expected"]["df"]

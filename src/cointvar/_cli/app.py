@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 
 from cointvar._cli import commands
 from cointvar._cli.cofeatures_command import cofeatures
+from cointvar._cli.forecast_command import forecast
 from cointvar._cli.inspect_command import inspect
 from cointvar._cli.model_options import ModelCommand
 from cointvar._cli.unitroot_command import unitroot
@@ -63,7 +64,7 @@ def _root(
     """
 
 
-for _command in (commands.analyze, commands.rank, commands.fit, cofeatures):
+for _command in (commands.analyze, commands.rank, commands.fit, cofeatures, forecast):
     app.command(cls=ModelCommand)(_command)
 app.command()(unitroot)
 app.command()(inspect)

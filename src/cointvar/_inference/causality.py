@@ -52,7 +52,8 @@ def test(design: Design, r: int, causes: list[int], effects: list[int], seed: in
     generic.require_size(free)
 
     branches = []
-    for j in range(max(0, r - len(causes)), min(len(effects), r) + 1):
+    most = min(len(effects), r)
+    for j in range(min(max(0, r - len(causes)), most), most + 1):
         blocks = index["beta"][causes, :j], index["alpha"][effects, j:], index["alpha1"][effects]
         zeros: list[Form] = [{int(k): 1.0} for block in blocks for k in block.ravel()]
         hypothesis = free.adding([Statement("", zeros)])

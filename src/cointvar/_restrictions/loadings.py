@@ -123,7 +123,10 @@ def _normalisation(
         rest = fitted.matrices["tau_perp"] @ complement(
             fitted.matrices["tau_perp"].T @ c_perp[:, closed]
         )
-        c_perp[:, open_] = np.eye(p)[:, leading_rows(rest / fitted.units.shocks[:, None], 0.3)]
+        # Rows in which the restricted vectors are fixed keep the hypothesis linear.
+        still = ~np.any([spans[j][1:].any(axis=0) for j in closed], axis=0)
+        weighty = rest / fitted.units.shocks[:, None] * np.where(still, 1.0, 1e-6)[:, None]
+        c_perp[:, open_] = np.eye(p)[:, leading_rows(weighty, 0.3)]
         # Clear these in the restricted vectors' rows, where those are fixed.
         fixed = origin.reshape(s2, p)[closed]
         c_perp[:, open_] -= c_perp[:, closed] @ fixed @ c_perp[:, open_]

@@ -78,7 +78,7 @@ class Presentation:
             out |= self._second_layer(
                 x, alpha, beta, -coefficients[:, : len(layout.z1_rows)], units
             )
-        return out
+        return {name: matrix + 0.0 for name, matrix in out.items()}
 
     def _second_layer(
         self, x: Array, alpha: Array, beta: Array, gamma: Array, units: Units

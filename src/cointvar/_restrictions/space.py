@@ -49,7 +49,9 @@ def plain_rulers(layout: Layout, sizes: Array) -> Rulers:
 
 
 class Space:
-    """theta is the function's parameters, then orthonormal coordinates of the linear rest.
+    """theta is the function's parameters, then orthogonal coordinates of the linear rest.
+
+    A unit of those moves a vector by a unit length, or by the length of what is fixed in it.
 
     Attributes
     ----------
@@ -57,6 +59,11 @@ class Space:
         Where in theta these end: the function's parameters; those of tau and its loadings; those
         of psi; and those that move the adjustments alone.
     origin, basis : (entries,), (size, entries)
+    reader : (entries, size)
+        From a change in x to the nearest change in theta.
+    clusters : (entries,)
+        Equal for entries of vectors that move together. Normalisations can give two clusters very
+        different sizes, so no rounding error may pass from one to another.
     tied : list of int
         The loadings that have free parameters, to which tau must be kept orthogonal.
     """
@@ -85,11 +92,18 @@ class Space:
         self.nonlinear = len(self.function.start) if self.function else 0
         ends = [layout.size - len(layout.positions("psi", *ADJUSTMENTS))]
         ends += [layout.size - len(layout.positions(*ADJUSTMENTS))]
-        parts = [self._orthonormal(part) for part in np.split(basis, np.searchsorted(free, ends))]
+        self.clusters = _clusters(layout, basis)
+        cuts = np.searchsorted(free, ends)
+        parts = list(map(self._orthonormal, np.split(basis, cuts), np.split(free, cuts)))
         self.levels, self.outer, self.size = self.nonlinear + np.cumsum([len(p) for p in parts])
-        self.basis = np.vstack([np.zeros((self.nonlinear, len(origin))), *parts])
-        self.origin = origin
-        self.origin = origin - origin @ self.reader @ self.basis
+        basis = np.vstack([np.zeros((self.nonlinear, len(origin))), *parts])
+        owners = np.concatenate([np.full(self.nonlinear, -1), self.clusters[free]])
+        reader = self.measured(np.eye(len(origin))) @ np.linalg.pinv(self.measured(basis))
+        reader *= self.clusters[:, None] == owners
+        self.origin = origin - origin @ reader @ basis
+        reach = self._reach(basis)
+        self._anchored, reach = reach > 0, np.where(reach > 0, reach, 1.0)
+        self.basis, self.reader = basis * reach[:, None], reader / reach
 
     def point(self, theta: Array) -> Array:
         """x, (n, entries), for theta (n, size)."""
@@ -121,9 +135,9 @@ class Space:
 
     def random(self, n: int, rng: np.random.Generator) -> Array:
         """Points with independent coordinates, of the size of any entries that are fixed."""
-        theta = rng.standard_normal((n, self.size)) * self.reach
+        theta = rng.standard_normal((n, self.size))
         # Where a normalisation had to be kept, long vectors stand for directions near its zero.
-        theta *= np.where(self.reach == 1, 1, np.exp(rng.standard_normal((n, 1))))
+        theta *= np.where(self._anchored, np.exp(rng.standard_normal((n, 1))), 1)
         if self.function:
             spread = np.abs(self.function.start) + 1
             theta[:, : self.nonlinear] *= spread * np.exp(rng.uniform(-3, 2, (n, 1)))
@@ -136,18 +150,6 @@ class Space:
         theta = self.random(1, np.random.default_rng(0))
         theta[:, : self.nonlinear] = self.function.start if self.function else 0.0
         return self.point(theta)[0]
-
-    @cached_property
-    def reach(self) -> Array:
-        """For each parameter, the length of what is fixed in the vectors that it moves; else 1."""
-        reach = np.zeros(self.size)
-        for name, ruler in self.rulers.items():
-            positions = self.layout.index[name]
-            shares = ((ruler @ self.basis[:, positions]) ** 2).sum(axis=1)
-            reach += (shares * (shares > 1e-12)) @ np.linalg.norm(
-                ruler @ self.origin[positions], axis=0
-            )
-        return np.where(reach > 0, reach, 1.0)
 
     def conditions(self, x: Array, tangents: Array) -> tuple[Array, Array, Array]:
         """The k cosines between tau and the tied loadings, which must be zero.
@@ -181,7 +183,7 @@ class Space:
             if not len(unsettled := unsettled[far]):
                 break
             step = (gaps[far, None] @ inverse(slopes[far]))[:, 0]
-            lengths = np.linalg.norm(step / self.reach[: self.levels], axis=1, keepdims=True)
+            lengths = np.linalg.norm(step, axis=1, keepdims=True)
             theta[unsettled, : self.levels] -= step / np.maximum(lengths, 1.0)
         sound[unsettled] = False
         if self.tied:
@@ -192,10 +194,15 @@ class Space:
             sound &= independence(self.rulers["tau_perp"] @ np.nan_to_num(loadings)) > _COLLAPSED
         return theta, sound
 
-    @cached_property
-    def reader(self) -> Array:
-        """From a change in x to the nearest change in theta: (entries, size)."""
-        return self.measured(np.eye(len(self.origin))) @ np.linalg.pinv(self.measured(self.basis))
+    def _reach(self, basis: Array) -> Array:
+        """For each parameter, the length of what is fixed in the vectors that it moves."""
+        reach = np.zeros(self.size)
+        for name, ruler in self.rulers.items():
+            positions = self.layout.index[name]
+            shares = ((ruler @ basis[:, positions]) ** 2).sum(axis=1)
+            lengths = np.linalg.norm(ruler @ self.origin[positions], axis=0)
+            reach += (shares * (shares > 1e-12)) @ lengths
+        return reach
 
     def _equations(self) -> Array:
         layout, given = self.layout, self.hypothesis.rows
@@ -221,10 +228,19 @@ class Space:
             raise Contradiction
         return solved
 
-    def _orthonormal(self, basis: Array) -> Array:
+    def _orthonormal(self, basis: Array, free: Integers) -> Array:
         if not len(basis):
             return basis
-        return np.linalg.inv(np.linalg.qr(self.measured(basis).T).R).T @ basis
+        mixture = np.linalg.inv(np.linalg.qr(self.measured(basis).T).R).T
+        return mixture * (self.clusters[free, None] == self.clusters[free]) @ basis
+
+
+def _clusters(layout: Layout, basis: Array) -> Integers:
+    labels = np.arange(basis.shape[1])
+    vectors = [vector for block in layout.index.values() for vector in block.T]
+    for joined in (*vectors, *map(np.flatnonzero, basis)):
+        labels[np.isin(labels, labels[joined])] = labels[joined].min()
+    return labels
 
 
 def inverse(slopes: Array) -> Array:

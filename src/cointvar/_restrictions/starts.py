@@ -13,18 +13,17 @@ class Starts:
     def __init__(self, space: Space, unrestricted: Array, rng: np.random.Generator) -> None:
         self.space, self.rng, layout = space, rng, space.layout
         self.linear = slice(space.nonlinear, space.levels)
-        points = np.vstack(
-            [space.origin, space.basis[self.linear] * space.reach[self.linear, None]]
-        )
+        points = np.vstack([space.origin, space.basis[self.linear]])
         outside = []
         for name, span in (("beta", unrestricted[:, :, : layout.r]), ("beta1", unrestricted)):
             ruler = space.rulers[name]
             vectors = ruler @ points[:, layout.index[name]]
             if vectors.size and (name == "beta" or layout.order == 2):
+                # In units of each vector's own length, which a normalisation may have fixed.
+                lengths = np.linalg.norm(vectors, axis=1).max(axis=0)
+                vectors = vectors / np.where(lengths > 0, lengths, 1.0)
                 outside.append(flat(complement(ruler @ span).mT[:, None] @ vectors))
         away = np.concatenate([np.zeros((len(unrestricted), len(points), 0)), *outside], axis=2)
-        # In units of the vectors' own lengths, whether or not a normalisation fixes those.
-        away /= np.sqrt(np.mean(space.reach[self.linear] ** 2)) if len(points) > 1 else 1.0
         costs, self.axes = np.linalg.eigh(away[:, 1:] @ away[:, 1:].mT)
         self.costs = np.maximum(costs, 0)
         self.pull = -(away[:, :1] @ away[:, 1:].mT @ self.axes)[:, 0]
@@ -32,11 +31,11 @@ class Starts:
     def leaning(self, samples: Integers, freedom: Array) -> Array:
         """Starts that leave the estimated spans by about the square root of `freedom`."""
         space, theta = self.space, self.space.random(len(samples), self.rng)
-        axes, reach = self.axes[samples], space.reach[self.linear]
+        axes = self.axes[samples]
         stiffness = self.costs[samples] + freedom[:, None]
-        along = ((theta[:, self.linear] / reach)[:, None] @ axes)[:, 0]
+        along = (theta[:, None, self.linear] @ axes)[:, 0]
         along = along * np.sqrt(freedom[:, None] / stiffness) + self.pull[samples] / stiffness
-        theta[:, self.linear] = (axes @ along[..., None])[..., 0] * reach
+        theta[:, self.linear] = (axes @ along[..., None])[..., 0]
         return theta
 
     def mixed(self, samples: Integers) -> Array:

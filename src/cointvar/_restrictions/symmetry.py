@@ -132,6 +132,9 @@ class Symmetry:
             return False
         change = np.zeros_like(space.example)
         change[to] = signs * space.example[from_]
-        inside = change @ space.reader @ space.basis
-        lengths = [np.linalg.norm(space.measured(v)) for v in (change - inside, change)]
-        return bool(lengths[0] <= _TOLERANCE * lengths[1])
+        parts = change * (np.unique(space.clusters[to])[:, None] == space.clusters)
+        inside = parts @ space.reader @ space.basis
+        outside, whole = (
+            np.linalg.norm(space.measured(v), axis=1) for v in (parts - inside, parts)
+        )
+        return bool(np.all(outside <= _TOLERANCE * whole))

@@ -1,0 +1,50 @@
+"""True hypotheses are rejected about as often as the level says."""
+
+import numpy as np
+import pytest
+from samples import system
+from scipy import stats
+
+import cointvar as cv
+from cointvar._inference import bootstrap, likelihood_ratio
+
+LONG = cv.CVAR(system(7, 600, r=2, s=1, s2=1))
+
+
+@pytest.mark.parametrize(
+    ("s", "text", "replications"),
+    [
+        (None, "alpha[a, *] = 0", 800),
+        (1, "tau_perp[:, 1] = (1, 1, 0, 0)", 400),
+        (1, "beta[:, 1] = (1, *, *, 0, 0); beta[:, 2] = (0, *, 1, *, *)", 400),
+    ],
+)
+def test_the_law_in_long_samples_is_chi_squared_with_the_jacobians_df(s, text, replications):
+    model = LONG if s else cv.CVAR(system(7, 600, r=2, s=2, s2=0))
+    if "tau_perp" in text:
+        text = f"tau_perp[:, 1] = {tuple(model.fit(2, 1).tau_perp[1])}"
+    fit = model.fit(2, s, restrict=text)
+    null = likelihood_ratio.null_of(fit._solved.fitted)
+    [draws] = bootstrap.replicate([null], replications, "iid", 0, 1)
+    assert len(draws.valid) == replications
+    assert stats.kstest(draws.valid[:, 0], "chi2", [fit.lr_test.df]).pvalue > 0.01
+
+
+def test_intervals_cover():
+    truth = cv.CVAR(system(8, 400)).fit(1, 1)
+    names, ratios = ("beta", "alpha", "delta", "tau_perp"), []
+    for seed in range(30):
+        fit = cv.CVAR(truth.simulate(seed)).fit(1, 1)
+        ratios.append(
+            [((getattr(fit, n) - getattr(truth, n)) / fit.std_errors[n]).iat[2, 0] for n in names]
+        )
+    assert np.std(ratios, axis=0) == pytest.approx(np.ones(4), abs=0.35)
+
+
+@pytest.mark.parametrize("text", ["delta = 0", "tau_perp[:, 1] = (1, *, 0)", "tau[trend, *] = 0"])
+def test_the_bootstrap_is_seeded_whatever_the_workers(text):
+    fit = cv.CVAR(system(9)).fit(1, 1, restrict=text)
+    one, two = (fit.bootstrap_lr_test(19, 3, n_jobs=n) for n in (1, 2))
+    assert one.to_dict() == two.to_dict()
+    assert one.details["failed"] == 0
+    assert 0.5 < one.critical_values[0.1] / fit.lr_test.critical_values[0.1] < 2.5
