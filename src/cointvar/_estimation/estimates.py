@@ -88,20 +88,25 @@ class Estimates:
     @cached_property
     def roots(self) -> NDArray[np.complex128]:
         """The companion matrix's eigenvalues, largest first."""
-        lags, p, _ = self.var_coefs.shape
-        scale = np.sqrt(self.omega.diagonal())
-        companion = np.eye(lags * p, k=-p)
-        companion[:p] = np.hstack(list(self.var_coefs * scale / scale[:, None]))
-        roots = np.linalg.eigvals(companion).astype(complex)
-        # Rounding splits a double root by the square root of its own size.
-        roots[np.argsort(np.abs(roots - 1))[: self.unit_roots]] = 1.0
-        return roots[np.lexsort((-roots.imag, -np.abs(roots)))]
+        return companion_roots(self.var_coefs, self.omega, self.unit_roots)
 
     @property
     def explosive_root(self) -> float | None:
         """The largest modulus of a root, if it is above one."""
         largest = float(np.abs(self.roots[0]))
         return largest if largest > 1 + 1e-6 else None
+
+
+def companion_roots(var_coefs: Array, omega: Array, unit_roots: int) -> NDArray[np.complex128]:
+    """Largest first, with the `unit_roots` nearest to one exactly one."""
+    lags, p, _ = var_coefs.shape
+    scale = np.sqrt(omega.diagonal())
+    companion = np.eye(lags * p, k=-p)
+    companion[:p] = np.hstack(list(var_coefs * scale / scale[:, None]))
+    roots = np.linalg.eigvals(companion).astype(complex)
+    # Rounding splits a double root by the square root of its own size.
+    roots[np.argsort(np.abs(roots - 1))[:unit_roots]] = 1.0
+    return roots[np.lexsort((-roots.imag, -np.abs(roots)))]
 
 
 def log_likelihood(triangle: Array, nobs: int) -> float:

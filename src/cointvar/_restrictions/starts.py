@@ -30,7 +30,7 @@ class Starts:
 
     def leaning(self, samples: Integers, freedom: Array) -> Array:
         """Starts that leave the estimated spans by about the square root of `freedom`."""
-        space, theta = self.space, self.space.random(len(samples), self.rng)
+        theta = self.space.random(len(samples), self.rng)
         axes = self.axes[samples]
         stiffness = self.costs[samples] + freedom[:, None]
         along = (theta[:, None, self.linear] @ axes)[:, 0]
