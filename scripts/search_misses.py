@@ -1,58 +1,200 @@
-"""How often each search ends more than 0.001 above the best statistic that is known.
+"""Doornik's (2017, section 6) experiment: how often each method misses the maximum.
 
-Samples are drawn from each iterated hypothesis of each model. The best known is the lowest from
-any of the searches and from 400 further random starts. All run on the kernels.
+Gaussian samples are drawn from each fitted model, and that model is estimated on them. A method
+misses if it ends more than 0.001, in the LR statistic, from the best that any method found.
 
 Run from the repository's root: python scripts/search_misses.py
 """
 
 import argparse
-from functools import partial
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-from models import available
+import pandas as pd
+from models import DANISH_FILE, available
 
-from cointvar._design.compression import Compressed
-from cointvar._estimation.profile import Chart, whiten
-from cointvar._estimation.search import THOROUGH, Effort, search_tau
-from cointvar._estimation.second_order import SecondOrder
-from cointvar._estimation.two_step import TwoStep
-from cointvar._inference import bootstrap, rank_statistics
+import cointvar as cv
+from cointvar._algorithms.problem import Problem
+from cointvar._algorithms.runner import Runner
+from cointvar._design.compression import Compressed, compress
+from cointvar._estimation import search
+from cointvar._estimation.resampling import Source, factors
+from cointvar._estimation.second_order import SecondOrder, hypotheses, needs_search
+from cointvar._inference import bootstrap
+from cointvar._inference.likelihood_ratio import unrestricted
 from cointvar._linalg.arrays import Array
+from cointvar._restrictions import maximum
+from cointvar._restrictions.space import Space, data_rulers
 
-SEARCHES = {"one start": Effort((0,), 1), "default": THOROUGH, "400 starts": Effort((400,), 1)}
+MISS, BATCH = 1e-3, 250
+SEARCHES = ("200_starts", "auto", "bootstrap")
+ALGORITHMS = ("delta", "tau", "triangular", "hybrid", "al1", "al2")
+RESTRICTED = {
+    "Danish": ("(a, -a, 0, 1, -1, *)", "(0, *, 1, -b, b, *)", "(0, 0, 1, *, 0, *)"),
+    "US": ("(1, -1, *, *, 0, *)", "(0, 0, *, *, 1, *)"),
+}
 
 
-def statistics(
-    null: bootstrap.Null, data: Compressed, rng: np.random.Generator, engine: bootstrap.Engine
-) -> Array:
-    """The bootstrap's statistic, then those of the searches that know nothing of the truth."""
-    (_, r, s), profile = null.key, whiten(data)
-    chart, informed = Chart.of(profile, r, s), TwoStep(data, profile, r).tau(s)[:, None]
-    found = [
-        search_tau(profile, chart, informed, e, rng, engine.minimise) for e in SEARCHES.values()
-    ]
-    nobs = null.estimates.design.spec.nobs
-    return np.column_stack([null.statistics(data, rng, engine), *(nobs * f.value for f in found)])
+class Cell(NamedTuple):
+    """One fitted model, in a `group` whose results are pooled."""
+
+    group: str
+    fit: cv.I2Fit
+
+    def samples(self, n: int) -> Compressed:
+        """The first `n` of this model's samples."""
+        found = self.fit._estimates
+        rng = np.random.default_rng([self.fit.r, self.fit.s, *self.group.encode()])
+        shocks = (
+            rng.standard_normal((n, *found.residuals.shape)) @ np.linalg.cholesky(found.omega).T
+        )
+        source = Source(found.design, found.var_coefs, found.residuals)
+        return compress(found.design, factors(source, shocks))
+
+
+def restrictions(name: str) -> str:
+    return "; ".join(f"beta[:, {j}] = {vector}" for j, vector in enumerate(RESTRICTED[name], 1))
+
+
+def cells(kind: str) -> Iterator[Cell]:
+    for name, model in available().items():
+        if kind == "unrestricted":
+            ranks = [(r, s) for r, s in hypotheses(5) if needs_search(5, r, s)]
+            yield from (Cell(name, model.fit(r, s)) for r, s in ranks)
+            continue
+        if name == "Danish":
+            # The published p-values come from money as it was before its correction.
+            series = cv.read(DANISH_FILE)
+            model = cv.CVAR(model.data.assign(m=series.lm3n - series.lpy), lags=2)
+        r, text = len(RESTRICTED[name]), restrictions(name)
+        yield from (Cell(f"{name}, restricted", model.fit(r, s, restrict=text)) for s in (0, 1))
+
+
+def searched(fit: cv.I2Fit, method: str, data: Compressed, seed: int) -> tuple[Array, ...]:
+    """f, whether it converged and the iterations, for one of the `SEARCHES`."""
+    fitted, engine = fit._solved.fitted, bootstrap.compiled_engine()
+    layout, rng = fitted.layout, np.random.default_rng([seed, SEARCHES.index(method)])
+    truth, many = fitted.x[layout.tau[layout.z1_rows]], search.Effort((200,), 1)
+    effort = {"auto": search.THOROUGH, "bootstrap": search.LIGHT}.get(method, many)
+    if not fitted.hypothesis:
+        if method == "auto":
+            models = SecondOrder(fitted.estimates.design, True, seed, data)
+            found = models.search(layout.r, layout.s, {}, engine.minimise)
+            return found.value, found.converged, found.iterations
+        free = unrestricted(layout, data, effort, rng, engine.minimise, truth)
+        return free.value, free.converged, np.full(len(free.value), np.nan)
+
+    if method == "auto":
+        tau, each = unrestricted(layout, data, effort, rng, engine.minimise).tau, []
+        for i in range(len(tau)):
+            one = replace(data, factor=data.factor[[i]])
+            space = Space(fitted.hypothesis, data_rulers(layout, one))
+            found = maximum.maximise(space, one, tau[[i]], maximum.THOROUGH, rng)
+            each.append((found.value[0], found.converged[0], found.iterations[0]))
+        return tuple(np.array(each).T)
+    tau = unrestricted(layout, data, search.LIGHT, rng, engine.minimise, truth).tau
+    (space, theta), effort = fitted.place, maximum.LIGHT if method == "bootstrap" else many
+    found = maximum.maximise(space, data, tau, effort, rng, theta, engine.constrained)
+    return found.value, found.converged, np.full(len(tau), np.nan)
+
+
+def measure(cell: Cell, method: str, n: int, max_iterations: int) -> Array:
+    """(n, 4): T f, whether it converged, the iterations, and the CPU seconds for a sample."""
+    fit, data, rows = cell.fit, cell.samples(n), []
+    if method in ALGORITHMS:
+        problem = Problem(fit._estimates.design, fit._solved.fitted.hypothesis)
+        runner = Runner(problem, cv.Algorithm(method, max_iterations=max_iterations))
+    else:
+        # The kernels compile outside the timing.
+        searched(fit, "bootstrap", cell.samples(1), 0)
+    for first in range(0, n, BATCH):
+        batch, start = replace(data, factor=data.factor[first : first + BATCH]), time.process_time()
+        if method in ALGORITHMS:
+            run = runner.run(batch, np.random.default_rng(first))
+            value, *how = run.value, run.converged, run.iterations
+        else:
+            value, *how = searched(fit, method, batch, first)
+        seconds = np.full(len(value), (time.process_time() - start) / len(value))
+        rows.append(np.column_stack([fit.nobs * value, *how, seconds]))
+    return np.vstack(rows)
+
+
+def compared(
+    cell: Cell, sizes: dict[str, int], max_iterations: int, keep: Path | None
+) -> pd.DataFrame:
+    """A row for each method and sample, with its gap to the best."""
+    tables = []
+    for method, n in sizes.items():
+        if not n or (cell.fit.restrictions and method in ("tau", "al1", "al2")):
+            continue
+        name = f"{cell.group} {cell.fit.r} {cell.fit.s} {method} {n} {max_iterations}.npy"
+        if keep and (keep / name).exists():
+            values = np.load(keep / name)
+        else:
+            values = measure(cell, method, n, max_iterations)
+            if keep:
+                np.save(keep / name, values)
+        table = pd.DataFrame(values, columns=["statistic", "converged", "iterations", "seconds"])
+        tables.append(table.reset_index(names="sample").assign(method=method))
+    table = pd.concat(tables, ignore_index=True).assign(
+        model=cell.group, r=cell.fit.r, s=cell.fit.s
+    )
+    return table.assign(gap=table.statistic - table.groupby("sample").statistic.transform("min"))
+
+
+def summary(table: pd.DataFrame) -> pd.DataFrame:
+    """`unflagged` counts the misses of runs that report convergence."""
+    missed, converged = ~(table.gap <= MISS), table.converged == 1
+    table = table.assign(missed=missed, unflagged=missed & converged, unconverged=~converged)
+    return table.groupby(["model", "method"], sort=False).agg(
+        samples=("gap", "size"),
+        missed=("missed", "sum"),
+        unflagged=("unflagged", "sum"),
+        unconverged=("unconverged", "sum"),
+        largest_gap=("gap", "max"),
+        median_iterations=("iterations", "median"),
+        mean_iterations=("iterations", "mean"),
+        ms=("seconds", lambda seconds: 1e3 * seconds.mean()),
+    )
+
+
+def on_the_data() -> None:
+    """Each algorithm's iterations in each cell of the rank table, and its gap to the search."""
+    for name, model in available().items():
+        best = model.rank_test().table.set_index(["r", "s"]).statistic
+        tests = {method: model.rank_test(method=method) for method in ALGORITHMS}
+        columns = {
+            "iterations": {m: t.search.iterations.to_numpy() for m, t in tests.items()},
+            "gap": {m: t.table.statistic.to_numpy() - best.to_numpy() for m, t in tests.items()},
+        }
+        table = pd.concat({key: pd.DataFrame(c, best.index) for key, c in columns.items()}, axis=1)
+        print(name, table[table.iterations.any(axis=1)].to_string(float_format="%.1e"), sep="\n")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=1000, help="for each hypothesis")
-    samples = parser.parse_args().samples
-    print(f"{'model':8}{'samples':>9}{'lost':>6}", *(f"{n:>11}" for n in ["bootstrap", *SEARCHES]))
-    for name, model in available().items():
-        models = SecondOrder(model._forms.of_order(2), ml=True, seed=0)
-        nulls = [
-            rank_statistics.second_order_null(models, solution)
-            for solution in models.table().values()
-            if solution.found is not None
-        ]
-        wider = [n._replace(statistics=partial(statistics, n), width=4) for n in nulls]
-        values = np.vstack([d.valid for d in bootstrap.replicate(wider, samples, "iid", 1, -1)])
-        misses = (values > values.min(axis=1, keepdims=True) + 1e-3).sum(axis=0)
-        lost = samples * len(nulls) - len(values)
-        print(f"{name:8}{len(values):9}{lost:6}", *(f"{count:11}" for count in misses), flush=True)
+    parser.add_argument("kinds", nargs="*", default=["data", "unrestricted", "restricted"])
+    parser.add_argument("--samples", type=int, default=1000, help="for each model and method")
+    parser.add_argument("--sizes", nargs="*", default=[], metavar="METHOD=N", help="exceptions")
+    parser.add_argument("--max-iterations", type=int, default=10_000)
+    parser.add_argument("--keep", type=Path, help="a folder of finished parts, to resume from")
+    given = parser.parse_args()
+    sizes = dict.fromkeys(SEARCHES + ALGORITHMS, given.samples)
+    sizes |= {method: int(n) for method, n in (item.split("=") for item in given.sizes)}
+    for kind in given.kinds:
+        if kind == "data":
+            on_the_data()
+            continue
+        parts = [compared(cell, sizes, given.max_iterations, given.keep) for cell in cells(kind)]
+        table = pd.concat(parts)
+        print(summary(table).round(3).to_string(), flush=True)
+        misses = table[table.method.isin(["auto", "bootstrap"]) & ~(table.gap <= MISS)]
+        if len(misses):
+            print(misses[["model", "r", "s", "method", "sample", "converged", "gap"]].to_string())
 
 
 if __name__ == "__main__":

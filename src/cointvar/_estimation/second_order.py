@@ -78,11 +78,16 @@ def hypotheses(p: int) -> list[Ranks]:
 
 
 class SecondOrder:
-    """Solves the hypotheses of one design, by maximum likelihood if `ml` and else in two steps."""
+    """Solves the hypotheses of one design, by maximum likelihood if `ml` and else in two steps.
 
-    def __init__(self, design: Design, ml: bool, seed: int) -> None:
+    `search` alone also takes a batch of `samples` in place of the design's data.
+    """
+
+    def __init__(
+        self, design: Design, ml: bool, seed: int, samples: Compressed | None = None
+    ) -> None:
         self.design, self.ml, self.seed = design, ml, seed
-        self.data = compress(design)
+        self.data = samples or compress(design)
         self.profile = whiten(self.data)
         self.steps = [TwoStep(self.data, self.profile, r) for r in range(self.data.p + 1)]
 
@@ -98,12 +103,18 @@ class SecondOrder:
         nobs, steps = self.design.spec.nobs, self.steps[r]
         if not (self.ml and needs_search(self.data.p, r, s)):
             return Solution(r, s, nobs * float(steps.loss(s)[0]), steps.tau(s), None)
-        chart = Chart.of(self.profile, r, s)
-        informed = np.stack([steps.tau(s), *self._nested(r, s, solved)], axis=1)
-        rng = np.random.default_rng([self.seed, r, s])
-        found = search_tau(self.profile, chart, informed, THOROUGH, rng, newton.minimise)
+        found = self.search(r, s, solved, newton.minimise)
         tau = estimates.relations(self.data, self.profile, found.point, r)[1]
         return Solution(r, s, nobs * float(found.value[0]), tau, found)
+
+    def search(
+        self, r: int, s: int, solved: Mapping[Ranks, Solution], minimise: newton.Minimiser
+    ) -> Found:
+        """The maximum of H(r, s) in each sample."""
+        chart = Chart.of(self.profile, r, s)
+        informed = np.stack([self.steps[r].tau(s), *self._nested(r, s, solved)], axis=1)
+        rng = np.random.default_rng([self.seed, r, s])
+        return search_tau(self.profile, chart, informed, THOROUGH, rng, minimise)
 
     def estimates(self, solution: Solution) -> Estimates:
         """All the coefficients of a solution."""

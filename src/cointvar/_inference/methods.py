@@ -82,10 +82,11 @@ def on_data(
     problem, nobs = runner.problem, runner.problem.design.spec.nobs
     run = runner.run(problem.data, np.random.default_rng([seed, problem.r, problem.s]))
     path = log_likelihood(problem.data.r00[0], nobs) - nobs / 2 * run.paths[0]
-    convergence = Convergence(
-        bool(run.converged[0]), int(run.iterations[0]), runner.starts, path=tuple(path.tolist())
-    )
-    return runner.fitted(run, normalize), float(run.value[0]), convergence
+    fitted = runner.fitted(run, normalize)
+    # Where vectors have all but merged, rounding parts the estimates from the end of the run.
+    converged = bool(run.converged[0] and abs(fitted.estimates.llf - path[-1]) < 1e-5)
+    how = Convergence(converged, len(path) - 1, runner.starts, path=tuple(path.tolist()))
+    return fitted, float(run.value[0]), how
 
 
 def rank_null(runner: Runner, estimates: Estimates) -> Null:
