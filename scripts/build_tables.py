@@ -6,6 +6,8 @@ Run from the repository's root: python scripts/build_tables.py
 import argparse
 from pathlib import Path
 
+from joblib import parallel_config
+
 from cointvar._inference import rank_tables
 from cointvar._single import surfaces
 
@@ -20,7 +22,18 @@ def main() -> None:
     parser.add_argument("--output", type=Path, help="a folder to write to, in place of the package")
     parser.add_argument("--n-jobs", type=int, default=-1)
     parser.add_argument("--fraction", type=float, default=1.0, help="share of the usual draws")
+    parser.add_argument("--scheduler", help="the address of a Dask scheduler to run on")
     arguments = parser.parse_args()
+    if arguments.scheduler:
+        from distributed import Client
+
+        with Client(arguments.scheduler), parallel_config(backend="dask"):
+            rebuild(arguments)
+    else:
+        rebuild(arguments)
+
+
+def rebuild(arguments: argparse.Namespace) -> None:
     for name in [arguments.only] if arguments.only else BUILDERS:
         build, layer = BUILDERS[name]
         build(arguments.output or PACKAGE / layer / "data", arguments.n_jobs, arguments.fraction)

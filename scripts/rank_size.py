@@ -5,34 +5,34 @@ Run from the repository's root: python scripts/rank_size.py
 
 import argparse
 from collections import Counter
+from functools import partial
 
 import numpy as np
+import pandas as pd
 from models import available
 
 import cointvar as cv
-from cointvar._estimation.resampling import Source
 from cointvar._estimation.second_order import SecondOrder
 from cointvar._inference import bootstrap, rank_statistics
 
-RANKS = {"Danish": (2, 2), "US": (1, 2)}
+RANKS = {"Danish": [(3, 2), (2, 2), (3, 1), (2, 1)], "US": [(1, 2)]}
 
 
-def sizes(model: cv.CVAR, r: int, s: int, samples: int) -> np.ndarray:
-    """The rejection rates of the asymptotic, i.i.d. and wild tests, under Gaussian errors."""
-    fit, rng = model.fit(r, s), np.random.default_rng(0)
-    source = Source(fit._estimates.design, fit.var_coefs, fit.resid.to_numpy())
-    p = len(fit.omega)
-    law = cv.distributions.rank(s, p - r - s, model.deterministic)
-    pvalues = []
-    for seed in range(samples):
-        shocks = rng.multivariate_normal(np.zeros(p), fit.omega, (1, fit.nobs))
-        sample = cv.CVAR(source.paths(shocks)[0], model.lags)
-        models = SecondOrder(sample._forms.of_order(2), ml=True, seed=0)
+def pvalues(lags: int, r: int, s: int, data: pd.DataFrame, seed: int) -> dict[str, float]:
+    """Those of the test of (r, s); where there is no I(2) trend, of the I(1) test of r."""
+    model = cv.CVAR(data, lags)
+    # Only the true hypothesis is resampled, which takes a twentieth of the time of the table.
+    if r + s == data.shape[1]:
+        null = rank_statistics.first_order_nulls(model._forms.of_order(1))[r]
+        statistic = model.rank_test(1).table.statistic[r]
+    else:
+        models = SecondOrder(model._forms.of_order(2), ml=True, seed=0)
         solution = models.solve(r, s, {})
-        null = rank_statistics.second_order_null(models, solution)
-        draws = [bootstrap.replicate([null], 199, kind, seed, 1)[0] for kind in bootstrap.RESAMPLES]
-        pvalues.append([law.sf(solution.statistic), *(d.pvalue(solution.statistic) for d in draws)])
-    return np.mean(np.array(pvalues) <= 0.05, axis=0)
+        null, statistic = rank_statistics.second_order_null(models, solution), solution.statistic
+    return {"asymptotic": cv.distributions.rank(s, data.shape[1] - r - s).sf(statistic)} | {
+        kind: bootstrap.replicate([null], 199, kind, seed, 1)[0].pvalue(statistic)
+        for kind in bootstrap.RESAMPLES
+    }
 
 
 def joint_choices(sequence: str, samples: int) -> Counter[tuple[object, object]]:
@@ -50,12 +50,11 @@ def main() -> None:
     parser.add_argument("--samples", type=int, default=1000)
     samples = parser.parse_args().samples
     for name, model in available().items():
-        asymptotic, iid, wild = sizes(model, *RANKS[name], samples)
-        print(
-            f"{name}, (r, s) = {RANKS[name]}, T = {model.nobs}: asymptotic {asymptotic:.1%}, "
-            f"i.i.d. bootstrap {iid:.1%}, wild bootstrap {wild:.1%}",
-            flush=True,
-        )
+        for r, s in RANKS[name]:
+            table = cv.monte_carlo(model.fit(r, s), partial(pvalues, model.lags, r, s), samples)
+            rates = ", ".join(f"{key} {rate:.1%}" for key, rate in (table <= 0.05).mean().items())
+            lost = table.isna().any(axis=1).sum()
+            print(f"{name}, {(r, s)}, T = {model.nobs}: {rates}; {lost} lost", flush=True)
     for sequence in ("ranks", "cases"):
         print(
             f"sequence={sequence!r}, truth ('constant', 0):", dict(joint_choices(sequence, samples))

@@ -29,6 +29,7 @@ if _TYPE_CHECKING:
     from cointvar._model.impulse_response import ImpulseResponse, VarianceDecomposition
     from cointvar._model.joint_result import DeterministicSelection
     from cointvar._model.lag_result import LagSelection
+    from cointvar._model.monte_carlo import monte_carlo
     from cointvar._model.process import Process
     from cointvar._model.rank_result import RankTest
     from cointvar._model.recursive_beta import RecursiveBeta
@@ -80,6 +81,7 @@ __all__ = [
     "__version__",
     "datasets",
     "distributions",
+    "monte_carlo",
     "read",
     "regression",
     "unitroot",
@@ -120,6 +122,7 @@ _HOMES = {
     "Translation": "_model.translation",
     "VariableTests": "_model.variable_tests",
     "VarianceDecomposition": "_model.impulse_response",
+    "monte_carlo": "_model.monte_carlo",
     "read": "_files.reading",
 }
 

@@ -1,8 +1,10 @@
 """Seeded simulations in batches, on several workers, with a progress bar."""
 
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import partial
 from numbers import Integral
 from typing import TypeVar
@@ -12,6 +14,7 @@ import numpy as np
 from cointvar._errors import CointvarError
 
 T = TypeVar("T")
+_IN_JOB = ContextVar("in_job", default=False)
 
 
 def batches(
@@ -40,22 +43,59 @@ def require_jobs(n_jobs: object) -> int:
     return int(n_jobs)
 
 
-def run(jobs: Sequence[Callable[[], T]], n_jobs: int, description: str) -> list[T]:
+def run(
+    jobs: Sequence[Callable[[], T]], n_jobs: int, description: str, prefer: str = "threads"
+) -> list[T]:
     """The results of `jobs`, in order.
 
-    The workers are threads, unless ``joblib.parallel_config`` names another back end. Jobs
-    should be short: Ctrl-C waits for those that have begun.
+    The workers are those that it should `prefer`, unless ``joblib.parallel_config`` names another
+    back end. Jobs should be short: Ctrl-C waits for those that have begun.
     """
+    if _IN_JOB.get():
+        # Every worker is busy already.
+        return [job() for job in jobs]
     from joblib import Parallel, delayed
-    from threadpoolctl import threadpool_limits
 
     results = []
-    parallel = Parallel(n_jobs=n_jobs, prefer="threads", return_as="generator")
-    with threadpool_limits(1), _progress(description, len(jobs)) as advance:
-        for result in parallel(delayed(job)() for job in jobs):
+    parallel = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
+    with _ONE_THREAD, _progress(description, len(jobs)) as advance:
+        for result in parallel(delayed(_work)(job) for job in jobs):
             results.append(result)
             advance()
     return results
+
+
+def _work(job: Callable[[], T]) -> T:
+    token = _IN_JOB.set(True)
+    try:
+        with _ONE_THREAD:
+            return job()
+    finally:
+        _IN_JOB.reset(token)
+
+
+class _OneThread:
+    """Keeps BLAS to one thread, a setting of the whole process, while any job is running."""
+
+    def __init__(self) -> None:
+        self._lock, self._users = threading.Lock(), 0
+
+    def __enter__(self) -> None:
+        from threadpoolctl import threadpool_limits
+
+        with self._lock:
+            if not self._users:
+                self._limits = threadpool_limits(1)
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limits.restore_original_limits()
+
+
+_ONE_THREAD = _OneThread()
 
 
 @contextmanager
