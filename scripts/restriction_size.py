@@ -12,7 +12,7 @@ from models import SECTION_6, restricted
 
 import cointvar as cv
 
-# Two prices with one I(2) trend, and a third variable that is I(1) and does not adjust to the relation.
+# Two prices with one I(2) trend, and an I(1) variable that does not adjust to the relation.
 BETA, ALPHA, DELTA = [1.0, -1.0, 0.5], [-0.4, 0.2, 0.0], [0.5, 0.5, 0.0]
 TAU, ZETA = np.array([BETA, [0, 0, 1]]).T, np.array([[-0.5, 0.1], [0.2, 0.2], [0.0, -0.7]])
 OMEGA = [[1.0, 0.3, 0.2], [0.3, 1.0, 0.1], [0.2, 0.1, 1.0]]
