@@ -32,8 +32,8 @@ def names() -> tuple[str, ...]:
     return tuple(EXAMPLES)
 
 
-def load(name: str) -> pd.DataFrame:
-    """A bundled data set, with a quarterly PeriodIndex.
+def load(name: str, vars: str | None = None) -> pd.DataFrame:
+    """A bundled data set, with a quarterly PeriodIndex; `vars` transforms it, as in `read`.
 
     Both files are in the public domain, and were taken from the statsmodels package.
 
@@ -53,4 +53,5 @@ def load(name: str) -> pd.DataFrame:
         header, *rows = csv.reader(file)
     dates = pd.PeriodIndex([row[0] for row in rows], freq="Q", name="date")
     frame = pd.DataFrame([list(map(float, row[1:])) for row in rows], dates, header[1:])
-    return variables(frame, example.variables) if example.variables else frame
+    frame = variables(frame, example.variables) if example.variables else frame
+    return frame if vars is None else variables(frame, vars)
