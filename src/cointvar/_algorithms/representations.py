@@ -6,11 +6,10 @@ All are in the data's units and over all q rows of X*, and orthogonality is in t
 from typing import NamedTuple
 
 import numpy as np
+import scipy.linalg
 
-from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import coordinates, leading_rows, project, scaled_complement
-
-_WEIGHTY = 0.3
+from cointvar._linalg.arrays import Array, Integers
+from cointvar._linalg.subspaces import coordinates, project
 
 
 class Model(NamedTuple):
@@ -93,7 +92,7 @@ def delta(model: Model) -> Delta:
 
 def tau(model: Model) -> Tau:
     """rho = (I : 0)', since tau begins with beta."""
-    alpha_perp = _identified_complement(model.alpha, 1 / model.shocks)[0]
+    alpha_perp = _identified_complement(model.alpha, model.shocks)[0]
     # The part of zeta along alpha, in the metric of Omega, goes to psi.
     root = np.linalg.cholesky(model.omega / np.outer(model.shocks, model.shocks))
     zeta, alpha = (
@@ -139,10 +138,17 @@ def _qr(a: Array) -> tuple[Array, Array]:
     return q[np.argsort(order)] * signs, r * signs[:, None]
 
 
-def _identified_complement(a: Array, scale: Array) -> tuple[Array, list[int]]:
-    """The complement of `a` with an identity matrix in some rows, and those rows."""
-    standard = scaled_complement(a, scale) / scale[:, None]
-    rows = leading_rows(standard, _WEIGHTY)
-    basis = standard @ np.linalg.inv(standard[rows]) * scale[:, None] / scale[rows]
-    basis[rows] = np.eye(len(rows))
+def _identified_complement(a: Array, scale: Array) -> tuple[Array, Integers]:
+    """The complement of `a` with an identity matrix in some rows, and those rows.
+
+    They are the rows that weigh most once multiplied by `scale`, so that combinations of the
+    columns stay accurate however the variables' units differ.
+    """
+    n, k = a.shape
+    order = (
+        np.argsort(scipy.linalg.lu(a / scale[:, None], p_indices=True)[0]) if k else np.arange(n)
+    )
+    others, rows = order[:k], np.sort(order[k:])
+    basis = np.eye(n)[:, rows]
+    basis[others] = -np.linalg.solve(a[others].T, a[rows].T)
     return basis, rows

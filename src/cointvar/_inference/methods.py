@@ -23,14 +23,15 @@ from cointvar._restrictions.fitted import Fitted, row_sizes
 from cointvar._restrictions.hypothesis import Hypothesis
 
 Method = Literal["auto", "ml", "two_step"] | Name | Algorithm
-METHODS = ("auto", "ml", "two_step", *TITLES)
+# The methods that are not a paper's algorithm.
+METHODS = ("auto", "ml", "two_step")
 
 
 def algorithm_of(method: object) -> Algorithm | None:
     """The paper's algorithm that `method` names; None for the search and the two-step estimator."""
     if isinstance(method, Algorithm):
         return method
-    require_choice("method", method, METHODS)
+    require_choice("method", method, (*METHODS, *TITLES))
     return Algorithm(method) if method in TITLES else None  # type: ignore[arg-type]
 
 

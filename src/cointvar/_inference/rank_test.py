@@ -20,8 +20,7 @@ from cointvar._linalg.arrays import Array
 from cointvar._restrictions.hypothesis import Hypothesis
 from cointvar._restrictions.layout import Layout
 
-# Those that are not a paper's algorithm.
-METHODS = ("auto", "ml", "two_step")
+METHODS = methods.METHODS
 
 
 @dataclass(frozen=True)
