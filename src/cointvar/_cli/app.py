@@ -10,6 +10,7 @@ import typer
 from typer.core import TyperGroup
 
 from cointvar._cli import commands
+from cointvar._cli.analyze_command import analyze
 from cointvar._cli.cofeatures_command import cofeatures
 from cointvar._cli.forecast_command import forecast
 from cointvar._cli.inspect_command import inspect
@@ -60,11 +61,11 @@ def _root(
 ) -> None:
     """Cointegrated VAR analysis of I(1) and I(2) time series.
 
-    Try: cointvar analyze --example us_money
+    Try: cointvar analyze --example us_money -o report.html
     """
 
 
-for _command in (commands.analyze, commands.rank, commands.fit, cofeatures, forecast):
+for _command in (analyze, commands.rank, commands.fit, cofeatures, forecast):
     app.command(cls=ModelCommand)(_command)
 app.command()(unitroot)
 app.command()(inspect)

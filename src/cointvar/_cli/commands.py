@@ -28,27 +28,11 @@ Resample = Annotated[str, _option("NAME", "iid, or wild for heteroskedastic erro
 Level = Annotated[float, _option("X", "The significance level of each test.")]
 Seed = Annotated[int, _option("N", "Fixes all random numbers.")]
 Jobs = Annotated[int, _option("N", "Workers; -1 uses every core.")]
+Restrict = Annotated[
+    list[str] | None,
+    _option("TEXT|FILE", "Restrictions, as in 'beta\\[m, *] + beta\\[p, *] = 0'. Repeatable."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
-
-
-@with_inputs
-def analyze(
-    inputs: Inputs,
-    max_lags: Annotated[int | None, _option("N", "The most lags to compare.")] = None,
-    order: Annotated[int | None, _option("1|2", "Default: 2, if the model has that form.")] = None,
-    method: Method = "auto",
-    bootstrap: Bootstrap = 999,
-    resample: Resample = "iid",
-    level: Level = 0.05,
-    seed: Seed = 0,
-    n_jobs: Jobs = -1,
-    as_json: Json = False,
-) -> None:
-    """Choose the lags, test the ranks with a bootstrap, and fit the model selected."""
-    from cointvar._model import analysis
-
-    test = _test(method, bootstrap, resample, level, seed, n_jobs)
-    show(analysis.analyze(*inputs, max_lags=max_lags, order=order, **test), as_json)
 
 
 @with_inputs
@@ -82,10 +66,7 @@ def fit(
     s: Annotated[
         int | None, _option("N", "I(1) trends. Without it, the I(1) model.", "--s", "-s")
     ] = None,
-    restrict: Annotated[
-        list[str] | None,
-        _option("TEXT|FILE", "Restrictions, as in 'beta[m, *] + beta[p, *] = 0'. Repeatable."),
-    ] = None,
+    restrict: Restrict = None,
     normalize: Annotated[
         str | None,
         _option("NAMES", "The variable that each relation is solved for, between commas."),

@@ -129,10 +129,13 @@ def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
 
 
 class ModelCommand(TyperCommand):
-    """Also takes ``--seasonal 4`` and ``--sample FIRST LAST``, which Typer cannot declare."""
+    """Also takes ``--seasonal 4`` and ``--sample FIRST LAST``, which Typer cannot declare.
+
+    The arguments as they were typed are kept in the context's ``meta``.
+    """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
-        args = list(args)
+        ctx.meta["typed"], args = tuple(args), list(args)
         for i in reversed(range(len(args))):
             flag, first, second = [*args[i : i + 3], "", ""][:3]
             if (flag == "--seasonal" and first.isdecimal()) or flag.startswith("--seasonal="):

@@ -1,9 +1,9 @@
 """What a result shows, before any format is chosen. Every string in it is plain text."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,10 +17,23 @@ class Facts:
 
 
 @dataclass(frozen=True)
+class Points(Facts):
+    """Findings or, with `doubts`, caveats. `parts` names the heading that each rests on."""
+
+    parts: Sequence[str]
+    doubts: bool = False
+
+
+Mark = Literal["passed", "chosen", "beyond"]
+
+
+@dataclass(frozen=True)
 class Table:
     """Cells already formatted. The first `stubs` columns label the rows.
 
     A wide table may be cut between the other columns only after each `together` of them.
+    `marks` show the way of a sequence of tests, by row and column. They only stress what the cells
+    say, so a format may ignore them.
     """
 
     caption: str
@@ -28,6 +41,7 @@ class Table:
     rows: Sequence[Sequence[str]]
     stubs: int = 1
     together: int = 1
+    marks: Mapping[tuple[int, int], Mark] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -35,6 +49,11 @@ class Paragraph:
     """Sentences."""
 
     text: str
+
+
+@dataclass(frozen=True)
+class Note(Paragraph):
+    """A caveat."""
 
 
 @dataclass(frozen=True)
@@ -47,12 +66,48 @@ class Equations:
 
 @dataclass(frozen=True)
 class Heading:
-    """The title of a part of a long document."""
+    """The title of a part of a long document or, if `minor`, of a part of that."""
+
+    text: str
+    minor: bool = False
+
+
+@dataclass(frozen=True)
+class Code:
+    """A program or a command, to be copied as it stands."""
 
     text: str
 
 
-Block = Facts | Table | Paragraph | Equations | Heading
+class Tile(NamedTuple):
+    """One drawing in SVG, with its title. That of a key to the others is empty."""
+
+    title: str
+    svg: str
+
+
+@dataclass(frozen=True)
+class Picture:
+    """Drawings under one caption. Only HTML shows them, so they are drawn on demand.
+
+    `pairs` belong side by side, two to a row.
+    """
+
+    caption: str
+    tiles: Callable[[], Sequence[Tile]]
+    pairs: bool = False
+
+
+@dataclass(frozen=True)
+class Details:
+    """Blocks that few readers need, which HTML folds away."""
+
+    caption: str
+    blocks: Sequence["Block"]
+
+
+Printed = Facts | Table | Paragraph | Equations | Heading | Code
+Block = Printed | Picture | Details
 
 
 @dataclass(frozen=True)
@@ -61,6 +116,17 @@ class Document:
 
     title: str
     blocks: Sequence[Block]
+
+
+def unfolded(blocks: Sequence[Block]) -> list[Printed]:
+    """The blocks as paper or a terminal takes them: without folds or pictures."""
+    flat = []
+    for block in blocks:
+        if isinstance(block, Details):
+            flat += unfolded(block.blocks)
+        elif not isinstance(block, Picture):
+            flat.append(block)
+    return flat
 
 
 def fixed(value: float, decimals: int = 2) -> str:
@@ -78,6 +144,11 @@ def probability(value: float) -> str:
     return "<0.001" if value < 0.001 else fixed(value, 3)
 
 
+def percent(share: float) -> str:
+    """A level of significance, as ``5%``."""
+    return f"{100 * share:g}%"
+
+
 def matrix(caption: str, frame: "pd.DataFrame") -> Table:
     """A labelled matrix of coefficients."""
     rows = [
@@ -89,4 +160,4 @@ def matrix(caption: str, frame: "pd.DataFrame") -> Table:
 
 def notes(texts: Sequence[str]) -> list[Block]:
     """Caveats, as the last paragraphs of a result."""
-    return [Paragraph(f"Note: {text}") for text in texts]
+    return [Note(f"Note: {text}") for text in texts]

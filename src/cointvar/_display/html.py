@@ -1,37 +1,121 @@
-"""A document as an HTML fragment, for notebooks."""
+"""A document as an HTML fragment, for notebooks and for the report's page."""
 
+import html
+import re
+from base64 import b64encode
 from collections.abc import Sequence
-from html import escape
 
-from cointvar._display.document import Block, Document, Equations, Facts, Heading, Table
+from cointvar._display.document import (
+    Block,
+    Code,
+    Details,
+    Document,
+    Equations,
+    Facts,
+    Heading,
+    Note,
+    Picture,
+    Points,
+    Table,
+)
+from cointvar._display.text import code_lines, printable
+
+# These classes keep MathJax from reading $x$ as a formula.
+_OPEN = '<div class="cointvar tex2jax_ignore mathjax_ignore">'
 
 
 def to_html(document: Document) -> str:
-    """The document as a ``div``, whose classes keep MathJax from reading ``$x$`` as a formula."""
-    body = "\n".join(map(_block, document.blocks))
+    """The document as a ``div``."""
+    return f"{_OPEN}\n<h3>{escape(document.title)}</h3>\n{fragment(document.blocks, 4)}\n</div>"
+
+
+def fragment(blocks: Sequence[Block], depth: int) -> str:
+    """The `blocks`, with headings of this `depth`."""
+    return "\n".join(_block(block, depth) for block in blocks)
+
+
+def escape(text: str) -> str:
+    """`text`, which stays text inside an element or an attribute."""
+    return html.escape(printable(text))
+
+
+def anchor(heading: str) -> str:
+    """The id of a heading."""
+    return re.sub("[^a-z0-9]+", "-", heading.lower())
+
+
+def _block(block: Block, depth: int) -> str:
+    if isinstance(block, Facts):
+        return _facts(block)
+    if isinstance(block, Table):
+        return _table(block)
+    if isinstance(block, Equations):
+        lines = (" ".join(f"<span>{escape(term)}</span>" for term in line) for line in block.lines)
+        body = "".join(f"<div><code>{line}</code></div>" for line in lines)
+        return f'<div class="equations"><p class="caption">{escape(block.caption)}</p>{body}</div>'
+    if isinstance(block, Picture):
+        return _picture(block)
+    if isinstance(block, Details):
+        body = fragment(block.blocks, depth)
+        return f"<details><summary>{escape(block.caption)}</summary>\n{body}\n</details>"
+    if isinstance(block, Code):
+        text = "\n".join(html.escape(line, quote=False) for line in code_lines(block))
+        return f"<pre><code>{text}</code></pre>"
+    if isinstance(block, Heading):
+        tag, name = f"h{depth + block.minor}", "" if block.minor else f' id="{anchor(block.text)}"'
+        return f"<{tag}{name}>{escape(block.text)}</{tag}>"
+    kind = ' class="note"' if isinstance(block, Note) else ""
+    return f"<p{kind}>{escape(block.text)}</p>"
+
+
+def _facts(facts: Facts) -> str:
+    kind, labels = "facts", [escape(label) for label, _ in facts.items]
+    if isinstance(facts, Points):
+        kind += " doubts" if facts.doubts else " findings"
+        pairs = zip(facts.parts, labels, strict=True)
+        labels = [f'<a href="#{anchor(part)}">{label}</a>' for part, label in pairs]
+    rows = (
+        f'<tr><th scope="row">{label}</th><td style="text-align:left">{escape(text)}</td></tr>'
+        for label, (_, text) in zip(labels, facts.items, strict=True)
+    )
+    return f'<table class="{kind}">{"".join(rows)}</table>'
+
+
+def _table(table: Table) -> str:
+    def cell(i: int, j: int, text: str) -> str:
+        tag, scope = ("th", ' scope="row"') if j < table.stubs else ("td", "")
+        mark = f' class="{table.marks[i, j]}"' if (i, j) in table.marks else ""
+        return f"<{tag}{scope}{mark}>{escape(text)}</{tag}>"
+
+    kinds = [' class="stub"' * (j < table.stubs) for j in range(len(table.header))]
+    heads = "".join(
+        f'<th scope="col"{kind}>{escape(text)}</th>'
+        for kind, text in zip(kinds, table.header, strict=True)
+    )
+    rows = "".join(
+        f"<tr>{''.join(cell(i, j, text) for j, text in enumerate(row))}</tr>"
+        for i, row in enumerate(table.rows)
+    )
+    # The caption stands outside, so that it wraps on a phone while the table scrolls.
+    caption = escape(table.caption)
     return (
-        '<div class="cointvar tex2jax_ignore mathjax_ignore">\n'
-        f"<h3>{escape(document.title)}</h3>\n{body}\n</div>"
+        f'<div class="table"><p class="caption">{caption}</p><div class="scroll">'
+        f'<table aria-label="{caption}"><thead><tr>{heads}</tr></thead><tbody>{rows}</tbody>'
+        "</table></div></div>"
     )
 
 
-def _row(cells: Sequence[str], headings: int) -> str:
-    tags = ["th" if j < headings else "td" for j in range(len(cells))]
-    inner = "".join(f"<{tag}>{escape(cell)}</{tag}>" for tag, cell in zip(tags, cells, strict=True))
-    return f"<tr>{inner}</tr>"
-
-
-def _block(block: Block) -> str:
-    if isinstance(block, Facts):
-        return f"<table>{''.join(_row(item, 1) for item in block.items)}</table>"
-    if isinstance(block, Table):
-        return (
-            f"<table><caption>{escape(block.caption)}</caption>"
-            f"<thead>{_row(block.header, len(block.header))}</thead>"
-            f"<tbody>{''.join(_row(row, block.stubs) for row in block.rows)}</tbody></table>"
-        )
-    if isinstance(block, Equations):
-        items = "".join(f"<li><code>{escape(' '.join(line))}</code></li>" for line in block.lines)
-        return f"<p>{escape(block.caption)}</p><ul>{items}</ul>"
-    tag = "h4" if isinstance(block, Heading) else "p"
-    return f"<{tag}>{escape(block.text)}</{tag}>"
+def _picture(picture: Picture) -> str:
+    tiles, keys = [], []
+    for title, svg in picture.tiles():
+        # As an image, a drawing shares no ids or styles with the page.
+        source = "data:image/svg+xml;base64," + b64encode(svg.encode()).decode()
+        if name := escape(title):
+            tiles.append(f'<div><p>{name}</p><img alt="Plot of {name}" src="{source}"></div>')
+        else:
+            keys.append(f'<img class="key" alt="Key to the plots" src="{source}">')
+    return (
+        f'<figure><figcaption class="caption">{escape(picture.caption)}</figcaption>'
+        f'<div class="tiles{" pairs" * picture.pairs}">{"".join(tiles)}</div>'
+        f"{''.join(keys)}</figure>"
+    )

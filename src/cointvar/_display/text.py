@@ -1,41 +1,87 @@
 """A document as text for a terminal."""
 
+import re
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
 
-from cointvar._display.document import Block, Document, Equations, Facts, Heading, Table
+from cointvar._display.document import (
+    Code,
+    Document,
+    Equations,
+    Facts,
+    Heading,
+    Printed,
+    Table,
+    unfolded,
+)
 
 WIDTH = 80
+# Controls, lone surrogates, line separators, and the marks that reverse the direction of writing.
+_STEERING = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
+# A line does not end inside "(r, s) = (1, 2)".
+_RANKS, _TIE = re.compile(r"(\(r, s\)|\b[rsT]) = (\(\d+, \d+\)|\d+)|\(\d+, \d+\)"), "\x00"
 
 
 def to_text(document: Document) -> str:
     """The document in lines of at most `WIDTH` characters, where its words allow."""
-    title = printable(document.title)
-    parts = [f"{title}\n{'=' * min(len(title), WIDTH)}"]
-    parts += ["\n".join(line.rstrip() for line in _lines(block)) for block in document.blocks]
-    return "\n\n".join(parts)
+    parts = [_underlined(document.title, "="), *map(_lines, unfolded(document.blocks))]
+    return "\n\n".join("\n".join(line.rstrip(" ") for line in part) for part in parts)
 
 
 def printable(text: str) -> str:
     """`text` with its control characters spelt out, so that a name cannot steer the terminal."""
-    return "".join(
-        c.encode("unicode_escape").decode() if unicodedata.category(c) == "Cc" else c for c in text
-    )
+    return _STEERING.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
+
+
+def code_lines(code: Code) -> list[str]:
+    """The lines of `code`, printable but for their tabs."""
+    return ["\t".join(map(printable, line.split("\t"))) for line in code.text.split("\n")]
+
+
+def panels(table: Table, width: int) -> list[list[int]]:
+    """The columns of `table` in groups that fit `width` characters, each with the row labels."""
+    widths, stubs = _widths(table), list(range(table.stubs))
+    found = [list(stubs)]
+    for j in range(table.stubs, len(widths), table.together):
+        group = range(j, j + table.together)
+        if found[-1] != stubs and sum(widths[k] + 2 for k in [*found[-1], *group]) > width:
+            found.append(list(stubs))
+        found[-1] += group
+    return found
+
+
+def _width(text: str) -> int:
+    """In a terminal, where Chinese takes two columns and an accent none."""
+    if text.isascii():
+        return len(text)
+    spacing = (c for c in text if not unicodedata.combining(c))
+    return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing)
+
+
+def _widths(table: Table) -> list[int]:
+    columns = zip(table.header, *table.rows, strict=True)
+    return [max(_width(printable(cell)) for cell in column) for column in columns]
 
 
 def _wrap(text: str, first: str = "") -> list[str]:
-    return textwrap.wrap(
-        printable(text),
+    lines = textwrap.wrap(
+        _RANKS.sub(lambda found: found[0].replace(" ", _TIE), printable(text)),
         WIDTH,
         initial_indent=first,
         subsequent_indent=" " * len(first),
         break_on_hyphens=False,
         break_long_words=False,
     )
+    return [line.replace(_TIE, " ") for line in lines]
 
 
-def _lines(block: Block) -> Iterator[str]:
+def _underlined(text: str, rule: str) -> Iterator[str]:
+    yield from (lines := _wrap(text))
+    yield rule * min(max(map(_width, lines), default=0), WIDTH)
+
+
+def _lines(block: Printed) -> Iterator[str]:
     if isinstance(block, Facts):
         width = max(len(label) for label, _ in block.items) + 2
         for label, value in block.items:
@@ -47,8 +93,12 @@ def _lines(block: Block) -> Iterator[str]:
         yield from _wrap(block.caption)
         for terms in block.lines:
             yield from _equation(terms)
+    elif isinstance(block, Heading) and block.minor:
+        yield from _underlined(block.text, ".")
     elif isinstance(block, Heading):
-        yield from ["", printable(block.text), "-" * min(len(block.text), WIDTH)]
+        yield from ["", *_underlined(block.text, "-")]
+    elif isinstance(block, Code):
+        yield from code_lines(block)
     else:
         yield from _wrap(block.text)
 
@@ -64,20 +114,16 @@ def _equation(terms: Sequence[str]) -> Iterator[str]:
 
 
 def _table(table: Table) -> Iterator[str]:
-    """A wide table is cut into panels, each with the row labels."""
-    cells = [[printable(cell) for cell in row] for row in [table.header, *table.rows]]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    stubs = list(range(table.stubs))
-    panels = [list(stubs)]
-    for j in range(table.stubs, len(widths), table.together):
-        group = range(j, j + table.together)
-        if panels[-1] != stubs and sum(widths[k] + 2 for k in [*panels[-1], *group]) > WIDTH:
-            panels.append(list(stubs))
-        panels[-1] += group
-    for number, panel in enumerate(panels):
+    widths = _widths(table)
+
+    def padded(row: Sequence[str], j: int) -> str:
+        cell = printable(row[j])
+        gap = " " * (widths[j] - _width(cell))
+        return cell + gap if j < table.stubs else gap + cell
+
+    for number, panel in enumerate(panels(table, WIDTH)):
         head, *body = [
-            "  " + "  ".join(f"{row[j]:{'<' if j in stubs else '>'}{widths[j]}}" for j in panel)
-            for row in cells
+            "  " + "  ".join(padded(row, j) for j in panel) for row in [table.header, *table.rows]
         ]
         yield from [""] if number else []
-        yield from [head, "  " + "-" * (len(head) - 2), *body]
+        yield from [head, "  " + "-" * (_width(head) - 2), *body]

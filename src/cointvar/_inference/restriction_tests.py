@@ -3,11 +3,13 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from cointvar._errors import CointvarError, require_choice, require_integer
 from cointvar._inference import bootstrap, workers
 from cointvar._inference.bootstrap import MOST_LOST, Null
+from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._linalg.arrays import Array
 from cointvar._restrictions.hypothesis import Hypothesis
@@ -84,7 +86,7 @@ def resampled(
     resample: str,
     seed: int,
     n_jobs: int,
-) -> HypothesisTest:
+) -> BootstrapTest:
     """`test` with its p-value from samples drawn under the `null`."""
     require_integer("replications", replications, 1)
     require_choice("resample", resample, bootstrap.RESAMPLES)
@@ -117,7 +119,7 @@ def resampled(
         "explosive": draws.explosive,
     }
     points = {level: draws.critical_value(level) for level in _LEVELS}
-    return HypothesisTest(
+    return BootstrapTest(
         name=f"{test.name}, by bootstrap",
         null=test.null,
         statistic=test.statistic,
@@ -127,4 +129,5 @@ def resampled(
         critical_values={level: x for level, x in points.items() if np.isfinite(x)},
         details={**test.details, **counts},
         notes=tuple(notes),
+        draws=pd.Series(draws.values[:, 0], pd.RangeIndex(1, replications + 1), name="statistic"),
     )

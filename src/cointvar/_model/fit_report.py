@@ -78,11 +78,12 @@ def document(fit: "Fit") -> Document:
     elif found.iterations:
         gaps = (fit.llf - other for other in found.other_maxima)
         facts += [("Search", wording.search_words(found.starts, found.agreeing_starts, gaps))]
-    body = [Facts(facts), *_restrictions(fit), *_estimates(fit), _roots(fit)]
+    body = [Facts(facts), *restrictions(fit), *relations(fit), *matrices(fit), _roots(fit)]
     return Document(f"I({design.order}) model", [*body, *blocks.notes(fit.notes)])
 
 
-def _restrictions(fit: Any) -> Iterator[Block]:
+def restrictions(fit: Any) -> Iterator[Block]:
+    """The restrictions, if there are any, and their test."""
     if not fit.restrictions:
         return
     yield Equations("Restrictions", [line.split(" ") for line in fit.restrictions])
@@ -95,20 +96,26 @@ def _restrictions(fit: Any) -> Iterator[Block]:
         yield from fit.translation._blocks()
 
 
-def _estimates(fit: Any) -> Iterator[Block]:
+def relations(fit: Any) -> Iterator[Equations]:
+    """The stationary relations, and the combinations that are I(1)."""
     if fit.r and fit.s is None:
         yield _numbered(
-            "Stationary relations, beta'X", [_levels(fit, fit.beta[j]) for j in fit.beta]
+            "Stationary relations, beta'X", [levels(fit, fit.beta[j]) for j in fit.beta]
         )
     elif fit.r:
-        sums = [_levels(fit, fit.beta[j]) + _differences(fit, fit.delta[j]) for j in fit.beta]
+        sums = [levels(fit, fit.beta[j]) + _differences(fit, fit.delta[j]) for j in fit.beta]
         yield _numbered("Stationary relations, beta'X + delta'dX", sums)
     if fit.s:
         yield _numbered(
             "Combinations that are I(1), beta1'X", [list(v.items()) for _, v in fit.beta1.items()]
         )
+
+
+def matrices(fit: Any, names: Sequence[str] = tuple(_CAPTIONS)) -> Iterator[Table]:
+    """Those of these matrices that the fit has, with their standard errors if they come quickly."""
     errors, fixed_ = (fit.std_errors, fit.fixed) if fit._quick else ({}, {})
-    for name, caption in _CAPTIONS.items():
+    for name in names:
+        caption = _CAPTIONS[name]
         if name in fit._MATRICES and (frame := getattr(fit, name)).size:
             yield (
                 _matrix(caption, frame, errors[name], fixed_[name])
@@ -134,7 +141,8 @@ def _matrix(caption: str, frame: pd.DataFrame, errors: pd.DataFrame, fixed_: pd.
     return Table(caption, heads, rows, together=2)
 
 
-def _levels(fit: "Fit", vector: pd.Series) -> list[tuple[str, float]]:
+def levels(fit: "Fit", vector: pd.Series) -> list[tuple[str, float]]:
+    """A relation's terms in the levels; a constant has no name."""
     constant = fit._estimates.design.spec.deterministic == "restricted_constant"
     return [("" if constant and name == "const" else name, x) for name, x in vector.items()]
 

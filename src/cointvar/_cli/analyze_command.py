@@ -1,0 +1,112 @@
+"""``cointvar analyze``. The library loads only once it runs."""
+
+import shlex
+import sys
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cointvar._cli import commands
+from cointvar._cli.commands import Bootstrap, Jobs, Json, Level, Method, Resample, Seed, _option
+from cointvar._cli.model_options import Inputs, with_inputs
+from cointvar._display.text import printable, to_text
+from cointvar._errors import CointvarError, require_integer
+
+if TYPE_CHECKING:
+    from cointvar._report.reproduction import Origin
+
+_READING = ("sheet", "dates", "date_format", "decimal", "missing", "encoding")
+_PIPED = "data.csv"
+
+
+def _own(metavar: str, text: str, *flags: str) -> Any:
+    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel="Report")
+
+
+@with_inputs
+def analyze(
+    inputs: Inputs,
+    context: typer.Context,
+    output: Annotated[
+        str | None,
+        _own(
+            "FILE",
+            "Write the full report: .html, with plots; .tex, .json or .txt.",
+            "--output",
+            "-o",
+        ),
+    ] = None,
+    steps: Annotated[int | None, _own("N", "Periods that it forecasts. Default: 8.")] = None,
+    max_lags: Annotated[int | None, _option("N", "The most lags to compare.")] = None,
+    order: Annotated[int | None, _option("1|2", "Default: 2, if the model has that form.")] = None,
+    r: Annotated[
+        int | None, _option("N", "Stationary relations to fit. Default: as selected.", "--r", "-r")
+    ] = None,
+    s: Annotated[
+        int | None, _option("N", "I(1) trends. With --r alone, the I(1) model.", "--s", "-s")
+    ] = None,
+    restrict: commands.Restrict = None,
+    method: Method = "auto",
+    bootstrap: Bootstrap = 999,
+    resample: Resample = "iid",
+    level: Level = 0.05,
+    seed: Seed = 0,
+    n_jobs: Jobs = -1,
+    as_json: Json = False,
+) -> None:
+    """Choose the lags, test the ranks and fit the model. With -o, write a full report."""
+    from cointvar._report import analysis
+    from cointvar._report import output as files
+    from cointvar._report.report import Report
+
+    if output is not None:
+        named = [*(context.params["files"] or ()), *(restrict or ())]
+        files.checked(output, [0 if name == "-" else name for name in named])
+        steps = require_integer("--steps", 8 if steps is None else steps, 1)
+    elif steps is not None:
+        raise CointvarError("--steps is for the forecasts of a report. Add -o report.html.")
+    options = commands._test(method, bootstrap, resample, level, seed, n_jobs)
+    options |= {"max_lags": max_lags, "order": order, "r": r, "s": s}
+    options["restrict"] = [commands._restrictions(given) for given in restrict or ()]
+    result = analysis.analyze(inputs.data, inputs.lags, **inputs.terms, **options)
+    if output is None or steps is None:
+        commands.show(result, as_json)
+        if sys.stderr.isatty() and not as_json:
+            hint = "For diagnostics, plots and forecasts too, add: -o report.html"
+            print(f"\n{hint}", file=sys.stderr)
+        return
+
+    report = Report._of(result, steps, _origin(inputs, context.params, context.meta["typed"]))
+    report.save(output)
+    if as_json:
+        commands.show(report, as_json)
+    else:
+        print(to_text(report._opening), end="\n\n", flush=True)
+    print(f"The report is in {printable(output)}", file=sys.stderr)
+
+
+def _origin(inputs: Inputs, flags: Mapping[str, Any], typed: Sequence[str]) -> "Origin":
+    """The command as it was typed, with its seed, and the Python that reads the same series."""
+    from cointvar._report.reproduction import SERIES, Origin
+    from cointvar._report.step import keywords, literal
+
+    files = list(flags["files"] or ())
+    sources = [_PIPED if name == "-" else name for name in files] or [flags["example"]]
+    options = {name: flags[name] for name in _READING if files and flags[name]}
+
+    def read(text: str | None) -> str:
+        given = keywords(options if text is None else {"vars": text} | options)
+        function = "cv.read" if files else "cv.datasets.load"
+        return f"{function}({', '.join([*map(literal, sources), *given])})"
+
+    series = [name for name in SERIES if flags[name] is not None]
+    lines = [f"data = {read(flags['variables'])}", *(f"{x} = {read(flags[x])}" for x in series)]
+    if series and flags["variables"] is None:
+        others = [column for name in series for column in inputs.terms[name]]
+        lines.append(f'data = data.drop(columns={literal(others)}, errors="ignore")')
+    seeded = any(word.partition("=")[0] == "--seed" for word in typed)
+    seed = [] if seeded else ["--seed", str(flags["seed"])]
+    words = [*seed, *typed] if "--" in typed else [*typed, *seed]
+    remark = f"The data were piped in. The Python code expects them in the file {_PIPED}."
+    return Origin(lines, shlex.join(["cointvar", "analyze", *words]), remark * ("-" in files))

@@ -1,0 +1,117 @@
+"""A chart as a matplotlib figure, or as tiles of SVG. Pyplot and its windows are not involved."""
+
+import io
+from collections.abc import Iterable
+from typing import Any
+
+import matplotlib.style
+from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
+from matplotlib.ticker import MaxNLocator, ScalarFormatter
+
+from cointvar._display.document import Tile
+from cointvar._display.text import printable
+from cointvar._plots.chart import BLACK, GREY, Chart, Panel
+
+# In inches, and the type in points.
+_WIDTH, _HEIGHT, _TYPE = 3.6, 1.9, 8.5
+# A user's name is never a formula.
+_PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
+_KEY: dict[str, Any] = {"frameon": False, "fontsize": _TYPE, "handlelength": 2.6}
+# The same report gives the same bytes, whatever the user's own settings.
+_PAGE: list[Any] = ["default", {"svg.hashsalt": "cointvar", "svg.fonttype": "none"}]
+
+
+class Plot(Figure):
+    """A figure that shows in a notebook, though pyplot does not hold it."""
+
+    def _repr_png_(self) -> bytes:
+        image = io.BytesIO()
+        self.savefig(image, format="png", dpi=110)
+        return image.getvalue()
+
+    def show(self, warn: bool = True) -> None:
+        """Hand the figure to pyplot, which opens a window where there is a display."""
+        from matplotlib import pyplot
+
+        if self.canvas.manager is None:
+            this: Any = lambda *_, **__: self  # noqa: E731
+            pyplot.figure(FigureClass=this)
+        pyplot.show()
+
+
+def whole(chart: Chart) -> Figure:
+    """The panels in a grid, under the title and above the key."""
+    count = len(chart.panels)
+    columns = min(chart.columns or (1 if count < 3 else 2 if count < 7 else 3), count)
+    rows = -(-count // columns)
+    width, height = (7.2, 2.6) if columns == 1 else (_WIDTH if columns < 4 else 2.6, _HEIGHT)
+    if chart.square:
+        width, height = 4.4, 4.0
+    spacing = ConstrainedLayoutEngine(h_pad=0.07, w_pad=0.08)
+    figure = Plot((width * columns, height * rows + 0.7), layout=spacing, facecolor="white")
+    for number, panel in enumerate(chart.panels, 1):
+        axes = _drawn(figure.add_subplot(rows, columns, number), panel)
+        if (title := printable(panel.title)) != chart.title:
+            axes.set_title(title, loc="left", fontsize=_TYPE + 1, color=BLACK, wrap=True, **_PLAIN)
+    figure.suptitle(printable(chart.title), fontsize=_TYPE + 2.5, color=BLACK, **_PLAIN)
+    if entries := _entries(figure.axes):
+        _key(figure, entries, loc="outside lower center", ncols=3 if width * columns < 5 else 6)
+    return figure
+
+
+def tiles(chart: Chart) -> list[Tile]:
+    """A drawing of each panel, without its title; then one of the key, if there is any."""
+    height, drawn = _WIDTH * 0.75 if chart.square else _HEIGHT, []
+    with matplotlib.style.context(_PAGE):
+        for panel in chart.panels:
+            axes = Figure((_WIDTH, height)).add_axes((0.145, 0.14, 0.81, 0.77))
+            drawn.append(_drawn(axes, panel))
+            if axes.get_xlabel():
+                axes.set_position((0.145, 0.43 / height, 0.81, 0.93 - 0.43 / height))
+        found = [Tile(p.title, _svg(a.figure)) for p, a in zip(chart.panels, drawn, strict=True)]
+        if entries := _entries(drawn):
+            key = Figure((_WIDTH, 0.06 + 0.19 * -(-len(entries) // 2)))
+            _key(key, entries, loc="center left", ncols=2, borderaxespad=0, columnspacing=1.2)
+            found.append(Tile("", _svg(key)))
+    return found
+
+
+def _drawn(axes: Any, panel: Panel) -> Any:
+    axes.set_facecolor("white")
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.spines[["left", "bottom"]].set(color=GREY, linewidth=0.6)
+    axes.tick_params(labelsize=_TYPE, labelcolor=BLACK, color=GREY, length=2.5, width=0.6, pad=2)
+    axes.grid(axis="y", color="#E4E4E4", linewidth=0.5)
+    axes.set_axisbelow(True)
+    axes.margins(x=0.01, y=0.08)
+    axes.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    numbers = ScalarFormatter()
+    numbers.set_powerlimits((-4, 5))
+    axes.yaxis.set_major_formatter(numbers)
+    panel.draw(axes)
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.get_offset_text().set(fontsize=_TYPE - 1, color=BLACK)
+        axis.label.set(fontsize=_TYPE, color=BLACK)
+    return axes
+
+
+def _entries(drawn: Iterable[Any]) -> dict[str, Any]:
+    """An artist for each label. Matplotlib hides one that begins with _, so names get a space."""
+    pairs = (pair for axes in drawn for pair in zip(*axes.get_legend_handles_labels(), strict=True))
+    return {printable(label): artist for artist, label in pairs}
+
+
+def _key(figure: Figure, entries: dict[str, Any], **place: Any) -> None:
+    legend = figure.legend(list(entries.values()), list(entries), **_KEY, **place)
+    for text in legend.get_texts():
+        text.set(color=BLACK, **_PLAIN)
+
+
+def _svg(figure: Figure) -> str:
+    text = io.StringIO()
+    figure.savefig(
+        text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
+    )
+    svg = text.getvalue()
+    return svg[svg.index("<svg") :]

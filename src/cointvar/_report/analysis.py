@@ -1,0 +1,217 @@
+"""The main job in one call: judge each series, choose the lags, test the ranks, and fit."""
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from cointvar._design.deterministic import Deterministic
+from cointvar._display.document import Block, Document, Facts, Heading, Note, Paragraph
+from cointvar._display.result import Result
+from cointvar._display.strict_json import plain
+from cointvar._errors import CointvarError, listing, require_choice, require_level
+from cointvar._inference.bootstrap import Resample
+from cointvar._inference.methods import Method
+from cointvar._model import header, wording
+from cointvar._model.cvar import CVAR
+from cointvar._model.fit import Fit
+from cointvar._model.lag_result import LagSelection
+from cointvar._model.rank_result import RankTest
+from cointvar._report import choices, excerpts
+from cointvar._report.report import Report
+from cointvar._report.reproduction import Origin
+from cointvar._report.step import Step, Written, attempt, literal, progress, take
+from cointvar._single.order import IntegrationOrder, integration_order
+
+_STEPS = ("integration_order", "lag_selection", "rank_test", "fit", "unrestricted_fit")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis(Result):
+    """What `analyze` returns. A step that was not taken is None.
+
+    Attributes
+    ----------
+    model : CVAR
+        With the lags given or chosen.
+    choices : tuple of str
+        What was chosen, and why.
+    """
+
+    model: CVAR
+    choices: tuple[str, ...]
+    _steps: Mapping[str, Step]
+    _terms: Mapping[str, Any]
+    _options: Mapping[str, Any]
+
+    @property
+    def integration_order(self) -> IntegrationOrder | None:
+        """Each series by itself, over the model's sample and the lags before it."""
+        return self._steps["integration_order"].result
+
+    @property
+    def lag_selection(self) -> LagSelection | None:
+        """The comparison that chose the lags, unless they were given."""
+        return self._steps["lag_selection"].result
+
+    @property
+    def rank_test(self) -> RankTest:
+        """The tests of the ranks."""
+        return self._steps["rank_test"].result
+
+    @property
+    def fit(self) -> Fit | None:
+        """The estimates at the ranks given or selected, under any restrictions."""
+        return self._steps["fit"].result
+
+    @property
+    def unrestricted_fit(self) -> Fit | None:
+        """Where there are restrictions, the estimates without them."""
+        return self._steps["unrestricted_fit"].result
+
+    def report(self, steps: int = 8) -> Report:
+        """Check the fit, forecast `steps` periods ahead, and put it all in words and plots."""
+        return Report._of(self, steps, Origin())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON; a step that was not taken is None."""
+        return {name: plain(getattr(self, name)) for name in (*_STEPS, "choices")}
+
+    def _document(self) -> Document:
+        facts = header.facts(self.model._spec)
+        blocks: list[Block] = [Facts(facts)]
+        for step in (self.integration_order, self.lag_selection, self.rank_test, self.fit):
+            if step is not None:
+                fresh = (b for b in excerpts.body(step, facts) if not _said(b, blocks))
+                blocks += [Heading(step._document().title), *fresh]
+        blocks += [Heading("What was chosen, and why"), *map(Paragraph, self.choices)]
+        return Document("Cointegration analysis", blocks)
+
+
+def analyze(
+    data: Any,
+    lags: int | None = None,
+    deterministic: Deterministic = "restricted_trend",
+    *,
+    max_lags: int | None = None,
+    order: Literal[1, 2] | None = None,
+    r: int | None = None,
+    s: int | None = None,
+    restrict: Any = None,
+    method: Method = "auto",
+    bootstrap: int = 999,
+    resample: Resample = "iid",
+    level: float = 0.05,
+    seed: int = 0,
+    n_jobs: int = -1,
+    **terms: Any,
+) -> Analysis:
+    """Judge each series, choose the lags, test the ranks, and fit the model selected.
+
+    ``analyze(data).report().save("report.html")`` is what ``cointvar analyze -o`` does.
+
+    Parameters
+    ----------
+    data, deterministic, **terms
+        As for `CVAR`, with its other arguments, such as `seasonal`, `impulses` and `sample`.
+    lags : int, optional
+        By default, the choice of Hannan and Quinn's criterion among 1 to `max_lags`.
+    order : {1, 2}, optional
+        Of the rank tests. By default 2, if the model has that form.
+    r, s : int, optional
+        Ranks to fit, as for `CVAR.fit`, in place of those that the tests select.
+    restrict : optional
+        As for `CVAR.fit`.
+    method, bootstrap, resample, level, seed, n_jobs
+        As for `CVAR.rank_test`.
+    """
+    _require_sense(lags, max_lags, r, s, terms)
+    level, terms = require_level(level), {"deterministic": deterministic, **terms}
+    restrict = None if isinstance(restrict, str | list | tuple) and not restrict else restrict
+    test: dict[str, Any] = {"method": method, "bootstrap": bootstrap, "resample": resample}
+    test |= {"level": level, "seed": seed, "n_jobs": n_jobs}
+    given = {"lags": lags, "max_lags": max_lags, "order": order, "r": r, "s": s}
+    given["restrict"] = restrict
+
+    steps, reason = dict.fromkeys(_STEPS, Step()), f"Lags: {lags}, as given."
+    if lags is None:
+        steps["lag_selection"] = choices.compare_lags(data, terms, max_lags, level)
+        lags, reason = choices.lags(
+            steps["lag_selection"].result, order or (s is not None) * 2 or None
+        )
+    model = CVAR(data, lags, **terms)
+    tested, obstacle = choices.order(model) if order is None else (order, "")
+    if r is not None:
+        # Before the bootstrap, so that a slip in the restrictions shows at once.
+        steps |= _fits(model, (r, s), restrict, test)
+    with progress("Testing the ranks"):
+        steps["rank_test"] = take(model.rank_test, "model.rank_test", order=tested, **test)
+
+    ranks, remark = choices.ranks(steps["rank_test"].result, model._spec.p)
+    if r is not None:
+        remark = f"The estimates are at {wording.hypothesis(r, s)}, as given."
+    elif ranks:
+        steps |= _fits(model, ranks, restrict, test, selected=True)
+    steps["integration_order"] = _orders(model, level)
+    said = reason, obstacle, steps["rank_test"].result.conclusion, remark
+    said_too = steps["integration_order"].reason
+    options = {name: value for name, value in given.items() if value is not None} | test
+    return Analysis(model, tuple(filter(None, [*said, said_too])), steps, terms, options)
+
+
+def _require_sense(lags: Any, max_lags: Any, r: Any, s: Any, terms: Mapping[str, Any]) -> None:
+    for name in terms:
+        known = {**inspect.signature(CVAR).parameters, **inspect.signature(analyze).parameters}
+        require_choice("An argument's name", name, (key for key in known if key != "terms"))
+    if lags is not None and max_lags is not None:
+        raise CointvarError(
+            f"--max-lags (max_lags= in Python) bounds a choice of lags, but {lags} are given, by "
+            "--lags or by the example. Leave one of the two out."
+        )
+    if r is None and s is not None:
+        raise CointvarError("s is given without r. Give both, or leave the ranks to the tests.")
+
+
+def _fits(
+    model: CVAR,
+    ranks: choices.Ranks,
+    restrict: Any,
+    test: Mapping[str, Any],
+    selected: bool = False,
+) -> dict[str, Step]:
+    r, s = ranks
+    options: dict[str, Any] = {"r": r} if s is None else {"r": r, "s": s, "method": test["method"]}
+    options["seed"] = test["seed"]
+    with progress("Estimating"):
+        free = take(model.fit, "model.fit", **options)
+        if restrict is None:
+            return {"fit": free}
+        try:
+            fit = take(model.fit, "model.fit", **options, restrict=restrict)
+        except CointvarError as error:
+            raise choices.misfit(error, ranks) if selected else error from None
+    return {"fit": fit, "unrestricted_fit": free}
+
+
+def _orders(model: CVAR, level: float) -> Step:
+    """Of the series that the unit-root tests take. The `reason` names the others."""
+    spec, doing = model._spec, "Testing each series"
+    rows = slice(spec.first - spec.lags, spec.last + 1)
+    data = model.data.iloc[rows]
+    code = "model.data" + f".iloc[{rows.start}:{rows.stop}]" * (len(data) < len(spec.index))
+
+    def tested(names: list[str]) -> Step:
+        some = Written(data[names], code + f"[{literal(names)}]" * (len(names) < spec.p))
+        name = "cv.unitroot.integration_order"
+        return attempt(doing, lambda: take(integration_order, name, some, level=level))
+
+    if not (whole := tested(list(data))).reason:
+        return whole
+    refused = [name for name in data if tested([name]).reason]
+    rest = [name for name in data if name not in refused]
+    reason = f"The order of integration of {listing(refused)} is not tested. {whole.reason}"
+    return (tested(rest) if rest else whole)._replace(reason=reason)
+
+
+def _said(block: Block, earlier: list[Block]) -> bool:
+    return isinstance(block, Note) and block in earlier

@@ -1,0 +1,141 @@
+"""The reasons to doubt an analysis, each with what can be done about it."""
+
+from collections.abc import Iterator
+
+from cointvar._display.document import percent, probability
+from cointvar._errors import counted, listing
+from cointvar._model import wording
+from cointvar._report import parts
+from cointvar._report.findings import Point, Results, named, overruled, restriction_pvalue
+
+# A p-value within this factor of the level makes a close decision.
+_CLOSE = 2
+_MOST_DUMMIES = 8
+_FAULTS = {
+    "autocorrelation": (
+        "Autocorrelation",
+        "The residuals are autocorrelated (p-value {}), which undermines every test here. Try "
+        "more lags, or dummies for large residuals.",
+    ),
+    "arch": (
+        "Changing variance",
+        "The residuals' variances change over time (p-value {}), so asymptotic tests reject too "
+        "often.",
+    ),
+    "normality": (
+        "Non-normality",
+        "The residuals are not normal (p-value {}). The tests survive that in long samples, but "
+        "the forecast intervals do not.",
+    ),
+}
+
+
+def caveats(results: Results) -> list[Point]:
+    """The gravest first, and each once."""
+    makers = _restrictions, _residuals, _decision, _series, _lags, _stability, _notes
+    return list({point.text: point for maker in makers for point in maker(results)}.values())
+
+
+def _restrictions(results: Results) -> Iterator[Point]:
+    restricted = "fit" in results and results["fit"].restrictions
+    if restricted and restriction_pvalue(results)[0] <= results["rank_test"].level:
+        text = "The data reject the restrictions, yet the estimates and forecasts rest on them."
+        yield Point("Restrictions", text, parts.RESTRICTIONS)
+
+
+def _residuals(results: Results) -> Iterator[Point]:
+    if (found := results.get("diagnostics")) is None:
+        return
+    wild = results["rank_test"]._outcome.request.resample == "wild"
+    for name, (label, text) in _FAULTS.items():
+        if (pvalue := found.tests[name].pvalue) <= found.level:
+            advice = " Test the ranks with --resample wild." * (name == "arch" and not wild)
+            yield Point(label, text.format(probability(pvalue)) + advice, parts.DIAGNOSTICS)
+    if untested := [name for name in _FAULTS if not found.tests[name].pvalue >= 0]:
+        faults = listing((name.replace("arch", "ARCH") for name in untested), "or")
+        text = f"The sample is too short to test the residuals for {faults}."
+        yield Point("Short sample", text, parts.DIAGNOSTICS)
+    if count := found.large_residuals.date.nunique():
+        text = f"Residuals are large at {counted(count, 'date')}."
+        if 0 < sum(map(len, found.dummies.values())) <= _MOST_DUMMIES:
+            flags = " ".join(f"--{name} {','.join(x)}" for name, x in found.dummies.items())
+            text += f" If known events explain them, try {flags}."
+        yield Point("Outliers", text, parts.DIAGNOSTICS)
+
+
+def _decision(results: Results) -> Iterator[Point]:
+    test = results["rank_test"]
+    decision, level = test._decision, test.level
+    if overruled(results) and decision.stop.decided:
+        text = "The estimates are at the ranks given, which are not those that the tests select."
+        yield Point("Ranks", text, parts.RANKS)
+    said = []
+    for i, pvalue in enumerate(decision.pvalues[: decision.stop.position + 1]):
+        if level / _CLOSE < pvalue < level * _CLOSE:
+            verdict = "rejected" if pvalue <= level else "left standing"
+            ranks = wording.hypothesis(*test._outcome.ranks[i])
+            said.append(f"{ranks} is only just {verdict} (p-value {probability(pvalue)})")
+    if said:
+        text = f"At the {percent(level)} level {listing(said)}. See whether the findings hold at "
+        flags = "--r and --s" if test.order == 2 else "--r"
+        yield Point("Close decision", f"{text}other ranks, with {flags}.", parts.RANKS)
+
+
+def _series(results: Results) -> Iterator[Point]:
+    orders, fit = results.get("integration_order"), results.get("fit")
+    if orders is None or fit is None:
+        return
+    by = {x: [n for n, v in orders.verdicts.items() if v == x] for x in ("I(2)", "explosive")}
+    i2_trends = 0 if fit.s is None else fit.s2
+    if by["explosive"]:
+        text = f"Alone, {named(by['explosive'])} may be explosive, which the model does not allow"
+        yield Point("Single series", f"{text}. If growth is exponential, take logs.", parts.ORDERS)
+    if by["I(2)"] and not i2_trends:
+        text = f"Alone, {named(by['I(2)'])} may be I(2), yet the model has no I(2) trend."
+        yield Point("Single series", text, parts.ORDERS)
+    elif i2_trends and not by["I(2)"]:
+        text = (
+            "No series looks I(2) alone, yet the model has I(2) trends. Tests of one series miss "
+            "a smooth I(2) trend under much noise; but a break can also pass for such a trend."
+        )
+        yield Point("Single series", text, parts.ORDERS)
+
+
+def _lags(results: Results) -> Iterator[Point]:
+    lags = results["rank_test"]._outcome.design.spec.lags
+    if (found := results.get("lag_selection")) and lags < (least := min(found.selected.values())):
+        text = f"Every criterion asks for at least {least} lags, and the model has {lags}."
+        yield Point("Lags", text, parts.LAGS)
+
+
+def _stability(results: Results) -> Iterator[Point]:
+    level = results["rank_test"].level
+    tests = [results.get("break_test"), getattr(results.get("recursive_beta"), "constancy", None)]
+    if broken := [test for test in tests if test and test.pvalue <= level]:
+        spec = results["rank_test"]._outcome.design.spec
+        dates = dict.fromkeys(spec.date(spec.index.get_loc(test.date)) for test in broken)
+        text = (
+            f"The coefficients seem to change near {listing(dates)}, so the estimates mix regimes. "
+            "Try a shorter --sample, or --shifts or --trend-breaks."
+        )
+        yield Point("Break", text, parts.STABILITY)
+
+
+def _notes(results: Results) -> Iterator[Point]:
+    test, fit = results["rank_test"], results.get("fit")
+    own = test._outcome.design.spec.notes
+    yield from (Point("Data", note, parts.DATA) for note in own)
+    if notes := [note for note in test.notes if note not in own]:
+        yield Point("Rank tests", " ".join(notes), parts.RANKS)
+    if fit is None:
+        return
+    if others := fit.convergence.other_maxima:
+        gap = fit.llf - max(others)
+        text = (
+            f"The fit's likelihood has {len(others) + 1} local maxima. The estimates are at the "
+            f"highest found; the next is {gap:.3g} lower in log-likelihood"
+        )
+        close = ", which is close: other estimates fit almost as well." if gap < 2 else "."
+        yield Point("Several maxima", text + close, parts.RELATIONS)
+    if notes := [note for note in fit.notes if note not in own]:
+        yield Point("Estimates", " ".join(notes), parts.RELATIONS)

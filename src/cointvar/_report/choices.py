@@ -1,0 +1,68 @@
+"""What an analysis chooses where the user does not: the lags, the order and the ranks."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from cointvar._design.size_limits import MAX_VARIABLES
+from cointvar._errors import CointvarError, counted
+from cointvar._inference import lag_order
+from cointvar._model import wording
+from cointvar._model.cvar import CVAR
+from cointvar._model.lag_result import LagSelection
+from cointvar._model.rank_result import RankTest
+from cointvar._report.step import Step, take
+
+Ranks = tuple[int, int | None]
+
+
+def compare_lags(data: Any, terms: Mapping[str, Any], most: int | None, level: float) -> Step:
+    """From one lag to the `most`; by default, as many as leave a given start of the sample be."""
+    model = CVAR(data, 1, **terms)
+    if most is None:
+        spec, sample = model._spec, terms.get("sample")
+        room = spec.first - spec.earliest if sample and sample[0] is not None else spec.nobs
+        most = min(lag_order.usual_max_lags(spec), room)
+    return take(model.select_lags, "cv.CVAR(data, lags=1, **terms).select_lags", most, level=level)
+
+
+def lags(comparison: LagSelection, order: int | None) -> tuple[int, str]:
+    """Hannan and Quinn's choice, raised to what the I(2) model needs; and the same in words."""
+    best, most = comparison.selected["hq"], len(comparison.table)
+    needs_two = order == 2 or (order is None and not _obstacle(comparison._spec) and most > 1)
+    chosen = max(best, 1 + needs_two)
+    words = f"Lags: {chosen}. Hannan and Quinn's criterion chooses {best} out of 1 to {most}"
+    return chosen, words + (", but the I(2) model needs 2." if chosen > best else ".")
+
+
+def order(model: CVAR) -> tuple[int, str]:
+    """2 if the model has that form; else 1, and why."""
+    obstacle = _obstacle(model._spec) or ("it needs at least 2 lags" if model.lags < 2 else "")
+    return (1, f"The I(2) model is not tested, since {obstacle}.") if obstacle else (2, "")
+
+
+def ranks(test: RankTest, p: int) -> tuple[Ranks | None, str]:
+    """The ranks to fit, which are those of the I(1) model if the tests leave no I(2) trend."""
+    if (selected := test.selected) is None:
+        return None, "No model is fitted. Give the ranks with --r (r= in Python)."
+    if isinstance(selected, int):
+        return (selected, None), ""
+    if sum(selected) == p:
+        return (selected[0], None), "With no I(2) trend, the estimates are those of the I(1) model."
+    return selected, ""
+
+
+def misfit(error: CointvarError, at: Ranks) -> CointvarError:
+    """The refusal of restrictions, for a user who did not choose the ranks."""
+    return CointvarError(
+        f"The restrictions cannot be imposed at {wording.hypothesis(*at)}, which the tests select "
+        f"(--r and --s, or r= and s= in Python, give other ranks). {error}"
+    )
+
+
+def _obstacle(spec: Any) -> str:
+    """Why the model has no I(2) form at any lag length; empty if it has one."""
+    if max(spec.p, len(spec.exogenous.names)) > MAX_VARIABLES[2]:
+        return f"it takes at most {counted(MAX_VARIABLES[2], 'variable')}"
+    if spec.deterministic == "trend":
+        return "it has no unrestricted trend"
+    return "it takes no restricted regressors" if spec.restricted_regressors.names else ""

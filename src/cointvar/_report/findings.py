@@ -1,0 +1,180 @@
+"""What an analysis found, in plain sentences."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cointvar._display.document import fixed, percent, probability, significant
+from cointvar._errors import counted, listing
+from cointvar._model import fit_report, wording
+from cointvar._report import choices, parts
+
+Results = Mapping[str, Any]
+
+_MOST_NAMED, _MOST_RELATIONS, _MOST_TERMS = 8, 3, 9
+# What stands if a standard hypothesis is not rejected.
+_STANDING = {
+    "stationarity": "may be stationary",
+    "at_most_i1": "may be free of I(2) trends",
+    "exclusion": "may be left out of the relations' levels",
+    "weak_exogeneity": "may be weakly exogenous",
+}
+
+
+class Point(NamedTuple):
+    """A sentence or two under a `label`, and the `part` of the report that they rest on."""
+
+    label: str
+    text: str
+    part: str
+
+
+def findings(results: Results) -> list[Point]:
+    """The main one first."""
+    makers = _ranks, _series, _relations, _variables, _restrictions, _cycles, _stability, _forecasts
+    return [point for maker in makers for point in maker(results)]
+
+
+def named(names: Sequence[object]) -> str:
+    """A `listing` that stays short."""
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
+    return listing(names)
+
+
+def overruled(results: Results) -> bool:
+    """Whether the fit has other ranks than the tests select."""
+    if (fit := results.get("fit")) is None:
+        return False
+    p = len(fit.omega)
+    ranks, _ = choices.ranks(results["rank_test"], p)
+    return ranks != (fit.r, None if fit.s == p - fit.r else fit.s)
+
+
+def restriction_pvalue(results: Results) -> tuple[float, str]:
+    """That of the bootstrap where there is one, and its kind."""
+    if (test := results.get("bootstrap_lr_test")) and test.critical_values:
+        return test.pvalue, "bootstrap"
+    return results["fit"].lr_test.pvalue, "asymptotic"
+
+
+def _ranks(results: Results) -> Iterator[Point]:
+    test = results["rank_test"]
+    decision, p = test._decision, test._outcome.design.spec.p
+    if (ranks := decision.ranks(decision.stop)) is None:
+        text = test.conclusion
+    else:
+        meaning, at = wording.meaning(p, *ranks), decision.stop.position
+        text = f"{meaning[0].upper()}{meaning[1:]}. The tests select {wording.hypothesis(*ranks)}"
+        text += f" at the {percent(test.level)} level"
+        if at < len(decision.pvalues):
+            kind = "bootstrap" if decision.by_bootstrap[at] else "asymptotic"
+            text += f" ({kind} p-value {probability(decision.pvalues[at])})"
+        text += "."
+    if overruled(results):
+        fit = results["fit"]
+        text += f" All that follows is at {wording.hypothesis(fit.r, fit.s)} instead, as given."
+    yield Point("Ranks", text, parts.RANKS)
+
+
+def _series(results: Results) -> Iterator[Point]:
+    if orders := results.get("integration_order"):
+        groups: dict[str, list[str]] = {}
+        for name, verdict in orders.verdicts.items():
+            groups.setdefault(verdict, []).append(name)
+        said = [f"{named(x)} look{'s' * (len(x) == 1)} {verdict}" for verdict, x in groups.items()]
+        yield Point("Single series", f"Tested one at a time, {'; '.join(said)}.", parts.ORDERS)
+
+
+def _relations(results: Results) -> Iterator[Point]:
+    if (fit := results.get("fit")) is None or not 0 < fit.r < len(fit.omega):
+        return
+    sums = [wording.weighted_sum(fit_report.levels(fit, fit.beta[j])) for j in fit.beta]
+    polynomial = fit.s is not None and fit.delta.to_numpy().any()
+    if fit.r > _MOST_RELATIONS or max(map(len, sums)) > _MOST_TERMS:
+        text = f"There {'is' if fit.r == 1 else 'are'} {counted(fit.r, 'stationary relation')}."
+    else:
+        subject = "This combination is" if fit.r == 1 else "These combinations are"
+        proviso = ", once terms in the differences are added" * bool(polynomial)
+        text = f"{subject} stationary{proviso}: {'; '.join(map(' '.join, sums))}."
+    if fit.r > 1 and not fit.restrictions:
+        text += " Any mix of them is stationary too: only restrictions give each a meaning."
+    yield Point("Relations" if fit.r > 1 else "Relation", text, parts.RELATIONS)
+
+
+def _variables(results: Results) -> Iterator[Point]:
+    if not (tests := results.get("variable_tests")):
+        return
+    level, said = results["rank_test"].level, []
+    for kind, words in _STANDING.items():
+        if names := [name for name, test in tests.get(kind, {}).items() if test.pvalue > level]:
+            said.append(f"{named(names)} {words}")
+    if said:
+        text = f"Each taken alone, {'; '.join(said)}."
+    else:
+        kinds = [
+            kind.replace("_", " ").replace("i1", "I(1)") for kind in _STANDING if kind in tests
+        ]
+        text = f"These are rejected for every variable: {listing(kinds)}."
+    yield Point("Variables", text, parts.TESTS)
+
+
+def _restrictions(results: Results) -> Iterator[Point]:
+    if (fit := results.get("fit")) is None or not fit.restrictions:
+        return
+    test, level = fit.lr_test, results["rank_test"].level
+    text = "The restrictions cost no likelihood, so there is nothing to test."
+    if test.df:
+        pvalue, kind = restriction_pvalue(results)
+        verdict = "rejected" if pvalue <= level else "not rejected"
+        text = (
+            f"The restrictions are {verdict} at the {percent(level)} level (LR = "
+            f"{fixed(test.statistic)} with {counted(test.df, 'degree')} of freedom, {kind} p-value "
+            f"{probability(pvalue)})."
+        )
+    yield Point("Restrictions", f"{text} The estimates here obey them.", parts.RESTRICTIONS)
+
+
+def _cycles(results: Results) -> Iterator[Point]:
+    if (test := results.get("cofeatures")) is None:
+        return
+    fit = results["fit"]
+    changes = "differences" if fit.s is None else "second differences"
+    if test.trivial or not (count := len(fit.omega) - test.selected):
+        text = f"There is no evidence of common cycles: the past helps to predict the {changes}"
+        text += " in every combination" + " that can be tested" * test.trivial + "."
+    elif not test.selected:
+        text = f"The past does not help to predict the {changes}: there are no cycles."
+    else:
+        text = (
+            f"The {changes} share {counted(test.selected, 'common cycle')}: the past does not help "
+            f"to predict {counted(count, 'combination')} of them."
+        )
+    yield Point("Cycles", text, parts.CYCLES)
+
+
+def _stability(results: Results) -> Iterator[Point]:
+    tests = [results.get("break_test"), getattr(results.get("recursive_beta"), "constancy", None)]
+    if said := [test.conclusion for test in tests if test and np.isfinite(test.pvalue)]:
+        yield Point("Stability", " ".join(said), parts.STABILITY)
+
+
+def _forecasts(results: Results) -> Iterator[Point]:
+    if (found := results.get("forecast")) is None:
+        return
+    spec, now = found._horizon.spec, found.history.iloc[-1]
+    rising, falling = (found.lower.iloc[-1] > now), (found.upper.iloc[-1] < now)
+    groups = {"a rise in": rising, "a fall in": falling}
+    said = [f"{words} {named(list(now.index[x]))}" for words, x in groups.items() if x.any()]
+    text = f"From {spec.date(spec.first - 1)} to {spec.date(spec.last)} the model forecasts "
+    intervals = f"{percent(1 - found.level)} interval"
+    if len(now) == 1:
+        text += f"a move from {significant(now.iloc[0])} to {significant(found.mean.iloc[-1, 0])}."
+    elif not said:
+        text += f"no clear change: each {intervals} holds the last value."
+    else:
+        text += ", and ".join(said) + "."
+        if unclear := list(now.index[~rising & ~falling]):
+            text += f" For {named(unclear)} the {intervals} holds the last value."
+    yield Point("Forecasts", text, parts.FORECASTS)

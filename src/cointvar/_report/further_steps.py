@@ -1,0 +1,136 @@
+"""The steps that a report adds to an analysis, and why a model may lack one."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from cointvar._errors import listing
+from cointvar._inference import methods
+from cointvar._model.fit import Fit
+from cointvar._report import choices
+from cointvar._report.step import Step, attempt, take
+
+if TYPE_CHECKING:
+    from cointvar._report.analysis import Analysis
+
+# By the order of the model: above this many variables a step takes minutes, and is left out.
+_MOST_TESTED, _MOST_RECURSIVE = {1: 12, 2: 6}, {1: 20, 2: 8}
+# The most arithmetic in one replication of a restricted fit, for a bootstrap within seconds.
+_MOST_WORK = 1e7
+_REPLICATIONS = 499
+_NO_FIT = (
+    "It needs a fitted model, and the tests select no ranks. Give them with --r (r= in Python)."
+)
+
+
+def further_steps(analysis: "Analysis", horizon: int) -> dict[str, Step]:
+    """All the steps, in the order in which they are taken."""
+    steps, options = dict(analysis._steps), analysis._options
+    if analysis.lag_selection is None:
+        compare = analysis.model.data, analysis._terms, None, options["level"]
+        steps["lag_selection"] = attempt("Comparing lags", partial(choices.compare_lags, *compare))
+    plan = None if analysis.fit is None else _Plan(analysis.fit, dict(options), horizon, steps)
+    for name, (doing, step) in _PLAN.items():
+        steps[name] = attempt(doing, partial(step, plan)) if plan else Step(reason=_NO_FIT)
+    return steps
+
+
+@dataclass(frozen=True)
+class _Plan:
+    fit: Fit
+    options: dict[str, Any]
+    horizon: int
+    taken: dict[str, Step]
+
+    def diagnostics(self) -> Step:
+        return self._take("diagnostics", "level", "seed")
+
+    def common_trends(self) -> Step:
+        return self._take("common_trends")
+
+    def variable_tests(self) -> Step:
+        return self._too_large("variable_tests", _MOST_TESTED) or self._take("variable_tests")
+
+    def bootstrap_lr_test(self) -> Step:
+        if not (self.fit.restrictions and self.options["bootstrap"] and self.fit.lr_test.df):
+            return Step()
+        if methods.restriction_null(self.fit._solved).work > _MOST_WORK:
+            return Step(
+                reason="A bootstrap of these restrictions may take minutes, so it is left out. "
+                "Run fit.bootstrap_lr_test() in Python, or cointvar fit with --bootstrap."
+            )
+        count = self.options["bootstrap"]
+        return self._take("bootstrap_lr_test", "seed", "resample", "n_jobs", replications=count)
+
+    def cofeatures(self) -> Step:
+        test = self.fit.cofeatures().rank_test
+        return take(test, "fit.cofeatures().rank_test", level=self.options["level"])
+
+    def cofeature_vectors(self) -> Step:
+        test = self.taken["cofeatures"].result
+        if test is None or test.trivial or test.selected == len(self.fit.omega):
+            return Step()
+        return take(self.fit.cofeatures().fit, "fit.cofeatures().fit", rank=test.selected)
+
+    def break_test(self) -> Step:
+        if not self.fit.r + (self.fit.s or 0):
+            return Step(reason="The model has no relations, so nothing adjusts to them.")
+        return self._take("break_test", "level", "seed", "n_jobs", bootstrap=self._replications)
+
+    def recursive_beta(self) -> Step:
+        if not self.fit.r:
+            return Step(reason="With r = 0 there is no stationary relation.")
+        if self.fit.r == len(self.fit.beta):
+            return Step(reason="At full rank every combination is stationary, so beta is not free.")
+        return self._too_large("recursive_beta", _MOST_RECURSIVE) or self._take(
+            "recursive_beta", "level", "seed", "n_jobs", bootstrap=self._replications
+        )
+
+    def recursive_ranks(self) -> Step:
+        slow = self._too_large("recursive_ranks", _MOST_RECURSIVE)
+        return slow or self._take("recursive_ranks", "level", "seed", "n_jobs")
+
+    def forecast(self) -> Step:
+        step = attempt("Forecasting", lambda: self._take("forecast", "level", steps=self.horizon))
+        spec = self.fit._estimates.design.spec
+        outside = [*spec.exogenous.names, *spec.regressors.names, *spec.restricted_regressors.names]
+        if step.reason and outside:
+            return Step(
+                reason=f"They need the values of {listing(outside)} at each of the {self.horizon} "
+                "dates ahead. Put those in further rows of the data, or end the sample earlier."
+            )
+        return step
+
+    @property
+    def _replications(self) -> int:
+        """Enough to reject at the level; none if the rank tests have none."""
+        least = int(5 / self.options["level"]) - 1
+        return max(_REPLICATIONS, least) if self.options["bootstrap"] else 0
+
+    def _take(self, method: str, *shared: str, **own: Any) -> Step:
+        options = own | {name: self.options[name] for name in shared}
+        return take(getattr(self.fit, method), f"fit.{method}", **options)
+
+    def _too_large(self, method: str, most: dict[int, int]) -> Step | None:
+        design = self.fit._estimates.design
+        if (count := design.spec.p + len(design.spec.exogenous.names)) <= most[design.order]:
+            return None
+        return Step(
+            reason=f"With {count} series this may take minutes, and a report does it for at most "
+            f"{most[design.order]} in the I({design.order}) model. Run fit.{method}() in Python."
+        )
+
+
+_PLAN: dict[str, tuple[str, Callable[[_Plan], Step]]] = {
+    "diagnostics": ("Testing the residuals", _Plan.diagnostics),
+    "common_trends": ("Finding the common trends", _Plan.common_trends),
+    "variable_tests": ("Testing each variable", _Plan.variable_tests),
+    "bootstrap_lr_test": ("Testing the restrictions", _Plan.bootstrap_lr_test),
+    "cofeatures": ("Testing for common cycles", _Plan.cofeatures),
+    "cofeature_vectors": ("Estimating cofeatures", _Plan.cofeature_vectors),
+    "break_test": ("Testing for a break", _Plan.break_test),
+    "recursive_beta": ("Estimating beta in shorter samples", _Plan.recursive_beta),
+    "recursive_ranks": ("Testing the ranks in shorter samples", _Plan.recursive_ranks),
+    "forecast": ("Forecasting", _Plan.forecast),
+}

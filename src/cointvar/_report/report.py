@@ -1,0 +1,142 @@
+"""The report of an analysis: its findings and caveats, every step, and how to repeat them."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, Self
+
+from cointvar._display import html, latex
+from cointvar._display.document import Block, Document, Facts, Heading, Paragraph, Points, unfolded
+from cointvar._display.result import Result
+from cointvar._display.strict_json import plain
+from cointvar._errors import require_integer
+from cointvar._model import header, wording
+from cointvar._report import output, page, parts, reproduction
+from cointvar._report.caveats import caveats
+from cointvar._report.findings import Point, findings, named
+from cointvar._report.further_steps import further_steps
+from cointvar._report.reproduction import Origin
+from cointvar._report.sections import Sections
+from cointvar._report.step import Step, progress
+
+if TYPE_CHECKING:
+    from cointvar._report.analysis import Analysis
+
+# Longer names stay out of the title.
+_TITLE = 48
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report(Result):
+    """What `Analysis.report` returns. `save` writes it to a file."""
+
+    _analysis: "Analysis"
+    _steps: Mapping[str, Step]
+    _horizon: int
+    _origin: Origin
+
+    @property
+    def results(self) -> dict[str, Any]:
+        """The result of each step that was taken, under the name that it has in `code`."""
+        return {name: step.result for name, step in self._steps.items() if step.result is not None}
+
+    @property
+    def skipped(self) -> dict[str, str]:
+        """Why a step was not taken, by its name."""
+        return {
+            name: f"{parts.ABSENT.get(name, '')} {step.reason}".lstrip()
+            for name, step in self._steps.items()
+            if step.reason
+        }
+
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """What was found, in plain sentences."""
+        return tuple(point.text for point in findings(self.results))
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """The reasons to doubt it."""
+        return tuple(point.text for point in caveats(self.results))
+
+    @property
+    def code(self) -> str:
+        """A program that computes the `results` again."""
+        return reproduction.code(self._analysis, self._steps, self._origin)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the report, whole or not at all, in the format that the suffix of `path` names.
+
+        ``.html`` is one self-contained page with the plots, ``.tex`` a LaTeX article, ``.json``
+        `to_dict`, and ``.txt`` `summary`.
+        """
+        target, suffix = output.checked(path)
+        if suffix == ".json":
+            text = json.dumps(self.to_dict(), allow_nan=False) + "\n"
+        elif suffix == ".tex":
+            text = latex.to_article(self._whole)
+        else:
+            text = f"{self!r}\n" if suffix == ".txt" else self.to_html()
+        output.write(target, text)
+
+    def to_html(self) -> str:
+        """The report as one self-contained page."""
+        with progress("Drawing the plots"):
+            return page.to_page(self._whole, parts.DATA)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON; a step that was not taken is None."""
+        words = {name: getattr(self, name) for name in ("findings", "caveats", "skipped")}
+        repeat = {"code": self.code, "command": self._origin.command or None}
+        repeat |= {"seed": self._analysis._options["seed"]}
+        return plain(
+            words
+            | {"choices": self._analysis.choices, "data": self._analysis.model.data}
+            | {name: step.result for name, step in self._steps.items()}
+            | {"reproduction": repeat | {"versions": reproduction.versions()}}
+        )
+
+    @classmethod
+    def _of(cls, analysis: "Analysis", steps: int, origin: Origin) -> Self:
+        horizon = require_integer("steps", steps, 1)
+        return cls(analysis, further_steps(analysis, horizon), horizon, origin)
+
+    @property
+    def _opening(self) -> Document:
+        """The header, the findings and the caveats."""
+        spec, results = self._analysis.model._spec, self.results
+        names = named(spec.variables.names)
+        title = f"Cointegration analysis of {names if len(names) <= _TITLE else f'{spec.p} series'}"
+        blocks: list[Block] = [Facts(header.facts(spec)), Heading("Findings")]
+        blocks += [_points(findings(results)), Heading("Caveats")]
+        if doubts := caveats(results):
+            blocks.append(_points(doubts, doubts=True))
+        else:
+            blocks.append(Paragraph("None of the checks in this report raises a doubt."))
+        if left := [parts.ABSENT[name] for name in self.skipped if name in parts.ABSENT]:
+            said = " ".join(left) if "fit" in results else "Without a fit, most steps are left out."
+            blocks.append(Paragraph(f"{said} The report says why in each place."))
+        return Document(title, blocks)
+
+    @property
+    def _whole(self) -> Document:
+        analysis, opening = self._analysis, self._opening
+        known = header.facts(analysis.model._spec)
+        if (fit := analysis.fit) is not None:
+            ranks = wording.hypothesis(fit.r, fit.s)
+            known += [("Ranks", ranks), ("Ranks", f"I({1 if fit.s is None else 2}), {ranks}")]
+        body = Sections(analysis.model, self.results, self.skipped, known, analysis.choices)
+        end = reproduction.section(analysis, self.code, self._horizon, self._origin)
+        return Document(opening.title, [*opening.blocks, *body.blocks(), *end])
+
+    def _document(self) -> Document:
+        whole = self._whole
+        return Document(whole.title, unfolded(whole.blocks))
+
+    def _repr_html_(self) -> str:
+        return html.to_html(self._whole)
+
+
+def _points(points: list[Point], doubts: bool = False) -> Points:
+    return Points([(x.label, x.text) for x in points], [x.part for x in points], doubts)

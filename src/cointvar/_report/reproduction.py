@@ -1,0 +1,104 @@
+"""The Python code and the command that give a report's numbers again."""
+
+import ast
+import platform
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from cointvar._display.document import Block, Code, Facts, Heading, Paragraph
+from cointvar._errors import listing
+from cointvar._model import header
+from cointvar._report import parts
+from cointvar._report.step import Step, keywords, literal
+from cointvar._version import __version__
+
+if TYPE_CHECKING:
+    from cointvar._report.analysis import Analysis
+
+SERIES = ("exogenous", "regressors", "restricted_regressors")
+_WIDTH = 80
+
+
+class Origin(NamedTuple):
+    """How the data came: `lines` of Python that read them, the `command` and a `remark`."""
+
+    lines: Sequence[str] = ()
+    command: str = ""
+    remark: str = ""
+
+
+def code(analysis: "Analysis", steps: Mapping[str, Step], origin: Origin) -> str:
+    """A program that leaves each step's result under its name."""
+    terms, options = _terms(analysis), analysis._options
+    given = [] if origin.lines else ["data", *(name for name in SERIES if name in terms)]
+    given += [name for name, value in options.items() if not literal(value)]
+    lines = ["import cointvar as cv", "", *origin.lines]
+    if given:
+        lines.append(f"# With {listing(given)} as given to cv.analyze:")
+    lines += [
+        f"terms = dict({', '.join(keywords(terms))})",
+        f"model = cv.CVAR(data, lags={analysis.model.lags}, **terms)",
+        "",
+        *(f"{name} = {step.code}" for name, step in steps.items() if step.code),
+    ]
+    return "\n".join(map(_wrapped, lines))
+
+
+def versions() -> dict[str, str]:
+    """Of all that the numbers depend on."""
+    libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "numba")}
+    return {"cointvar": __version__, "python": platform.python_version()} | libraries
+
+
+def section(analysis: "Analysis", program: str, horizon: int, origin: Origin) -> list[Block]:
+    """The last part of a report."""
+    options = {name: x for name, x in analysis._options.items() if name != "n_jobs"}
+    whole = f"analysis = cv.analyze({', '.join(['data', *keywords(options), '**terms'])})"
+    (_, own), *others = versions().items()
+    facts = [
+        ("Version", f"cointvar {own}"),
+        ("Seed", f"{options['seed']}; the number of workers changes no result"),
+        ("Run with", ", ".join(f"{name} {number}" for name, number in others)),
+    ]
+    command: list[Block] = [Paragraph("The command:"), Code(origin.command)]
+    if not origin.command:
+        command = [Paragraph("There is no command, since the data came from Python.")]
+    return [
+        Heading(parts.REPRODUCTION),
+        Facts(facts),
+        *([Paragraph(origin.remark)] if origin.remark else []),
+        *command,
+        Paragraph("The same steps in Python. Each result prints, and has its numbers as frames."),
+        Code(program),
+        Paragraph("And then, for the whole report:"),
+        Code(f'{_wrapped(whole)}\nanalysis.report(steps={horizon}).save("report.html")'),
+    ]
+
+
+def _terms(analysis: "Analysis") -> dict[str, Any]:
+    """The arguments of `CVAR` that were given, with dates as the results write them."""
+    given, described = analysis._terms, header.describe(analysis.model._spec)
+    dated = ("impulses", "transitory", "shifts", "trend_breaks")
+    terms = {name: described[name] for name in ("deterministic", *dated) if described[name]}
+    if described["seasonal"]:
+        terms["seasonal"] = True if given["seasonal"] is True else described["seasonal"]
+    if given.get("sample") is not None:
+        ends = zip(given["sample"], described["sample"], strict=True)
+        terms["sample"] = tuple(None if end is None else date for end, date in ends)
+    return terms | {name: object() for name in SERIES if described[name]}
+
+
+def _wrapped(line: str) -> str:
+    """A long call, with its arguments on lines of their own."""
+    if len(line) <= _WIDTH or not line.endswith(")"):
+        return line
+    call = ast.parse(line).body[0].value  # type: ignore[attr-defined]
+    arguments = [f"{ast.get_source_segment(line, x)}," for x in (*call.args, *call.keywords)]
+    opening = line.encode()[: call.func.end_col_offset + 1].decode()
+    rows = [""]
+    for argument in arguments:
+        if rows[-1] and len(f"    {rows[-1]} {argument}") > _WIDTH:
+            rows.append("")
+        rows[-1] = f"{rows[-1]} {argument}".lstrip()
+    return "\n".join([opening, *(f"    {row}" for row in rows), ")"])

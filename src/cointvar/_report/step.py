@@ -1,0 +1,94 @@
+"""One step of an analysis: its result or the reason for none, and the line of Python that it is."""
+
+import json
+import sys
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from numbers import Integral, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cointvar._display.text import printable
+from cointvar._errors import CointvarError, CointvarWarning
+
+
+class Step(NamedTuple):
+    """A `result` and the `code` that gives it, or the `reason` why there is none."""
+
+    result: Any = None
+    code: str = ""
+    reason: str = ""
+
+
+class Written(NamedTuple):
+    """An argument that the `code` stands for."""
+
+    value: Any
+    code: str
+
+
+def take(function: Callable[..., Any], name: str, *arguments: Any, **options: Any) -> Step:
+    """Call `function`, and write the very same call with `name` for it."""
+
+    def value(given: Any) -> Any:
+        return given.value if isinstance(given, Written) else given
+
+    result = function(*map(value, arguments), **{key: value(x) for key, x in options.items()})
+    # The workers change no result.
+    options.pop("n_jobs", None)
+    return Step(result, f"{name}({', '.join([*map(literal, arguments), *keywords(options)])})")
+
+
+def attempt(doing: str, step: Callable[[], Step]) -> Step:
+    """The `step`, or why the library refuses it. Its warnings are among its result's notes."""
+    with progress(doing), warnings.catch_warnings():
+        warnings.simplefilter("ignore", CointvarWarning)
+        try:
+            taken = step()
+            if taken.result is not None:
+                # Some results compute only when they are shown.
+                taken.result._document()
+            return taken
+        except CointvarError as error:
+            return Step(reason=str(error))
+        except np.linalg.LinAlgError:
+            return Step(reason="The computation meets a singular matrix at these estimates.")
+
+
+def keywords(options: Mapping[str, Any]) -> list[str]:
+    """``key=value`` for each. A value that has no literal stands under the name of its key."""
+    return [f"{key}={literal(value) or key}" for key, value in options.items()]
+
+
+def literal(value: Any) -> str:
+    """`value` in Python; empty if it is not made of text and numbers."""
+    if isinstance(value, Written):
+        return value.code
+    if isinstance(value, str):
+        return printable(json.dumps(value, ensure_ascii=False))
+    if isinstance(value, list | tuple):
+        if not all(items := [literal(item) for item in value]):
+            return ""
+        pair = isinstance(value, tuple) and len(items) > 1
+        return ("({})" if pair else "[{}]").format(", ".join(items))
+    if value is None or isinstance(value, bool):
+        return repr(value)
+    if isinstance(value, Real):
+        return repr(int(value) if isinstance(value, Integral) else float(value))
+    return ""
+
+
+@contextmanager
+def progress(doing: str) -> Iterator[None]:
+    """Say on a terminal what takes the time, in a line that a bootstrap's bar may replace."""
+    if sys.stderr is None or not sys.stderr.isatty():
+        yield
+        return
+    line = f"{doing} ..."
+    print(line, end="\r", file=sys.stderr, flush=True)
+    try:
+        yield
+    finally:
+        print(" " * len(line), end="\r", file=sys.stderr, flush=True)
