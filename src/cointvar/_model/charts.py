@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cointvar._display.document import percent, probability
-from cointvar._errors import CointvarError, require_integer
+from cointvar._errors import CointvarError, require_choice, require_integer
 from cointvar._model import wording
 from cointvar._plots import paths, points
 from cointvar._plots.chart import MOST_SERIES, Chart, Panel, chosen
@@ -61,6 +61,14 @@ def rank_draws(ranks: "RankTest", hypotheses: Any = None, most: int = _ON_THE_WA
         draws, point = pd.Series(found.valid[:, 0]), found.critical_value(ranks.level)
         panels.append(Panel(title, points.replications(draws, statistic, point, ranks.level)))
     return Chart("Bootstrap distributions of the rank statistics", panels)
+
+
+def of_diagnostics(found: "Diagnostics", kind: str, variables: Any = None) -> Chart:
+    """The chart of this `kind`."""
+    require_choice("kind", kind, ("residuals", "roots"))
+    if kind == "roots" and variables is not None:
+        raise CointvarError("The roots belong to all the variables. Leave `variables` out.")
+    return roots(found) if kind == "roots" else residuals(found, variables)
 
 
 def residuals(found: "Diagnostics", variables: Any = None) -> Chart:

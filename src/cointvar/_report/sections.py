@@ -18,7 +18,7 @@ from cointvar._display.document import (
     probability,
 )
 from cointvar._errors import CointvarError
-from cointvar._model import charts, dynamic_charts, fit_report
+from cointvar._model import charts, fit_charts, fit_report
 from cointvar._model.cvar import CVAR
 from cointvar._plots.chart import Chart
 from cointvar._report import excerpts, parts, rank_path
@@ -130,7 +130,7 @@ class Sections:
                 "I(1), and need the differences to become stationary."
             )
         if fit.r or fit.s:
-            yield from self._plot("common_trends", dynamic_charts.relations)
+            yield from self._plot("common_trends", fit_charts.relations)
         yield from fit_report.matrices(fit, ("beta", "alpha"))
         yield from notes([note for note in fit.notes if note not in self.model.notes])
 
@@ -139,7 +139,7 @@ class Sections:
         if found is None or not found.conditions.unit_roots:
             yield from blocks
             return
-        yield from self._plot("common_trends", dynamic_charts.trends)
+        yield from self._plot("common_trends", fit_charts.trends)
         shown = 2 * (bool(found.weights2.size) + bool(found.weights1.size))
         yield from _later_tables_folded(blocks, shown, "The long-run impact of each shock")
 
@@ -190,7 +190,7 @@ class Sections:
             yield from (block for block in blocks if isinstance(block, Note))
 
     def _forecasts(self) -> Blocks:
-        yield from self._plot("forecast", dynamic_charts.forecasts)
+        yield from self._plot("forecast", fit_charts.forecasts)
         yield from _later_tables_folded(self._body("forecast"), 0, "The numbers")
 
     def _body(self, name: str) -> Blocks:
