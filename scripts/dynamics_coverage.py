@@ -3,7 +3,7 @@
 The truth is a fit to the bundled data. Each line is the mean coverage over a matrix's entries, and
 that of the worst entry.
 
-    python scripts/dynamics_coverage.py trends|intervals [samples]
+    python scripts/dynamics_coverage.py trends|forecasts|responses [samples]
 """
 
 import sys
@@ -38,17 +38,27 @@ def trends(truth, terms, nobs, seed):
         yield name, np.where(np.isnan(errors), np.nan, gaps < 1.96 * errors)
 
 
-def intervals(truth, terms, nobs, seed):
-    """Whether each interval holds the future value, or the true response."""
+def refitted(truth, terms, nobs, seed):
+    """A fit that leaves out the last rows of its data, and the options of its bootstrap."""
     data = truth.simulate(seed, nobs=nobs + STEPS)
     fit = cv.CVAR(data, **terms, sample=(None, data.index[-STEPS - 1])).fit(truth.r, truth.s)
-    options = {"bootstrap": REPLICATIONS, "seed": seed, "n_jobs": 1}
+    return fit, {"bootstrap": REPLICATIONS, "seed": seed, "n_jobs": 1}
+
+
+def forecasts(truth, terms, nobs, seed):
+    """Whether each interval holds the future value."""
+    fit, options = refitted(truth, terms, nobs, seed)
     for name, given in (("Gaussian", {}), ("bootstrap", options)):
         found = fit.forecast(STEPS, **given)
         inside = ((found.lower < found.actual) & (found.actual < found.upper)).to_numpy()
         yield from ((f"forecast, {name}, h = {h}", inside[h - 1]) for h in (1, STEPS))
+
+
+def responses(truth, terms, nobs, seed):
+    """Whether each band holds the true response. Hall's is the percentile band, reflected."""
+    fit, options = refitted(truth, terms, nobs, seed)
     true = truth.impulse_response(STEPS, "generalised").responses
-    found = fit.impulse_response(STEPS, "generalised", **options)
+    found = fit.impulse_response(STEPS, "generalised", interval="percentile", **options)
     for name, value in (("percentile", true), ("hall", 2 * found.responses - true)):
         inside = ((found.lower < value) & (value < found.upper)).to_numpy()
         yield from ((f"response, {name}, h = {h}", inside[h]) for h in (1, STEPS))
@@ -70,4 +80,5 @@ def main(study, samples):
 
 
 if __name__ == "__main__":
-    main({"trends": trends, "intervals": intervals}[sys.argv[1]], int([*sys.argv, 200][2]))
+    studies = {study.__name__: study for study in (trends, forecasts, responses)}
+    main(studies[sys.argv[1]], int([*sys.argv, 200][2]))

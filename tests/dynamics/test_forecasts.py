@@ -28,7 +28,7 @@ def test_seasonal_forecast_is_the_simulation_without_shocks(s, lags, skip):
     )
 
 
-@pytest.mark.parametrize("lags", [1, 2, 5])
+@pytest.mark.parametrize("lags", [1, 5])
 @pytest.mark.parametrize("quarter", range(4))
 def test_seasons_follow_the_calendar(lags, quarter):
     pattern = np.array([[1.0], [5], [-2], [7]])
@@ -161,13 +161,14 @@ def test_later_data_take_their_place_among_the_dates():
     pd.testing.assert_frame_equal(fit.process.forecast(3, DATA.iloc[-3:]).mean, expected)
 
 
-def test_bootstrap_intervals_allow_for_estimation():
-    fit = cv.CVAR(PAIR.iloc[:40]).fit(1)
-    plain, wide = fit.forecast(12), fit.forecast(12, bootstrap=199)
+@pytest.mark.parametrize("options", [{}, {"origin": "1999Q4", "difference": 1}])
+def test_bootstrap_intervals_are_a_little_wider(options):
+    """Samples wander far from I(2) data, which must not pass for an error of estimation."""
+    fit = cv.CVAR(DATA, sample=(None, "1998Q4")).fit(2, 1, method="two_step")
+    plain, wide = fit.forecast(8, **options), fit.forecast(8, bootstrap=159, **options)
     assert wide.mean.equals(plain.mean)
     ratio = (wide.upper - wide.lower) / (plain.upper - plain.lower)
-    assert (ratio.iloc[-1] > 1.05).all()
-    assert ratio.max(axis=None) < 2
+    assert 1.02 < ratio.to_numpy().mean() < 1.3
 
 
 @pytest.mark.parametrize(

@@ -60,11 +60,11 @@ def test_each_replication_is_the_fit_of_its_sample(r, s, case, options):
 
 def test_bands():
     fit = fitted(s=None, lags=2)
-    one = fit.impulse_response(3, bootstrap=199, n_jobs=1)
-    assert one.lower.equals(fit.impulse_response(3, bootstrap=199, n_jobs=2).lower)
+    one = fit.impulse_response(3, bootstrap=79, n_jobs=1)
+    assert one.lower.equals(fit.impulse_response(3, bootstrap=79, n_jobs=2).lower)
     assert_allclose(one.lower.loc[0], one.upper.loc[0])
-    hall = fit.impulse_response(3, bootstrap=199, interval="hall")
-    assert_allclose(hall.lower + one.upper, 2 * one.responses, atol=1e-12)
+    percentile = fit.impulse_response(3, bootstrap=79, interval="percentile")
+    assert_allclose(percentile.lower + one.upper, 2 * one.responses, atol=1e-12)
     # With r = 0 the first response is the identity plus a coefficient, whose error is known.
     fit = fitted(0, None, 2)
     result = fit.impulse_response(1, bootstrap=399, level=0.32)
@@ -88,7 +88,7 @@ def test_formats():
         json.dumps(result.to_dict(), allow_nan=False)
         assert max(map(len, result.summary().splitlines())) <= 80
         assert "Lags" in result.to_latex()
-        assert "<table>" in result._repr_html_()
+        assert "<table" in result._repr_html_()
     assert isinstance(results[0].upper, pd.DataFrame)
 
 

@@ -1,7 +1,7 @@
 """Forecasts from a process, and their errors."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -46,16 +46,11 @@ class Horizon:
         continuation.require_paths(ahead)
         return cls(system, ahead, difference)
 
-    @cached_property
-    def drivers(self) -> Array:
-        """D[t]: (steps, columns)."""
-        return self.system.drivers(self.spec)[1]
-
-    def path(self, system: System, shocks: Array | float = 0.0) -> Array:
-        """(steps, p), from the observed values, with the coefficients of `system`."""
+    def mean(self) -> Array:
+        """(steps, p)."""
         spec, known = self.spec, self.spec.variables.values[: self.spec.first]
-        inputs = self.drivers @ system.effects.T + shocks
-        levels = propagate(system.var_coefs, known[-spec.lags :], inputs)[spec.lags :]
+        inputs = self.system.forcing(spec)
+        levels = propagate(self.system.var_coefs, known[-spec.lags :], inputs)[spec.lags :]
         with np.errstate(over="ignore", invalid="ignore"):
             joined = np.vstack([known[len(known) - self.difference :], levels])
             return np.diff(joined, self.difference, axis=0)
@@ -66,6 +61,27 @@ class Horizon:
         with np.errstate(over="ignore", invalid="ignore"):
             return (phi @ self.system.omega @ phi.mT).cumsum(axis=0)
 
-    def drawn(self, residuals: Array, system: System, rng: np.random.Generator) -> Array:
-        """One future, under a re-estimated `system` and shocks drawn from `residuals`."""
-        return self.path(system, residuals[rng.integers(len(residuals), size=self.spec.nobs)])
+    def error(self, residuals: Array, again: System, rng: np.random.Generator) -> Array:
+        """The error (steps, p) of a forecast from a bootstrap sample and its estimates, `again`.
+
+        The sample goes on under `system`, with shocks drawn from `residuals`. It is forecast from
+        its own values: its relations fit there, and not at the data's, from which it has wandered.
+        """
+        true, drivers, steps, lags = self.system, self._drivers, self.spec.nobs, self.spec.lags
+        first = self.spec.last + 1 - len(drivers)
+        inputs = (
+            drivers @ true.effects.T + residuals[rng.integers(len(residuals), size=len(drivers))]
+        )
+        future = propagate(
+            true.var_coefs, again.spec.variables.values[first - lags : first], inputs
+        )
+        start, inputs = future[-steps - lags : -steps], drivers[-steps:] @ again.effects.T
+        errors = future[-steps:] - propagate(again.var_coefs, start, inputs)[lags:]
+        return np.diff(np.pad(errors, [(self.difference, 0), (0, 0)]), self.difference, axis=0)
+
+    @cached_property
+    def _drivers(self) -> Array:
+        """D[t] up to the last forecast, from the origin or the sample's end, if earlier."""
+        spec = replace(self.spec, first=min(self.spec.first, self.system.spec.last + 1))
+        continuation.require_paths(spec)
+        return self.system.drivers(spec)[1]

@@ -6,11 +6,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from cointvar._analysis.paths import companion
 from cointvar._design import regressors
 from cointvar._design.regressors import Column, Design
 from cointvar._design.specification import Specification
-from cointvar._estimation.estimates import Estimates
+from cointvar._estimation.estimates import Estimates, companion_roots
 from cointvar._linalg.arrays import Array
 
 
@@ -58,9 +57,7 @@ class System:
     @cached_property
     def roots(self) -> NDArray[np.complex128]:
         """The companion matrix's eigenvalues, largest first, with those of the ranks exactly 1."""
-        roots = np.linalg.eigvals(companion(self.standard)).astype(complex)
-        roots[np.argsort(np.abs(roots - 1))[: self.unit_roots]] = 1.0
-        return roots[np.lexsort((-roots.imag, -np.abs(roots)))]
+        return companion_roots(self.var_coefs, self.omega, self.unit_roots)
 
     @property
     def unit_roots(self) -> int:

@@ -1,7 +1,7 @@
 """The part of a fit that gives its trends, forecasts, responses and simulation."""
 
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -90,8 +90,13 @@ class Dynamics(Coefficients):
         design, residuals = self._estimates.design, self._estimates.residuals
         spent = len(design.z3) + self._solved.fitted.layout.dimension / len(self._names)
         future = (residuals - residuals.mean(axis=0)) * np.sqrt(self.nobs / (self.nobs - spent))
-        measure = partial(result._horizon.drawn, future)
-        found = bands(self._solved, request, measure, result._mean, "percentile")
+        found = bands(
+            self._solved,
+            request,
+            lambda again, rng: result._mean + result._horizon.error(future, again, rng),
+            result._mean,
+            "percentile",
+        )
         return replace(result, _bands=found)
 
     def impulse_response(
@@ -103,7 +108,7 @@ class Dynamics(Coefficients):
         difference: int = 0,
         bootstrap: int = 0,
         level: float = 0.05,
-        interval: Literal["percentile", "hall"] = "percentile",
+        interval: Literal["hall", "percentile"] = "hall",
         resample: Resample = "iid",
         seed: int = 0,
         n_jobs: int = -1,
@@ -123,11 +128,11 @@ class Dynamics(Coefficients):
             Replications for pointwise bands, each with this fit's ranks and restrictions.
         level : float
             The probability that a band misses at one horizon.
-        interval : {"percentile", "hall"}
-            The replications' quantiles, or those reflected about the estimate.
+        interval : {"hall", "percentile"}
+            The replications' quantiles, reflected about the estimate or as they are.
         """
         request = Request(bootstrap, resample, seed, n_jobs, require_miss(level))
-        require_choice("interval", interval, ("percentile", "hall"))
+        require_choice("interval", interval, ("hall", "percentile"))
         result = self.process.impulse_response(
             steps, kind, ordering=ordering, difference=difference
         )

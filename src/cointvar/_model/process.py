@@ -130,7 +130,7 @@ class Process(ProcessCycles, ProcessParameters):
         steps = simulation.require_length("steps", steps, 1, system.spec.p**2)
         paths = dict(zip(OUTSIDE, (exogenous, regressors, restricted_regressors), strict=True))
         horizon = Horizon.of(system, steps, origin, shocks.require_difference(difference), paths)
-        mean, covariance = horizon.path(system), horizon.covariance()
+        mean, covariance = horizon.mean(), horizon.covariance()
         simulation.require_finite(
             np.hstack([mean, covariance.diagonal(0, 1, 2) ** 0.5]), "forecast"
         )
