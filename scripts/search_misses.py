@@ -60,8 +60,10 @@ def restrictions(name: str) -> str:
     return "; ".join(f"beta[:, {j}] = {vector}" for j, vector in enumerate(RESTRICTED[name], 1))
 
 
-def cells(kind: str) -> Iterator[Cell]:
+def cells(kind: str, names: list[str]) -> Iterator[Cell]:
     for name, model in available().items():
+        if name not in names:
+            continue
         if kind == "unrestricted":
             ranks = [(r, s) for r, s in hypotheses(5) if needs_search(5, r, s)]
             yield from (Cell(name, model.fit(r, s)) for r, s in ranks)
@@ -131,7 +133,8 @@ def compared(
     for method, n in sizes.items():
         if not n or (cell.fit.restrictions and method in ("tau", "al1", "al2")):
             continue
-        name = f"{cell.group} {cell.fit.r} {cell.fit.s} {method} {n} {max_iterations}.npy"
+        limit = f" {max_iterations}" * (method in ALGORITHMS)
+        name = f"{cell.group} {cell.fit.r} {cell.fit.s} {method} {n}{limit}.npy"
         if keep and (keep / name).exists():
             values = np.load(keep / name)
         else:
@@ -178,6 +181,7 @@ def on_the_data() -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("kinds", nargs="*", default=["data", "unrestricted", "restricted"])
+    parser.add_argument("--models", nargs="*", default=list(RESTRICTED))
     parser.add_argument("--samples", type=int, default=1000, help="for each model and method")
     parser.add_argument("--sizes", nargs="*", default=[], metavar="METHOD=N", help="exceptions")
     parser.add_argument("--max-iterations", type=int, default=10_000)
@@ -189,7 +193,10 @@ def main() -> None:
         if kind == "data":
             on_the_data()
             continue
-        parts = [compared(cell, sizes, given.max_iterations, given.keep) for cell in cells(kind)]
+        parts = [
+            compared(cell, sizes, given.max_iterations, given.keep)
+            for cell in cells(kind, given.models)
+        ]
         table = pd.concat(parts)
         print(summary(table).round(3).to_string(), flush=True)
         misses = table[table.method.isin(["auto", "bootstrap"]) & ~(table.gap <= MISS)]

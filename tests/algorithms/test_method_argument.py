@@ -42,6 +42,7 @@ def test_options():
 
 def test_a_closed_form_needs_no_algorithm():
     assert MODEL.fit(2, 2, method="delta").method == MODEL.fit(2, method="linear").method == "ml"
+    assert MODEL.fit(0, 0, restrict="tau_perp[a, 1] = 0", method="al1").method == "ml"
     assert MODEL.rank_test(1, method="vectorwise").table.equals(MODEL.rank_test(1).table)
 
 
@@ -60,6 +61,7 @@ def test_rank_table():
     np.testing.assert_allclose(ranks.table, SMALL.rank_test().table, atol=1e-5)
     assert ranks.method == ranks.to_dict()["method"] == "triangular"
     assert "may stop at a local maximum" in words(ranks)
+    assert "may stop at a local maximum" in words(ranks.test(1, 1))
     assert (ranks.search.iterations > 0).sum() == 3
 
 

@@ -54,7 +54,7 @@ def test_restricted_fits(restrict):
 def test_zero_blocks(name):
     form = FIT.representation(name)
     w, v = form.W.to_numpy(), form.V.to_numpy()
-    assert not (w[:3].any() or w[:, 2:].any() or v[:2, 2:].any() or v[:3, 3:].any())
+    assert not any(block.any() for block in (w[:3], w[:, 2:], v[:2, 2:], v[:3, 3:]))
     assert list(form.V.index) == ["A2.1", "A2.2", "A1.1", "A0.1", "A0.2"]
 
 

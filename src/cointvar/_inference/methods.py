@@ -59,7 +59,7 @@ def solve(
     if hypothesis and method == "two_step":
         raise CointvarError("method='two_step' takes no restrictions. Use method='auto'.")
     iterates = hypothesis or (layout.order == 2 and needs_search(layout.p, layout.r, layout.s))
-    if not (algorithm and iterates):
+    if not (algorithm and iterates and layout.r + layout.s):
         name = "two_step" if method == "two_step" else "ml"
         return likelihood_ratio.solve(design, hypothesis, name, seed, normalize)
     if hypothesis:

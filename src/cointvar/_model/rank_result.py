@@ -147,6 +147,7 @@ class RankTest(Result):
             )
         i = outcome.ranks.index((r, s))
         law = outcome.trace.laws[i]
+        estimator = {} if self.method == "ml" else {"estimator": wording.estimator(self.method)}
         return HypothesisTest(
             name=f"I({self.order}) rank test",
             null=f"{wording.hypothesis(r, s)}: {wording.meaning(spec.p, r, s)}",
@@ -154,7 +155,7 @@ class RankTest(Result):
             pvalue=float(self._decision.asymptotic[i]),
             distribution=outcome.laws.source,
             critical_values={a: float(law.ppf(1 - a)) for a in (0.1, 0.05, 0.01)} if law else {},
-            details=header.details(spec),
+            details=header.details(spec) | estimator,
             notes=outcome.laws.notes,
         )
 
