@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 from statsmodels.datasets import danish_data, macrodata
 from statsmodels.tsa.coint_tables import c_sja, c_sjt
 from statsmodels.tsa.vector_ar.var_model import VAR
+from statsmodels.tsa.vector_ar.vecm import VECM
 
 import cointvar as cv
 
@@ -32,3 +33,19 @@ def test_full_rank_is_the_unrestricted_var():
 def test_bundled_data(name, source):
     ours = cv.datasets.load(name)
     assert (ours.to_numpy() == source.load_pandas().data[ours.columns].to_numpy()).all()
+
+
+@pytest.mark.parametrize(
+    ("case", "theirs"),
+    [
+        ("none", "n"),
+        ("restricted_constant", "ci"),
+        ("constant", "co"),
+        ("restricted_trend", "coli"),
+        ("trend", "colo"),
+    ],
+)
+def test_the_cases_of_its_vecm(case, theirs):
+    data = cv.datasets.load("us_money")
+    vecm = VECM(data.to_numpy(), k_ar_diff=2, coint_rank=2, deterministic=theirs).fit()
+    assert_allclose(cv.CVAR(data, 3, case).fit(2).alpha, vecm.alpha, rtol=1e-4)
