@@ -17,6 +17,7 @@ LAYERS = [
     "_names",
     "_linalg",
     "_display",
+    "_plots",
     "_dates",
     "_design",
     "_estimation",
@@ -29,6 +30,7 @@ LAYERS = [
     "_model",
     "_files",
     "_bundled",
+    "_report",
     "_cli",
 ]
 

@@ -11,6 +11,7 @@ if _TYPE_CHECKING:
     from cointvar._algorithms.options import Algorithm
     from cointvar._estimation.second_order import Convergence
     from cointvar._files.reading import read
+    from cointvar._inference.bootstrap_test import BootstrapTest
     from cointvar._inference.collection import HypothesisTests
     from cointvar._inference.hypothesis import HypothesisTest
     from cointvar._model.cofeature_cases import CofeatureSelection
@@ -40,11 +41,15 @@ if _TYPE_CHECKING:
     from cointvar._model.translation import Translation
     from cointvar._model.uncertainty import Matrices
     from cointvar._model.variable_tests import VariableTests
+    from cointvar._report.analysis import Analysis, analyze
+    from cointvar._report.report import Report
     from cointvar._restrictions.given import LinearRestriction, NonlinearRestriction
 
 __all__ = [
     "CVAR",
     "Algorithm",
+    "Analysis",
+    "BootstrapTest",
     "CofeatureFit",
     "CofeatureRankTest",
     "CofeatureSelection",
@@ -72,6 +77,7 @@ __all__ = [
     "RankTest",
     "RecursiveBeta",
     "RecursiveRanks",
+    "Report",
     "Representation",
     "StabilityTest",
     "Transformation",
@@ -79,6 +85,7 @@ __all__ = [
     "VariableTests",
     "VarianceDecomposition",
     "__version__",
+    "analyze",
     "datasets",
     "distributions",
     "monte_carlo",
@@ -90,6 +97,8 @@ __all__ = [
 # These load on first use, so that the command line can show its help without NumPy or pandas.
 _HOMES = {
     "Algorithm": "_algorithms.options",
+    "Analysis": "_report.analysis",
+    "BootstrapTest": "_inference.bootstrap_test",
     "CVAR": "_model.cvar",
     "CofeatureFit": "_model.cofeature_fit",
     "CofeatureRankTest": "_model.cofeature_rank",
@@ -116,12 +125,14 @@ _HOMES = {
     "RankTest": "_model.rank_result",
     "RecursiveBeta": "_model.recursive_beta",
     "RecursiveRanks": "_model.recursive_ranks",
+    "Report": "_report.report",
     "Representation": "_model.representation",
     "StabilityTest": "_model.stability",
     "Transformation": "_model.transformation",
     "Translation": "_model.translation",
     "VariableTests": "_model.variable_tests",
     "VarianceDecomposition": "_model.impulse_response",
+    "analyze": "_report.analysis",
     "monte_carlo": "_model.monte_carlo",
     "read": "_files.reading",
 }

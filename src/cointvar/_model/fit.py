@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 from cointvar._display.document import Document
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._inference import likelihood_ratio, methods, restriction_tests
 from cointvar._inference.bootstrap import Resample
+from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.collection import HypothesisTests
 from cointvar._inference.hypothesis import HypothesisTest
-from cointvar._model import fit_report, header, submodels, uncertainty
+from cointvar._model import fit_charts, fit_report, header, submodels, uncertainty
 from cointvar._model.checks import Checks
 from cointvar._model.cycles import Cycles
 from cointvar._model.dynamics import Dynamics
@@ -20,6 +21,9 @@ from cointvar._model.identification import Identification
 from cointvar._model.uncertainty import Matrices
 from cointvar._model.variable_tests import VariableTests, variable_tests
 from cointvar._restrictions.hypothesis import Hypothesis
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # Above this many long-run entries, standard errors take seconds and wait until they are asked for.
 _QUICK = 600
@@ -47,7 +51,7 @@ class Fit(Dynamics, Checks, Cycles, Result):
         *,
         resample: Resample = "iid",
         n_jobs: int = -1,
-    ) -> HypothesisTest:
+    ) -> BootstrapTest:
         """`lr_test` with its p-value from samples drawn from this fit, each searched in turn."""
         null = methods.restriction_null(self._solved) if self.lr_test.df else None
         return restriction_tests.resampled(self.lr_test, null, replications, resample, seed, n_jobs)
@@ -131,6 +135,12 @@ class Fit(Dynamics, Checks, Cycles, Result):
         of replications, ``"bootstrap"``.
         """
         return submodels.granger(self, causes, effects, bootstrap, resample, seed, n_jobs)
+
+    def plot(
+        self, kind: Literal["relations", "trends", "residuals", "roots"] = "relations"
+    ) -> "Figure":
+        """The relations, the common trends, the standardised residuals, or the roots."""
+        return fit_charts.of_fit(self, kind).figure()
 
     @property
     def notes(self) -> tuple[str, ...]:
