@@ -118,10 +118,13 @@ class DeterministicSelection(Result):
             f"Tests in turn, until one is not rejected at the {100 * self._widest.level:g}% level"
         )
         pvalue = "bootstrap p" if outcome.replications else "p-value"
+        facts = header.facts(spec, deterministic=", then ".join(self.rank_tests))
+        if self._widest.order == 2:
+            facts.append(("Estimator", wording.estimator(self._widest.method)))
         return Document(
             f"I({outcome.design.order}) ranks and deterministic terms",
             [
-                Facts(header.facts(spec, deterministic=", then ".join(self.rank_tests))),
+                Facts(facts),
                 Table(caption, ["deterministic", "ranks", "statistic", pvalue], rows, stubs=2),
                 Paragraph(verdict),
                 *document.notes(self.notes),
