@@ -46,7 +46,7 @@ def shocks(fit, kind, rng):
 
 def rejections(fit, seed):
     found = fit.diagnostics(shuffles=REPLICATIONS, seed=seed)
-    pvalues = dict(found.table.pvalue)
+    pvalues = dict(found.table.pvalue) | {"autocorrelation, wild": found.robust_pvalue}
     pvalues["arch, chi-squared"] = fit.diagnostics(shuffles=0).tests["arch"].pvalue
     pvalues |= {f"{name}, by equation": found.by_equation[f"{name}_pvalue"] for name in found.tests}
     for kind in ("wild", "iid"):

@@ -58,7 +58,7 @@ def test_sizes_with_five_variables_and_120_observations():
     rng, pvalues = np.random.default_rng(0), []
     for _ in range(150):
         fit = cv.CVAR(rng.standard_normal((122, 5)).cumsum(axis=0)).fit(0)
-        found = fit.diagnostics(shuffles=9)
+        found = fit.diagnostics(shuffles=0)
         pvalues.append([*found.table.pvalue, 1.0 - len(found.large_residuals)])
     rejected = (np.array(pvalues) <= 0.1).mean(axis=0)
     assert_allclose(rejected, [0.1, 0.1, 0.1, 0.05], atol=0.06)
@@ -71,10 +71,19 @@ def test_each_fault_is_found(fault):
     for t in range(2, 300):
         errors[t] += 0.4 * errors[t - 2] * (fault == "autocorrelation")
         errors[t] *= np.sqrt(1 + 0.5 * errors[t - 1] ** 2 * (fault == "arch"))
-    found = cv.CVAR(errors.cumsum(axis=0), 1).fit(0).diagnostics()
+    found = cv.CVAR(errors.cumsum(axis=0), 1).fit(0).diagnostics(shuffles=199)
     assert found.tests[fault].pvalue < 0.01
     assert (found.by_equation[f"{fault}_pvalue"] < 0.05).all()
+    assert (found.robust_pvalue < 0.01) == (fault == "autocorrelation")
     assert fault in found.conclusion.split(", but")[0].lower()
+
+
+def test_a_change_in_variance_does_not_pass_for_autocorrelation():
+    errors = np.random.default_rng(0).standard_normal((120, 5))
+    errors[60:] /= 2
+    found = cv.CVAR(errors.cumsum(axis=0)).fit(0).diagnostics(shuffles=99)
+    assert found.tests["autocorrelation"].pvalue < 0.05 < found.robust_pvalue
+    assert "not significant once changing variances" in found.conclusion
 
 
 def test_suggested_dummies_can_be_pasted():
@@ -100,7 +109,7 @@ def test_suggestions_at_the_ends_and_under_a_dummy(undated):
 
 def test_many_dummies_do_not_pass_for_kurtosis():
     data = with_shocks({})
-    found = cv.CVAR(data, 1, impulses=data.index[5:65]).fit(0).diagnostics()
+    found = cv.CVAR(data, 1, impulses=data.index[5:65]).fit(0).diagnostics(shuffles=0)
     assert (found.table.pvalue[["normality", "arch"]] > 0.05).all()
 
 

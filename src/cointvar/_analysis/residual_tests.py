@@ -34,14 +34,20 @@ def autocorrelation(residuals: Array, regressors: Array, lags: int) -> RaoF:
     lags, which are zero before the sample. Wilks' lambda compares the two.
     """
     (nobs, p), k = residuals.shape, regressors.shape[1]
-    padded = np.pad(residuals, [(lags, 0), (0, 0)])
-    lagged = np.hstack([padded[i : i + nobs] for i in range(lags)])
-    minus_log_wilks = float(reduced_rank(residuals, lagged, regressors).loss(0))
-    m = p * lags
+    m, minus_log_wilks = p * lags, float(serial_gain(residuals, regressors, lags))
     root = np.sqrt((p**2 * m**2 - 4) / (p**2 + m**2 - 5)) if p * m > 2 else 1.0
     denominator = float((nobs - k - m - (p - m + 1) / 2) * root - p * m / 2 + 1)
     statistic = float(np.expm1(minus_log_wilks / root)) * denominator / (p * m)
     return RaoF(statistic, p * m, denominator, float(special.fdtrc(p * m, denominator, statistic)))
+
+
+def serial_gain(y: Array, regressors: Array, lags: int) -> Array:
+    """What the lagged residuals take off log|Omega|, in the regression of `y` (..., T, p)."""
+    basis, nobs = np.linalg.qr(regressors).Q, y.shape[-2]
+    residuals = y - basis @ (basis.mT @ y)
+    padded = np.concatenate([np.zeros_like(residuals[..., :lags, :]), residuals], axis=-2)
+    lagged = np.concatenate([padded[..., i : i + nobs, :] for i in range(lags)], axis=-1)
+    return reduced_rank(residuals, lagged, basis).loss(0)
 
 
 def shape(residuals: Array) -> tuple[Array, Array]:

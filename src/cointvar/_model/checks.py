@@ -38,8 +38,9 @@ class Checks(Coefficients):
             The standard deviations above which a residual is large. By default, normal errors
             pass it anywhere in the sample with a chance of `level`.
         shuffles : int
-            Random orders of the dates, which give the ARCH tests their p-values: 499, unless the
-            model is very large. With 0 the p-values are from the chi-squared law.
+            Random orders of the residuals, for the ARCH tests, and random signs, for
+            `robust_pvalue`: 499, unless the model is very large. With 0 the ARCH tests use the
+            chi-squared law, and `robust_pvalue` is NaN.
         """
         tests = battery(self._solved.fitted, lags, arch_lags, shuffles, seed)
         return diagnose(self._estimates, tests, level, threshold)

@@ -62,6 +62,11 @@ class Diagnostics(Result):
         return pd.DataFrame(tests, pd.RangeIndex(1, len(tests) + 1, name="lags"), columns)
 
     @property
+    def robust_pvalue(self) -> float:
+        """That of the system's autocorrelation test, if the variances may change over time."""
+        return self._battery.robust_pvalue
+
+    @property
     def std_resid(self) -> pd.DataFrame:
         """The residuals over their standard deviations, with their dates."""
         spec = self._estimates.design.spec
@@ -115,9 +120,10 @@ class Diagnostics(Result):
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON."""
         values = ("level", "threshold", "tests", "by_equation", "by_lag", "std_resid", "dummies")
+        verdict = ("robust_pvalue", "conclusion", "notes")
         return (
             {"model": header.describe(self._estimates.design.spec)}
-            | {name: plain(getattr(self, name)) for name in (*values, "conclusion", "notes")}
+            | {name: plain(getattr(self, name)) for name in (*values, *verdict)}
             | {name: records(getattr(self, name)) for name in ("large_residuals", "roots")}
         )
 

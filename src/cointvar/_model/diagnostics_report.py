@@ -44,6 +44,11 @@ def conclusion(found: "Diagnostics") -> str:
     if shown:
         level = f"{100 * found.level:g}%"
         said.append(f"At the {level} level the system's tests find {', but '.join(shown)}.")
+    if _spurious(found):
+        said.append(
+            "The autocorrelation is not significant once changing variances are allowed for "
+            f"(p-value {probability(found.robust_pvalue)})."
+        )
     if untested := [_FAULTS[name] for name in pvalues.index[pvalues.isna()]]:
         said.append(f"The sample is too short to test the system for {listing(untested, 'or')}.")
     sizes = np.abs(found._standard).max(axis=1)
@@ -58,18 +63,24 @@ def conclusion(found: "Diagnostics") -> str:
     return " ".join([*said, *leftover_roots.advice(estimates)])
 
 
+def _spurious(found: "Diagnostics") -> bool:
+    """Whether changing variances account for the autocorrelation that was found."""
+    pvalues = found.table.pvalue[["autocorrelation", "arch"]]
+    return bool((pvalues <= found.level).all() and found.robust_pvalue > found.level)
+
+
 def notes(found: "Diagnostics") -> tuple[str, ...]:
     """Caveats, and what to do about the findings."""
     design, rejected = found._estimates.design, found.table.pvalue <= found.level
     said = [note for test in found.tests.values() for note in test.notes]
-    if rejected["autocorrelation"]:
+    if rejected["autocorrelation"] and not _spurious(found):
         said.append(
             "Autocorrelation undermines every other test of this model. More lags, or dummies for "
             "large residuals, may remove it."
         )
     if rejected["arch"]:
         said.append(
-            "With changing variances the autocorrelation test rejects too often, and so do the "
+            "With changing variances the autocorrelation's F test rejects too often, and so do the "
             "model's asymptotic tests. Bootstrap those with resample='wild'."
         )
     if count := int(outliers.dummied(design).sum()):
@@ -103,6 +114,11 @@ def _tests(found: "Diagnostics") -> Iterator[Block]:
     _, table, *meanings = found.tests._document().blocks[: 2 + len(_FAULTS)]
     yield table
     yield from meanings
+    if not np.isnan(found.robust_pvalue):
+        yield Paragraph(
+            "By a wild bootstrap, which allows for changing variances, the autocorrelation test's "
+            f"p-value is {probability(found.robust_pvalue)}."
+        )
     rows = [
         [
             str(name),

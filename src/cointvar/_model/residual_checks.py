@@ -25,6 +25,8 @@ class Battery(NamedTuple):
     ----------
     by_lag : list
         The system's autocorrelation up to each order.
+    robust_pvalue : float
+        That of the highest order, from a wild bootstrap.
     spare : int
         The residuals' degrees of freedom.
     """
@@ -32,6 +34,7 @@ class Battery(NamedTuple):
     system: dict[str, HypothesisTest]
     equations: dict[str, Array]
     by_lag: list[RaoF]
+    robust_pvalue: float
     spare: int
 
 
@@ -81,7 +84,22 @@ def battery(
         "arch": _arch(arch, free, arch_lags, _shuffles(shuffles, free, arch_lags), seed, details),
     }
     equations = {name: np.array(values) for name, values in columns.items()}
-    return Battery(system, equations, by_lag, len(x) - x.shape[1])
+    robust = _robust(fitted, lags, _shuffles(shuffles, free, arch_lags), seed)
+    return Battery(system, equations, by_lag, robust, len(x) - x.shape[1])
+
+
+def _robust(fitted: Fitted, lags: int, replications: int, seed: int) -> float:
+    """The autocorrelation test's p-value in wild samples, with the relations kept as estimated."""
+    design, weights = fitted.estimates.design, constancy.relations(fitted)
+
+    def gain(columns: Array) -> Array:
+        x = constancy.regressors(design, weights, columns)
+        return residual_tests.serial_gain(columns[..., -design.spec.p :], x, lags)[:, None]
+
+    if not (lags and replications):
+        return np.nan
+    draws = constancy.replicate(fitted.estimates, gain, replications, "wild", seed, 1)
+    return draws.pvalue(float(gain(design.observed[None])[0, 0]))
 
 
 def _order(argument: str, given: int | None, usual: int, most: int) -> int:

@@ -25,6 +25,10 @@ TRIM = 0.2
 _LEVELS = (0.1, 0.05, 0.01)
 # A longer range of dates is searched at even steps.
 _MOST_DATES = 601
+_LIBERAL = (
+    "The test of beta is liberal: in samples of 50 to 120 it rejects a constant beta about twice "
+    "as often as its level says, and three times if the variances change."
+)
 _FREE = "The statistic leaves {} unrestricted, with a break and without."
 
 
@@ -133,7 +137,7 @@ def break_test(fitted: Fitted, coefficients: str, trim: float, draws: Draws) -> 
         path=pd.Series(values, spec.index[rows], name="statistic"),
         date=spec.index[rows[top]],
         asymptotic_pvalue=asymptotic,
-        conclusion=_conclusion(kind.subject, law.pvalue, draws.level, peak),
+        conclusion=_conclusion(kind, law.pvalue, draws.level, peak),
     )
 
 
@@ -169,7 +173,7 @@ def _beta(fitted: Fitted) -> _Kind:
         partial(constancy.beta_path, design, r),
         len(design.columns) - design.spec.p + len(constancy.breaking(design)),
         None,
-        (_FREE.format("beta"),) * bool(fitted.hypothesis),
+        (_LIBERAL, *[_FREE.format("beta")] * bool(fitted.hypothesis)),
     )
 
 
@@ -210,12 +214,14 @@ def _resampled(fitted: Fitted, path: constancy.Path, statistic: float, draws: Dr
     )
 
 
-def _conclusion(subject: str, pvalue: float, level: float, peak: str) -> str:
+def _conclusion(kind: _Kind, pvalue: float, level: float, peak: str) -> str:
+    subject, weak = kind.subject, _LIBERAL in kind.notes and 3 * pvalue > level
     evidence = f"at the {100 * level:g}% level (p-value {document.probability(pvalue)})"
     if np.isnan(pvalue):
         return f"The constancy of {subject} is not tested: there is no p-value."
     if pvalue <= level:
-        return f"The constancy of {subject} is rejected {evidence}, most clearly at {peak}."
+        said = f"The constancy of {subject} is rejected {evidence}, most clearly at {peak}."
+        return said + " That is weak evidence, since the test rejects too often." * weak
     return f"There is no evidence of a break in {subject} {evidence}."
 
 
