@@ -16,7 +16,7 @@ from cointvar._restrictions.hypothesis import Hypothesis
 from cointvar._restrictions.layout import ADJUSTMENTS, Layout
 
 _LEVELS = (0.1, 0.05, 0.01)
-CONJECTURED = "conjectured: not proved for such a hypothesis (Boswijk and Paruolo 2017, section 6)"
+CONJECTURED = "conjectured: no general proof covers it (Boswijk and Paruolo 2017, section 6)"
 FIRST_ORDER = "established (Boswijk and Doornik 2003, theorem 2)"
 
 
@@ -24,23 +24,23 @@ def standing(hypothesis: Hypothesis) -> str:
     """Whether the chi-squared law of the likelihood-ratio test has been proved, and where."""
     layout, rows = hypothesis.layout, hypothesis.rows
     kinds = {name for name in layout.index if hypothesis.restricts(name)}
-    if layout.s2 and (hypothesis.function or hypothesis.links):
+    if layout.has_i2 and (hypothesis.function or hypothesis.links):
         return CONJECTURED
-    if layout.s2 and kinds == {"psi"}:
+    if layout.has_i2 and kinds == {"psi"}:
         return "established for delta = 0 (Boswijk 2010)"
     parts = [name for name in ADJUSTMENTS if layout.index[name].size][: len(kinds)]
-    if layout.s2 and kinds and kinds == set(parts) and ((rows != 0).sum(axis=1) == 1).all():
+    if layout.has_i2 and kinds and kinds == set(parts) and ((rows != 0).sum(axis=1) == 1).all():
         zeros = np.isin(np.hstack([layout.index[name] for name in parts]), rows.argmax(axis=1))
         if (zeros == zeros[:, :1]).all():
-            return "established for weak exogeneity and its parts (Paruolo and Rahbek 1999)"
+            return "established for weak exogeneity (Paruolo and Rahbek 1999; Kurita 2012)"
     return standing_of(layout, kinds)
 
 
 def standing_of(layout: Layout, kinds: set[str]) -> str:
     """The same for linear restrictions on the matrices named `kinds`."""
-    if layout.order == 1 or (not layout.s2 and kinds <= {"alpha", "beta"}):
+    if layout.order == 1 or (not layout.has_i2 and kinds <= {"alpha", "beta"}):
         return FIRST_ORDER
-    if not layout.s and kinds <= {"beta", "tau_perp"}:
+    if not (layout.s or layout.exogenous) and kinds <= {"beta", "tau_perp"}:
         return "established, as s = 0 (Boswijk and Paruolo 2017, section 6)"
     if kinds == {"beta"}:
         return "established for restrictions on beta (Johansen 1995; Haldrup 1998, section 9.4)"

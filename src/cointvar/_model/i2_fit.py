@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from cointvar._errors import CointvarError
-from cointvar._model import representation, submodels
+from cointvar._model import representation, transformation
 from cointvar._model.fit import Fit
 from cointvar._model.representation import Representation
 from cointvar._model.transformation import Transformation
@@ -117,16 +117,6 @@ class I2Fit(Fit):
 
         If so, their differences from the `deflator` (by default the last of them), its growth
         rate and the other variables are I(1), and the result has them as data (Kongsted 2005).
+        In a partial system with s2 = 0, the trend is that of the exogenous series among them.
         """
-        rows = submodels.variables(self, nominal, "nominal")
-        if self.s2 != 1:
-            raise CointvarError(
-                f"The nominal-to-real transformation removes one I(2) trend, and this fit has "
-                f"{self.s2}. Use ranks with r + s = {len(self._names) - 1}."
-            )
-        [base] = submodels.variables(self, deflator or self._names[rows[-1]], "deflator")
-        if base not in rows:
-            raise CointvarError(f"The deflator {deflator!r} must be one of the nominal variables.")
-        pattern = ", ".join("01"[i in rows] for i in range(len(self._names)))
-        fit = self._restricted(f"tau_perp[:, 1] = ({pattern})")
-        return Transformation(submodels.step(fit, self), fit, rows, base)
+        return transformation.nominal_to_real(self, nominal, deflator)
