@@ -45,6 +45,7 @@ def test_the_example():
     assert found["rank_test"] == ranks.to_dict()
     assert found["fit"] == model.fit(*ranks.selected).to_dict()
     assert found["lag_selection"] is None
+    assert found["integration_order"] == cv.unitroot.integration_order(model.data).to_dict()
 
 
 def test_analyze_says_what_it_chose_and_why():
@@ -58,6 +59,11 @@ def test_analyze_says_what_it_chose_and_why():
         "Stationary relations, beta'X + delta'dX (1) a ",
     ):
         assert expected in text
+    assert text.index("Orders of integration") < text.index("Lag length")
+
+
+def test_help_keeps_brackets():
+    assert "'beta[m," in words("analyze --help")
 
 
 @pytest.mark.parametrize(
@@ -153,6 +159,7 @@ def test_rank_chooses_among_cases():
         ("analyze data.csv --order 3", "order must be"),
         ("analyze data.csv --level 5", "level"),
         ("analyze data.csv --lags 2 --max-lags 4", "--max-lags"),
+        ("analyze data.csv --steps 4", "-o report.html"),
         ("fit data.csv --r 2 --s 2 --json", "impossible"),
     ],
 )

@@ -46,14 +46,14 @@ def test_json_gives_the_frames_back():
 
 
 def test_sums_are_written_as_by_hand():
-    terms = [("m", 1.0), ("p", 0.0), ("y", -1.0), ("i", 0.123456), ("", -1.0)]
+    terms = [("m", 1.0), ("p", 0.0), ("y", -1.0 + 2e-16), ("i", 0.123456), ("", -1.0)]
     assert " ".join(weighted_sum(terms)) == "m - y + 0.1235 i - 1"
 
 
 def test_the_printed_relation_is_the_fitted_one():
     data = system(0)
     fit = cv.CVAR(data).fit(1, 1)
-    printed = " ".join(fit.summary().split()).split("dX (1) ")[1].split(" Adjustment")[0]
+    printed = " ".join(fit.summary().split()).split("dX (1) ")[1].split(" Combinations")[0]
     weights = {}
     for term in printed.replace(" - ", " + -").split(" + ")[1:]:
         number, _, name = term.partition(" ")

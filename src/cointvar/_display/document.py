@@ -53,7 +53,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class Note(Paragraph):
-    """A caveat."""
+    """A caveat, or the key to a table, which may be set in smaller type."""
 
 
 @dataclass(frozen=True)

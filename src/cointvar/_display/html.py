@@ -18,7 +18,7 @@ from cointvar._display.document import (
     Points,
     Table,
 )
-from cointvar._display.text import code_lines, printable
+from cointvar._display.text import UNBROKEN, code_lines, printable
 
 # These classes keep MathJax from reading $x$ as a formula.
 _OPEN = '<div class="cointvar tex2jax_ignore mathjax_ignore">'
@@ -44,6 +44,10 @@ def anchor(heading: str) -> str:
     return re.sub("[^a-z0-9]+", "-", heading.lower())
 
 
+def _prose(text: str) -> str:
+    return UNBROKEN.sub(r'<span class="whole">\g<0></span>', escape(text))
+
+
 def _block(block: Block, depth: int) -> str:
     if isinstance(block, Facts):
         return _facts(block)
@@ -65,7 +69,7 @@ def _block(block: Block, depth: int) -> str:
         tag, name = f"h{depth + block.minor}", "" if block.minor else f' id="{anchor(block.text)}"'
         return f"<{tag}{name}>{escape(block.text)}</{tag}>"
     kind = ' class="note"' if isinstance(block, Note) else ""
-    return f"<p{kind}>{escape(block.text)}</p>"
+    return f"<p{kind}>{_prose(block.text)}</p>"
 
 
 def _facts(facts: Facts) -> str:
@@ -75,7 +79,7 @@ def _facts(facts: Facts) -> str:
         pairs = zip(facts.parts, labels, strict=True)
         labels = [f'<a href="#{anchor(part)}">{label}</a>' for part, label in pairs]
     rows = (
-        f'<tr><th scope="row">{label}</th><td style="text-align:left">{escape(text)}</td></tr>'
+        f'<tr><th scope="row">{label}</th><td style="text-align:left">{_prose(text)}</td></tr>'
         for label, (_, text) in zip(labels, facts.items, strict=True)
     )
     return f'<table class="{kind}">{"".join(rows)}</table>'
@@ -85,7 +89,9 @@ def _table(table: Table) -> str:
     def cell(i: int, j: int, text: str) -> str:
         tag, scope = ("th", ' scope="row"') if j < table.stubs else ("td", "")
         mark = f' class="{table.marks[i, j]}"' if (i, j) in table.marks else ""
-        return f"<{tag}{scope}{mark}>{escape(text)}</{tag}>"
+        # A star hangs beside its column, so that the digits stay in line.
+        body = re.sub(r"(?<=\d)\*$", '<span class="star">*</span>', escape(text))
+        return f"<{tag}{scope}{mark}>{body}</{tag}>"
 
     kinds = [' class="stub"' * (j < table.stubs) for j in range(len(table.header))]
     heads = "".join(
@@ -99,7 +105,7 @@ def _table(table: Table) -> str:
     # The caption stands outside, so that it wraps on a phone while the table scrolls.
     caption = escape(table.caption)
     return (
-        f'<div class="table"><p class="caption">{caption}</p><div class="scroll">'
+        f'<div class="table"><p class="caption">{_prose(table.caption)}</p><div class="scroll">'
         f'<table aria-label="{caption}"><thead><tr>{heads}</tr></thead><tbody>{rows}</tbody>'
         "</table></div></div>"
     )
@@ -111,7 +117,8 @@ def _picture(picture: Picture) -> str:
         # As an image, a drawing shares no ids or styles with the page.
         source = "data:image/svg+xml;base64," + b64encode(svg.encode()).decode()
         if name := escape(title):
-            tiles.append(f'<div><p>{name}</p><img alt="Plot of {name}" src="{source}"></div>')
+            head = f"<p>{name}</p>" * (title != picture.caption)
+            tiles.append(f'<div>{head}<img alt="Plot of {name}" src="{source}"></div>')
         else:
             keys.append(f'<img class="key" alt="Key to the plots" src="{source}">')
     return (

@@ -73,7 +73,7 @@ def _stand_ins(text: str) -> list[str]:
 
 
 def _joined(parts: Sequence[str]) -> str:
-    return "\n\n\\medskip\n".join(parts) + "\n"
+    return "\n\n\\bigskip\n".join(parts) + "\n"
 
 
 def _bold(text: str) -> str:

@@ -19,8 +19,11 @@ from cointvar._display.document import (
 WIDTH = 80
 # Controls, lone surrogates, line separators, and the marks that reverse the direction of writing.
 _STEERING = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
-# A line does not end inside "(r, s) = (1, 2)".
-_RANKS, _TIE = re.compile(r"(\(r, s\)|\b[rsT]) = (\(\d+, \d+\)|\d+)|\(\d+, \d+\)"), "\x00"
+# A line does not end inside "(r, s) = (1, 2)", a flag or "p-value".
+UNBROKEN = re.compile(
+    r"(\(r, s\)|\b[rsT]) = (\(\d+, \d+\)|\d+)|\(\d+, \d+\)|(?<!\S)--[a-z-]+\b|\bp-values?\b"
+)
+_TIE = "\x00"
 
 
 def to_text(document: Document) -> str:
@@ -66,7 +69,7 @@ def _widths(table: Table) -> list[int]:
 
 def _wrap(text: str, first: str = "") -> list[str]:
     lines = textwrap.wrap(
-        _RANKS.sub(lambda found: found[0].replace(" ", _TIE), printable(text)),
+        UNBROKEN.sub(lambda found: found[0].replace(" ", _TIE), printable(text)),
         WIDTH,
         initial_indent=first,
         subsequent_indent=" " * len(first),

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, notes, probability
+from cointvar._display.document import Document, Facts, Note, Table, fixed, notes, probability
 from cointvar._display.result import Result
 from cointvar._inference.hypothesis import HypothesisTest
 
@@ -41,7 +41,7 @@ class HypothesisTests(Result, Mapping[str, HypothesisTest]):
             for name, test in self.items()
         ]
         meanings = [
-            Paragraph(f"{name}: {test.null}. Distribution: {test.distribution}.")
+            Note(f"{name}: {test.null}. Distribution: {test.distribution}.")
             for name, test in self.items()
         ]
         caveats = list(dict.fromkeys(note for test in self.values() for note in test.notes))

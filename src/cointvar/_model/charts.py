@@ -89,7 +89,7 @@ def break_path(test: "StabilityTest") -> Chart:
     """The statistic at each possible date of a break."""
     bound = test.critical_values.get(0.05, np.nan)
     draw = paths.against(test.path, bound, ("LR statistic", "5% point of its maximum"))
-    title = f"By the first date of the new regime; p-value {probability(test.pvalue)}"
+    title = "By the first date of the new regime"
     return Chart(test.name, [Panel(title, draw)])
 
 
@@ -108,7 +108,10 @@ def recursive_beta(found: "RecursiveBeta", vectors: Any = None) -> Chart:
     entries, omitted = chosen(entries, None, "entries", MOST_SERIES * (1 if vectors is None else 9))
     whole = beta.iloc[found.nobs.argmax()]
     panels = [
-        Panel(f"Relation {j}: {row}", paths.line(beta[j, row], around=whole[j, row]))
+        Panel(
+            f"Relation {j}: {row}",
+            paths.line(beta[j, row], around=whole[j, row], label="whole sample"),
+        )
         for j, row in entries
     ]
     return Chart(f"Estimates of beta, by the {_moving_end(found)} of the window{omitted}", panels)
@@ -118,7 +121,7 @@ def recursive_ranks(found: "RecursiveRanks", hypotheses: Any = None) -> Chart:
     """Statistics over their critical values; by default for the ranks that the whole sample
     selects, and their neighbours in the sequence."""
     ratios = found.statistics / found.critical_values
-    known, scale = list(ratios), f"statistic over its {percent(found.level)} point"
+    known, scale = list(ratios), f"statistic / {percent(found.level)} point"
     if hypotheses is None:
         picked = [ranks[0] if ranks[1] is None else ranks for ranks in found._selected if ranks]
         last = known.index(picked[-1]) if picked and picked[-1] in known else len(known) - 1
@@ -126,7 +129,7 @@ def recursive_ranks(found: "RecursiveRanks", hypotheses: Any = None) -> Chart:
     elif isinstance(hypotheses, tuple) and hypotheses in known:
         hypotheses = [hypotheses]
     shown, _ = chosen(known, hypotheses, "hypotheses")
-    bound, labels = 1.0, (scale, "rejected above this")
+    bound, labels = 1.0, (scale, "rejects above 1")
     if ratios[shown].isna().all(axis=None):
         ratios, bound, labels = found.statistics, np.nan, ("statistic", "")
     panels = [

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -18,11 +18,14 @@ from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, listing
 from cointvar._linalg.arrays import Array
-from cointvar._model import trends_report, uncertainty
+from cointvar._model import fit_charts, trends_report, uncertainty
 from cointvar._model.conditions import Conditions
 from cointvar._model.process_header import Caption
 from cointvar._model.uncertainty import Matrices
 from cointvar._restrictions.fitted import Fitted
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _MATRICES = ("c2", "c1", "weights2", "loadings2", "weights1", "loadings1")
 _SERIES = ("trends2", "trends1", "relations", "polynomial_relations", "direct_relations")
@@ -162,6 +165,14 @@ class CommonTrends(Result):
         if outside := system.spec.exogenous.names:
             found.append(f"These are the trends given {listing(outside)}, which may have others.")
         return tuple(found)
+
+    def plot(
+        self,
+        kind: Literal["trends", "relations", "decomposition"] = "trends",
+        variables: Any = None,
+    ) -> "Figure":
+        """The trends, the relations, or the `decomposition` of some `variables`."""
+        return fit_charts.of_trends(self, kind, variables).figure()
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a frame has `index`, `columns` and `data`."""

@@ -1,7 +1,7 @@
 """The model: a checked specification, from which tests and fits are computed."""
 
 from collections.abc import Iterable
-from typing import Any, Literal, overload
+from typing import TYPE_CHECKING, Any, Literal, overload
 
 import pandas as pd
 
@@ -15,12 +15,15 @@ from cointvar._errors import require_integer, require_level
 from cointvar._inference import lag_order, rank_test
 from cointvar._inference.bootstrap import Resample
 from cointvar._inference.methods import Method
-from cointvar._model import header, requests
+from cointvar._model import charts, header, requests
 from cointvar._model.fit import Fit
 from cointvar._model.i2_fit import I2Fit
 from cointvar._model.joint_result import DeterministicSelection
 from cointvar._model.lag_result import LagSelection
 from cointvar._model.rank_result import RankTest
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class CVAR:
@@ -120,6 +123,10 @@ class CVAR:
     def notes(self) -> tuple[str, ...]:
         """What was trimmed from the data, and what looks doubtful in them."""
         return self._spec.notes
+
+    def plot(self, variables: Any = None, differences: int = 1) -> "Figure":
+        """The data in levels, beside 0, 1 or 2 `differences`. `variables` names some to draw."""
+        return charts.data(self, variables, differences).figure()
 
     def select_lags(self, max_lags: int | None = None, *, level: float = 0.05) -> LagSelection:
         """Compare 1 to `max_lags` lags on a common sample, by criteria and by LR tests.

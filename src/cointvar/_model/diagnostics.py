@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
@@ -16,8 +16,11 @@ from cointvar._errors import CointvarError, require_level
 from cointvar._estimation.estimates import Estimates
 from cointvar._inference.collection import HypothesisTests
 from cointvar._linalg.arrays import Array
-from cointvar._model import diagnostics_report, header
+from cointvar._model import charts, diagnostics_report, header
 from cointvar._model.residual_checks import Battery
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,6 +119,12 @@ class Diagnostics(Result):
     def notes(self) -> tuple[str, ...]:
         """Caveats, and what to do about the findings."""
         return diagnostics_report.notes(self)
+
+    def plot(
+        self, kind: Literal["residuals", "roots"] = "residuals", variables: Any = None
+    ) -> "Figure":
+        """The standardised residuals of some `variables`, or the roots in the unit circle."""
+        return charts.of_diagnostics(self, kind, variables).figure()
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON."""

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ from cointvar._display.document import (
     Document,
     Equations,
     Facts,
+    Note,
     Paragraph,
     Table,
     fixed,
@@ -44,7 +46,7 @@ def conclusion(found: "Diagnostics") -> str:
     if shown:
         level = f"{100 * found.level:g}%"
         said.append(f"At the {level} level the system's tests find {', but '.join(shown)}.")
-    if _spurious(found):
+    if spurious(found):
         said.append(
             "The autocorrelation is not significant once changing variances are allowed for "
             f"(p-value {probability(found.robust_pvalue)})."
@@ -63,7 +65,7 @@ def conclusion(found: "Diagnostics") -> str:
     return " ".join([*said, *leftover_roots.advice(estimates)])
 
 
-def _spurious(found: "Diagnostics") -> bool:
+def spurious(found: "Diagnostics") -> bool:
     """Whether changing variances account for the autocorrelation that was found."""
     pvalues = found.table.pvalue[["autocorrelation", "arch"]]
     return bool((pvalues <= found.level).all() and found.robust_pvalue > found.level)
@@ -73,7 +75,7 @@ def notes(found: "Diagnostics") -> tuple[str, ...]:
     """Caveats, and what to do about the findings."""
     design, rejected = found._estimates.design, found.table.pvalue <= found.level
     said = [note for test in found.tests.values() for note in test.notes]
-    if rejected["autocorrelation"] and not _spurious(found):
+    if rejected["autocorrelation"] and not spurious(found):
         said.append(
             "Autocorrelation undermines every other test of this model. More lags, or dummies for "
             "large residuals, may remove it."
@@ -112,10 +114,11 @@ def document(found: "Diagnostics") -> Document:
 
 def _tests(found: "Diagnostics") -> Iterator[Block]:
     _, table, *meanings = found.tests._document().blocks[: 2 + len(_FAULTS)]
-    yield table
+    assert isinstance(table, Table)
+    yield replace(table, caption="Tests of the whole system")
     yield from meanings
     if not np.isnan(found.robust_pvalue):
-        yield Paragraph(
+        yield Note(
             "By a wild bootstrap, which allows for changing variances, the autocorrelation test's "
             f"p-value is {probability(found.robust_pvalue)}."
         )

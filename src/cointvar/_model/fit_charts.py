@@ -94,7 +94,7 @@ def forecasts(found: "Forecast", variables: Any = None, history: int | None = No
             bands[miss] = mean[name] - reach, mean[name] + reach
         labelled = {f"{percent(1 - miss)} interval": band for miss, band in bands.items()}
         panels.append(Panel(name, paths.fan(past[name], mean[name], labelled, actual[name])))
-    return Chart(f"Forecasts{_OF[found.difference]}{omitted}", panels)
+    return Chart(f"Forecasts{_OF[found.difference]}, with intervals{omitted}", panels)
 
 
 def responses(found: "ImpulseResponse", variables: Any = None, shocks: Any = None) -> Chart:

@@ -86,7 +86,7 @@ def restrictions(fit: Any) -> Iterator[Block]:
     """The restrictions, if there are any, and their test."""
     if not fit.restrictions:
         return
-    yield Equations("Restrictions", [line.split(" ") for line in fit.restrictions])
+    yield Equations("Restrictions imposed", [line.split(" ") for line in fit.restrictions])
     test = fit.lr_test
     verdict = f"LR = {fixed(test.statistic, 3)} with {counted(test.df or 0, 'degree')} of freedom"
     if test.df:

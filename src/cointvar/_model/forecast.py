@@ -1,7 +1,7 @@
 """Dated forecasts with their intervals."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,12 @@ from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import listing
 from cointvar._linalg.arrays import Array
+from cointvar._model import fit_charts
 from cointvar._model.bands import Bands, coverage
 from cointvar._model.process_header import Caption
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 SERIES = ("levels", "first differences", "second differences")
 
@@ -106,6 +110,10 @@ class Forecast(Result):
         if outside := [name for argument in OUTSIDE for name in getattr(spec, argument).names]:
             found.append(f"Forecasts and intervals take the path of {listing(outside)} as known.")
         return tuple(found)
+
+    def plot(self, variables: Any = None, history: int | None = None) -> "Figure":
+        """A fan for each of the `variables`, after `history` observations of the data."""
+        return fit_charts.forecasts(self, variables, history).figure()
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a frame has `index`, `columns` and `data`."""

@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from dataclasses import dataclass
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -15,9 +15,13 @@ from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import listing
 from cointvar._linalg.arrays import Array
+from cointvar._model import fit_charts
 from cointvar._model.bands import Bands
 from cointvar._model.forecast import SERIES
 from cointvar._model.process_header import Caption
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _SHOCKS = {
     "plain": "plain: one unit in one equation's error",
@@ -134,6 +138,10 @@ class ImpulseResponse(ByHorizon):
         """From the horizon 0; ``responses["m"]`` has every variable's response to m's shock."""
         return self._frame(self._values)
 
+    def plot(self, variables: Any = None, shocks: Any = None) -> "Figure":
+        """A row of panels for each of the `variables`, and a column for each of the `shocks`."""
+        return fit_charts.responses(self, variables, shocks).figure()
+
     def _cell(self, value: float) -> str:
         return significant(value)
 
@@ -154,6 +162,10 @@ class VarianceDecomposition(ByHorizon):
         """Caveats."""
         overlap = "Generalised shocks are correlated, so their shares need not add up to one."
         return super().notes + (overlap,) * (self.kind == "generalised")
+
+    def plot(self, variables: Any = None) -> "Figure":
+        """For each of the `variables`, the shocks' shares one upon another."""
+        return fit_charts.shares(self, variables).figure()
 
     def _cell(self, value: float) -> str:
         return fixed(value, 3)

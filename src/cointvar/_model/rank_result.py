@@ -1,7 +1,7 @@
 """The rank tests of a model, as labelled tables."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -14,7 +14,10 @@ from cointvar._inference import methods
 from cointvar._inference.decision import Decision
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._inference.rank_test import Outcome
-from cointvar._model import header, rank_report, wording
+from cointvar._model import charts, header, rank_report, wording
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -127,6 +130,15 @@ class RankTest(Result):
         )
 
     @property
+    def draws(self) -> pd.DataFrame | None:
+        """The bootstrap's statistics, a column for each r or (r, s); NaN where one was lost."""
+        if not (found := self._outcome.replications):
+            return None
+        values = np.column_stack([d.values[:, 0] for d in found])
+        ranks = pd.DataFrame(self._ranks()).set_index(list(self._ranks())).index
+        return pd.DataFrame(values, pd.RangeIndex(1, len(values) + 1), ranks)
+
+    @property
     def conclusion(self) -> str:
         """What was selected and why, in words."""
         return rank_report.conclusion(self._decision)
@@ -158,6 +170,10 @@ class RankTest(Result):
             details=header.details(spec) | estimator,
             notes=outcome.laws.notes,
         )
+
+    def plot(self, hypotheses: Any = None) -> "Figure":
+        """The bootstrap distributions of these r or (r, s); by default of the last ones tested."""
+        return charts.rank_draws(self, hypotheses).figure()
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a table is a list of its rows."""

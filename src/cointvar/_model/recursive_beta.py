@@ -1,7 +1,7 @@
 """The estimates of beta in growing windows."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,9 +12,12 @@ from cointvar._display.document import Document, Paragraph, Table, fixed, probab
 from cointvar._errors import require_choice
 from cointvar._inference.likelihood_ratio import Solved
 from cointvar._linalg.arrays import Array
-from cointvar._model import stability, wording
+from cointvar._model import charts, stability, wording
 from cointvar._model.recursive import MOST_WINDOWS, Plan, Recursive
 from cointvar._model.stability import Draws, StabilityTest
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # The most windows by default, where each takes a search: without restrictions, and with them.
 _SEARCHED = (64, 25)
@@ -59,6 +62,10 @@ class RecursiveBeta(Recursive):
     def notes(self) -> tuple[str, ...]:
         """Caveats."""
         return (*self._remarks, *self._window_notes(), *self.constancy.notes)
+
+    def plot(self, vectors: Any = None) -> "Figure":
+        """Each entry of these `vectors` that changes, against its value in the whole sample."""
+        return charts.recursive_beta(self, vectors).figure()
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a table has `index`, `columns` and `data`."""

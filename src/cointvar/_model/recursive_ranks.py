@@ -1,7 +1,7 @@
 """The rank tests in growing windows."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,11 @@ from cointvar._estimation.second_order import hypotheses, needs_search
 from cointvar._inference.decision import Decision
 from cointvar._inference.rank_test import METHODS, Request
 from cointvar._inference.sequence import first_accepted
-from cointvar._model import wording
+from cointvar._model import charts, wording
 from cointvar._model.recursive import MOST_WINDOWS, Plan, Recursive
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 # By default, about this many searches in all, and no fewer windows than this.
 _SEARCHES, _FEWEST_WINDOWS = 160, 8
@@ -105,6 +108,13 @@ class RecursiveRanks(Recursive):
         if failed := int(np.isnan(paths.statistics).sum()):
             found.append(f"The search did not converge for {counted(failed, 'statistic')}.")
         return tuple(found)
+
+    def plot(self, hypotheses: Any = None) -> "Figure":
+        """The statistics of these r or (r, s) over their critical values.
+
+        By default, of the ranks that the whole sample selects, and of their two neighbours.
+        """
+        return charts.recursive_ranks(self, hypotheses).figure()
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a table has `index`, `columns` and `data`."""

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,9 +17,12 @@ from cointvar._errors import CointvarError, require_choice, require_integer, req
 from cointvar._inference import bootstrap, workers
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._linalg.arrays import Array, Integers
-from cointvar._model import header
+from cointvar._model import charts, header
 from cointvar._restrictions.fitted import Fitted
 from cointvar._restrictions.layout import ADJUSTMENTS
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 TRIM = 0.2
 _LEVELS = (0.1, 0.05, 0.01)
@@ -52,6 +55,10 @@ class StabilityTest(HypothesisTest):
     date: Any
     asymptotic_pvalue: float
     conclusion: str
+
+    def plot(self) -> "Figure":
+        """The `path`, against the 5% point of its maximum."""
+        return charts.break_path(self).figure()
 
     def _document(self) -> Document:
         plain = super()._document()
@@ -109,7 +116,7 @@ def break_test(fitted: Fitted, coefficients: str, trim: float, draws: Draws) -> 
     statistic, span = float(values.max()), (float(trim), 1 - float(trim))
     asymptotic = sup_law.sf(statistic, kind.df, *span) if kind.df else np.nan
     if draws.replications:
-        law = _resampled(fitted, path, statistic, draws)
+        law = _resampled(fitted, path, statistic, draws, twice=coefficients == "beta")
     elif kind.df:
         points = {level: sup_law.critical_value(level, kind.df, *span) for level in _LEVELS}
         doubt = (
@@ -200,16 +207,18 @@ def _break_dates(design: Design, trim: object, kind: _Kind) -> Integers:
     return np.arange(shortest - 1, nobs - shortest, 1 + (nobs - 2 * shortest) // _MOST_DATES)
 
 
-def _resampled(fitted: Fitted, path: constancy.Path, statistic: float, draws: Draws) -> _Law:
+def _resampled(
+    fitted: Fitted, path: constancy.Path, statistic: float, draws: Draws, twice: bool
+) -> _Law:
     count, resample, _, seed, n_jobs = draws
-    found = constancy.replicate(fitted.estimates, path, count, resample, seed, n_jobs)
+    found = constancy.replicate(fitted.estimates, path, count, resample, seed, n_jobs, twice)
     points = {level: found.critical_value(level) for level in _LEVELS}
     kind = "wild" if resample == "wild" else "i.i.d."
     outcome = "They are left out" if found.usable else "That is too many for a p-value"
     return _Law(
         found.pvalue(statistic),
         {level: x for level, x in points.items() if np.isfinite(x)},
-        f"{kind} bootstrap, {count} replications, seed {seed}",
+        f"{kind} {'double ' * twice}bootstrap, {count} replications, seed {seed}",
         (f"{found.failed} replications failed. {outcome}.",) * bool(found.failed),
     )
 

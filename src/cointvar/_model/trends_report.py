@@ -35,7 +35,7 @@ def document(trends: "CommonTrends") -> Document:
     if found.largest_root >= 0:
         verdict += f", the largest other of modulus {found.largest_root:.3f}"
     facts = [("Trends", listing(kinds) or "none"), (f"I({found.order}) condition", verdict)]
-    body = [Facts(trends._caption.facts + facts), *_matrices(trends), *_relations(trends)]
+    body = [Facts(trends._caption.facts + facts), *_matrices(trends), *relations(trends)]
     return Document("Common trends", [*body, *blocks.notes(trends.notes)])
 
 
@@ -56,11 +56,13 @@ def _matrices(trends: "CommonTrends") -> Iterator[Block]:
             yield fit_report._matrix(caption, frame, errors[name], fixed)
 
 
-def _relations(trends: "CommonTrends") -> Iterator[Block]:
+def relations(trends: "CommonTrends") -> Iterator[Block]:
+    """Which relations of an I(2) model need the differences, and the others without them."""
     if "delta" not in trends._long_run[1]:
         return
     if needing := [j + 1 for j in trends._split.polynomial]:
-        yield Paragraph(f"Relations that need the differences: {listing(needing)}.")
+        subject = "Relation {} needs" if len(needing) == 1 else "Relations {} need"
+        yield Paragraph(f"{subject.format(listing(needing))} the differences to be stationary.")
     if (beta := trends.direct_beta).size:
         lines = [[f"({j})", *wording.weighted_sum(beta[j].items())] for j in beta]
-        yield Equations("Relations that are stationary without them", lines)
+        yield Equations("Relations that are stationary without the differences", lines)

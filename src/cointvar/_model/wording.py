@@ -1,6 +1,7 @@
 """Ranks and relations in plain words."""
 
 from collections.abc import Iterable
+from math import isclose
 
 from cointvar._algorithms.options import TITLES
 from cointvar._display.document import significant
@@ -38,7 +39,7 @@ def weighted_sum(terms: Iterable[tuple[str, float]]) -> list[str]:
     written: list[str] = []
     for name, weight in terms:
         if weight:
-            size = "" if name and abs(weight) == 1 else significant(abs(weight))
+            size = "" if name and isclose(abs(weight), 1) else significant(abs(weight))
             sign = "-" if weight < 0 else "+" if written else ""
             written.append(" ".join(filter(None, [sign, size, name])))
     return written or ["0"]

@@ -17,13 +17,13 @@ _BOUND = {"color": RED, "linestyle": (0, (4, 2)), "linewidth": 0.9}
 Band = tuple[pd.Series, pd.Series]
 
 
-def line(series: pd.Series, *, around: float | None = None) -> Draw:
-    """One series, with a rule at the value that it moves `around`."""
+def line(series: pd.Series, *, around: float | None = None, label: str = "") -> Draw:
+    """One series, with a rule at the value that it moves `around`, and a `label` for that."""
 
     def draw(axes: Any) -> None:
         _path(axes, series, color=BLUE)
         if around is not None:
-            axes.axhline(around, color=GREY, linewidth=0.6, zorder=1.5)
+            axes.axhline(around, color=GREY, linewidth=0.6, zorder=1.5, label=label or None)
 
     return draw
 

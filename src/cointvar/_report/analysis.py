@@ -20,7 +20,7 @@ from cointvar._model.rank_result import RankTest
 from cointvar._report import choices, excerpts
 from cointvar._report.report import Report
 from cointvar._report.reproduction import Origin
-from cointvar._report.step import Step, Written, attempt, literal, progress, take
+from cointvar._report.step import Step, Written, attempt, literal, observed, progress, take
 from cointvar._single.order import IntegrationOrder, integration_order
 
 _STEPS = ("integration_order", "lag_selection", "rank_test", "fit", "unrestricted_fit")
@@ -196,9 +196,7 @@ def _fits(
 def _orders(model: CVAR, level: float) -> Step:
     """Of the series that the unit-root tests take. The `reason` names the others."""
     spec, doing = model._spec, "Testing each series"
-    rows = slice(spec.first - spec.lags, spec.last + 1)
-    data = model.data.iloc[rows]
-    code = "model.data" + f".iloc[{rows.start}:{rows.stop}]" * (len(data) < len(spec.index))
+    data, code = observed(model)
 
     def tested(names: list[str]) -> Step:
         some = Written(data[names], code + f"[{literal(names)}]" * (len(names) < spec.p))

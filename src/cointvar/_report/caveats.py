@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from cointvar._display.document import percent, probability
 from cointvar._errors import counted, listing
-from cointvar._model import wording
+from cointvar._model import diagnostics_report, wording
 from cointvar._report import parts
 from cointvar._report.findings import Point, Results, named, overruled, restriction_pvalue
 
@@ -37,9 +37,17 @@ def caveats(results: Results) -> list[Point]:
 
 
 def _restrictions(results: Results) -> Iterator[Point]:
-    restricted = "fit" in results and results["fit"].restrictions
-    if restricted and restriction_pvalue(results)[0] <= results["rank_test"].level:
+    if "fit" not in results or not results["fit"].restrictions:
+        return
+    level, asymptotic = results["rank_test"].level, results["fit"].lr_test.pvalue
+    if restriction_pvalue(results)[0] <= level:
         text = "The data reject the restrictions, yet the estimates and forecasts rest on them."
+        yield Point("Restrictions", text, parts.RESTRICTIONS)
+    elif asymptotic <= level:
+        text = (
+            f"The chi-squared test rejects the restrictions (p-value {probability(asymptotic)}), "
+            "though the bootstrap does not."
+        )
         yield Point("Restrictions", text, parts.RESTRICTIONS)
 
 
@@ -48,6 +56,11 @@ def _residuals(results: Results) -> Iterator[Point]:
         return
     wild = results["rank_test"]._outcome.request.resample == "wild"
     for name, (label, text) in _FAULTS.items():
+        if name == "autocorrelation" and diagnostics_report.spurious(found):
+            text = (
+                "The residuals seem autocorrelated (p-value {}), but not by a test that allows for "
+                f"changing variances (p-value {probability(found.robust_pvalue)})."
+            )
         if (pvalue := found.tests[name].pvalue) <= found.level:
             advice = " Test the ranks with --resample wild." * (name == "arch" and not wild)
             yield Point(label, text.format(probability(pvalue)) + advice, parts.DIAGNOSTICS)
@@ -118,6 +131,8 @@ def _stability(results: Results) -> Iterator[Point]:
             f"The coefficients seem to change near {listing(dates)}, so the estimates mix regimes. "
             "Try a shorter --sample, or --shifts or --trend-breaks."
         )
+        if broken[0] is tests[1]:
+            text += " But only the test of beta says so, and it rejects too often in short samples."
         yield Point("Break", text, parts.STABILITY)
 
 
@@ -125,8 +140,9 @@ def _notes(results: Results) -> Iterator[Point]:
     test, fit = results["rank_test"], results.get("fit")
     own = test._outcome.design.spec.notes
     yield from (Point("Data", note, parts.DATA) for note in own)
-    if notes := [note for note in test.notes if note not in own]:
-        yield Point("Rank tests", " ".join(notes), parts.RANKS)
+    for note in test.notes:
+        if note not in own:
+            yield Point("Several maxima" if "maxima" in note else "Rank tests", note, parts.RANKS)
     if fit is None:
         return
     if others := fit.convergence.other_maxima:

@@ -1,9 +1,12 @@
 """A result's own blocks, as a part of a longer document."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 
-from cointvar._display.document import Block, Facts
+from cointvar._display.document import Block, Details, Facts, Note, Paragraph, Table
 from cointvar._display.result import Result
+
+# A table with more cells is folded away.
+_MOST_CELLS = 260
 
 
 def body(result: Result, known: Collection[tuple[str, str]]) -> list[Block]:
@@ -15,3 +18,29 @@ def body(result: Result, known: Collection[tuple[str, str]]) -> list[Block]:
         elif items := [item for item in block.items if item not in known]:
             blocks.append(Facts(items))
     return blocks
+
+
+def keyed(blocks: Iterable[Block]) -> Iterator[Block]:
+    """The `blocks`, with the paragraphs after a table as its key."""
+    after = False
+    for block in blocks:
+        after = after or isinstance(block, Table)
+        yield Note(block.text) if after and isinstance(block, Paragraph) else block
+
+
+def folded(block: Block) -> Block:
+    """The `block`, in a fold if it is a large table."""
+    if isinstance(block, Table) and len(block.rows) * len(block.header) > _MOST_CELLS:
+        return Details(block.caption, [block])
+    return block
+
+
+def later_tables_folded(blocks: Iterable[Block], shown: int, caption: str) -> Iterator[Block]:
+    """The `blocks`, with all tables after the first `shown` in one fold."""
+    found = list(blocks)
+    later = [i for i, block in enumerate(found) if isinstance(block, Table)][shown:]
+    for i, block in enumerate(found):
+        if i not in later:
+            yield block
+        elif i == later[0]:
+            yield Details(caption, [found[k] for k in later])

@@ -12,13 +12,12 @@ from cointvar._report import choices, parts
 
 Results = Mapping[str, Any]
 
-_MOST_NAMED, _MOST_RELATIONS, _MOST_TERMS = 8, 3, 9
-# What stands if a standard hypothesis is not rejected.
-_STANDING = {
-    "stationarity": "may be stationary",
-    "at_most_i1": "may be free of I(2) trends",
-    "exclusion": "may be left out of the relations' levels",
-    "weak_exogeneity": "may be weakly exogenous",
+_MOST_NAMED, _MOST_RELATIONS, _MOST_TERMS, _MOST_MOVES = 8, 3, 9, 6
+_STANDARD = {
+    "stationarity": "stationarity of {}",
+    "at_most_i1": "no I(2) trend in {}",
+    "exclusion": "exclusion of {} from the relations' levels",
+    "weak_exogeneity": "weak exogeneity of {}",
 }
 
 
@@ -84,6 +83,8 @@ def _series(results: Results) -> Iterator[Point]:
         for name, verdict in orders.verdicts.items():
             groups.setdefault(verdict, []).append(name)
         said = [f"{named(x)} look{'s' * (len(x) == 1)} {verdict}" for verdict, x in groups.items()]
+        if len(groups) == 1 < len(orders.verdicts) == results["data_levels"].shape[1]:
+            said = [f"all the series look {verdict}"]
         yield Point("Single series", f"Tested one at a time, {'; '.join(said)}.", parts.ORDERS)
 
 
@@ -107,16 +108,13 @@ def _variables(results: Results) -> Iterator[Point]:
     if not (tests := results.get("variable_tests")):
         return
     level, said = results["rank_test"].level, []
-    for kind, words in _STANDING.items():
+    for kind, words in _STANDARD.items():
         if names := [name for name, test in tests.get(kind, {}).items() if test.pvalue > level]:
-            said.append(f"{named(names)} {words}")
-    if said:
-        text = f"Each taken alone, {'; '.join(said)}."
-    else:
-        kinds = [
-            kind.replace("_", " ").replace("i1", "I(1)") for kind in _STANDING if kind in tests
-        ]
-        text = f"These are rejected for every variable: {listing(kinds)}."
+            said.append(words.format(named(names)))
+    text = f"Not rejected, when each is tested alone: {'; '.join(said)}."
+    if not said:
+        kinds = [words.format("a variable") for kind, words in _STANDARD.items() if kind in tests]
+        text = f"Rejected in every case: {'; '.join(kinds)}."
     yield Point("Variables", text, parts.TESTS)
 
 
@@ -141,9 +139,18 @@ def _cycles(results: Results) -> Iterator[Point]:
         return
     fit = results["fit"]
     changes = "differences" if fit.s is None else "second differences"
-    if test.trivial or not (count := len(fit.omega) - test.selected):
-        text = f"There is no evidence of common cycles: the past helps to predict the {changes}"
-        text += " in every combination" + " that can be tested" * test.trivial + "."
+    if test.table.trivial.all():
+        text = "The equations have no regressors, so there are no cycles to test."
+    elif test.trivial:
+        text = (
+            "There is no evidence of common cycles, beyond those that follow from having fewer "
+            "regressors than equations."
+        )
+    elif not (count := len(fit.omega) - test.selected):
+        text = (
+            f"There is no evidence of common cycles: the past helps to predict the {changes} in "
+            "every combination."
+        )
     elif not test.selected:
         text = f"The past does not help to predict the {changes}: there are no cycles."
     else:
@@ -164,17 +171,16 @@ def _forecasts(results: Results) -> Iterator[Point]:
     if (found := results.get("forecast")) is None:
         return
     spec, now = found._horizon.spec, found.history.iloc[-1]
-    rising, falling = (found.lower.iloc[-1] > now), (found.upper.iloc[-1] < now)
-    groups = {"a rise in": rising, "a fall in": falling}
-    said = [f"{words} {named(list(now.index[x]))}" for words, x in groups.items() if x.any()]
-    text = f"From {spec.date(spec.first - 1)} to {spec.date(spec.last)} the model forecasts "
-    intervals = f"{percent(1 - found.level)} interval"
-    if len(now) == 1:
-        text += f"a move from {significant(now.iloc[0])} to {significant(found.mean.iloc[-1, 0])}."
-    elif not said:
-        text += f"no clear change: each {intervals} holds the last value."
-    else:
-        text += ", and ".join(said) + "."
-        if unclear := list(now.index[~rising & ~falling]):
-            text += f" For {named(unclear)} the {intervals} holds the last value."
+    span = f"From {spec.date(spec.first - 1)} to {spec.date(spec.last)}"
+    groups = {"a rise in": found.lower.iloc[-1] > now, "a fall in": found.upper.iloc[-1] < now}
+    clear = [f"{words} {named(list(now.index[x]))}" for words, x in groups.items() if x.any()]
+    intervals = f"the {percent(1 - found.level)} intervals"
+    verdict = f"{intervals} point to {', and to '.join(clear)}."
+    if not clear:
+        verdict = f"{intervals} all allow for no change."
+    text = f"{span} {verdict}"
+    if len(now) <= _MOST_MOVES:
+        ends = zip(now.index, now, found.mean.iloc[-1], strict=True)
+        moves = [f"{name} from {significant(a)} to {significant(b)}" for name, a, b in ends]
+        text = f"{span} the model takes {listing(moves)}. T{verdict[1:]}"
     yield Point("Forecasts", text, parts.FORECASTS)

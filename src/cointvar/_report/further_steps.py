@@ -6,33 +6,41 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from cointvar._errors import listing
-from cointvar._inference import methods
 from cointvar._model.fit import Fit
 from cointvar._report import choices
-from cointvar._report.step import Step, attempt, take
+from cointvar._report.step import Step, attempt, observed, take
+from cointvar._restrictions import closed_form
+from cointvar._restrictions.subspace import is_subspace
 
 if TYPE_CHECKING:
     from cointvar._report.analysis import Analysis
 
 # By the order of the model: above this many variables a step takes minutes, and is left out.
 _MOST_TESTED, _MOST_RECURSIVE = {1: 12, 2: 6}, {1: 20, 2: 8}
-# The most arithmetic in one replication of a restricted fit, for a bootstrap within seconds.
-_MOST_WORK = 1e7
-_REPLICATIONS = 499
-_NO_FIT = (
-    "It needs a fitted model, and the tests select no ranks. Give them with --r (r= in Python)."
-)
+_MOMENTS = ["mean", "std", "min", "max"]
+_REPLICATIONS, _MOST_REPLICATIONS = 499, 9999
+_OPTIONAL = ("bootstrap_lr_test", "cofeature_vectors")
+_NO_FIT = "That needs a fit, and the tests select no ranks. Give them with --r (r= in Python)."
 
 
 def further_steps(analysis: "Analysis", horizon: int) -> dict[str, Step]:
     """All the steps, in the order in which they are taken."""
-    steps, options = dict(analysis._steps), analysis._options
+    data, code = observed(analysis.model)
+    steps = {
+        "data_levels": take(data.agg, f"{code}.agg", _MOMENTS),
+        "data_differences": take(data.diff().agg, f"{code}.diff().agg", _MOMENTS),
+    }
+    steps, options = steps | dict(analysis._steps), analysis._options
     if analysis.lag_selection is None:
         compare = analysis.model.data, analysis._terms, None, options["level"]
         steps["lag_selection"] = attempt("Comparing lags", partial(choices.compare_lags, *compare))
-    plan = None if analysis.fit is None else _Plan(analysis.fit, dict(options), horizon, steps)
+    if analysis.fit is None:
+        lost = [name for name in _PLAN if name not in _OPTIONAL]
+        lost += ["unrestricted_fit"] * ("restrict" in options)
+        return steps | dict.fromkeys(_PLAN, Step()) | dict.fromkeys(lost, Step(reason=_NO_FIT))
+    plan = _Plan(analysis.fit, dict(options), horizon, steps)
     for name, (doing, step) in _PLAN.items():
-        steps[name] = attempt(doing, partial(step, plan)) if plan else Step(reason=_NO_FIT)
+        steps[name] = attempt(doing, partial(step, plan))
     return steps
 
 
@@ -55,7 +63,7 @@ class _Plan:
     def bootstrap_lr_test(self) -> Step:
         if not (self.fit.restrictions and self.options["bootstrap"] and self.fit.lr_test.df):
             return Step()
-        if methods.restriction_null(self.fit._solved).work > _MOST_WORK:
+        if not self._quick_to_resample:
             return Step(
                 reason="A bootstrap of these restrictions may take minutes, so it is left out. "
                 "Run fit.bootstrap_lr_test() in Python, or cointvar fit with --bootstrap."
@@ -64,6 +72,8 @@ class _Plan:
         return self._take("bootstrap_lr_test", "seed", "resample", "n_jobs", replications=count)
 
     def cofeatures(self) -> Step:
+        if len(self.fit.omega) == 1:
+            return Step(reason="One variable has no other to share a cycle with.")
         test = self.fit.cofeatures().rank_test
         return take(test, "fit.cofeatures().rank_test", level=self.options["level"])
 
@@ -104,9 +114,18 @@ class _Plan:
 
     @property
     def _replications(self) -> int:
-        """Enough to reject at the level; none if the rank tests have none."""
-        least = int(5 / self.options["level"]) - 1
-        return max(_REPLICATIONS, least) if self.options["bootstrap"] else 0
+        """For the tests of stability: enough to reject at the level, or else none."""
+        count = max(_REPLICATIONS, int(5 / self.options["level"]) - 1)
+        return count if count <= _MOST_REPLICATIONS else 0
+
+    @property
+    def _quick_to_resample(self) -> bool:
+        """Whether the restricted fit has a closed form or a compiled search."""
+        solved = self.fit._solved
+        space = solved.fitted.place[0]
+        direct = closed_form.recognise(space) or is_subspace(space)
+        small = space.layout.p <= _MOST_TESTED[space.layout.order]
+        return bool(direct and small and solved.algorithm is None)
 
     def _take(self, method: str, *shared: str, **own: Any) -> Step:
         options = own | {name: self.options[name] for name in shared}

@@ -1,4 +1,4 @@
-"""The headings of a report, and what the steps under them are called in a sentence."""
+"""The headings of a report, and the standing sentences under them."""
 
 DATA = "The data"
 ORDERS = "Orders of integration"
@@ -20,6 +20,7 @@ ABSENT = {
     "diagnostics": "The residuals are not tested.",
     "common_trends": "The common trends are not computed.",
     "variable_tests": "The variables are not tested one by one.",
+    "unrestricted_fit": "The restrictions are neither imposed nor tested.",
     "bootstrap_lr_test": "The restrictions have no bootstrap p-value.",
     "cofeatures": "There is no test for common cycles.",
     "cofeature_vectors": "The cofeature vectors are not estimated.",
@@ -27,4 +28,26 @@ ABSENT = {
     "recursive_beta": "Beta is not estimated in shorter samples.",
     "recursive_ranks": "The ranks are not tested in shorter samples.",
     "forecast": "There are no forecasts.",
+}
+
+# How to read each part.
+LEADS = {
+    DATA: "An I(1) series wanders, and its differences return to their mean. An I(2) series "
+    "is smooth, and its differences wander too.",
+    ORDERS: "Each series by itself, as a first look. A small p-value speaks against the "
+    "higher order. The rank tests below use all the series together, and they decide the model.",
+    LAGS: "Unrestricted VARs in levels, compared on one sample.",
+    DIAGNOSTICS: "The fitted model takes its errors to be independent over time, and normal "
+    "with a constant variance. A small p-value speaks against that.",
+    RANKS: "The ranks count the stationary relations (r) and, in the I(2) model, the I(1) "
+    "trends (s) and the I(2) trends (s2). Each hypothesis is tested against the unrestricted VAR.",
+    RELATIONS: "The series drift, but a stationary relation keeps returning to its mean. "
+    "Beta holds its coefficients, and alpha how each variable reacts to a deviation from it.",
+    TRENDS: "The trends are cumulated shocks. Their weights say which equations' shocks "
+    "make them, and their loadings how far they move each variable.",
+    TESTS: "Each hypothesis is tested alone, at the fit's ranks and without any "
+    "restrictions. A small p-value rejects it.",
+    CYCLES: "A cofeature vector combines the variables' changes into something that the past "
+    "does not predict. The rank is the number of common cycles.",
+    STABILITY: "Whether one model holds throughout the sample.",
 }

@@ -21,7 +21,7 @@ def marked(test: RankTest, table: Table) -> Table:
 def triangle(test: RankTest) -> Table:
     """The I(2) model's deciding p-values by r and s2. Testing runs as one reads."""
     decision, p = test._decision, test._outcome.design.spec.p
-    rows = [[f"r = {r}", *[""] * (p + 1)] for r in range(p)]
+    rows = [[str(r), *[""] * (p + 1)] for r in range(p)]
     cells: dict[tuple[int, int], Mark] = {}
     for (r, s), pvalue, mark in zip(
         test._outcome.ranks, decision.pvalues, _marks(test), strict=True
@@ -32,10 +32,11 @@ def triangle(test: RankTest) -> Table:
     kind = "Bootstrap" if decision.by_bootstrap.all() else "Asymptotic"
     kind = "Deciding" if decision.by_bootstrap.any() and kind != "Bootstrap" else kind
     caption = (
-        f"{kind} p-values. Read along each row, from the top: * is rejected on the way at the "
-        f"{percent(test.level)} level, and [ ] is selected"
+        f"{kind} p-values, read row by row: * is rejected on the way at the {percent(test.level)} "
+        "level, and [ ] is selected"
     )
-    return Table(caption, ["I(2) trends:", *map(str, range(p, -1, -1))], rows, marks=cells)
+    heads = ["r", f"s2 = {p}", *map(str, range(p - 1, -1, -1))]
+    return Table(caption, heads, rows, marks=cells)
 
 
 def _marks(test: RankTest) -> list[Mark]:

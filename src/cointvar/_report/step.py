@@ -12,6 +12,7 @@ import numpy as np
 
 from cointvar._display.text import printable
 from cointvar._errors import CointvarError, CointvarWarning
+from cointvar._model.cvar import CVAR
 
 
 class Step(NamedTuple):
@@ -39,6 +40,14 @@ def take(function: Callable[..., Any], name: str, *arguments: Any, **options: An
     # The workers change no result.
     options.pop("n_jobs", None)
     return Step(result, f"{name}({', '.join([*map(literal, arguments), *keywords(options)])})")
+
+
+def observed(model: CVAR) -> Written:
+    """The variables over the sample and the lags before it."""
+    spec = model._spec
+    first, stop = spec.first - spec.lags, spec.last + 1
+    rows = f".iloc[{first}:{stop}]" * (stop - first < len(spec.index))
+    return Written(model.data.iloc[first:stop], f"model.data{rows}")
 
 
 def attempt(doing: str, step: Callable[[], Step]) -> Step:
