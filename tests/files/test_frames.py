@@ -5,8 +5,9 @@ import pandas as pd
 import polars as pl
 import pytest
 
+from cointvar._design.arguments import aligned
 from cointvar._design.frames import as_frame
-from cointvar._errors import CointvarError
+from cointvar._errors import CointvarError, CointvarWarning
 
 INDEX = pd.period_range("1973Q1", periods=6, freq="Q")
 CLEAN = pd.DataFrame({"a": [1.0, 2, 4, 3, 5, 9], "b": [2, np.nan, 1, np.inf, 0, 1]}, INDEX)
@@ -70,6 +71,20 @@ def test_series_and_arrays_are_named():
 )
 def test_other_indexes(given, expected):
     assert as_frame(CLEAN.set_axis(given)).index.equals(expected)
+
+
+def test_a_column_of_years_made_the_index_is_dates_and_is_put_in_order():
+    years = pd.RangeIndex(1995, 1989, -1, name="year")
+    frame = as_frame(CLEAN[::-1].set_axis(years))
+    assert frame.index.equals(pd.period_range("1990", "1995", freq="Y"))
+    assert frame["a"].tolist() == CLEAN["a"].tolist()
+    assert as_frame(CLEAN.set_axis(pd.RangeIndex(1990, 1996))).index[0] == 1990
+
+
+def test_rows_that_are_numbered_differently_are_not_paired_in_silence():
+    with pytest.warns(CointvarWarning, match="numbered from 1 and those of the other.*from 0"):
+        aligned(PLAIN[1:], "exogenous", "x", PLAIN.index[:-1])
+    assert aligned(PLAIN.to_numpy()[1:], "exogenous", "x", PLAIN.index[1:]).values[0, 0] == 2
 
 
 @pytest.mark.parametrize(

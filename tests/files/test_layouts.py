@@ -46,6 +46,7 @@ def parsed(text, **options):
 
 BODY = lines("{d},{m},{g}")
 PLAIN = "date,m1,gdp\n" + BODY
+IN_ROWS = f"m1,{across(',', '{m}')}\ngdp,{across(',', '{g}')}\n"
 
 SAME = {
     "shuffled": "date,m1,gdp\n" + lines("{d},{m},{g}", [3, 0, 5, 1, 4, 2]),
@@ -120,6 +121,12 @@ SAME = {
     "across, in two rows": f"Line,,{across(',', '{y}')}\nLine,,{across(',', 'Q{q}')}\n"
     f"1,m1,{across(',', '{m}')}\n2,gdp,{across(',', '{g}')}\n",
     "across, spaced": f"{across(' ', '{d}')}\nm1 {across(' ', '{m}')}\ngdp {across(' ', '{g}')}\n",
+    "across, with R's names": f",{across(',', 'X{y}.{q}')}\n"
+    f"m1,{across(',', '{m}')}\ngdp,{across(',', '{g}')}\n",
+    "across, the header again": f"x,{across(',', '{y}.{q}')}\nm1,{across(',', '{m}')}\n"
+    f"x,{across(',', '{y}.{q}')}\ngdp,{across(',', '{g}')}\n",
+    "row numbers of a subset": ",date,m1,gdp\n" + lines("{n}0,{d},{m},{g}"),
+    "year and m": "year,m,m1,gdp\n" + lines("{y},{end.month},{m},{g}"),
     "across, labels last": f"{across(',', '{d}')},series\n"
     f"{across(',', '{m}')},m1\n{across(',', '{g}')},gdp\n",
 }
@@ -158,6 +165,15 @@ REFUSED = {
     "two columns of dates": ("a,b,m1\n" + lines("{d},{later:%Y-%m-%d},{m}"), "'a'.*'b'.*--dates"),
     "mixed frequencies": (PLAIN + "1973,1,2\n1974,1,2\n", "mix years and quarters.*--date-format"),
     "mostly absent dates": (SAME["long"] + "1983Q1,gdp,1\n", "skip 1974Q3"),
+    "a row dropped in R": ('"",m1\n' + lines("{n},{m}", [0, 1, 3, 4]), "numbered without 3"),
+    "two tables across": (
+        "x,1973Q1,1973Q2,1973Q3\nm1,1,2,4\nx,1974Q1,1974Q2,1974Q3\ngdp,5,7,6\n",
+        "Line 3.*second table.*'1974Q1'",
+    ),
+    "two tables of years across": (
+        "Money,1973,1974,1975\nm1,1,2,4\nOutput,1980,1981,1982\ngdp,5,7,6\n",
+        "Line 3.*second table.*'1980'",
+    ),
     "header only": ("date,m1,gdp\n", "no table of numbers"),
     "dates only": ("date\n" + lines("{d}"), "no table of numbers"),
     "empty": ("\n \n", "is empty"),
@@ -195,6 +211,13 @@ def test_the_options_decide_what_the_refusals_leave_open():
         (",0,1\n" + lines("{n},{m},{g}"), ["x1", "x2"], 1),
         ("obs,m1,gdp\n" + lines("{n},{m},{g}", range(5, -1, -1)), ["m1", "gdp"], 1),
         ('"m1" "gdp"\n' + lines('"{n}" {m} {g}'), ["m1", "gdp"], 1),
+        (",m1,gdp\n" + lines(",{m},{g}") + "Total,1569.5,29500.25\n", ["m1", "gdp"], 0),
+        ("Rows,6\nm1,gdp\n" + lines("{m},{g}"), ["m1", "gdp"], 0),
+        ("t,series,value\n" + lines("{n},m1,{m}\n{n},gdp,{g}"), ["m1", "gdp"], 1),
+        (IN_ROWS, ["m1", "gdp"], 0),
+        (IN_ROWS.replace(",", " ").replace("gdp", "Total"), ["m1", "Total"], 0),
+        (f"series,{across(',', '{n}')}\n{IN_ROWS}", ["m1", "gdp"], 0),
+        (f",{across(',', 'V{n}')}\n{IN_ROWS}", ["m1", "gdp"], 0),
     ],
 )
 def test_a_table_without_dates_keeps_its_rows(text, names, first):
@@ -216,6 +239,10 @@ def test_a_table_without_dates_keeps_its_rows(text, names, first):
 def test_values_that_look_like_dates_stay_a_series(values):
     frame = parsed("x,y\n" + "".join(f"{x},{y}\n" for x, y in zip(values, M1, strict=True)))
     assert frame["x"].tolist() == values
+
+
+def test_rows_that_are_to_be_taken_as_they_come_are_not_turned():
+    assert parsed(IN_ROWS, dates="none").shape == (2, 6)
 
 
 def test_a_single_column_may_have_decimal_commas():
@@ -288,6 +315,11 @@ def test_years_across_the_columns():
     assert frame.iloc[-1].tolist() == [4, 4.5]
 
 
+def test_years_across_need_no_labels_and_values_may_look_like_years():
+    frame = parsed("1960,1961,1962,1963,1964\n1,2,3,5,4\n1970,1990,1981,1999,2040\n7,5,6,8,9\n")
+    assert frame.loc["1962"].tolist() == [3, 1981, 6]
+
+
 def test_a_row_for_each_year_is_one_series():
     frame = parsed(
         "Year,Q1,Q2,Q3,Q4,Annual\n1973,252.7,257.5,259.0,263.8,258\n1974,267.2,269.3,,,\n"
@@ -306,6 +338,19 @@ def test_a_row_for_each_year_is_one_series():
         ("date,m1,gdp\n" + lines("{d},{m},"), "'gdp'.*no values"),
         ("x,m1\n" + lines("{y}\u5e74{q}\u5b63,{m}"), "cannot be read as dates"),
         (SAME["long"].replace("m1", "M1", 1), "'M1' and 'm1'"),
+        (PLAIN.replace("259.0", "-99999.99"), "--missing -99999.99 "),
+        (PLAIN.replace("259.0", "1.7976931348623157e308"), r"--missing 1.7976931348623157e\+308"),
+        (f"{across(',', '{m}')}\n{across(',', '{g}')}\n", "6 series of 2 periods"),
+        ("3,12\n" + lines("{m},{g}"), "first row.*begins 3.*If it is a header"),
+        ("country,m1\n" + lines("US,{m}") + lines("UK,{g}"), "changes from 'US' to 'UK'"),
+        ("date,m1,gdp\n" + lines("{d},{m},USD {g}"), "'gdp'.*'USD 4876.25'.*left out"),
+        ("date,m1,\n" + BODY, "'x2'.*no heading"),
+        (f"x,{across(',', '{d}')}\n" + IN_ROWS.replace("259.0,", ""), "Line 2.*fewer cells"),
+        ("date,m1\n" + lines("{end:%Y-%m-%d}T23:00:00Z,{m}"), "local midnights"),
+        (
+            "date,m1,i\n" + lines("{d},{m},2020-0{n}-04").replace("2020-03-04", "4"),
+            "'i'.*dates and numbers",
+        ),
     ],
 )
 def test_what_is_doubtful_is_warned_of(text, message):

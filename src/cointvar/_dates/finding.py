@@ -24,7 +24,7 @@ _DATE = words(
     "yyyyq qdate mdate datefraction"
 )
 # Short words that are the names of series as often as not.
-_DOUBTFUL = words("an ar mm mo mon q per trim")
+_DOUBTFUL = words("an ar m mm mo mon q per trim")
 DATE_NAMES = (_YEAR | _QUARTER | _MONTH | _WEEK | _DAY | _PERIOD | _DATE) - _DOUBTFUL
 _DECOY = re.compile("releas|publi|updat|vintage|revis|realtime|download|retriev|extract|asof")
 _SUBANNUAL = re.compile("quart|qtr|month|period")

@@ -1,5 +1,6 @@
 """From the arguments of a model to its specification, refusing those that make no sense."""
 
+import warnings
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -11,7 +12,7 @@ from cointvar._design.deterministic import require_case
 from cointvar._design.frames import as_frame
 from cointvar._design.size_limits import require_size
 from cointvar._design.specification import Series, Specification
-from cointvar._errors import CointvarError, require_integer
+from cointvar._errors import CointvarError, CointvarWarning, require_integer
 from cointvar._linalg.arrays import Integers
 
 
@@ -90,6 +91,15 @@ def aligned(given: object, argument: str, prefix: str, index: pd.Index) -> Serie
             raise CointvarError(
                 f"{argument} has {len(frame)} rows and data has {len(index)}. "
                 "Give both the same rows, or give both dates."
+            )
+        labelled = isinstance(given, pd.Series | pd.DataFrame)
+        if labelled and not all(counted) and frame.index.dtype.kind == index.dtype.kind == "i":
+            warnings.warn(
+                f"The rows of {argument} are numbered from {frame.index[0]} and those of the "
+                f"other series from {index[0]}. They are paired in order, not by number. To "
+                "confirm that, renumber both with reset_index(drop=True).",
+                CointvarWarning,
+                stacklevel=4,
             )
     elif frame.index.dtype != index.dtype:
         raise CointvarError(

@@ -54,11 +54,18 @@ def _is_ready(frame: pd.DataFrame) -> bool:
         ordinals = index.asi8
         if ordinals[0] == pd.NaT.value or (ordinals[1:] - ordinals[:-1] != index.freq.n).any():
             return False
-    elif not isinstance(index, pd.RangeIndex) or any(
-        finding.key(name) in finding.DATE_NAMES for name in names
-    ):
+    elif not _numbers_rows(index) or any(finding.key(n) in finding.DATE_NAMES for n in names):
         return False
     return all(dtype == _FLOAT for dtype in frame.dtypes.tolist())
+
+
+def _numbers_rows(index: pd.Index) -> bool:
+    """pandas 3 also makes a RangeIndex of a column of years, but that one has a name."""
+    return isinstance(index, pd.RangeIndex) and (index.name is None or not _are_years(index))
+
+
+def _are_years(index: pd.Index) -> bool:
+    return bool(_YEARS[0] <= index.min() and index.max() <= _YEARS[1])
 
 
 def _to_pandas(data: Any, argument: str, prefix: str) -> pd.DataFrame:
@@ -145,7 +152,7 @@ def _texts(values: pd.Series | pd.Index) -> list[str]:
 
 
 def _index_dates(index: pd.Index, argument: str) -> pd.Index:
-    if isinstance(index, pd.RangeIndex):
+    if _numbers_rows(index):
         return index
     if isinstance(index, pd.MultiIndex):
         levels = [_texts(index.get_level_values(k)) for k in range(index.nlevels)]
@@ -172,9 +179,8 @@ def _index_dates(index: pd.Index, argument: str) -> pd.Index:
         return calendars.periods(local.to_numpy(), "days").rename(index.name)
     texts = _texts(index)
     if index.dtype.kind in "iuf":
-        years = _YEARS[0] <= index.min() and index.max() <= _YEARS[1]
         named = finding.key(str(index.name)) in finding.DATE_NAMES
-        if not (years or named or index.min() > 150000) or not finding.candidates(
+        if not (_are_years(index) or named or index.min() > 150000) or not finding.candidates(
             ["date" if named else ""], [texts]
         ):
             return index

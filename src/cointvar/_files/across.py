@@ -1,4 +1,4 @@
-"""Tables whose dates run across the columns, turned so that they run down."""
+"""Tables whose periods run across the columns, turned so that they run down."""
 
 import re
 from collections.abc import Sequence
@@ -13,6 +13,9 @@ from cointvar._files.grid import SPACES, Grid, Row, Table
 from cointvar._files.headings import heading
 
 _WHOLE_YEAR = re.compile("ann|half|total|av|mean|year|jahr")
+# R puts an X before a name that begins with a digit.
+_R_PREFIX = re.compile(r"^X(?=\d{4})")
+_NUMBERED = re.compile(r"\D{0,6}(\d{1,9})")
 _TOP = 60
 
 
@@ -32,7 +35,7 @@ def table(grid: Grid, dated: Sequence[int]) -> Table | None:
 
 def _dates(grid: Grid, k: int) -> tuple[int, dict[int, str]] | None:
     """The first row below the dates in row `k`, and the date of each column."""
-    texts, below = ([spelt(cell) for cell in row] for row in grid.rows[k : k + 2])
+    texts, below = map(_as_dates, grid.rows[k : k + 2])
     start = next((j for j, text in enumerate(texts) if readings(text)), len(texts))
     texts += [""] * (len(below) - len(texts))
     below += [""] * (len(texts) - len(below))
@@ -50,7 +53,12 @@ def _dates(grid: Grid, k: int) -> tuple[int, dict[int, str]] | None:
     if not all(is_bare_number(text) for text in readable):
         return k + 1, dates
     labelled = start > 0 and not cells.is_number(below[start - 1])
-    return (k + 1, dates) if labelled and finding.numbers_are_dates(readable) else None
+    turned = labelled or len(used) > len(grid.rows)
+    return (k + 1, dates) if turned and finding.numbers_are_dates(readable) else None
+
+
+def _as_dates(row: Row) -> list[str]:
+    return [_R_PREFIX.sub("", spelt(cell)) for cell in row]
 
 
 def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
@@ -60,10 +68,13 @@ def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
         del dates[max(dates)]
     start, stop = min(dates), max(dates) + 1
     numbered = [
-        (n, row) for n, row in enumerate(grid.rows[first:], first) if _is_series(row, start, stop)
+        (n, row)
+        for n, row in enumerate(grid.rows[first:], first)
+        if row != header and _is_series(row, start, stop)
     ]
     if not numbered:
         raise CointvarError(f"{grid.owner} has a row of dates with no numbers below it.")
+    _require_one_block(grid, k, range(numbered[0][0] + 1, numbered[-1][0]), start)
     # As in R, the header may have no cell over the labels.
     shift = int(start == 0 and all(len(row) == len(header) + 1 for _, row in numbered))
     for n, row in numbered:
@@ -76,6 +87,12 @@ def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
                 f"{len(header)} headings. Put quotes around a name or number that contains the "
                 "separator, and mark each missing value."
             )
+    short = [n for n, row in numbered if grid.separator and len(row) < stop + shift]
+    cautions = [
+        f"{grid.place(n).capitalize()} of {grid.owner} has fewer cells than there are dates. Its "
+        "values are given the first dates; if that is wrong, mark each missing value."
+        for n in short[:1]
+    ]
     width = max(stop, len(header)) + shift
     rows = [row + [""] * (width - len(row)) for _, row in numbered]
     beside = range(start + shift) or range(stop, width)
@@ -91,7 +108,24 @@ def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
         [(), *(aliases[g] for g in groups)],
         [list(dates.values()), *([row[j + shift] for j in dates] for row in rows)],
         "dates across",
+        cautions,
     )
+
+
+def _require_one_block(grid: Grid, k: int, among: range, start: int) -> None:
+    """Refuse a second row of dates `among` the series, which would be given those of row `k`."""
+    dates = _as_dates(grid.rows[k][start:])
+    for n in among:
+        first = "".join(_as_dates(grid.rows[n][start : start + 1]))
+        if not readings(first).keys() & readings(dates[0]).keys():
+            continue
+        texts = _as_dates(grid.rows[n][start:])
+        bare = cells.is_number(first)
+        if texts != dates and (not bare or finding.numbers_are_dates(texts)):
+            raise CointvarError(
+                f"{grid.place(n).capitalize()} of {grid.owner} begins a second table, with other "
+                f"dates, from {first!r}. Save each table in a file of its own."
+            )
 
 
 def _is_series(row: Row, start: int, stop: int) -> bool:
@@ -106,6 +140,31 @@ def _eurostat_keys(title: str, keys: list[str]) -> tuple[list[str], list[list[st
     if any(len(part) != len(titles) for part in parts):
         return [title], [keys]
     return titles, [list(column) for column in zip(*parts, strict=True)]
+
+
+def undated(table: Table) -> Table:
+    """`table` turned if it is wider than long, its rows are named, and its columns are not."""
+    stub, *columns = table.columns
+    if len(columns) <= max(len(stub), 2):
+        return table
+    rows = list(zip(*table.columns, strict=True))
+    if any(table.names[1:]):
+        if not _count_up(table.names[1:]):
+            return table
+    elif _count_up([spelt(cell) for cell in rows[0][1:]]) and spelt(rows[0][1]) in ("0", "1"):
+        rows = rows[1:]
+    if not rows or not all(cells.is_text(row[0]) or row[0] in ("x", "X") for row in rows):
+        return table
+    names = [heading(row[0]) for row in rows]
+    return Table(
+        names, [()] * len(names), [row[1:] for row in rows], "series in rows", table.cautions
+    )
+
+
+def _count_up(texts: Sequence[str]) -> bool:
+    """1, 2, 3 or V1, V2, V3."""
+    numbers = [int(found[1]) for found in map(_NUMBERED.fullmatch, texts) if found]
+    return len(numbers) == len(texts) and bool((np.diff(numbers) == 1).all())
 
 
 def unfolded(table: Table) -> Table:

@@ -8,7 +8,18 @@ import pandas as pd
 
 from cointvar._dates import calendars, finding
 from cointvar._errors import CointvarError
-from cointvar._files import across, body, cells, joining, labels, limits, numbers, stacked, timing
+from cointvar._files import (
+    across,
+    body,
+    cells,
+    doubts,
+    joining,
+    labels,
+    limits,
+    numbers,
+    stacked,
+    timing,
+)
 from cointvar._files.dataset import Dataset, Series
 from cointvar._files.grid import Grid, Table
 from cointvar._files.options import Options, option
@@ -16,6 +27,8 @@ from cointvar._files.stacked import Part
 from cointvar._linalg.arrays import Array
 
 _COPY_NUMBER = re.compile(r"\d+$")
+# A number after a unit, such as USD 4834.5.
+_DECIMALS = re.compile(r"\D{1,5}\d[\d ]*[.,][\d.,]*\d")
 
 
 def dataset(grid: Grid, options: Options) -> Dataset:
@@ -24,6 +37,8 @@ def dataset(grid: Grid, options: Options) -> Dataset:
         raise CointvarError(f"{grid.owner} is empty. Check that it was saved or downloaded whole.")
     dated = body.date_columns(grid)
     table = across.table(grid, dated) or across.unfolded(_filled(body.table(grid, dated)))
+    if table.layout == "wide" and not (dated or options.dates or grid.headed):
+        table = across.undated(table)
     blocks = [_series(grid, block, options) for block in _side_by_side(table, options)]
     return replace(joining.join(blocks), sources=blocks[0].sources)
 
@@ -75,14 +90,22 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
     parts = long or _columns(table, free)
     if not numeric:
         raise body.no_numbers(grid)
+    cautions = [*grid.cautions, *table.cautions, *when.cautions]
+    cautions += doubts.of_dates(table, when, owner)
     if long:
         when = replace(when, index=stacked.common_periods(when.index, long))
+        cautions += stacked.lookalikes(long, owner)
+    else:
+        cautions += doubts.of_wide(table, free, numeric, owner)
+        if calendars.frequency(when.index) == "undated" and not options.undated:
+            cautions += doubts.of_undated(table, numeric, owner)
     index = _calendar(when.index, parts, owner, fill=bool(long) and len(parts) > 1)
     limits.require_shape(len(index), len(parts), owner)
     positions, wanted = index.get_indexer(when.index), set(numeric)
     parsed = [numbers.parse(p.cells, options) if p.column in wanted else None for p in parts]
     mark = numbers.file_mark([column for column in parsed if column], options)
 
+    headed = any(part.headed for part in parts)
     columns: dict[str, Array] = {}
     series: dict[str, Series] = {}
     for part, column in zip(parts, parsed, strict=True):
@@ -102,19 +125,16 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
             series[part.name] = Series(part.aliases, str(fault))
         else:
             columns[part.name] = values
-            series[part.name] = Series(
-                part.aliases, caution=numbers.caution(column, own, subject, dates)
-            )
+            caution = numbers.caution(column, own, subject, dates)
+            if headed and not (part.headed or caution):
+                caution = f"{subject} has no heading, unlike the others. Check that it is one."
+            series[part.name] = Series(part.aliases, caution=caution)
     if all(described.left_out for described in series.values()):
         raise body.no_numbers(grid)
     facts = {"file": owner, **grid.facts, "layout": "long" if long else table.layout}
     facts |= {"decimal": "point" if mark == "." else "comma"} if mark else {}
     facts |= {"dates": when.description}
-    lookalikes = stacked.lookalikes(long or [], owner)
-    frame = _trimmed(pd.DataFrame(columns, index=index))
-    return Dataset(
-        frame, series, [facts], [*grid.cautions, *table.cautions, *when.cautions, *lookalikes]
-    )
+    return Dataset(_trimmed(pd.DataFrame(columns, index=index)), series, [facts], cautions)
 
 
 def _left_out(subject: str, part: Part) -> Series:
@@ -122,7 +142,8 @@ def _left_out(subject: str, part: Part) -> Series:
     what = f"text, such as {str(text)[:60]!r}, and not numbers" if text else "no values"
     reason = f"{subject} holds {what}, so it is left out."
     # A series that has lost all its values would otherwise drop out of a model unseen.
-    expected = bool(text) or not part.headed or labels.is_attribute(part.name)
+    lost = _DECIMALS.fullmatch(str(text)) if text else part.headed
+    expected = not lost or labels.is_attribute(part.name)
     return Series(part.aliases, reason, "" if expected else reason, left_out=True)
 
 

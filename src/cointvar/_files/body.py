@@ -12,7 +12,7 @@ from cointvar._files import cells, headings
 from cointvar._files.grid import SPACES, Grid, Row, Table, columns_of
 
 _SUMMARY = re.compile(
-    r"total|sum|mean|average|avg|median|min|max|count|st\.? ?d|mittel|gesamt|i alt"
+    r"total|sum(?!mer)|mean|average|avg|median|min|max|count|st\.? ?d|mittel|gesamt|i alt"
 )
 _DIGITS = re.compile(r"\d\D*\d")
 _TOP, _PROBED = 200, 400
@@ -142,6 +142,9 @@ def _extent(grid: Grid, dated: Sequence[int]) -> tuple[int, int]:
     last = next(k for k in reversed(range(len(rows))) if begins(k))
     if not dated:
         first += first < last and _numbers_the_columns(rows[first])
+        # Where the rows are series, "Total" may be one of them.
+        while last - first > fullest and _is_summary(rows[last]):
+            last -= 1
         return first, last
     while first > 0 and misdated(first - 1):
         first -= 1

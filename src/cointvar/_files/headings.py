@@ -75,6 +75,7 @@ def find(grid: Grid, top: range, sample: list[Row], dated: Sequence[int], usual:
             label in _NAMING,
             grid.separator != SPACES or len(rows[k]) == usual,
             stub is not None and not label,
+            not any(map(cells.is_number, row)),
             # The block of rows next to the data, and its first row; in spaced text, its last.
             -(grid.numbers[top.stop - 1] - grid.numbers[k] - (top.stop - 1 - k)),
             k if grid.separator == SPACES or len(numeric) == 1 else -k,

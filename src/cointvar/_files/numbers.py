@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from cointvar._dates.calendars import label
+from cointvar._dates.spellings import spelt
 from cointvar._errors import CointvarError
 from cointvar._files import cells
 from cointvar._files.grid import Cell
@@ -19,8 +20,10 @@ _PLAIN = {mark: re.compile(rf"[-+0-9{mark}eE\n]*") for mark in ".,"}
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER_LIKE = re.compile(r"\W*\d")
 _PROBED = 200
-_NINES = (99, 99.9, 99.99, 999, 999.9, 999.99, 999.999, 9999, 9999.9, 9999.99, 99999, 99999.9)
-_SENTINELS = np.array([*_NINES, 999999, 9999999, 99999999, 999999999, 8888, 88888])
+_NINES = [float(f"{'9' * whole}.{'9' * part}") for whole in range(2, 13) for part in range(7)]
+_SENTINELS = np.array([*_NINES, 888, 8888, 88888])
+# Some programs write the largest number that they can hold.
+_HUGE = 1e30
 
 
 @dataclass(frozen=True)
@@ -176,7 +179,7 @@ def _stray(values: Array, differ: Flags) -> int | None:
 def caution(column: Column, values: Array, subject: str, dates: pd.Index) -> str:
     """A sentence about a value that is read as it stands but may be meant otherwise."""
     if (row := _sentinel(values)) is not None:
-        value = f"{values[row]:.10g}"
+        value = spelt(values[row])
         return (
             f"{subject} is {value} at {label(dates, row)}, which is read as a number. "
             f"If it marks a missing value, say so with {option('missing', value)}."
@@ -194,7 +197,7 @@ def caution(column: Column, values: Array, subject: str, dates: pd.Index) -> str
 
 def _sentinel(values: Array) -> int | None:
     """The first row that holds -999 or its like, far from the column's other values."""
-    suspect = np.isin(np.abs(values), _SENTINELS)
+    suspect = np.isin(np.abs(values), _SENTINELS) | (np.isfinite(values) & (abs(values) >= _HUGE))
     others = values[~suspect & np.isfinite(values)]
     if not suspect.any() or not len(others):
         return None
@@ -202,6 +205,7 @@ def _sentinel(values: Array) -> int | None:
     for value in dict.fromkeys(values[suspect].tolist()):
         nearest = np.abs(others - value).min()
         far = not low <= value <= high and nearest > max(0.5 * (high - low), 0.1 * abs(value))
-        if far or (value <= -999 and nearest > 0.2 * -value):
+        far = far or (value <= -999 and nearest > 0.2 * -value)
+        if far and (abs(value) < _HUGE or max(-low, high) < 1e-10 * _HUGE):
             return int((values == value).argmax())
     return None

@@ -113,8 +113,14 @@ def _counter(table: Table) -> pd.Index | None:
     numbers = np.array(list(map(int, texts)))
     steps = np.diff(np.sort(numbers))
     headed = any(table.names) or numbers.min() in (0, 1)
+    if not (len(steps) and headed):
+        return None
     consecutive = (steps == 1).all() or (name in finding.DATE_NAMES and np.median(steps) == 1)
-    return pd.Index(numbers) if len(steps) and headed and consecutive else None
+    # R and pandas keep the numbers of the rows that are left when some are dropped.
+    thinned = not name and all(table.names[1:]) and (np.diff(numbers) > 0).all()
+    counts = np.unique(numbers, return_counts=True)[1]
+    long = name in ("t", "time", "period") and steps.max() == 1 and len(counts) > 4
+    return pd.Index(numbers) if consecutive or thinned or (long and np.ptp(counts) == 0) else None
 
 
 def _undated(
