@@ -3,7 +3,7 @@
 from cointvar._single.canonical import ccr
 from cointvar._single.dynamic_ols import dols
 from cointvar._single.estimates import Regression
-from cointvar._single.fully_modified import rbfm_ols
+from cointvar._single.fully_modified import rbfm_ols, rbfm_var
 from cointvar._single.residual_tests import (
     CointegrationTest,
     cointegration_test,
@@ -20,5 +20,6 @@ __all__ = [
     "dols",
     "multicointegration_test",
     "rbfm_ols",
+    "rbfm_var",
     "triangular_system",
 ]

@@ -65,6 +65,15 @@ def test_stock_and_watsons_money_demand(lags, leads):
     assert_archs_dols((data["m"] - data["p"]).rename("real"), data[["y", "r"]], "c", lags, leads)
 
 
+@needs_shared
+def test_their_residuals_keep_a_unit_root_here_as_in_arch():
+    data = cv.read(SHARED / "data" / "stock_watson1993_us_money.csv")
+    y, x = (data["m"] - data["p"]).rename("real"), data[["y", "r"]]
+    ours, theirs = regression.dols(y, x, lags=2, leads=2), engle_granger(y, x, method="aic")
+    assert_allclose(ours.cointegration_test.statistic, theirs.stat)
+    assert ours.spurious == (theirs.pvalue > 0.05)
+
+
 @pytest.mark.parametrize("trend", ["n", "c", "ct", "ctt"])
 def test_with_i1_regressors_alone_the_answers_are_archs(trend):
     assert_archs_dols(REAL, DEMAND, trend, 3, 1)
@@ -103,7 +112,10 @@ def test_prewhitened_covariances_are_those_of_a_known_var():
     a, c = np.array([[0.6, 0.3], [0.0, -0.4]]), np.array([[0.0, 0.0], [0.5, 0.0]])
     responses = [np.eye(2)] + [np.linalg.matrix_power(a, j) @ (a + c) for j in range(40)]
     e = np.random.default_rng(0).standard_normal((500_000, 2))
-    w = sum(np.roll(e, j, axis=0) @ r.T for j, r in enumerate(responses))
+    shocks = e + np.roll(e, 1, axis=0) @ c.T
+    second = lfilter([1], [1, -a[1, 1]], shocks[:, 1])
+    first = lfilter([1], [1, -a[0, 0]], shocks[:, 0] + a[0, 1] * np.roll(second, 1))
+    w = np.column_stack([first, second])
     moments = [
         sum(p @ q.T for p, q in zip(responses[j:], responses, strict=False)) for j in range(40)
     ]
@@ -257,6 +269,7 @@ def test_refusals(method, arguments, message):
         (lambda: regression.rbfm_ols(Y, np.arange(200.0)), "is a polynomial in time"),
         (lambda: regression.multicointegration_test(Y, X1, flow="z"), "flow must be"),
         (lambda: regression.triangular_system(Y, X1, None), "x2 needs a series"),
+        (lambda: regression.rbfm_var(DATA, lags=2), "not offered.*CVAR.*rbfm_ols"),
     ],
 )
 def test_refusals_of_one_method(call, message):

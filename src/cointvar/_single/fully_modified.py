@@ -1,6 +1,7 @@
 """Residual-based fully modified least squares, for regressors of unknown orders."""
 
 import math
+from typing import NoReturn
 
 import numpy as np
 import scipy.linalg
@@ -65,6 +66,22 @@ def rbfm_ols(
         equation, None, level, Cell("dickey_fuller", trend, m - m2, m2)
     )
     return labelled("RBFM-OLS", equation, estimate, test, assume_cointegration)
+
+
+def rbfm_var(*args: object, **kwargs: object) -> NoReturn:
+    """Not offered, since its intervals fell short of their level in simulations: use `CVAR`.
+
+    Raises
+    ------
+    CointvarError
+        Always, with the alternatives.
+    """
+    raise CointvarError(
+        "RBFM-VAR is not offered, because its confidence intervals fell short of their level in "
+        "simulations. For a VAR with unknown orders of integration, choose the ranks with "
+        "cointvar.CVAR(data).rank_test() and estimate it with .fit(r, s). For one equation, use "
+        "cointvar.regression.rbfm_ols."
+    )
 
 
 def _modified(equation: Equation, bandwidth: int) -> Estimate:
