@@ -87,6 +87,15 @@ def test_boswijk_and_paruolo_equation_15():
     assert_allclose(fit.tau.iloc[:7].T @ fit.tau_perp, 0, atol=1e-9)
 
 
+def test_the_translation_gives_the_basis_that_it_is_written_in():
+    text = "tau_perp[:, 1] = (a, a, b, -b); tau_perp[:, 2] = (*, *, 0, *)"
+    fit = cv.CVAR(system(4, 150, s2=2), 2, "none").fit(2, 0, restrict=text)
+    found = fit.translation
+    assert found.tau.at["b", 1] == "phi[a, 2]"
+    assert found.estimate.at["b", 1] == pytest.approx(found.phi.at["a", 2])
+    assert found.phi.at["a", 2] != pytest.approx(fit.tau_perp.at["a", 2])
+
+
 THREE_TRENDS = cv.CVAR(system(4, 150, r=1, s=1, s2=3))
 
 

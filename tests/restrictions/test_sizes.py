@@ -31,13 +31,17 @@ def test_the_law_in_long_samples_is_chi_squared_with_the_jacobians_df(s, text, r
 
 
 def test_intervals_cover():
-    truth = cv.CVAR(system(8, 400)).fit(1, 1)
+    # The relation weighs heavily on the variable that it is solved for. Where it hardly does, the
+    # normalised estimates are ratios with a noisy denominator, and their t-ratios have long tails.
+    alpha, tau = [-0.4, 0.2, 0.0], np.array([[1.0, -1.0, 0.5], [0.0, 0.0, 1.0]])
+    zeta = np.array([[-0.5, 0.1], [0.2, 0.2], [0.0, -0.7]])
+    truth = cv.Process.i2(alpha, tau[0], -np.outer(alpha, [0.5, 0.5, 0.0]) - zeta @ tau)
     names, ratios = ("beta", "alpha", "delta", "tau_perp"), []
     for seed in range(30):
-        fit = cv.CVAR(truth.simulate(seed)).fit(1, 1)
-        ratios.append(
-            [((getattr(fit, n) - getattr(truth, n)) / fit.std_errors[n]).iat[2, 0] for n in names]
-        )
+        fit = cv.CVAR(truth.simulate(nobs=400, seed=seed)).fit(1, 1)
+        errors = fit.std_errors
+        gaps = {n: getattr(fit, n).iat[1, 0] - truth.matrices[n].iat[1, 0] for n in names}
+        ratios.append([gap / errors[n].iat[1, 0] for n, gap in gaps.items()])
     assert np.std(ratios, axis=0) == pytest.approx(np.ones(4), abs=0.35)
 
 

@@ -27,13 +27,17 @@ from cointvar._restrictions.statements import Form, Statement
 
 
 class Causality(NamedTuple):
-    """The Wald statistic, with the number of restrictions and their rank; and the LR test's fit."""
+    """The Wald statistic, with the number of restrictions and their rank; and the LR test's fit.
+
+    The `others` are the fits on the null's other branches.
+    """
 
     wald: float
     restrictions: int
     rank: int
     best: Solved
     null: Null
+    others: list[Solved]
 
 
 def test(design: Design, r: int, causes: list[int], effects: list[int], seed: int) -> Causality:
@@ -70,7 +74,7 @@ def test(design: Design, r: int, causes: list[int], effects: list[int], seed: in
     spread = flat(fitted.spread(block=False)["coefficients"][:, effects][:, :, columns])
     moving = spread.any(axis=0)
     statistic, rank = restriction_tests.wald(gaps[moving], spread[:, moving])
-    return Causality(statistic, int(moving.sum()), rank, best, null)
+    return Causality(statistic, int(moving.sum()), rank, best, null, others)
 
 
 def _unrestricted(design: Design, free: Hypothesis) -> Fitted:

@@ -58,7 +58,7 @@ class Identification(Result):
     @property
     def df(self) -> int:
         """The number of over-identifying restrictions."""
-        return self._fitted.layout.dimension - self.jacobian_rank
+        return self._fitted.df
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON."""

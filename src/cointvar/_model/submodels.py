@@ -1,16 +1,18 @@
 """The tests that a fit offers of itself, of its submodels and against other fits."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
+from scipy import special
 
-from cointvar._display.document import Facts
+from cointvar._display.document import Facts, fixed, probability
 from cointvar._errors import CointvarError, listing, require_choice, require_integer
 from cointvar._inference import causality, nesting, restriction_tests
 from cointvar._inference.collection import HypothesisTests
 from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._inference.likelihood_ratio import Solved
 from cointvar._inference.restriction_tests import chi_squared
 from cointvar._model import header, wording
 from cointvar._model.coefficients import Coefficients
@@ -26,7 +28,7 @@ _LR = "Likelihood-ratio test"
 def likelihood_ratio(fit: "Fit") -> HypothesisTest:
     """The fit's restrictions against none."""
     fitted = fit._solved.fitted
-    df = fitted.layout.dimension - fitted.rank
+    df = fitted.df
     status = restriction_tests.standing(fitted.hypothesis) if df else ""
     return chi_squared(
         _LR, _null(fit), fit._solved.statistic, df, status, _details(fit), _doubts(fit)
@@ -38,8 +40,7 @@ def step(narrow: "Fit", wide: "Fit") -> HypothesisTest:
     _require_likelihood(wide)
     small, large = narrow._solved.fitted, wide._solved.fitted
     statistic = narrow._solved.statistic - wide._solved.statistic
-    status = restriction_tests.standing(small.hypothesis)
-    return _between(narrow, wide, statistic, large.rank - small.rank, status)
+    return _between(narrow, wide, statistic, large.rank - small.rank)
 
 
 def compare(fit: "Fit", other: "Fit") -> HypothesisTest:
@@ -59,17 +60,10 @@ def compare(fit: "Fit", other: "Fit") -> HypothesisTest:
             "Neither fit is nested in the other, so they have no likelihood-ratio test. Test each "
             "against a model that holds both."
         )
-    df, status = (
-        nesting.parameters(large) - nesting.parameters(small),
-        restriction_tests.FIRST_ORDER,
-    )
-    designs = small.estimates.design, large.estimates.design
-    if small.layout.s2:
-        alike = [c.name for c in designs[0].columns] == [c.name for c in designs[1].columns]
-        status = (
-            restriction_tests.standing(small.hypothesis) if alike else restriction_tests.CONJECTURED
-        )
-    test = _between(narrow, wide, 2 * (wide.llf - narrow.llf), df, status)
+    df = nesting.parameters(large) - nesting.parameters(small)
+    test = _between(narrow, wide, 2 * (wide.llf - narrow.llf), df)
+    if not narrow.restrictions or nesting.added(large, small):
+        test = replace(test, null=_described(narrow))
     if (small.layout.r, small.layout.s2) == (large.layout.r, large.layout.s2):
         return test
     reason = "none: between different ranks the law is not chi-squared; use rank_test"
@@ -160,14 +154,13 @@ def granger(
     if 0 < fit.r < len(names):
         status = "established only under a condition (Toda and Phillips 1993)"
         notes.append(
-            "The law is chi-squared only if the effects' rows of alpha, or the causes' rows of "
-            "beta, have full rank. Where both vanish it is not, and the two tests differ even in "
+            "The law is chi-squared if the effects' rows of alpha, or the causes' rows of beta, "
+            "have full row rank. Where both vanish it is not, and the two tests differ even in "
             "large samples (Boswijk and Doornik 2003, section 4.5)."
         )
     best, details = found.best, _details(fit)
-    df = best.fitted.layout.dimension - best.fitted.rank
-    if not best.convergence.converged:
-        notes.append("The search did not converge, so the LR statistic may be too large.")
+    df = best.fitted.df
+    notes += _branches(found)
     tests = {
         "wald": chi_squared("Wald test", null, found.wald, found.rank, status, details, notes),
         "lr": chi_squared(_LR, null, best.statistic, df, status, details, notes),
@@ -183,24 +176,54 @@ def granger(
     return collected("Granger non-causality", fit, tests)
 
 
-def variables(fit: "Fit", given: object, argument: str) -> list[int]:
-    """The numbers of one variable or of several, each once."""
+def _branches(found: causality.Causality) -> Iterator[str]:
+    """Caveats that come from the null's being a union of linear hypotheses."""
+
+    def pvalue(solved: Solved) -> float:
+        return float(special.chdtrc(solved.fitted.df, solved.statistic))
+
+    best = found.best
+    if not all(solved.convergence.converged for solved in (best, *found.others)):
+        yield "A search did not converge, so the LR statistic may be too large."
+    if best.fitted.df < found.restrictions:
+        yield (
+            f"The restricted estimate does not meet that condition: {best.fitted.df} restrictions "
+            f"make the {found.restrictions} coefficients zero there. The LR test counts those, and "
+            "the Wald test's law is in doubt."
+        )
+    if (rival := max([best, *found.others], key=pvalue)) is not best:
+        yield (
+            "Other zeros in alpha and beta give non-causality too, with "
+            f"LR = {fixed(rival.statistic, 3)}, df = {rival.fitted.df} and the larger p-value "
+            f"{probability(pvalue(rival))}. Reject only if that does."
+        )
+
+
+def variables(fit: "Fit", given: object, argument: str, among: Sequence[str] = ()) -> list[int]:
+    """The numbers of one variable or of several, each once; or of those `among` other names."""
+    among = among or fit._names
     names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not names:
         raise CointvarError(f"{argument} must name at least one variable.")
     for name in names:
-        require_choice(f"Each of {argument}", name, fit._names)
-    return [fit._names.index(name) for name in dict.fromkeys(names)]
+        require_choice(f"Each of {argument}", name, among)
+    return [among.index(name) for name in dict.fromkeys(names)]
 
 
-def _between(narrow: "Fit", wide: "Fit", statistic: float, df: int, status: str) -> HypothesisTest:
+def _between(narrow: "Fit", wide: "Fit", statistic: float, df: int) -> HypothesisTest:
     notes = dict.fromkeys(_doubts(narrow) + _doubts(wide))
     if statistic < -1e-6:
         raise CointvarError(
             "The wider model fits worse than the narrower, so its search missed the maximum. "
             "Fit it again with method='auto' or another seed."
         )
-    details = _details(narrow) | {"against": _described(wide)}
+    small, large = narrow._solved.fitted, wide._solved.fitted
+    details, status = (
+        _details(narrow) | {"against": _described(wide)},
+        nesting.standing(large, small),
+    )
+    if added := nesting.added(large, small):
+        details["wider by"] = listing(added)
     return chi_squared(_LR, _null(narrow), max(statistic, 0.0), df, status, details, list(notes))
 
 

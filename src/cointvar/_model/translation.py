@@ -37,6 +37,11 @@ class Translation(Result):
         return self._frame(self._found.c_perp)
 
     @property
+    def phi(self) -> pd.DataFrame:
+        """The estimated loadings under that normalisation, which need not be the fit's: (p, s2)."""
+        return self._frame(self._found.loadings)
+
+    @property
     def estimate(self) -> pd.DataFrame:
         """tau_c at the estimates: (p, r + s)."""
         return self._frame(self._found.estimate)
@@ -68,9 +73,8 @@ class Translation(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON."""
-        values = {
-            name: plain(getattr(self, name)) for name in ("linear", "c_perp", "tau", "estimate")
-        }
+        names = ("linear", "c_perp", "phi", "tau", "estimate")
+        values = {name: plain(getattr(self, name)) for name in names}
         return values | {"conditions": records(self.conditions)}
 
     def _frame(self, values: Array | list[list[str]]) -> pd.DataFrame:
@@ -79,13 +83,14 @@ class Translation(Result):
 
     def _blocks(self) -> list[Block]:
         if (tau := self.tau) is None:
-            caption = (
-                "The restrictions on the loadings are not linear in tau. At the estimates it spans"
-            )
+            caption = "No linear form in tau was found for the loadings. At the estimates it spans"
             return [document.matrix(caption, self.estimate)]
         caption = "The restrictions on the loadings say that the variables' rows of tau span"
         rows = [[name, *cells] for name, cells in zip(tau.index, tau.to_numpy(), strict=True)]
-        return [Table(caption, ["", *map(str, tau.columns)], rows)]
+        table = Table(caption, ["", *map(str, tau.columns)], rows)
+        if not self._found.free:
+            return [table]
+        return [table, document.matrix("There phi is this basis of the loadings", self.phi)]
 
     def _document(self) -> Document:
         checks = [

@@ -11,7 +11,7 @@ from cointvar._errors import CointvarError, require_choice
 from cointvar._inference import restriction_tests
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import flat
+from cointvar._linalg.subspaces import flat, scaled_complement
 from cointvar._model import header
 from cointvar._restrictions import language, statements
 from cointvar._restrictions.elimination import eliminate
@@ -85,18 +85,21 @@ def wald_test(fit: "Fit", text: str) -> HypothesisTest:
     fitted = fit._solved.fitted
     names = [name for name in _TESTABLE if name in fitted.matrices]
     symbols = _symbols(fitted, names)
+    # psi follows the others, and cannot be named.
+    stored = names + ["psi"] * (symbols.delta is not None)
     parsed = language.parse(text, symbols) if isinstance(text, str) else []
     if not parsed:
         raise CointvarError("A Wald test needs restrictions as text, such as 'beta[y, 1] = -1'.")
     spread = _spread(fitted, "auto")
-    values = np.concatenate([fitted.matrices[name].ravel() for name in names])
-    known = np.concatenate([fitted.status[name].at_estimate.ravel() for name in names])
-    constant = np.concatenate([fitted.status[name].fixed.ravel() for name in names])
-    responses = np.hstack([flat(spread[name]) for name in names]) * ~constant
+    values = np.concatenate([fitted.matrices[name].ravel() for name in stored])
+    known = np.concatenate([fitted.status[name].at_estimate.ravel() for name in stored])
+    constant = np.concatenate([fitted.status[name].fixed.ravel() for name in stored])
+    responses = np.hstack([flat(spread[name]) for name in stored]) * ~constant
 
     def reduced(count: int) -> tuple[Array, Array]:
         rows = statements.equations(parsed[:count], symbols.size)
         rows = eliminate(rows, [np.arange(symbols.size)], np.ones(symbols.size))[0]
+        rows = _with_free_part_of_delta(rows, symbols, fitted)
         weights, targets = rows[:, :-1], rows[:, -1]
         gaps, moves = weights @ values - targets, responses @ weights.T
         reach = np.abs(weights) @ np.linalg.norm(responses, axis=0)
@@ -125,6 +128,28 @@ def wald_test(fit: "Fit", text: str) -> HypothesisTest:
         restriction_tests.standing_of(fitted.layout, kinds),
         header.details(fit._estimates.design.spec),
     )
+
+
+def _with_free_part_of_delta(rows: Array, symbols: Symbols, fitted: Fitted) -> Array:
+    """Reduced `rows` with columns for psi. A zero vector of delta becomes psi's lying in tau.
+
+    delta is orthogonal to tau, so its equations across tau imply the others. At an estimate that
+    is not zero the others still move with tau, and would count as restrictions of their own.
+    """
+    if symbols.delta is None:
+        return rows
+    present = fitted.layout.z1_rows
+    tau = fitted.x[fitted.layout.tau[present]]
+    across = scaled_complement(tau, fitted.units.differences).T
+    rows = np.insert(rows, [symbols.size] * symbols.delta.size, 0.0, axis=1)
+    psi = symbols.delta - symbols.delta.min(initial=symbols.size) + symbols.size
+    for entries, own in zip(symbols.delta[present].T, psi[present].T, strict=True):
+        zeros = ((rows != 0).sum(axis=1) == 1) & rows[:, entries].any(axis=1)
+        if zeros.sum() == len(entries):
+            free = np.zeros((len(across), rows.shape[1]))
+            free[:, own] = across
+            rows = np.vstack([rows[~zeros], free])
+    return rows
 
 
 def _inflation(fitted: Fitted) -> float:

@@ -95,11 +95,10 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
 
 def variable_tests(fit: "Fit") -> VariableTests:
     """Each hypothesis against the model of the fit's ranks without restrictions."""
-    layout, spec = fit._solved.fitted.layout, fit._estimates.design.spec
+    layout = fit._solved.fitted.layout
     generic.require_size(Hypothesis(layout))
     kinds: dict[str, dict[str, HypothesisTest]] = {kind: {} for kind in _KINDS}
-    stochastic = spec.p + len(spec.exogenous.names)
-    for kind, row, zeros in _hypotheses(layout, stochastic):
+    for kind, row, zeros in _hypotheses(layout):
         forms: list[Form] = [{int(k): 1.0} for k in zeros]
         name = layout.rows[row]
         null = _KINDS[kind][1].format(name)
@@ -116,20 +115,21 @@ def variable_tests(fit: "Fit") -> VariableTests:
     return VariableTests(submodels.facts(fit), collected)
 
 
-def _hypotheses(layout: Layout, stochastic: int) -> Iterator[tuple[str, int, Integers]]:
+def _hypotheses(layout: Layout) -> Iterator[tuple[str, int, Integers]]:
     """Each kind of test and row of X*, with the entries that it sets to zero."""
     beta, beta1, psi, alpha = (layout.index[name] for name in ("beta", "beta1", "psi", "alpha"))
+    stochastic = layout.p + layout.exogenous
     for row in range(len(layout.rows)):
         if layout.r:
             yield "exclusion", row, beta[row]
-        if layout.s and layout.s2:
+        if layout.s:
             yield "exclusion_from_tau", row, layout.tau[row]
     for row in range(layout.p):
         others = np.delete(np.arange(stochastic), row)
         if layout.r:
             yield "stationarity", row, np.append(beta[others, 0], psi[:stochastic, :1])
             yield "unit_vector", row, np.delete(alpha[:, 0], row)
-        if layout.s2 and layout.tau.size:
+        if layout.has_i2 and layout.tau.size:
             yield "at_most_i1", row, (beta1 if layout.s else beta)[others, 0]
         if layout.tau.size:
             yield "weak_exogeneity", row, symbols_of(layout).adjustments.index[row]

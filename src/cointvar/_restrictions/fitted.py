@@ -20,7 +20,7 @@ from cointvar._restrictions.symmetry import Symmetry
 
 # A derivative below this share of its matrix's is zero: central differences leave about 1e-9.
 _STILL = 1e-6
-_COVECTORS = ("beta", "beta1", "delta", "alpha2")
+_COVECTORS = ("beta", "beta1", "delta", "psi", "alpha2")
 
 
 class Status(NamedTuple):
@@ -65,6 +65,11 @@ class Fitted:
     def rank(self) -> int:
         """The number of free parameters in the long-run coefficients."""
         return self._generic.jacobian.rank if self.hypothesis else self.layout.dimension
+
+    @property
+    def df(self) -> int:
+        """The number of over-identifying restrictions."""
+        return self.layout.dimension - self.rank
 
     @property
     def rank_at_estimate(self) -> int:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from math import prod
 from typing import Any, NoReturn
 
 import numpy as np
@@ -119,34 +120,45 @@ class Function:
                     f"The NonlinearRestriction gives {name} the shape {value.shape}. It must be "
                     f"{shape}, with the rows {', '.join(symbols.matrices[name].rows)}."
                 )
-        self.names = tuple(first)
+        self.names, self._shapes = tuple(first), [np.shape(value) for value in first.values()]
         self.positions = np.concatenate([symbols.matrices[n].index.ravel() for n in self.names])
 
     def __call__(self, parameters: Array) -> Array:
         """(..., entries) for parameters (..., n); NaN where the function is not defined."""
-        out = np.full((*parameters.shape[:-1], len(self.positions)), np.nan)
+        points = parameters.reshape(-1, len(self.start)).copy()
+        blocks = [np.full((len(points), *shape), np.nan) for shape in self._shapes]
+        named = list(zip(self.names, blocks, strict=True))
         with np.errstate(all="ignore"):
-            for at in np.ndindex(parameters.shape[:-1]):
+            for i, point in enumerate(points):
                 try:
-                    matrices = self._function(parameters[at].copy())
+                    matrices = self._function(point)
                 except (ArithmeticError, ValueError):
                     continue
-                out[at] = np.concatenate([np.ravel(matrices[name]) for name in self.names])
-        return out
+                for name, block in named:
+                    block[i] = matrices[name]
+        out = np.hstack([block.reshape(len(block), prod(block.shape[1:])) for block in blocks])
+        return out.reshape(*parameters.shape[:-1], len(self.positions))
 
-    def slopes(self, parameters: Array, step: float = 1e-6) -> Array:
+    def slopes(self, parameters: Array) -> Array:
         """Its derivatives by central differences: (..., n, entries)."""
-        return self._differences(self, parameters, step)
+        sizes = 1e-6 * self._sizes(parameters)[..., None]
+        here, moves = parameters[..., None, :], sizes * np.eye(len(self.start))
+        return (self(here + moves) - self(here - moves)) / (2 * sizes)
 
     def curvatures(self, parameters: Array) -> Array:
         """Its second derivatives: (..., n, n, entries)."""
-        return self._differences(lambda at: self.slopes(at, 1e-4), parameters, 1e-4)
+        n, sizes = len(self.start), 1e-4 * self._sizes(parameters)
+        (i, j), here = np.triu_indices(n), parameters[..., None, :]
+        # The second difference along a + b is aa + 2 ab + bb, and so 4 aa along a + a.
+        moves = sizes[..., None, :] * (np.eye(n)[i] + np.eye(n)[j])
+        bends = self(here + moves) + self(here - moves) - 2 * self(here)
+        own = bends[..., i == j, :] / 4
+        out = np.empty((*parameters.shape, n, len(self.positions)))
+        out[..., i, j, :] = out[..., j, i, :] = (bends - own[..., i, :] - own[..., j, :]) / 2
+        return out / (sizes[..., None] * sizes[..., None, :])[..., None]
 
-    def _differences(self, f: Callable[[Array], Array], parameters: Array, step: float) -> Array:
-        sizes = step * (np.abs(parameters) + np.where(self.start, np.abs(self.start), 1.0))
-        moves = sizes[..., None] * np.eye(len(self.start))
-        change = f(parameters[..., None, :] + moves) - f(parameters[..., None, :] - moves)
-        return change / (2 * sizes.reshape(*sizes.shape, *[1] * (change.ndim - sizes.ndim)))
+    def _sizes(self, parameters: Array) -> Array:
+        return np.abs(parameters) + np.where(self.start, np.abs(self.start), 1.0)
 
 
 def _targets(given: LinearRestriction, symbols: Symbols) -> list[Integers]:

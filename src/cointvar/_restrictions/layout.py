@@ -31,6 +31,8 @@ class Layout:
         The names of X*; the first p are the variables.
     z1_rows, z2_rows : array of int
         The row of X* that each column of z1 and of z2 belongs to.
+    exogenous : int
+        How many exogenous series follow the variables in X*.
     """
 
     rows: tuple[str, ...]
@@ -40,15 +42,21 @@ class Layout:
     r: int
     s: int
     order: int
+    exogenous: int = 0
 
     @classmethod
     def of(cls, design: Design, r: int, s: int | None) -> "Layout":
         rows = design.rows, design.z1_rows, design.z2_rows
-        return cls(*rows, design.spec.p, r, s or 0, design.order)
+        return cls(*rows, design.spec.p, r, s or 0, design.order, len(design.spec.exogenous.names))
 
     @property
     def s2(self) -> int:
         return self.p - self.r - self.s if self.order == 2 else 0
+
+    @property
+    def has_i2(self) -> bool:
+        """Whether the model allows I(2) trends: its own, or those of exogenous series."""
+        return self.order == 2 and bool(self.s2 or self.exogenous)
 
     @cached_property
     def index(self) -> dict[str, Integers]:

@@ -12,6 +12,7 @@ from cointvar._linalg.arrays import Array, Integers
 from cointvar._linalg.subspaces import complement, flat, leading_rows
 from cointvar._restrictions.elimination import eliminate, solutions
 from cointvar._restrictions.fitted import Fitted
+from cointvar._restrictions.presentation import cleaned
 
 _TOLERANCE = 1e-9
 
@@ -29,13 +30,15 @@ class Translation(NamedTuple):
 
     Attributes
     ----------
-    c_perp : (p, s2)
+    c_perp, loadings : (p, s2)
+        The normalisation, and the estimated loadings under it.
     estimate, constant : (p, r + s)
     slopes : (k, p, r + s)
         By each of the `free` loadings, given as (row, vector). None if tau_c is not linear.
     """
 
     c_perp: Array
+    loadings: Array
     estimate: Array
     constant: Array
     slopes: Array | None
@@ -56,7 +59,8 @@ def translate(fitted: Fitted) -> Translation:
     normalised = None if fitted.hypothesis.function else _normalisation(rows, fitted, c_perp)
     if normalised:
         c_perp, (origin, basis, free) = normalised
-    loadings = loadings @ np.linalg.inv(c_perp.T @ loadings)
+    block = c_perp.T @ loadings
+    loadings = cleaned(loadings @ np.linalg.inv(block), 1 / sizes)
     c = np.delete(np.eye(p), leading_rows(c_perp, 1e-3), axis=1)
     tau = c - c_perp @ loadings.T @ c
     moves = basis.reshape(len(basis), s2, p)
@@ -76,10 +80,10 @@ def translate(fitted: Fitted) -> Translation:
         _remaining(fitted, c, tau),
     ]
     if not normalised:
-        return Translation(c_perp, tau, tau, None, [], conditions)
+        return Translation(c_perp, loadings, tau, tau, None, [], conditions)
     constant = c - c_perp @ origin.reshape(s2, p) @ c
     entries = [(int(k % p), int(k // p)) for k in free]
-    return Translation(c_perp, tau, constant, -c_perp @ moves @ c, entries, conditions)
+    return Translation(c_perp, loadings, tau, constant, -c_perp @ moves @ c, entries, conditions)
 
 
 def _affine(rows: Array) -> tuple[Array, Array, Integers]:

@@ -72,7 +72,7 @@ class Presentation:
             beta, block = self._normalised("beta", beta, units.shocks, _PRESENT)
             alpha = alpha @ block.T
         if self.hypothesis.loaded:
-            beta[: layout.p] = _cleaned(beta[: layout.p], units.shocks)
+            beta[: layout.p] = cleaned(beta[: layout.p], units.shocks)
         out = {"beta": beta, "alpha": alpha, "pi": pi, "coefficients": coefficients}
         if layout.order == 2:
             out |= self._second_layer(
@@ -96,6 +96,9 @@ class Presentation:
         delta = (psi - project(psi, tau)) * x[layout.index["psi"]].any()
         # The equations for zeta hold exactly. Weights keep those of small variables in sight.
         reach = units.differences[:, None]
+        # psi is delta as it would be for variables of like size, so that tests of it are unit-free.
+        if delta.any():
+            psi = psi - project(reach * psi, reach * x[layout.tau[rows]]) / reach
         zeta = coordinates(-reach * (gamma.T + delta @ alpha.T), reach * tau).T
         alpha1 = (
             project(zeta[:, r:], alpha) - zeta[:, r:]
@@ -109,11 +112,12 @@ class Presentation:
         return {
             "gamma": whole,
             "delta": layout.spread(delta, rows),
+            "psi": layout.spread(psi * delta.any(), rows),
             "zeta": zeta,
             "beta1": layout.spread(beta1, rows),
             "tau_perp": self._loadings(x, sizes),
             "alpha1": alpha1,
-            "alpha2": _cleaned(self._normalised("alpha2", alpha2, sizes, _WEIGHTY)[0], sizes),
+            "alpha2": cleaned(self._normalised("alpha2", alpha2, sizes, _WEIGHTY)[0], sizes),
         }
 
     def _loadings(self, x: Array, sizes: Array) -> Array:
@@ -123,7 +127,7 @@ class Presentation:
         rows = self._leading("loaded", loadings[:, given], 1 / sizes, _WEIGHTY)
         taken = np.hstack([x[layout.tau[: layout.p]], np.eye(layout.p)[:, rows]])
         rest = self._normalised("tau_perp", scaled_complement(taken, sizes), 1 / sizes, _WEIGHTY)[0]
-        loadings[:, [j for j in range(layout.s2) if j not in given]] = _cleaned(rest, 1 / sizes)
+        loadings[:, [j for j in range(layout.s2) if j not in given]] = cleaned(rest, 1 / sizes)
         return loadings
 
     def _scaled(self, x: Array, sizes: Array) -> Array:
@@ -206,7 +210,7 @@ class Presentation:
         self._chosen = set(chosen)
 
 
-def _cleaned(basis: Array, scale: Array) -> Array:
+def cleaned(basis: Array, scale: Array) -> Array:
     """`basis` with the zeros that rounding has missed."""
     standard = np.abs(basis * scale[:, None])
     return np.where(standard > _ROUNDING * standard.max(axis=0), basis, 0.0)
