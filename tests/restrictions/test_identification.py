@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from restrictions.designs import loaded
 from samples import system
 
 import cointvar as cv
@@ -73,9 +74,11 @@ def test_refused_normalisations(restrict, normalize, message):
 
 
 def test_boswijk_and_paruolo_equation_15():
-    model = cv.CVAR(system(2, 200, r=3, s=2, s2=2).set_axis(list("1234567"), axis=1))
+    trends = np.transpose([[1, 1, -1, 0, 0, 0, 0], [0, 1, 1, 1, -1, 1, 2]])
+    data = loaded(np.hstack([np.eye(7)[:, [1, 2, 4, 5, 6]], trends]), 1, 4, 200)
+    model = cv.CVAR(data.set_axis(list("1234567"), axis=1))
     text = "tau_perp[:, 1] = (*, *, *, 0, 0, 0, 0); tau_perp[:, 2] = (0, *, *, *, *, *, *)"
-    fit = model.fit(3, 2, restrict=text)
+    fit = model.fit(1, 4, restrict=text)
     assert fit.lr_test.df == 3
     assert_allclose(fit.translation.c_perp, np.eye(7)[:, [0, 3]])
     expected = np.eye(7, dtype=int)[:, [1, 2, 4, 5, 6]].astype(str).astype(object)

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from restrictions.designs import FOUR as DATA
 from samples import I2_CASES, system
 
 import cointvar as cv
@@ -14,9 +15,11 @@ from cointvar._inference import bootstrap, likelihood_ratio
 from cointvar._restrictions import maximum
 from cointvar._restrictions.likelihoods import Joint
 
-DATA = system(5, r=2, s=1, s2=1)
 MODEL = cv.CVAR(DATA)
-SEPARATE = "beta[a, 1] + beta[b, 1] = 0; beta[c, 1] = 0; beta[a, 2] = 0; beta[d, 2] = 0"
+SEPARATE = "beta[a, 1] + beta[d, 1] = 0; beta[b, 1] = 0; beta[a, 2] = 0; beta[trend, 2] = 0"
+
+# These do not hold in the data on which the kernel is tried, so that its search is hard.
+FALSE = "beta[a, 1] + beta[b, 1] = 0; beta[c, 1] = 0; beta[a, 2] = 0; beta[d, 2] = 0"
 
 
 def same(first, second):
@@ -27,7 +30,7 @@ def same(first, second):
 @pytest.mark.parametrize("case", I2_CASES)
 def test_known_loadings_are_a_restriction_on_tau(case):
     model = cv.CVAR(DATA, 2, case, shifts=["1985Q1"] * (case == "restricted_constant"))
-    texts = "tau_perp[:, 1] = (1, 2, 0, 0)", "tau[a, *] + 2 tau[b, *] = 0"
+    texts = "tau_perp[:, 1] = (2, 2, 0, 2)", "tau[a, *] + tau[b, *] + tau[d, *] = 0"
     loadings, tau = (model.fit(2, 1, restrict=text) for text in texts)
     same(loadings.lr_test, tau.lr_test)
     assert tau.lr_test.df == 3
@@ -49,8 +52,8 @@ def test_without_second_order_trends_it_is_the_first_order_model():
 @pytest.mark.parametrize(
     ("s", "text"),
     [
-        (None, "beta[:, 1] = (1, 0, 0, *, *); alpha[b, 2] = 0; beta[a, 2] = 0"),
-        (1, "tau_perp[:, 1] = (1, *, *, 0)"),
+        (None, "beta[:, 1] = (1, 0, *, *, 0); alpha[c, 2] = 0; beta[a, 2] = 0"),
+        (1, "tau_perp[:, 1] = (1, *, 0, *)"),
         (1, "delta = 0"),
         (None, "beta[a, 1] = 1; beta[b, 1] = 0; alpha[a, 1] = -0.5"),
     ],
@@ -88,10 +91,10 @@ def test_weak_exogeneity_is_the_partial_system():
 
 
 def test_nominal_to_real():
-    result = MODEL.fit(2, 1).nominal_to_real(["a", "b"])
-    same(result.test, MODEL.fit(2, 1, restrict="tau[a, *] + tau[b, *] = 0").lr_test)
-    expected = DATA.assign(a=DATA.a - DATA.b, b=DATA.b.diff())[1:]
-    assert list(result.data) == ["a-b", "d(b)", "c", "d"]
+    result = MODEL.fit(2, 1).nominal_to_real(["a", "b", "d"], "b")
+    same(result.test, MODEL.fit(2, 1, restrict="tau[a, *] + tau[b, *] + tau[d, *] = 0").lr_test)
+    expected = DATA.assign(a=DATA.a - DATA.b, b=DATA.b.diff(), d=DATA.d - DATA.b)[1:]
+    assert list(result.data) == ["a-b", "d(b)", "c", "d-b"]
     assert_allclose(result.data, expected)
 
 
@@ -126,14 +129,16 @@ def test_granger_at_full_rank_is_a_regression():
 
 
 def test_tests_for_each_variable():
-    model = cv.CVAR(system(6))
-    first, second = model.fit(1).variable_tests(), model.fit(1, 1).variable_tests()
-    df = [dict(zip(t.table.kind, t.table.df, strict=True)) for t in (first, second)]
+    model, pair = cv.CVAR(system(6)), cv.CVAR(system(3, s=0))
+    first, second, third = (
+        fit.variable_tests() for fit in (model.fit(1), pair.fit(1, 0), model.fit(0, 2))
+    )
+    df = [dict(zip(t.table.kind, t.table.df, strict=True)) for t in (first, second, third)]
     assert df[0] == {"exclusion": 1, "stationarity": 2, "weak_exogeneity": 1, "unit_vector": 2}
-    more = {"exclusion_from_tau": 2, "stationarity": 3, "at_most_i1": 1, "weak_exogeneity": 3}
-    assert df[1] == df[0] | more
+    assert df[1] == df[0] | {"at_most_i1": 1, "weak_exogeneity": 2, "unit_vector": 1}
+    assert df[2] == {"exclusion_from_tau": 2, "at_most_i1": 1, "weak_exogeneity": 2}
     same(first["stationarity"]["b"], model.fit(1, restrict="beta[:, 1] = (0, 1, 0, *)").lr_test)
-    same(second["at_most_i1"]["c"], model.fit(1, 1, restrict="tau_perp[c, *] = 0").lr_test)
+    same(third["at_most_i1"]["c"], model.fit(0, 2, restrict="tau_perp[c, *] = 0").lr_test)
     assert "trend" in second.summary()
     assert not model.fit(0).variable_tests()
 
@@ -141,8 +146,8 @@ def test_tests_for_each_variable():
 @pytest.mark.parametrize(
     ("terms", "s", "text"),
     [
-        ({}, None, SEPARATE),
-        ({"deterministic": "constant"}, 1, SEPARATE),
+        ({}, None, FALSE),
+        ({"deterministic": "constant"}, 1, FALSE),
         # Here a relation can come near to being the constant or the shift alone.
         (
             {"deterministic": "restricted_constant", "shifts": ["1985Q1"]},
@@ -152,7 +157,7 @@ def test_tests_for_each_variable():
     ],
 )
 def test_the_kernel_finds_what_numpy_finds(terms, s, text):
-    fitted = cv.CVAR(DATA, **terms).fit(2, s, restrict=text)._solved.fitted
+    fitted = cv.CVAR(system(5, r=2, s=1, s2=1), **terms).fit(2, s, restrict=text)._solved.fitted
     model, engine, rng = fitted.estimates, bootstrap.compiled_engine(), np.random.default_rng(0)
     source = Source(model.design, model.var_coefs, model.residuals)
     shocks = bootstrap.draw_shocks(model.residuals, "iid", rng, 5)

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from restrictions.designs import FOUR, loaded
 from samples import system
 
 import cointvar as cv
@@ -40,14 +41,12 @@ def test_every_spelling_gives_one_result(restrict):
 
 def test_a_nonlinear_restriction_against_a_grid():
     def beta(phi):
-        return {"beta": [1, phi[0], phi[0] ** 2, phi[1], phi[2]]}
+        return {"beta": [1, phi[0], phi[0] ** 2, phi[1]]}
 
-    model = cv.CVAR(system(3, r=1, s=3, s2=0).set_axis(DATA.columns, axis=1))
-    fit = model.fit(1, restrict=cv.NonlinearRestriction(beta, [0.5, 0, 0]))
+    model = cv.CVAR(loaded([[1, -2, -4], [0, 1, 0], [0, 0, 1]], 1, 2).set_axis(list("mpy"), axis=1))
+    fit = model.fit(1, restrict=cv.NonlinearRestriction(beta, [0.5, 0]))
     best = fit.beta[1].p
-    known = [
-        f"beta[:, 1] = (1, {x}, {x * x}, *, *)" for x in best + np.array([0, -0.01, 0.01, -1, 1])
-    ]
+    known = [f"beta[:, 1] = (1, {x}, {x * x}, *)" for x in best + np.array([0, -0.01, 0.01, -1, 1])]
     llf = [model.fit(1, restrict=text).llf for text in known]
     assert llf[0] == pytest.approx(fit.llf)
     assert max(llf[1:]) < fit.llf
@@ -56,9 +55,9 @@ def test_a_nonlinear_restriction_against_a_grid():
 
 
 def test_the_echo_can_be_given_again():
-    data = DATA.set_axis(["m-p", "real gdp", "it's", "beta"], axis=1)
+    data = FOUR.set_axis(["m-p", "real gdp", "it's", "beta"], axis=1)
     text = """beta["m-p", 1] = 1; beta['real gdp', 1] = beta["it's", 2] / 3
-              beta[beta, 2] = 1; alpha[beta, 1] = 0; beta[trend, *] = 0"""
+              beta[beta, 2] = 1; alpha[beta, 1] = 0; beta[trend, *] = 0; beta["m-p", 2] = 0"""
     fit = cv.CVAR(data).fit(2, restrict=text)
     assert fit.beta.at["it's", 2] == pytest.approx(3 * fit.beta.at["real gdp", 1])
     again = cv.CVAR(data).fit(2, restrict="\n".join(fit.restrictions))

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from restrictions.designs import loaded
 from samples import system
 from scipy import stats
 
@@ -36,18 +37,20 @@ def test_intervals_cover():
     alpha, tau = [-0.4, 0.2, 0.0], np.array([[1.0, -1.0, 0.5], [0.0, 0.0, 1.0]])
     zeta = np.array([[-0.5, 0.1], [0.2, 0.2], [0.0, -0.7]])
     truth = cv.Process.i2(alpha, tau[0], -np.outer(alpha, [0.5, 0.5, 0.0]) - zeta @ tau)
-    names, ratios = ("beta", "alpha", "delta", "tau_perp"), []
+    true = {n: truth.matrices[n].iat[1, 0] for n in ("beta", "alpha", "delta", "tau_perp")}
+    ratios = []
     for seed in range(30):
         fit = cv.CVAR(truth.simulate(nobs=400, seed=seed)).fit(1, 1)
         errors = fit.std_errors
-        gaps = {n: getattr(fit, n).iat[1, 0] - truth.matrices[n].iat[1, 0] for n in names}
-        ratios.append([gap / errors[n].iat[1, 0] for n, gap in gaps.items()])
+        ratios.append(
+            [(getattr(fit, n).iat[1, 0] - x) / errors[n].iat[1, 0] for n, x in true.items()]
+        )
     assert np.std(ratios, axis=0) == pytest.approx(np.ones(4), abs=0.35)
 
 
 @pytest.mark.parametrize("text", ["delta = 0", "tau_perp[:, 1] = (1, *, 0)", "tau[trend, *] = 0"])
 def test_the_bootstrap_is_seeded_whatever_the_workers(text):
-    fit = cv.CVAR(system(9)).fit(1, 1, restrict=text)
+    fit = cv.CVAR(loaded([[1, 1, 1], [0, 0, 1], [0, 1, 0]], 1, 1)).fit(1, 1, restrict=text)
     one, two = (fit.bootstrap_lr_test(19, 3, n_jobs=n) for n in (1, 2))
     assert one.to_dict() == two.to_dict()
     assert one.details["failed"] == 0
