@@ -51,7 +51,7 @@ def test_doubts_are_raised():
     [
         ({"r": 0}, {"break_test": "no relations", "recursive_beta": "r = 0"}),
         ({"r": 2}, {"recursive_beta": "full rank"}),
-        ({"r": 1, "regressors": Z}, {"forecast": "the values of z at each of the 8 dates"}),
+        ({"r": 1, "regressors": Z}, {"forecast": "no value of 'z'"}),
         ({"data": DATA[:15], "r": 1}, {"integration_order": "a and b is not tested. 15 obs"}),
         (
             {"data": WALKS, "r": 1},

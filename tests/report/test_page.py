@@ -47,6 +47,8 @@ function measure(frame) {
     abreast: boxes[0].top == boxes[1].top,
     lost: [...page.links].filter(link => !page.getElementById(link.hash.slice(1))).length,
     findings: page.querySelector(".findings").getBoundingClientRect().top,
+    split: [...page.querySelectorAll("td span")].filter(
+      span => getComputedStyle(span).display == "block").length,
     text: page.body.innerText,
   };
   document.title = JSON.stringify(found);
@@ -96,6 +98,15 @@ def test_long_and_wide_tables_are_cut_for_paper():
     assert (latex.count(r"\toprule"), latex.count("row49"), latex.count("1.0")) == (6, 3, 1000)
 
 
+def test_a_long_name_takes_several_lines():
+    name = "Real gross domestic product, billions of chained 2017 dollars, seasonally adjusted"
+    document = Document("", [Table("", ["", name], [[name, "1.5"]])])
+    lines = to_text(document).splitlines()
+    assert max(map(len, lines)) <= 80
+    assert " ".join(line[:38].strip() for line in lines[-3:]) == name
+    assert to_latex(document).count(r"\parbox") == 2
+
+
 def test_wide_letters_keep_columns_in_line():
     table = Table("", ["", "x"], [["\u7269\u4fa1", "1"], ["abcd", "2"], ["\u202e", "3"]])
     assert to_text(Document("", [table])).splitlines()[-3:] == [
@@ -122,7 +133,9 @@ def test_in_a_browser(page, names, tmp_path):
     found = json.loads(html.unescape(re.search("<title>({.*?})</title>", shown.stdout)[1]))
     assert {width: seen["abreast"] for width, seen in found.items()} == {"360": False, "1280": True}
     for seen in found.values():
-        assert [seen[fault] for fault in ("overflow", "scripts", "broken", "lost")] == [0] * 4
+        assert [seen[fault] for fault in ("overflow", "scripts", "broken", "lost", "split")] == [
+            0
+        ] * 5
         assert seen["narrowest"] >= 270
         assert seen["findings"] < 800
         assert all(printable(name) in seen["text"] for name in names)

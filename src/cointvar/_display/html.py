@@ -22,6 +22,7 @@ from cointvar._display.text import UNBROKEN, code_lines, printable
 
 # These classes keep MathJax from reading $x$ as a formula.
 _OPEN = '<div class="cointvar tex2jax_ignore mathjax_ignore">'
+_LONGEST_UNBROKEN = 20
 
 
 def to_html(document: Document) -> str:
@@ -91,11 +92,11 @@ def _table(table: Table) -> str:
         mark = f' class="{table.marks[i, j]}"' if (i, j) in table.marks else ""
         # A star hangs beside its column, so that the digits stay in line.
         body = re.sub(r"(?<=\d)\*$", '<span class="star">*</span>', escape(text))
-        return f"<{tag}{scope}{mark}>{body}</{tag}>"
+        return f"<{tag}{scope}{mark}{_long(text)}>{body}</{tag}>"
 
     kinds = [' class="stub"' * (j < table.stubs) for j in range(len(table.header))]
     heads = "".join(
-        f'<th scope="col"{kind}>{escape(text)}</th>'
+        f'<th scope="col"{kind}{_long(text)}>{escape(text)}</th>'
         for kind, text in zip(kinds, table.header, strict=True)
     )
     rows = "".join(
@@ -109,6 +110,10 @@ def _table(table: Table) -> str:
         f'<table aria-label="{caption}"><thead><tr>{heads}</tr></thead><tbody>{rows}</tbody>'
         "</table></div></div>"
     )
+
+
+def _long(cell: str) -> str:
+    return " data-long" * (len(cell) > _LONGEST_UNBROKEN)
 
 
 def _picture(picture: Picture) -> str:

@@ -15,7 +15,7 @@ from cointvar._display.document import (
     Table,
     unfolded,
 )
-from cointvar._display.text import code_lines, panels, printable
+from cointvar._display.text import LONGEST_CELL, code_lines, panels, printable
 
 _ESCAPES = str.maketrans(
     {c: "\\" + c for c in "&%$#_{}"}
@@ -101,16 +101,26 @@ def _captioned(caption: str, body: str) -> str:
     return f"\\noindent {_escape(caption)}\\par\\nopagebreak\\smallskip\n{body}"
 
 
+def _cell(text: str) -> str:
+    if len(text) <= LONGEST_CELL:
+        return _escape(text)
+    return rf"\parbox[t]{{15em}}{{\raggedright {_escape(text)}\strut}}"
+
+
 def _table(table: Table) -> str:
     def row(i: int, columns: Sequence[int]) -> str:
-        cells = ((_escape(table.rows[i][j]), table.marks.get((i, j))) for j in columns)
+        cells = ((_cell(table.rows[i][j]), table.marks.get((i, j))) for j in columns)
         marked = (rf"\textbf{{{text}}}" if mark == "chosen" else text for text, mark in cells)
         return " & ".join(marked) + r" \\"
 
     pieces, rows = [], range(len(table.rows))
     for columns in panels(table, _WIDTH):
         kinds = "l" * table.stubs + "r" * (len(columns) - table.stubs)
-        rules = [r"\toprule", _row([table.header[j] for j in columns]), r"\midrule"]
+        rules = [
+            r"\toprule",
+            " & ".join(_cell(table.header[j]) for j in columns) + r" \\",
+            r"\midrule",
+        ]
         for first in range(0, len(rows) or 1, _LENGTH):
             body = [row(i, columns) for i in rows[first : first + _LENGTH]]
             pieces.append(_tabular(kinds, [*rules, *body, r"\bottomrule"]))

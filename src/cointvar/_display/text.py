@@ -4,6 +4,7 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 
 from cointvar._display.document import (
     Code,
@@ -17,6 +18,8 @@ from cointvar._display.document import (
 )
 
 WIDTH = 80
+# A longer cell of a table takes several lines.
+LONGEST_CELL = 36
 # Controls, lone surrogates, line separators, and the marks that reverse the direction of writing.
 _STEERING = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
 # A line does not end inside "(r, s) = (1, 2)", a flag or "p-value".
@@ -62,9 +65,14 @@ def _width(text: str) -> int:
     return sum(1 + (unicodedata.east_asian_width(c) in "WF") for c in spacing)
 
 
+def _cell(text: str) -> list[str]:
+    text = printable(text)
+    return [text] if len(text) <= LONGEST_CELL else textwrap.wrap(text, LONGEST_CELL) or [""]
+
+
 def _widths(table: Table) -> list[int]:
     columns = zip(table.header, *table.rows, strict=True)
-    return [max(_width(printable(cell)) for cell in column) for column in columns]
+    return [max(_width(line) for cell in column for line in _cell(cell)) for column in columns]
 
 
 def _wrap(text: str, first: str = "") -> list[str]:
@@ -119,14 +127,17 @@ def _equation(terms: Sequence[str]) -> Iterator[str]:
 def _table(table: Table) -> Iterator[str]:
     widths = _widths(table)
 
-    def padded(row: Sequence[str], j: int) -> str:
-        cell = printable(row[j])
+    def padded(cell: str, j: int) -> str:
         gap = " " * (widths[j] - _width(cell))
         return cell + gap if j < table.stubs else gap + cell
 
+    def lines(row: Sequence[str], panel: Sequence[int]) -> list[str]:
+        parts = zip_longest(*(_cell(row[j]) for j in panel), fillvalue="")
+        return ["  " + "  ".join(map(padded, cells, panel)) for cells in parts]
+
     for number, panel in enumerate(panels(table, WIDTH)):
-        head, *body = [
-            "  " + "  ".join(padded(row, j) for j in panel) for row in [table.header, *table.rows]
-        ]
+        head = lines(table.header, panel)
         yield from [""] if number else []
-        yield from [head, "  " + "-" * (_width(head) - 2), *body]
+        yield from [*head, "  " + "-" * (_width(head[0]) - 2)]
+        for row in table.rows:
+            yield from lines(row, panel)

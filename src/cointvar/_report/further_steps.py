@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from cointvar._errors import listing
 from cointvar._model.fit import Fit
 from cointvar._report import choices
 from cointvar._report.step import Step, attempt, observed, take
@@ -102,15 +101,7 @@ class _Plan:
         return slow or self._take("recursive_ranks", "level", "seed", "n_jobs")
 
     def forecast(self) -> Step:
-        step = attempt("Forecasting", lambda: self._take("forecast", "level", steps=self.horizon))
-        spec = self.fit._estimates.design.spec
-        outside = [*spec.exogenous.names, *spec.regressors.names, *spec.restricted_regressors.names]
-        if step.reason and outside:
-            return Step(
-                reason=f"They need the values of {listing(outside)} at each of the {self.horizon} "
-                "dates ahead. Put those in further rows of the data, or end the sample earlier."
-            )
-        return step
+        return self._take("forecast", "level", steps=self.horizon)
 
     @property
     def _replications(self) -> int:
