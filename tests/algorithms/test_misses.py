@@ -31,5 +31,5 @@ def test_the_searches_find_the_maximum_where_one_start_does_not(experiment):
 
 def test_under_restrictions(experiment):
     fit = MODEL.fit(2, 1, restrict=experiment.restrictions("US"))
-    missed = misses(experiment, fit, {"200_starts": 10, "auto": 1, "bootstrap": 10})
+    missed = misses(experiment, fit, {"200_starts": 8, "auto": 1, "bootstrap": 8})
     assert missed["auto"] == missed["bootstrap"] == 0

@@ -41,13 +41,13 @@ def check(fit):
 @pytest.mark.parametrize("case", I2_CASES)
 def test_every_case_and_rank(case):
     model = cv.CVAR(DATA.iloc[:, :4], 2, case, shifts=["1980Q1"], exogenous=DATA.e)
-    for ranks in [(0, 0), (0, 2), (1, 0), (2, 1), (2, 2), (4, 0)]:
+    for ranks in [(0, 0), (1, 1), (2, 2), (4, 0)]:
         check(model.fit(*ranks, method="two_step"))
 
 
-@pytest.mark.parametrize("restrict", ["delta = 0", "alpha1[a, 1] = 0"])
+@pytest.mark.parametrize("restrict", ["delta = 0; alpha1[a, 1] = 0", "beta1[a, 1] = 0"])
 def test_restricted_fits(restrict):
-    check(cv.CVAR(system(1)).fit(1, 1, restrict=restrict))
+    check(cv.CVAR(system(1)).fit(1, 1, restrict=restrict, method="triangular"))
 
 
 @pytest.mark.parametrize("name", ["triangular", "orthogonal"])

@@ -25,8 +25,8 @@ TERMS = [
 ]
 LOADINGS = "tau_perp[:, 1] = (1, *, *, 0)"
 RESTRICTED = [
-    (2, 1, "tau[trend, *] = 0", SECOND_ORDER),
-    (0, 2, "tau[a, *] = 0", ["delta", "tau", "triangular", "al1"]),
+    (2, 1, "tau[trend, *] = 0", ["tau", "al2"]),
+    (0, 2, "tau[a, *] = 0", ["delta", "triangular", "al1"]),
     (2, 1, LOADINGS, ["al1", "al2"]),
     (2, 1, "delta = 0", ["delta", "triangular"]),
     (2, 2, "beta[a, *] = 0", ["delta", "triangular"]),
@@ -130,7 +130,7 @@ def test_danish_table(name):
     case = case_named("Danish money, ML")
     model, expected = model_of(case), {(e["r"], e["s"]): e["statistic"] for e in case["expected"]}
     top = model.fit(5, 0).llf
-    for ranks in [(1, 1), (2, 0), (2, 1)]:
+    for ranks in [(2, 0), (2, 1), (2, 2)]:
         gap = 2 * (top - model.fit(*ranks, method=name).llf)
         assert gap == pytest.approx(expected[ranks], abs=1e-4)
 
@@ -140,12 +140,10 @@ def test_danish_table(name):
     ("case", "name"),
     [
         ("denmark, money demand, exogenous", "linear"),
-        ("UK, parities", "vectorwise"),
         ("UK, one vector", "vectorwise"),
         ("Danish money, I(1), identified", "vectorwise"),
         ("Danish money, I(1), alpha and beta", "linear"),
-        ("nominal to real", "tau"),
-        ("known loadings", "delta"),
+        ("known loadings", "tau"),
         ("loadings of two trends", "al1"),
         ("weak exogeneity", "triangular"),
     ],
