@@ -99,9 +99,6 @@ def test_the_translation_gives_the_basis_that_it_is_written_in():
     assert found.phi.at["a", 2] != pytest.approx(fit.tau_perp.at["a", 2])
 
 
-THREE_TRENDS = cv.CVAR(system(4, 150, r=1, s=1, s2=3))
-
-
 @pytest.mark.parametrize(
     ("patterns", "df", "linear"),
     [
@@ -113,7 +110,12 @@ THREE_TRENDS = cv.CVAR(system(4, 150, r=1, s=1, s2=3))
 )
 def test_loadings_of_three_trends(patterns, df, linear):
     text = [f"tau_perp[:, {j}] = ({pattern})" for j, pattern in enumerate(patterns, 1)]
-    fit = THREE_TRENDS.fit(1, 1, restrict=text)
+    rng, trends = np.random.default_rng(1), np.eye(5)[:, 2:]
+    for j, pattern in enumerate(patterns):
+        free = {"*": lambda: rng.uniform(1, 2), "a": lambda: 0.5}
+        trends[:, j] = [free[x]() if x in free else float(x) for x in pattern.split(", ")]
+    data = loaded(np.hstack([rng.standard_normal((5, 2)), trends]), 1, 1, 150)
+    fit = cv.CVAR(data).fit(1, 1, restrict=text)
     translation = fit.translation
     assert fit.lr_test.df == df
     assert linear is None or translation.linear == linear

@@ -1,5 +1,7 @@
 """Restricted fits by two routes: other spellings of a hypothesis, other units, other engines."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -22,6 +24,11 @@ SEPARATE = "beta[a, 1] + beta[d, 1] = 0; beta[b, 1] = 0; beta[a, 2] = 0; beta[tr
 FALSE = "beta[a, 1] + beta[b, 1] = 0; beta[c, 1] = 0; beta[a, 2] = 0; beta[d, 2] = 0"
 
 
+@cache
+def fitted_once(s, text=None):
+    return MODEL.fit(2, s, restrict=text)
+
+
 def same(first, second):
     assert first.df == second.df
     assert first.statistic == pytest.approx(second.statistic, rel=1e-6, abs=1e-6)
@@ -39,7 +46,7 @@ def test_known_loadings_are_a_restriction_on_tau(case):
 
 
 def test_both_forms_of_the_likelihood_agree(monkeypatch):
-    profiled = MODEL.fit(2, 1, restrict=SEPARATE)
+    profiled = fitted_once(1, SEPARATE)
     monkeypatch.setattr(maximum, "likelihood_of", Joint)
     same(MODEL.fit(2, 1, restrict=SEPARATE).lr_test, profiled.lr_test)
 
@@ -60,19 +67,19 @@ def test_without_second_order_trends_it_is_the_first_order_model():
 )
 def test_units_change_nothing(s, text):
     scale = pd.Series([1e9, 1.0, 1e-9, 3.0], DATA.columns)
-    plain, scaled = (cv.CVAR(data).fit(2, s, restrict=text) for data in (DATA, DATA * scale))
+    plain, scaled = fitted_once(s, text), cv.CVAR(DATA * scale).fit(2, s, restrict=text)
     same(plain.lr_test, scaled.lr_test)
     assert_allclose(plain.t_ratios.pi, scaled.t_ratios.pi, rtol=1e-3)
 
 
 def test_a_fixed_adjustment_that_only_picks_a_basis_costs_nothing():
-    fit = MODEL.fit(2, restrict="beta[a, 1] = 1; beta[b, 1] = 0; alpha[a, 1] = -0.5")
+    fit = fitted_once(None, "beta[a, 1] = 1; beta[b, 1] = 0; alpha[a, 1] = -0.5")
     assert (fit.llf, fit.lr_test.df) == (pytest.approx(MODEL.fit(2).llf), 0)
     assert fit.alpha[1].a == pytest.approx(-0.5)
 
 
 def test_no_polynomial_cointegration_is_a_regression_on_tau():
-    fit = MODEL.fit(2, 1, restrict="delta = 0")
+    fit = fitted_once(1, "delta = 0")
     x = DATA.assign(trend=np.arange(1, len(DATA) + 1))
     z = np.hstack([(x.shift() @ fit.beta), (x.diff().shift() @ fit.tau)])[2:]
     y = DATA.diff().diff()[2:]
@@ -81,17 +88,17 @@ def test_no_polynomial_cointegration_is_a_regression_on_tau():
 
 
 def test_weak_exogeneity_is_the_partial_system():
-    tests = MODEL.fit(2, 1).weak_exogeneity("d")
+    tests = fitted_once(1).weak_exogeneity("d")
     assert list(tests.table.df) == [2, 1, 2, 5]
     assert tests.table.statistic[:3].sum() == pytest.approx(tests["joint"].statistic)
     partial = cv.CVAR(DATA[["a", "b", "c"]], exogenous=DATA["d"]).fit(2, 1)
     marginal = (DATA["d"].diff().diff() ** 2).mean()
     whole = partial.llf - partial.nobs / 2 * (np.log(2 * np.pi * marginal) + 1)
-    assert tests["joint"].statistic == pytest.approx(2 * (MODEL.fit(2, 1).llf - whole))
+    assert tests["joint"].statistic == pytest.approx(2 * (fitted_once(1).llf - whole))
 
 
 def test_nominal_to_real():
-    result = MODEL.fit(2, 1).nominal_to_real(["a", "b", "d"], "b")
+    result = fitted_once(1).nominal_to_real(["a", "b", "d"], "b")
     same(result.test, MODEL.fit(2, 1, restrict="tau[a, *] + tau[b, *] + tau[d, *] = 0").lr_test)
     expected = DATA.assign(a=DATA.a - DATA.b, b=DATA.b.diff(), d=DATA.d - DATA.b)[1:]
     assert list(result.data) == ["a-b", "d(b)", "c", "d-b"]
@@ -129,7 +136,7 @@ def test_granger_at_full_rank_is_a_regression():
 
 
 def test_tests_for_each_variable():
-    model, pair = cv.CVAR(system(6)), cv.CVAR(system(3, s=0))
+    model, pair = cv.CVAR(system(6)), cv.CVAR(system(5, s=0), 2, "none")
     first, second, third = (
         fit.variable_tests() for fit in (model.fit(1), pair.fit(1, 0), model.fit(0, 2))
     )
@@ -139,7 +146,7 @@ def test_tests_for_each_variable():
     assert df[2] == {"exclusion_from_tau": 2, "at_most_i1": 1, "weak_exogeneity": 2}
     same(first["stationarity"]["b"], model.fit(1, restrict="beta[:, 1] = (0, 1, 0, *)").lr_test)
     same(third["at_most_i1"]["c"], model.fit(0, 2, restrict="tau_perp[c, *] = 0").lr_test)
-    assert "trend" in second.summary()
+    assert "trend" in third.summary()
     assert not model.fit(0).variable_tests()
 
 

@@ -60,7 +60,7 @@ def test_an_exogenous_price_as_the_deflator():
     assert (list(result.data), list(result.exogenous)) == (["a-b", "c"], ["d(b)"])
     assert_allclose(result.fit.tau.loc["a"], -result.fit.tau.loc["b"], atol=1e-12)
     assert result.test.df == 2
-    assert "provided that so is d(b)" in " ".join(result.summary().split())
+    assert "if that holds for d(b)" in " ".join(result.summary().split())
     with pytest.raises(cv.CointvarError, match=r"besides that of the exogenous.*r \+ s = 2"):
         PARTIAL.fit(1, 0).nominal_to_real(["a", "b"])
 
@@ -74,11 +74,14 @@ def test_an_exogenous_series_can_bring_the_second_order_trend():
 
 
 def test_granger_says_when_its_tests_count_differently():
-    tests = cv.CVAR(DATA, 1).fit(1).granger_test(["a", "b"], "c")
+    model = cv.CVAR(system(17, r=0, s=3, s2=0), 1)
+    tests = model.fit(1).granger_test(["a", "b"], "c")
     branches = [
-        cv.CVAR(DATA, 1).fit(1, restrict=text).lr_test
+        model.fit(1, restrict=text).lr_test
         for text in ("alpha[c, 1] = 0", "beta[a, 1] = beta[b, 1] = 0")
     ]
     assert tests["lr"].statistic == pytest.approx(min(test.statistic for test in branches))
     assert list(tests.table.df) == [2, 1]
     assert "Wald test's law is in doubt" in tests["wald"].notes[1]
+    assert branches[1].pvalue > tests["lr"].pvalue
+    assert f"LR = {branches[1].statistic:.3f}, df = 2" in tests["lr"].notes[2]

@@ -69,9 +69,7 @@ class Transformation(Result):
         test = replace(self.test, name="Nominal-to-real transformation")._document()
         meaning = f"Unless this is rejected, {listing(self.data.columns)} are at most I(1)"
         if self.exogenous is not None:
-            meaning += (
-                f", provided that so is {listing(self.exogenous.columns)}, which is not tested"
-            )
+            meaning += f", if that holds for {listing(self.exogenous.columns)}, as is assumed"
         return Document(test.title, [*test.blocks, Paragraph(f"{meaning}.")])
 
 

@@ -118,7 +118,7 @@ def wald_test(fit: "Fit", text: str) -> HypothesisTest:
 
     gaps, moves = [reduced(count + 1) for count in range(len(parsed))][-1]
     statistic, df = restriction_tests.wald(gaps, moves)
-    used = statements.equations(parsed, symbols.size)[:, :-1].any(axis=0)
+    used = np.asarray(statements.equations(parsed, symbols.size)[:, :-1].any(axis=0))
     kinds = {name for name in names if used[symbols.matrices[name].index].any()}
     return restriction_tests.chi_squared(
         "Wald test",
