@@ -64,6 +64,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("length", choices=["long", "short"], help="T = 1000, or the Danish 119")
     parser.add_argument("--samples", type=int, default=1000)
+    parser.add_argument("--only", default="", help="part of the names of the short designs to run")
     arguments = parser.parse_args()
     if arguments.length == "long":
         for order in (1, 2):
@@ -74,6 +75,8 @@ def main() -> None:
     calls = restricted()
     first = next(iter(calls.values()))
     for name, call in {"I(1)": partial(first.func, 3, restrict=SECTION_6), **calls}.items():
+        if arguments.only not in name:
+            continue
         study = partial(short_sample, call.args, call.keywords["restrict"])
         table = cv.monte_carlo(call(), study, arguments.samples)
         rates = ", ".join(f"{key} {rate:.1%}" for key, rate in (table <= 0.05).mean().items())

@@ -1,6 +1,7 @@
 """Every example in the README and the manual runs."""
 
 import re
+import runpy
 import shlex
 from pathlib import Path
 
@@ -40,5 +41,14 @@ def test_commands(line):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
 def test_links(page):
-    targets = re.findall(r"\]\(([\w./-]+\.md)", page.read_text("utf-8"))
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for target, anchor in re.findall(
+        r"\]\(([\w./-]+\.md)?(?:#([\w-]+))?\)", page.read_text("utf-8")
+    ):
+        text = (page.parent / target if target else page).read_text("utf-8")
+        headings = re.findall(r"^#+ (.*)", text.lower(), re.M)
+        assert anchor in ["", *(re.sub(r"[^\w -]", "", h).replace(" ", "-") for h in headings)]
+
+
+def test_the_reference_is_current():
+    script = runpy.run_path(str(ROOT / "scripts" / "build_reference.py"))
+    assert script["PAGE"].read_text("utf-8") == script["page"](), "Run scripts/build_reference.py"

@@ -60,6 +60,7 @@ def test_exports():
     ("program", "unloaded"),
     [
         ("import cointvar._cli.app", "numpy"),
+        ("from cointvar import CVAR", "scipy.linalg"),
         (
             "import cointvar as cv; m = cv.CVAR(cv.datasets.load('us_money'));"
             "print(m.rank_test(), m.fit(1, 1))",

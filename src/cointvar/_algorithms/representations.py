@@ -6,7 +6,7 @@ All are in the data's units and over all q rows of X*, and orthogonality is in t
 from typing import NamedTuple
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._linalg.subspaces import coordinates, project

@@ -13,7 +13,7 @@ weak exogeneity. A point is A, B and V.
 """
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from cointvar._algorithms.driver import Packing, Switching
 from cointvar._algorithms.problem import Affine, Problem

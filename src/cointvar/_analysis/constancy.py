@@ -10,14 +10,15 @@ from functools import partial
 
 import numpy as np
 
+from cointvar._design.compression import compress
 from cointvar._design.regressors import Design
 from cointvar._design.terms import POWER_NAMES
-from cointvar._estimation.estimates import Estimates
-from cointvar._estimation.resampling import Source
+from cointvar._estimation.estimates import Estimates, levels_var
+from cointvar._estimation.resampling import Source, response
 from cointvar._inference import workers
 from cointvar._inference.bootstrap import Replications, draw_shocks
 from cointvar._linalg.arrays import Array, Integers
-from cointvar._linalg.subspaces import ridged, side_by_side
+from cointvar._linalg.subspaces import ridged, side_by_side, triangular_factor
 from cointvar._restrictions.fitted import Fitted
 
 Path = Callable[[Array], Array]
@@ -101,20 +102,58 @@ def _explained(w: Array, basis: Array, p: int, dates: Integers) -> Array:
 
 
 def replicate(
-    estimates: Estimates, path: Path, replications: int, resample: str, seed: int, n_jobs: int
+    estimates: Estimates,
+    path: Path,
+    replications: int,
+    resample: str,
+    seed: int,
+    n_jobs: int,
+    twice: bool = False,
 ) -> Replications:
-    """The largest value on the `path` in samples drawn from the `estimates`."""
+    """The largest value on the `path` in samples drawn from the `estimates`.
+
+    Estimates overstate the speed of adjustment, which makes these values too small. With `twice`,
+    each sample is fitted and resampled once more, as in the fast double bootstrap, and the values
+    are raised by as much as that second step lowers them.
+    """
     source = Source(estimates.design, estimates.var_coefs, estimates.residuals)
     size = _BATCH_NUMBERS / (estimates.design.observed.size * estimates.design.spec.p)
-    draw = partial(_batch, source, path, resample)
+    draw = partial(_batch, source, path, resample, estimates.alpha.shape[1] if twice else None)
     jobs = workers.batches(draw, replications, int(np.clip(size, 1, _BATCH)), [seed, 4])
-    values = np.concatenate(workers.run(jobs, n_jobs, "Bootstrap"))
-    return Replications(values[:, None], np.zeros(len(values), bool))
+    first, second = np.hstack(workers.run(jobs, n_jobs, "Bootstrap"))
+    if (both := np.isfinite(first) & np.isfinite(second)).any():
+        first += _centre(first[both]) - _centre(second[both])
+    return Replications(first[:, None], np.zeros(len(first), bool))
 
 
-def _batch(source: Source, path: Path, resample: str, rng: np.random.Generator, n: int) -> Array:
-    values, shocks = np.full(n, np.nan), draw_shocks(source.residuals, resample, rng, n)
+def _centre(values: Array) -> float:
+    """The mean, without the twentieth at each end, where explosive samples lie."""
+    cut = len(values) // 20
+    return float(np.sort(values)[cut : len(values) - cut].mean())
+
+
+def _batch(
+    source: Source, path: Path, resample: str, r: int | None, rng: np.random.Generator, n: int
+) -> Array:
+    design, values = source.design, np.full((2, n), np.nan)
     # An explosive fit can overflow, or leave nothing but rounding; such replications are lost.
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
-        values = path(source.design.matrix(source.paths(shocks))).max(axis=1)
+        levels = source.paths(draw_shocks(source.residuals, resample, rng, n))
+        columns = design.matrix(levels)
+        values[0] = path(columns).max(axis=1)
+        if r is not None:
+            var_coefs, residuals = _refitted(design, r, columns)
+            shocks = np.concatenate([draw_shocks(own, resample, rng, 1) for own in residuals])
+            again = levels + response(var_coefs, shocks - residuals)
+            values[1] = path(design.matrix(again)).max(axis=1)
     return values
+
+
+def _refitted(design: Design, r: int, columns: Array) -> tuple[Array, Array]:
+    """Each sample's VAR and residuals at rank `r`, with any gamma free."""
+    p, factor = design.spec.p, triangular_factor(columns)
+    k, fit = columns.shape[2] - p - len(design.z2), compress(design, factor).levels
+    pi = fit.vectors[:, :, :r] @ fit.loadings[:, :, :r].mT
+    others = np.linalg.solve(factor[:, :k, :k], factor[:, :k, -p:] - factor[:, :k, k:-p] @ pi)
+    weights = np.concatenate([others, pi], axis=1)
+    return levels_var(design, weights.mT), columns[..., -p:] - columns[..., :-p] @ weights

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from cointvar._design.regressors import Design
 from cointvar._linalg.arrays import Array, Flags
@@ -31,7 +31,9 @@ def dummied(design: Design) -> Flags:
 def usual_threshold(count: int, spare: int, level: float) -> float:
     """The size, in standard deviations, that one of `count` normal residuals passes with a chance
     of about `level`, in regressions with `spare` degrees of freedom (Bonferroni's bound)."""
-    return float(np.sqrt(spare * special.betainccinv(0.5, max(spare - 1, 1) / 2, level / count)))
+    return float(
+        np.sqrt(spare * scipy.special.betainccinv(0.5, max(spare - 1, 1) / 2, level / count))
+    )
 
 
 def suggest(design: Design, standard: Array, threshold: float) -> dict[int, Dummy]:

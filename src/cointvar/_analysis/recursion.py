@@ -106,18 +106,8 @@ def betas(windows: Windows, solved: Solved) -> tuple[Array, Flags]:
         points, converged = layout.join(beta=free.tau[:, :, : layout.r]), free.converged
     found_betas = np.full((len(points), *layout.index["beta"].shape), np.nan)
     for i in np.flatnonzero(converged):
-        found_betas[i] = _normalised(fitted, points[i])
+        found_betas[i] = fitted.presentation.beta(points[i], fitted.units.shocks)
     return found_betas, converged
-
-
-def _normalised(fitted: Fitted, x: Array) -> Array:
-    presentation, sizes = fitted.presentation, fitted.units.shocks
-    beta = presentation._scaled(x, sizes)[fitted.layout.index["beta"]]
-    return (
-        presentation._normalised("beta", beta, sizes, 0.0)[0]
-        if "beta" in presentation.free
-        else beta
-    )
 
 
 def aligned(fitted: Fitted, betas: Array, known: Flags) -> tuple[Array, Flags]:

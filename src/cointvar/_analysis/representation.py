@@ -10,7 +10,7 @@ pass coefficients in standard units.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import comb
+import scipy
 
 from cointvar._linalg.arrays import Array
 
@@ -48,7 +48,7 @@ def expansion(var_coefs: Array) -> Array:
     """
     lags, p, _ = var_coefs.shape[-3:]
     j = np.arange(4)[:, None]
-    weights = -((-1.0) ** j) * comb(np.arange(1, lags + 1), j)
+    weights = -((-1.0) ** j) * scipy.special.comb(np.arange(1, lags + 1), j)
     a = np.einsum("ji,...iab->...jab", weights, var_coefs)
     a[..., 0, :, :] += np.eye(p)
     return a

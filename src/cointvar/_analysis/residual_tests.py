@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.reduced_rank import reduced_rank
@@ -38,7 +38,9 @@ def autocorrelation(residuals: Array, regressors: Array, lags: int) -> RaoF:
     root = np.sqrt((p**2 * m**2 - 4) / (p**2 + m**2 - 5)) if p * m > 2 else 1.0
     denominator = float((nobs - k - m - (p - m + 1) / 2) * root - p * m / 2 + 1)
     statistic = float(np.expm1(minus_log_wilks / root)) * denominator / (p * m)
-    return RaoF(statistic, p * m, denominator, float(special.fdtrc(p * m, denominator, statistic)))
+    return RaoF(
+        statistic, p * m, denominator, float(scipy.special.fdtrc(p * m, denominator, statistic))
+    )
 
 
 def serial_gain(y: Array, regressors: Array, lags: int) -> Array:
@@ -108,7 +110,7 @@ def arch(residuals: Array, lags: int, shuffles: int, rng: np.random.Generator) -
     white = np.linalg.qr(residuals).Q * np.sqrt(n)
     products = white[:, i] * white[:, j]
     statistic = float(_explained(products[None], lags)[0])
-    asymptotic, above = float(special.chdtrc(df, statistic)), 0
+    asymptotic, above = float(scipy.special.chdtrc(df, statistic)), 0
     size = max(1, int(_BATCH_NUMBERS / (products.size * (lags + 1))))
     for done in range(0, shuffles, size):
         orders = rng.permuted(np.tile(np.arange(n), (min(size, shuffles - done), 1)), axis=1)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
-from scipy.special import comb
+import scipy
 
 from cointvar._analysis import representation
 from cointvar._analysis.system import System
@@ -113,7 +113,9 @@ class Trends:
         enters, j = np.zeros((len(design.columns) - p, 4, p)), np.arange(4)
         for c, entry in zip(design.columns, enters, strict=False):
             if c.kind == "variable":
-                weights = -((-1.0) ** (j - c.difference)) * comb(c.lag, j - c.difference)
+                weights = -((-1.0) ** (j - c.difference)) * scipy.special.comb(
+                    c.lag, j - c.difference
+                )
                 entry[:, c.variable] = weights * sizes[c.variable]
         # The I(1) trends depend on A0 and A1 alone.
         terms = 4 if self.system.s2 else 2

@@ -24,6 +24,10 @@ _BAD_INPUT, _INTERRUPTED = 2, 130
 
 
 class _Commands(TyperGroup):
+    def __init__(self, **settings: Any) -> None:
+        # The list of commands needs no panels, and loading Rich would nearly double its time.
+        super().__init__(**settings | {"rich_markup_mode": None})
+
     def invoke(self, ctx: Any) -> Any:
         with warnings.catch_warnings():
             warnings.simplefilter("default", CointvarWarning)
@@ -65,10 +69,13 @@ def _root(
     """
 
 
-for _command in (analyze, commands.rank, commands.fit, cofeatures, forecast):
-    app.command(cls=ModelCommand)(_command)
-app.command()(unitroot)
-app.command()(inspect)
+app.command(cls=ModelCommand, short_help="The whole analysis, and its report.")(analyze)
+app.command(cls=ModelCommand, short_help="Test the ranks.")(commands.rank)
+app.command(cls=ModelCommand, short_help="Estimate, and test restrictions.")(commands.fit)
+app.command(cls=ModelCommand, short_help="Test for common cycles.")(cofeatures)
+app.command(cls=ModelCommand, short_help="Forecast, with intervals.")(forecast)
+app.command(short_help="Judge each series' order of integration.")(unitroot)
+app.command(short_help="Show how data files are read.")(inspect)
 
 
 def main() -> None:

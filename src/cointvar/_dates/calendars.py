@@ -32,6 +32,11 @@ class Gaps:
     sentence: str
 
 
+def unit(index: pd.PeriodIndex) -> str:
+    """Its periods in a word: years, quarters, months, weeks or days."""
+    return {"Y": "years", "Q": "quarters", "M": "months", "W": "weeks"}.get(base(index), "days")
+
+
 def base(index: pd.PeriodIndex) -> str:
     """The unit of the index's ordinals: Y, Q, M, W, D, h, ..."""
     return str(index.freqstr).lstrip("0123456789").partition("-")[0]

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
+from cointvar._dates import calendars
 from cointvar._dates.calendars import base, frequency, label
 from cointvar._dates.spellings import LENGTH, Stamp, is_bare_number, readings, spelt
 from cointvar._errors import CointvarError, listing
@@ -17,7 +18,6 @@ __all__ = ["label", "locate", "seasons"]
 Edge = Literal["first", "last"] | None
 
 _ISO_MONTH = re.compile(r"\d{4}[-/ ]?\d\d|\d\d[-/.]\d{4}")
-_UNITS = {"Y": "years", "Q": "quarters", "M": "months", "W": "weeks"}
 
 
 def seasons(index: pd.Index) -> tuple[int, Integers] | None:
@@ -112,7 +112,7 @@ def _meanings(index: pd.Index, when: object, text: str) -> set[tuple[int, int]]:
     if isinstance(when, dt.date | np.datetime64):
         moment = pd.Timestamp(when)
         return set() if moment is pd.NaT else {(_ordinal(index, moment.tz_localize(None)),) * 2}
-    unit = _UNITS.get(base(index), "days") if isinstance(index, pd.PeriodIndex) else "days"
+    unit = calendars.unit(index) if isinstance(index, pd.PeriodIndex) else "days"
 
     def within(span: tuple[int, int]) -> bool:
         return bool(span[1] >= index.asi8[0] and span[0] <= index.asi8[-1])

@@ -14,7 +14,6 @@ from cointvar._dates.spellings import spelt
 from cointvar._errors import CointvarError
 
 _FLOAT = np.dtype(np.float64)
-_UNITS = {"Y": "years", "Q": "quarters", "M": "months", "W": "weeks"}
 # Whole numbers in this range, as an index or a first column, are taken for years.
 _YEARS = (1500, 2200)
 
@@ -168,7 +167,7 @@ def _index_dates(index: pd.Index, argument: str) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         if len(index) < 2 or (np.diff(np.unique(index.asi8)) == index.freq.n).any():
             return index
-        unit = _UNITS.get(calendars.base(index), "days")
+        unit = calendars.unit(index)
         moments = index.to_timestamp(how="end" if unit == "weeks" else "start")
         return calendars.periods(moments.to_numpy(), unit).rename(index.name)
     if isinstance(index, pd.DatetimeIndex):

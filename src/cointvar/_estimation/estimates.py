@@ -65,14 +65,7 @@ class Estimates:
     @cached_property
     def var_coefs(self) -> Array:
         """The VAR in levels, X[t] = sum of var_coefs[i] X[t-1-i] + ...: (lags, p, p)."""
-        p = len(self.alpha)
-        polynomial = np.zeros((self.design.spec.lags + 1, p, p))
-        signed = np.hstack([self.coefficients, -np.eye(p)])
-        for column, coefficient in zip(self.design.columns, signed.T, strict=True):
-            if column.kind == "variable":
-                for i, weight in enumerate(DIFFERENCE_WEIGHTS[column.difference]):
-                    polynomial[column.lag + i, :, column.variable] += weight * coefficient
-        return polynomial[1:]
+        return levels_var(self.design, self.coefficients)
 
     @property
     def tau(self) -> Array:
@@ -95,6 +88,18 @@ class Estimates:
         """The largest modulus of a root, if it is above one."""
         largest = float(np.abs(self.roots[0]))
         return largest if largest > 1 + 1e-6 else None
+
+
+def levels_var(design: Design, coefficients: Array) -> Array:
+    """The VAR in levels, (..., lags, p, p), from the design's `coefficients` (..., p, k)."""
+    p = design.spec.p
+    polynomial = np.zeros((*coefficients.shape[:-2], design.spec.lags + 1, p, p))
+    signed = side_by_side(coefficients, -np.eye(p))
+    for j, column in enumerate(design.columns):
+        if column.kind == "variable":
+            for i, weight in enumerate(DIFFERENCE_WEIGHTS[column.difference]):
+                polynomial[..., column.lag + i, :, column.variable] += weight * signed[..., j]
+    return polynomial[..., 1:, :, :]
 
 
 def companion_roots(var_coefs: Array, omega: Array, unit_roots: int) -> NDArray[np.complex128]:

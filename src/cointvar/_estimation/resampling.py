@@ -28,12 +28,21 @@ class Source:
 
     def paths(self, shocks: Array) -> Array:
         """The variables, (n, lags + nobs, p), under `shocks` (n, nobs, p)."""
-        lags, p, _ = self.var_coefs.shape
-        gap = np.concatenate([np.zeros((len(shocks), lags, p)), shocks - self.residuals], axis=1)
-        stacked = self.var_coefs[::-1].mT.reshape(lags * p, p)
-        for t in range(len(self.residuals)):
-            gap[:, lags + t] += gap[:, t : t + lags].reshape(len(gap), -1) @ stacked
-        return self.design.spec.path + gap
+        return self.design.spec.path + response(self.var_coefs, shocks - self.residuals)
+
+
+def response(var_coefs: Array, impulses: Array) -> Array:
+    """The path from rest, (n, lags + nobs, p), under `impulses` (n, nobs, p).
+
+    `var_coefs` is one VAR, or a batch with one for each sample.
+    """
+    (n, nobs, p), lags = impulses.shape, var_coefs.shape[-3]
+    path = np.concatenate([np.zeros((n, lags, p)), impulses], axis=1)
+    stacked = var_coefs[..., ::-1, :, :].mT.reshape(-1, lags * p, p)
+    for t in range(nobs):
+        past = path[:, t : t + lags].reshape(len(stacked), -1, lags * p)
+        path[:, lags + t] += (past @ stacked).reshape(n, p)
+    return path
 
 
 def factors(source: Source, shocks: Array) -> Array:

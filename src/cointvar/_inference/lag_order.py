@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
+import scipy
 
 from cointvar._design import dates, regressors
 from cointvar._design.collinearity import require_full_rank
@@ -56,5 +56,5 @@ def compare(longest: Specification) -> dict[str, Array]:
         for name, penalty in zip(CRITERIA, penalties, strict=True)
     }
     statistic, df = 2 * np.diff(llf, prepend=np.nan), np.diff(parameters, prepend=np.nan)
-    tests = {"statistic": statistic, "df": df, "pvalue": special.chdtrc(df, statistic)}
+    tests = {"statistic": statistic, "df": df, "pvalue": scipy.special.chdtrc(df, statistic)}
     return {"lags": lags, "llf": llf, **criteria, **tests}

@@ -5,7 +5,7 @@ from functools import cached_property
 from typing import overload
 
 import numpy as np
-from scipy import special
+import scipy
 
 from cointvar._linalg.arrays import Array
 
@@ -42,7 +42,7 @@ class Distribution:
     def sf(self, x: float | Array) -> float | Array:
         """The probability of a value above `x`: the p-value."""
         u = _gamma_score(np.maximum(x, 0.0), self.mean, self.variance)
-        return special.ndtr(np.interp(u, self._knots, self._bend) - u)
+        return scipy.special.ndtr(np.interp(u, self._knots, self._bend) - u)
 
     @overload
     def ppf(self, probability: float) -> float: ...
@@ -50,9 +50,13 @@ class Distribution:
     def ppf(self, probability: Array) -> Array: ...
     def ppf(self, probability: float | Array) -> float | Array:
         """The quantile: ``ppf(0.95)`` is the critical value of a test at 5%."""
-        z = special.ndtri(probability)
-        tail = special.ndtr(-z - np.interp(z, SCORES, self._bend))
-        return special.gammainccinv(self.mean**2 / self.variance, tail) * self.variance / self.mean
+        z = scipy.special.ndtri(probability)
+        tail = scipy.special.ndtr(-z - np.interp(z, SCORES, self._bend))
+        return (
+            scipy.special.gammainccinv(self.mean**2 / self.variance, tail)
+            * self.variance
+            / self.mean
+        )
 
     @property
     def simulation_error(self) -> float:
@@ -67,12 +71,12 @@ class Distribution:
 
 def from_sample(sample: Array, mean: float, variance: float) -> Distribution:
     """The law with the shape of `sample`, moved to the given mean and variance."""
-    reach = -special.ndtri(_TAIL_DRAWS / len(sample))
+    reach = -scipy.special.ndtri(_TAIL_DRAWS / len(sample))
     z = np.clip(SCORES, -reach, reach)
-    quantiles = np.quantile(sample, special.ndtr(z))
+    quantiles = np.quantile(sample, scipy.special.ndtr(z))
     bend = _gamma_score(quantiles, float(sample.mean()), float(sample.var())) - z
     return Distribution(mean, variance, len(sample), bend)
 
 
 def _gamma_score(x: Array, mean: float, variance: float) -> Array:
-    return -special.ndtri(special.gammaincc(mean**2 / variance, x * mean / variance))
+    return -scipy.special.ndtri(scipy.special.gammaincc(mean**2 / variance, x * mean / variance))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from cointvar._errors import CointvarError, require_choice, require_integer
 from cointvar._inference import bootstrap, workers
@@ -57,13 +57,13 @@ def chi_squared(
     notes: Sequence[str] = (),
 ) -> HypothesisTest:
     """A test with a chi-squared law of this `status`; with no degrees of freedom it has none."""
-    points = {level: float(special.chdtri(df, level)) for level in _LEVELS if df}
+    points = {level: float(scipy.special.chdtri(df, level)) for level in _LEVELS if df}
     return HypothesisTest(
         name=name,
         null=null,
         statistic=statistic,
         df=df,
-        pvalue=float(special.chdtrc(df, statistic)) if df else np.nan,
+        pvalue=float(scipy.special.chdtrc(df, statistic)) if df else np.nan,
         distribution=f"chi-squared, {status}" if df else "none: nothing is over-identified",
         critical_values=points,
         details=details,

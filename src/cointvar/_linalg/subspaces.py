@@ -1,7 +1,7 @@
 """Bases, complements and projections of column spaces."""
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from cointvar._linalg.arrays import Array
 

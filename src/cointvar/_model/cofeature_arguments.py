@@ -10,7 +10,7 @@ from cointvar._errors import CointvarError, counted, listing, require_choice
 from cointvar._linalg.arrays import Array
 from cointvar._model import wording
 from cointvar._model.cofeature_setting import Setting
-from cointvar._restrictions.given import _numbers
+from cointvar._restrictions.given import finite_array
 
 
 def vectors(given: object, argument: str, setting: Setting) -> tuple[Array, str]:
@@ -24,9 +24,12 @@ def vectors(given: object, argument: str, setting: Setting) -> tuple[Array, str]
         matrix: Array = np.eye(len(names))[:, _places(given, argument, names)]
     else:
         if isinstance(given, pd.Series | pd.DataFrame) and given.index.inferred_type == "string":
-            rows, values = _places(list(given.index), argument, names), _numbers(given, argument)
+            rows, values = (
+                _places(list(given.index), argument, names),
+                finite_array(given, argument),
+            )
             given = np.eye(len(names))[:, rows] @ values
-        matrix = _numbers(given, argument)
+        matrix = finite_array(given, argument)
     matrix = matrix[:, None] if matrix.ndim == 1 else matrix
     if matrix.ndim != 2 or len(matrix) != len(names) or not matrix.size:
         raise CointvarError(

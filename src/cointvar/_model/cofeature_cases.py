@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from cointvar._cycles import sequences
 from cointvar._cycles.cofeatures import CASES
@@ -81,7 +81,7 @@ class CofeatureSelection(Result):
         rank = self._equilibria.design.spec.p - self.vectors
         rows = [(case, rank, *s.problem.q1(rank)) for case, s in self._settings.items()]
         tests = pd.DataFrame(rows, columns=["case", "rank", "statistic", "df"]).set_index("case")
-        pvalues = np.where(tests.df > 0, special.chdtrc(tests.df, tests.statistic), np.nan)
+        pvalues = np.where(tests.df > 0, scipy.special.chdtrc(tests.df, tests.statistic), np.nan)
         return tests.assign(pvalue=pvalues, trivial=tests.df == 0)
 
     def _untested(self, case: str) -> str:

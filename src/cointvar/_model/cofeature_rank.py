@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from cointvar._cycles import sequences
 from cointvar._display import document as blocks
@@ -42,7 +42,7 @@ class CofeatureRankTest(Result):
                 "eigenvalue": -np.expm1(-gains),
                 "statistic": statistics,
                 "df": df,
-                "pvalue": np.where(df > 0, special.chdtrc(df, statistics), np.nan),
+                "pvalue": np.where(df > 0, scipy.special.chdtrc(df, statistics), np.nan),
                 "trivial": df == 0,
                 "possible": ranks >= self._setting.least_rank,
             }

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from cointvar._cycles import restricted, sequences
 from cointvar._cycles.estimate import Estimate
@@ -144,7 +144,7 @@ class Cofeatures(Result):
         wald = np.array([problem.j2(unit[:, None])[0] for unit in np.eye(problem.p)])
         table = pd.DataFrame({"df": problem.j}, list(problem.regression.equations))
         for name, values in (("J2", wald), ("Q4", problem.nobs * np.log1p(wald / problem.nobs))):
-            pvalues = special.chdtrc(problem.j, values) if problem.j else np.nan
+            pvalues = scipy.special.chdtrc(problem.j, values) if problem.j else np.nan
             table[name], table[f"{name}_pvalue"] = values, pvalues
         return table
 

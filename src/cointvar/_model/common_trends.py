@@ -228,7 +228,7 @@ class CommonTrends(Result):
                 "A Process takes its parameters as given, so they have no standard errors. Use "
                 "fit.common_trends()."
             )
-        spread, inflation = uncertainty._spread(fitted, "auto"), uncertainty._inflation(fitted)
+        spread, inflation = uncertainty.spread_of(fitted, "auto"), uncertainty.inflation_of(fitted)
         errors = self._trends.errors(fitted.estimates.design, spread, inflation)
         if not self._identified:
             errors["weights1"][:] = errors["loadings1"][:] = np.nan

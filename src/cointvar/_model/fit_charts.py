@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from scipy import special
+import scipy
 
 from cointvar._display.document import percent
 from cointvar._errors import CointvarError, require_choice, require_integer
@@ -90,7 +90,7 @@ def forecasts(found: "Forecast", variables: Any = None, history: int | None = No
     for name in names:
         bands = {found.level: (lower[name], upper[name])}
         for miss in inner:
-            reach = -special.ndtri(miss / 2) * errors[name]
+            reach = -scipy.special.ndtri(miss / 2) * errors[name]
             bands[miss] = mean[name] - reach, mean[name] + reach
         labelled = {f"{percent(1 - miss)} interval": band for miss, band in bands.items()}
         panels.append(Panel(name, paths.fan(past[name], mean[name], labelled, actual[name])))

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from cointvar._analysis.continuation import OUTSIDE
 from cointvar._analysis.forecasting import Horizon
@@ -129,7 +129,7 @@ class Forecast(Result):
 
     @property
     def _reach(self) -> pd.DataFrame:
-        return -special.ndtri(self.level / 2) * self.std_errors
+        return -scipy.special.ndtri(self.level / 2) * self.std_errors
 
     @property
     def _data(self) -> pd.DataFrame:

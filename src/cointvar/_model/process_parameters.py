@@ -92,7 +92,7 @@ class ProcessParameters(Result):
                     copy=True,
                 )
                 for name, matrix in found.items()
-                if name != "coefficients"
+                if name not in ("coefficients", "psi")
             }
         )
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy
 
 from cointvar._analysis import constancy, outliers, residual_tests
 from cointvar._analysis.residual_tests import FEWEST_FOR_NORMALITY, Arch, RaoF
@@ -74,7 +74,7 @@ def battery(
         "autocorrelation": [test.statistic for test in own] or [np.nan] * p,
         "autocorrelation_pvalue": [test.pvalue for test in own] or [np.nan] * p,
         "normality": margins,
-        "normality_pvalue": special.chdtrc(2, margins),
+        "normality_pvalue": scipy.special.chdtrc(2, margins),
         "arch": [test.statistic for test in each],
         "arch_pvalue": [test.pvalue for test in each],
     }
@@ -142,7 +142,7 @@ def _normality(statistic: float, p: int, details: dict[str, object]) -> Hypothes
         null="the errors have the skewness and kurtosis of a normal law",
         statistic=statistic,
         df=2 * p,
-        pvalue=float(special.chdtrc(2 * p, statistic)),
+        pvalue=float(scipy.special.chdtrc(2 * p, statistic)),
         distribution=lacking if np.isnan(statistic) else "chi-squared (Doornik and Hansen 2008)",
         details=details,
     )

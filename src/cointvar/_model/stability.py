@@ -29,8 +29,8 @@ _LEVELS = (0.1, 0.05, 0.01)
 # A longer range of dates is searched at even steps.
 _MOST_DATES = 601
 _LIBERAL = (
-    "The test of beta is liberal: in samples of 50 to 120 it rejects a constant beta about twice "
-    "as often as its level says, and three times if the variances change."
+    "The test of beta is liberal: in samples of 50 to 120 it rejects a constant beta up to twice "
+    "as often as its level says."
 )
 _FREE = "The statistic leaves {} unrestricted, with a break and without."
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import special
+import scipy
 
 from cointvar._display.document import Facts, fixed, probability
 from cointvar._errors import CointvarError, listing, require_choice, require_integer
@@ -180,7 +180,7 @@ def _branches(found: causality.Causality) -> Iterator[str]:
     """Caveats that come from the null's being a union of linear hypotheses."""
 
     def pvalue(solved: Solved) -> float:
-        return float(special.chdtrc(solved.fitted.df, solved.statistic))
+        return float(scipy.special.chdtrc(solved.fitted.df, solved.statistic))
 
     best = found.best
     if not all(solved.convergence.converged for solved in (best, *found.others)):

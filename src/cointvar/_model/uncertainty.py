@@ -22,6 +22,10 @@ if TYPE_CHECKING:
     from cointvar._model.fit import Fit
 
 _TESTABLE = ("beta", "alpha", "beta1", "alpha1", "alpha2", "tau_perp", "delta", "zeta")
+_ON_LOADINGS = (
+    "These entries converge at different rates, and a joint Wald test of them can reject too often "
+    "even in long samples. Prefer the likelihood-ratio test: fit with restrict=."
+)
 
 
 class Matrices(Mapping[str, pd.DataFrame]):
@@ -58,7 +62,7 @@ def standard_errors(fit: "Fit", information: str) -> Matrices:
     """Those of the long-run matrices, the lagged differences and the unrestricted terms."""
     require_choice("information", information, ("auto", "joint"))
     fitted, design = fit._solved.fitted, fit._estimates.design
-    spread, inflation = _spread(fitted, information), _inflation(fitted)
+    spread, inflation = spread_of(fitted, information), inflation_of(fitted)
     errors = {
         name: np.where(
             entries.at_estimate & ~entries.fixed, np.linalg.norm(spread[name], axis=0), np.nan
@@ -90,7 +94,7 @@ def wald_test(fit: "Fit", text: str) -> HypothesisTest:
     parsed = language.parse(text, symbols) if isinstance(text, str) else []
     if not parsed:
         raise CointvarError("A Wald test needs restrictions as text, such as 'beta[y, 1] = -1'.")
-    spread = _spread(fitted, "auto")
+    spread = spread_of(fitted, "auto")
     values = np.concatenate([fitted.matrices[name].ravel() for name in stored])
     known = np.concatenate([fitted.status[name].at_estimate.ravel() for name in stored])
     constant = np.concatenate([fitted.status[name].fixed.ravel() for name in stored])
@@ -127,6 +131,7 @@ def wald_test(fit: "Fit", text: str) -> HypothesisTest:
         df,
         restriction_tests.standing_of(fitted.layout, kinds),
         header.details(fit._estimates.design.spec),
+        [_ON_LOADINGS] * bool(df > 1 and fitted.layout.s and kinds & {"tau_perp", "beta1"}),
     )
 
 
@@ -152,16 +157,17 @@ def _with_free_part_of_delta(rows: Array, symbols: Symbols, fitted: Fitted) -> A
     return rows
 
 
-def _inflation(fitted: Fitted) -> float:
+def inflation_of(fitted: Fitted) -> float:
     """In the I(1) model, the residual variance allows for the coefficients of an equation."""
     design = fitted.estimates.design
     spent = (len(design.z3) + fitted.rank // design.spec.p) * (design.order == 1)
     return float(np.sqrt(design.spec.nobs / (design.spec.nobs - spent)))
 
 
-def _spread(fitted: Fitted, information: str) -> dict[str, Array]:
+def spread_of(fitted: Fitted, information: str) -> dict[str, Array]:
+    """`Fitted.spread`, by the conventions of the standard errors."""
     spread = fitted.spread(block=information == "auto" and fitted.separates)
-    return {name: _inflation(fitted) * moves for name, moves in spread.items()}
+    return {name: inflation_of(fitted) * moves for name, moves in spread.items()}
 
 
 def _long_run(fit: "Fit", arrays: Mapping[str, NDArray[Any]]) -> Matrices:

@@ -66,10 +66,10 @@ def statement(given: LinearRestriction, number: int, symbols: Symbols) -> Statem
     if spans == ties or (given.q is not None and not ties):
         refuse("Give either H and h, or R and q.")
     weights, offset = (given.H, given.h) if spans else (given.R, given.q)
-    offset = None if offset is None else _numbers(offset, place).ravel()
+    offset = None if offset is None else finite_array(offset, place).ravel()
     if weights is None and offset is not None:
         weights = np.empty((len(offset), 0))
-    weights = _numbers(weights, place)
+    weights = finite_array(weights, place)
     weights = weights.reshape((-1, 1) if spans else (1, -1)) if weights.ndim < 2 else weights
     offset = np.zeros(len(weights)) if offset is None else offset
     if weights.ndim > 2 or len(offset) != len(weights):
@@ -104,7 +104,7 @@ class Function:
 
     def __init__(self, given: NonlinearRestriction, symbols: Symbols) -> None:
         self._function = given.function
-        self.start = _numbers(given.start, "The start of the NonlinearRestriction").ravel()
+        self.start = finite_array(given.start, "The start of the NonlinearRestriction").ravel()
         first = given.function(self.start.copy())
         if not isinstance(first, Mapping) or not first or not len(self.start):
             raise CointvarError(
@@ -113,7 +113,7 @@ class Function:
             )
         for name, value in first.items():
             require_choice("A matrix of the NonlinearRestriction", name, symbols.matrices)
-            value = _numbers(value, f"The NonlinearRestriction's {name} at its start")
+            value = finite_array(value, f"The NonlinearRestriction's {name} at its start")
             shape = symbols.matrices[name].index.shape
             if value.shape != shape and (*value.shape, 1) != shape:
                 raise CointvarError(
@@ -177,7 +177,8 @@ def _targets(given: LinearRestriction, symbols: Symbols) -> list[Integers]:
     return [blocks[0], stacked] if len(blocks) == 1 else [stacked]
 
 
-def _numbers(value: object, place: str) -> Array:
+def finite_array(value: object, place: str) -> Array:
+    """`value` as an array, or an error that names its `place`."""
     try:
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError):

@@ -65,20 +65,29 @@ class Presentation:
     def __call__(self, x: Array, units: Units) -> dict[str, Array]:
         """The matrices at `x` (entries,), laid out over the rows of X*."""
         layout, x = self.layout, self._scaled(x, units.shocks)
-        alpha, beta = x[layout.index["alpha"]], x[layout.index["beta"]]
         coefficients = layout.adjustments(x) @ layout.relations(x).T
-        pi = alpha @ beta.T
-        if "beta" in self.free:
-            beta, block = self._normalised("beta", beta, units.shocks, _PRESENT)
-            alpha = alpha @ block.T
-        if self.hypothesis.loaded:
-            beta[: layout.p] = cleaned(beta[: layout.p], units.shocks)
+        pi = x[layout.index["alpha"]] @ x[layout.index["beta"]].T
+        beta, alpha = self._relations(x, units.shocks)
         out = {"beta": beta, "alpha": alpha, "pi": pi, "coefficients": coefficients}
         if layout.order == 2:
             out |= self._second_layer(
                 x, alpha, beta, -coefficients[:, : len(layout.z1_rows)], units
             )
         return {name: matrix + 0.0 for name, matrix in out.items()}
+
+    def beta(self, x: Array, sizes: Array) -> Array:
+        """beta alone, for shocks of these `sizes`."""
+        return self._relations(self._scaled(x, sizes), sizes)[0]
+
+    def _relations(self, x: Array, sizes: Array) -> tuple[Array, Array]:
+        layout = self.layout
+        alpha, beta = x[layout.index["alpha"]], x[layout.index["beta"]]
+        if "beta" in self.free:
+            beta, block = self._normalised("beta", beta, sizes, _PRESENT)
+            alpha = alpha @ block.T
+        if self.hypothesis:
+            beta[: layout.p] = cleaned(beta[: layout.p], sizes)
+        return beta, alpha
 
     def _second_layer(
         self, x: Array, alpha: Array, beta: Array, gamma: Array, units: Units
@@ -91,6 +100,8 @@ class Presentation:
             beta1 = self._normalised("beta1", beta1 - project(beta1, beta[rows]), sizes, _WEIGHTY)[
                 0
             ]
+        if self.hypothesis:
+            beta1[: layout.p] = cleaned(beta1[: layout.p], sizes)
         tau = np.hstack([beta[rows], beta1])
         psi = coordinates(-gamma / sizes[:, None], alpha / sizes[:, None]).T
         delta = (psi - project(psi, tau)) * x[layout.index["psi"]].any()

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import special
+import scipy
 
 from cointvar._display import document
 from cointvar._display.document import (
@@ -87,11 +87,11 @@ class Regression(Result):
     @property
     def pvalues(self) -> pd.Series:
         """Two-sided, of the null that a coefficient is zero."""
-        return (2 * special.ndtr(-self.tvalues.abs())).rename("pvalues")
+        return (2 * scipy.special.ndtr(-self.tvalues.abs())).rename("pvalues")
 
     def conf_int(self, level: float = 0.05) -> pd.DataFrame:
         """Intervals, in the columns lower and upper, that miss with probability `level`."""
-        reach = -special.ndtri(require_level(level) / 2) * self.std_errors
+        reach = -scipy.special.ndtri(require_level(level) / 2) * self.std_errors
         return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
 
     def to_dict(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import math
 from typing import NoReturn
 
 import numpy as np
-import scipy.linalg
+import scipy
 
 from cointvar._errors import CointvarError, counted
 from cointvar._linalg.arrays import Array

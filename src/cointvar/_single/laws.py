@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
+import scipy
 
 from cointvar._linalg.arrays import Array
 from cointvar._single import surfaces
@@ -32,11 +32,11 @@ class Law:
         """The probability of a value further toward rejection."""
         straight = surfaces.straightened(self.cell, np.asarray(statistic))
         score = _extended(straight, self.quantiles, SCORES)
-        return special.ndtr(-score if self._upper else score)
+        return scipy.special.ndtr(-score if self._upper else score)
 
     def critical_value(self, level: float) -> float:
         """The statistic whose p-value is `level`."""
-        score = special.ndtri(1 - level if self._upper else level)
+        score = scipy.special.ndtri(1 - level if self._upper else level)
         return float(_extended(score, SCORES, self.quantiles) ** (3 if self._upper else 1))
 
     @property

@@ -8,7 +8,7 @@ from pathlib import Path
 from zlib import crc32
 
 import numpy as np
-from scipy import special
+import scipy
 
 from cointvar._inference import workers
 from cointvar._linalg.arrays import Array
@@ -76,7 +76,7 @@ def simulate(
     draw = partial(nulls.draw, cell, length, windows)
     jobs = workers.batches(draw, draws, max(_BATCH // length, 1), seed)
     values = np.hstack(workers.run(jobs, n_jobs, "Simulating critical values"))
-    return np.quantile(straightened(cell, values), special.ndtr(SCORES), axis=1).T
+    return np.quantile(straightened(cell, values), scipy.special.ndtr(SCORES), axis=1).T
 
 
 def build(folder: Path, n_jobs: int, fraction: float = 1.0) -> None:
@@ -100,7 +100,7 @@ def write(folder: Path, grids: Iterable[tuple[Cell, Array]], fraction: float) ->
     `misfit` is the root mean square of its residuals, in simulation standard errors.
     """
     rows: list[Sequence[object]] = [[*Cell._fields, "seed", "draws", "score", "misfit", *_TERMS]]
-    tails = special.ndtr(SCORES) * special.ndtr(-SCORES)
+    tails = scipy.special.ndtr(SCORES) * scipy.special.ndtr(-SCORES)
     score_errors = np.sqrt(2 * np.pi * tails * np.exp(SCORES**2))
     for cell, quantiles in grids:
         draws = {length: round(n * fraction) for length, n in _draws(cell).items()}
