@@ -1,6 +1,18 @@
-"""The tests run a process on each core, where further BLAS threads would only wait."""
+"""Settings and fixtures for all the tests."""
 
 import os
 
+import pytest
+
+# The tests run a process on each core, where further BLAS threads would only wait.
 for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ.setdefault(name, "1")
+
+
+@pytest.fixture
+def rough_laws(monkeypatch):
+    """Few draws for the laws that are simulated on demand, in tests that check no p-value."""
+    from cointvar._inference import rank_laws
+
+    rough = [(trends, steps, 500) for trends, steps, _ in rank_laws._SIZES]
+    monkeypatch.setattr(rank_laws, "_SIZES", rough)

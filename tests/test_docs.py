@@ -32,7 +32,7 @@ def test_python(page):
 
 @pytest.mark.parametrize(
     "line",
-    [line for page in PAGES for block in blocks(page, "console") for line in block.splitlines()],
+    sorted({line for p in PAGES for block in blocks(p, "console") for line in block.splitlines()}),
 )
 def test_commands(line):
     result = CliRunner().invoke(app, shlex.split(line)[1:], catch_exceptions=False)

@@ -98,11 +98,13 @@ def test_size_with_laws_simulated_on_demand(term, order):
         return cv.CVAR(system(seed, 600, 0, 1, order - 1), order, **{term: given})
 
     ranks = (0,) if order == 1 else (0, 1)
-    assert_nominal(rejections(make, ranks, order=order))
+    # At r = 0 the two-step statistic is the maximum, and the other cells then need no search.
+    assert_nominal(rejections(make, ranks, order=order, method=("ml", "two_step")[order - 1]))
     plain = cv.distributions.rank(1, order - 1).ppf(0.95)
     assert make(0).rank_test(order).test(*ranks).critical_values[0.05] > plain + 2
 
 
+@pytest.mark.usefixtures("rough_laws")
 def test_a_break_near_the_start_of_a_long_sample():
     table = cv.CVAR(system(0, 5000), trend_breaks=[4], shifts=[4990]).rank_test().table
     assert table.pvalue.between(0, 1).all()

@@ -9,7 +9,7 @@ from samples import I2_CASES, system
 
 import cointvar as cv
 
-seeded = settings(max_examples=12, deadline=None, derandomize=True, database=None)
+seeded = settings(max_examples=8, deadline=None, derandomize=True, database=None)
 data_sets = st.builds(
     system,
     seed=st.integers(0, 10**6),

@@ -8,7 +8,7 @@ from shared_files import SHARED, needs_shared
 
 import cointvar as cv
 
-pytestmark = needs_shared
+pytestmark = [needs_shared, pytest.mark.usefixtures("rough_laws")]
 
 
 def published(name):
