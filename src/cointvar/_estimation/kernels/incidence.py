@@ -1,29 +1,21 @@
-"""Newton's method along the conditions of `_estimation.incidence`, on lanes.
-
-A point is (Q, M), with Q completed to a square. A step has the chart's d coordinates of Q, and
-then the entries of M. After each step the point is brought back to the conditions.
-"""
+"""Newton's method along the conditions of `_estimation.incidence`, on lanes."""
 
 import numpy as np
 from numba.extending import register_jitable
 
 from cointvar._estimation.incidence import Incidence
 from cointvar._estimation.kernels.algebra import (
-    back_substitute,
-    cholesky,
     copy,
     get_lane,
-    gram,
     multiply,
     put_lane,
     set_diagonal,
-    triangularise,
 )
 from cointvar._estimation.kernels.blocks import Block, carve, scratch_of, workspace
 from cointvar._estimation.kernels.compiling import compiled
+from cointvar._estimation.kernels.conditions import Shape, settle, step_along
 from cointvar._estimation.kernels.derivatives import evaluate
-from cointvar._estimation.kernels.lanes import WIDTH, Lanes, Mask, larger, some, spread, sqrt, where
-from cointvar._estimation.kernels.newton import newton_step
+from cointvar._estimation.kernels.lanes import WIDTH, Lanes, Mask, larger, spread, sqrt, where
 from cointvar._estimation.newton import (
     GROW,
     LONGEST_STEP,
@@ -35,15 +27,6 @@ from cointvar._estimation.newton import (
     Ends,
 )
 from cointvar._linalg.arrays import Array, Flags, Integers
-
-_SETTLING_STEPS, _SETTLED = 8, 2e-15
-# Damping for steps that change nothing: shares of the gradient, and of the largest curvature.
-_DAMPING, _LEAST_DAMPING = 0.03, 1e-10
-_STIFFNESS = 100.0
-
-Point = tuple[Block, Block]
-# r; each coordinate's direction and column; each free entry of M; the shears.
-Shape = tuple[int, Integers, Integers, Integers]
 
 
 def minimise(problem: Incidence, starts: Array, samples: Integers) -> Ends:
@@ -112,7 +95,7 @@ def _descend(
 
         copy(tried, kept)
         copy(step, move)
-        sound = _settle(trial, step, turned, axes, conditions, shape, scratch)
+        sound = settle(trial, step, turned, axes, conditions, shape, scratch)
         multiply(tried[:, q + w :], tried[:, :w], trial[1])
         copy(frame[:, :w], tried)
         copy(frame[:, w:], tried[:, r:])
@@ -122,7 +105,7 @@ def _descend(
             step[:, :d], hessian[:d, :d], data[:4], frame, (roots, r, w), pairs, scratch
         )
         better = sound & (value <= state[0, 0] + NOISE)
-        gain, convex = _step_along(step, hessian, trial[1], turned, axes, shape, scratch)
+        gain, convex = step_along(step, hessian, trial[1], turned, axes, shape, scratch)
         state[0, 0] = where(better, value, state[0, 0])
         state[0, 1] = _advance(kept, tried, move, step, better, state[0, 1])
 
@@ -141,7 +124,7 @@ def _descend(
 
 @register_jitable
 def _begin(kept: Block, move: Block, lane: int, start: Array) -> None:
-    """The first `_shift` makes Q orthonormal, so the start can stand in for it, with M = I."""
+    """The first `settle` makes Q orthonormal, so the start can stand in for it, with M = I."""
     q, w = start.shape
     for i in range(q):
         for j in range(q + 2 * w):
@@ -150,142 +133,6 @@ def _begin(kept: Block, move: Block, lane: int, start: Array) -> None:
     put_lane(kept[:, q + w :], lane, start)
     for a in range(move.columns):
         move[0, a, lane] = 0.0
-
-
-@register_jitable
-def _settle(
-    point: Point,
-    step: Block,
-    turned: Block,
-    axes: Block,
-    given: Block,
-    shape: Shape,
-    scratch: Block,
-) -> Mask:
-    """Take the `step`, then the shortest ones back to the conditions; returns where that worked.
-
-    Leaves Q'C in `turned`. The first k rows of `axes` become the pseudo-inverse of the conditions'
-    derivatives, and the others a basis of the steps that keep them.
-    """
-    r, pairs, entries, _ = shape
-    q, m = point
-    w, d, n = m.rows, pairs.shape[1], axes.rows
-    k = given.columns // w
-    work, scratch = carve(scratch, n, k + n)
-    slopes = work[:, :k]
-    factor, scratch = carve(scratch, k, k)
-    inverse, scratch = carve(scratch, k, k)
-    gaps, scratch = carve(scratch, 2, k)
-    worst = spread(0.0)
-    for _ in range(_SETTLING_STEPS):
-        _shift(point, step, shape, scratch)
-        multiply(turned, q.T, given)
-        set_diagonal(slopes, 0.0)
-        worst = spread(0.0)
-        for c in range(k):
-            own, gap = turned[:, c * w :], spread(0.0)
-            for a in range(d):
-                for j in range(w):
-                    work[a, c] += own[r + pairs[0, a], j] * m[pairs[1, a], j]
-            for b in range(n - d):
-                work[d + b, c] = own[entries[0, b], entries[1, b]]
-                gap += work[d + b, c] * m[entries[0, b], entries[1, b]]
-            gaps[0, c], worst = -gap, larger(abs(gap), worst)
-        if not some(worst > _SETTLED):
-            break
-        # The normal equations will do, since the next round mends their error.
-        gram(factor, slopes)
-        cholesky(factor)
-        set_diagonal(inverse, 1.0)
-        back_substitute(inverse, factor)
-        multiply(gaps[1:, :], gaps[:1, :], inverse)
-        back_substitute(gaps[1:, :].T, factor)
-        multiply(step, gaps[1:, :], slopes.T)
-    set_diagonal(work[:, k:], 1.0)
-    triangularise(work, k)
-    back_substitute(work[:k, k:], work)
-    copy(axes, work[:, k:])
-    return worst <= _SETTLED
-
-
-@register_jitable
-def _shift(point: Point, step: Block, shape: Shape, scratch: Block) -> None:
-    """Add the `step`; make Q orthonormal again, and the vectors as orthonormal as they may be."""
-    r, pairs, entries, shears = shape
-    q, m = point
-    w, d = m.rows, pairs.shape[1]
-    work, scratch = carve(scratch, q.rows, w + q.rows)
-    copy(work[:, :w], q)
-    for a in range(d):
-        for i in range(q.rows):
-            work[i, pairs[1, a]] += q[i, r + pairs[0, a]] * step[0, a]
-    for b in range(entries.shape[1]):
-        m[entries[0, b], entries[1, b]] += step[0, d + b]
-    set_diagonal(work[:, w:], 1.0)
-    triangularise(work, w)
-    copy(q, work[:, w:].T)
-    for i in range(w):
-        for j in range(w):
-            total = spread(0.0)
-            for k in range(i, w):
-                total += work[i, k] * m[k, j]
-            m[i, j] = total
-    for b in range(shears.shape[1]):
-        target, source = shears[0, b], shears[1, b]
-        product, square = spread(0.0), spread(0.0)
-        for i in range(w):
-            product += m[i, target] * m[i, source]
-            square += m[i, source] * m[i, source]
-        if target == source:
-            scale = 1.0 / sqrt(square)
-            for i in range(w):
-                m[i, target] *= scale
-        else:
-            scale = product / square
-            for i in range(w):
-                m[i, target] -= scale * m[i, source]
-
-
-@register_jitable
-def _step_along(
-    step: Block, hessian: Block, m: Block, turned: Block, axes: Block, shape: Shape, scratch: Block
-) -> tuple[Lanes, Mask]:
-    """Turn the gradient in `step` into Newton's step for the Lagrangian, along the conditions."""
-    r, pairs, entries, shears = shape
-    d, n, w = pairs.shape[1], axes.rows, m.rows
-    k = turned.columns // w
-    slopes, scratch = carve(scratch, 1, n)
-    multiply(slopes, step, axes.T)
-    for a in range(d):
-        for b in range(n - d):
-            if entries[0, b] == pairs[1, a]:
-                for c in range(k):
-                    hessian[a, d + b] -= (
-                        slopes[0, c] * turned[r + pairs[0, a], c * w + entries[1, b]]
-                    )
-        for b in range(a + 1, n):
-            hessian[b, a] = hessian[a, b]
-    # A shear changes nothing, so it is given a curvature that keeps steps out of it.
-    for c in range(shears.shape[1]):
-        for a in range(n - d):
-            for b in range(n - d):
-                if entries[1, a] == entries[1, b] == shears[0, c]:
-                    first, second = m[entries[0, a], shears[1, c]], m[entries[0, b], shears[1, c]]
-                    hessian[d + a, d + b] += _STIFFNESS * first * second
-    along, gradient = axes[k:, :], slopes[:, k:]
-    half, scratch = carve(scratch, n - k, n)
-    reduced, scratch = carve(scratch, n - k, n - k)
-    multiply(half, along, hessian)
-    multiply(reduced, half, along.T)
-    square, largest = spread(0.0), spread(1.0)
-    for a in range(n - k):
-        square += gradient[0, a] * gradient[0, a]
-        largest = larger(largest, abs(reduced[a, a]))
-    for a in range(n - k):
-        reduced[a, a] += _DAMPING * sqrt(square) + _LEAST_DAMPING * largest
-    gain, convex = newton_step(gradient, reduced)
-    multiply(step, gradient, along)
-    return gain, convex
 
 
 @register_jitable
