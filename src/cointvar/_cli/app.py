@@ -26,7 +26,8 @@ _BAD_INPUT, _INTERRUPTED = 2, 130
 class _Commands(TyperGroup):
     def __init__(self, **settings: Any) -> None:
         # The list of commands needs no panels, and loading Rich would nearly double its time.
-        super().__init__(**settings | {"rich_markup_mode": None})
+        settings["rich_markup_mode"] = None
+        super().__init__(**settings)
 
     def invoke(self, ctx: Any) -> Any:
         with warnings.catch_warnings():
