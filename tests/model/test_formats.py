@@ -8,6 +8,8 @@ import pytest
 from samples import system
 
 import cointvar as cv
+from cointvar._display.document import Document, Equations
+from cointvar._display.latex import to_latex
 from cointvar._model.wording import weighted_sum
 
 NAMES = ["<script>", "a_b & 50%", "\x1b[31m$x$"]
@@ -48,6 +50,21 @@ def test_json_gives_the_frames_back():
 def test_sums_are_written_as_by_hand():
     terms = [("m", 1.0), ("p", 0.0), ("y", -1.0 + 2e-16), ("i", 0.123456), ("", -1.0)]
     assert " ".join(weighted_sum(terms)) == "m - y + 0.1235 i - 1"
+
+
+@pytest.mark.parametrize(
+    ("first", "text", "latex"),
+    [
+        (("p", -0.009), "-0.009 p", "$-$0.009 p"),
+        (("p", -1.0), "-p", "$-$p"),
+        (("", -1.0), "-1", "$-$1"),
+    ],
+)
+def test_a_leading_minus_clings_to_its_term(first, text, latex):
+    terms = weighted_sum([("m", 0.0), first, ("y", -2.0)])
+    assert terms == [text, "- 2 y"]
+    written = to_latex(Document("", [Equations("", [terms])]))
+    assert rf"\mbox{{{latex}}} \mbox{{$-$ 2 y}}" in written
 
 
 def test_the_printed_relation_is_the_fitted_one():

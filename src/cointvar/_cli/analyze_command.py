@@ -3,13 +3,25 @@
 import shlex
 import sys
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cointvar._cli import commands
-from cointvar._cli.commands import Bootstrap, Jobs, Json, Level, Method, Resample, Seed, _option
-from cointvar._cli.model_options import Inputs, with_inputs
+from cointvar._cli.flags import (
+    Bootstrap,
+    Jobs,
+    Json,
+    Level,
+    Method,
+    Resample,
+    Restrict,
+    Seed,
+    option,
+    restrictions,
+    show,
+)
+from cointvar._cli.model_options import SERIES, Inputs, with_inputs
 from cointvar._display.text import printable, to_text
 from cointvar._errors import CointvarError, require_integer
 
@@ -19,9 +31,7 @@ if TYPE_CHECKING:
 _READING = ("sheet", "dates", "date_format", "decimal", "missing", "encoding")
 _PIPED = "data.csv"
 
-
-def _own(metavar: str, text: str, *flags: str) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel="Report")
+_own = partial(option, panel="Report")
 
 
 @with_inputs
@@ -38,15 +48,15 @@ def analyze(
         ),
     ] = None,
     steps: Annotated[int | None, _own("N", "Periods that it forecasts. Default: 8.")] = None,
-    max_lags: Annotated[int | None, _option("N", "The most lags to compare.")] = None,
-    order: Annotated[int | None, _option("1|2", "Default: 2, if the model has that form.")] = None,
+    max_lags: Annotated[int | None, option("N", "The most lags to compare.")] = None,
+    order: Annotated[int | None, option("1|2", "Default: 2, if the model has that form.")] = None,
     r: Annotated[
-        int | None, _option("N", "Stationary relations to fit. Default: as selected.", "--r", "-r")
+        int | None, option("N", "Stationary relations to fit. Default: as selected.", "--r", "-r")
     ] = None,
     s: Annotated[
-        int | None, _option("N", "I(1) trends. With --r alone, the I(1) model.", "--s", "-s")
+        int | None, option("N", "I(1) trends. With --r alone, the I(1) model.", "--s", "-s")
     ] = None,
-    restrict: commands.Restrict = None,
+    restrict: Restrict = None,
     method: Method = "auto",
     bootstrap: Bootstrap = 999,
     resample: Resample = "iid",
@@ -66,12 +76,13 @@ def analyze(
         steps = require_integer("--steps", 8 if steps is None else steps, 1)
     elif steps is not None:
         raise CointvarError("--steps is for the forecasts of a report. Add -o report.html.")
-    options = commands._test(method, bootstrap, resample, level, seed, n_jobs)
+    options: dict[str, Any] = {"method": method, "bootstrap": bootstrap, "resample": resample}
+    options |= {"level": level, "seed": seed, "n_jobs": n_jobs}
     options |= {"max_lags": max_lags, "order": order, "r": r, "s": s}
-    options["restrict"] = [commands._restrictions(given) for given in restrict or ()]
+    options["restrict"] = restrictions(restrict)
     result = analysis.analyze(inputs.data, inputs.lags, **inputs.terms, **options)
     if output is None or steps is None:
-        commands.show(result, as_json)
+        show(result, as_json)
         if sys.stderr.isatty() and not as_json:
             hint = "For diagnostics, plots and forecasts too, add: -o report.html"
             print(f"\n{hint}", file=sys.stderr)
@@ -80,7 +91,7 @@ def analyze(
     report = Report._of(result, steps, _origin(inputs, context.params, context.meta["typed"]))
     report.save(output)
     if as_json:
-        commands.show(report, as_json)
+        show(report, as_json)
     else:
         print(to_text(report._opening), end="\n\n", flush=True)
     print(f"The report is in {printable(output)}", file=sys.stderr)
@@ -88,7 +99,7 @@ def analyze(
 
 def _origin(inputs: Inputs, flags: Mapping[str, Any], typed: Sequence[str]) -> "Origin":
     """The command as it was typed, with its seed, and the Python that reads the same series."""
-    from cointvar._report.reproduction import SERIES, Origin
+    from cointvar._report.reproduction import Origin
     from cointvar._report.step import keywords, literal
 
     files = list(flags["files"] or ())

@@ -9,12 +9,13 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
-from cointvar._cli import commands
 from cointvar._cli.analyze_command import analyze
 from cointvar._cli.cofeatures_command import cofeatures
+from cointvar._cli.fit_command import fit
 from cointvar._cli.forecast_command import forecast
 from cointvar._cli.inspect_command import inspect
 from cointvar._cli.model_options import ModelCommand
+from cointvar._cli.rank_command import rank
 from cointvar._cli.unitroot_command import unitroot
 from cointvar._display.text import printable
 from cointvar._errors import CointvarError, CointvarWarning
@@ -71,8 +72,8 @@ def _root(
 
 
 app.command(cls=ModelCommand, short_help="The whole analysis, and its report.")(analyze)
-app.command(cls=ModelCommand, short_help="Test the ranks.")(commands.rank)
-app.command(cls=ModelCommand, short_help="Estimate, and test restrictions.")(commands.fit)
+app.command(cls=ModelCommand, short_help="Test the ranks.")(rank)
+app.command(cls=ModelCommand, short_help="Estimate, and test restrictions.")(fit)
 app.command(cls=ModelCommand, short_help="Test for common cycles.")(cofeatures)
 app.command(cls=ModelCommand, short_help="Forecast, with intervals.")(forecast)
 app.command(short_help="Judge each series' order of integration.")(unitroot)

@@ -1,27 +1,32 @@
 """``cointvar forecast``. The library loads only once it runs."""
 
+from functools import partial
 from typing import Annotated, Any
 
-import typer
-
-from cointvar._cli import commands
-from cointvar._cli.commands import Jobs, Json, Method, Resample, Seed, _option
+from cointvar._cli.flags import (
+    Jobs,
+    Json,
+    Method,
+    R,
+    Resample,
+    S,
+    Seed,
+    option,
+    restrictions,
+    show,
+)
 from cointvar._cli.model_options import Inputs, with_inputs
 
-
-def _own(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Forecasts")
+_own = partial(option, panel="Forecasts")
 
 
 @with_inputs
 def forecast(
     inputs: Inputs,
-    r: Annotated[int, _option("N", "Stationary relations.", "--r", "-r")],
-    s: Annotated[
-        int | None, _option("N", "I(1) trends. Without it, the I(1) model.", "--s", "-s")
-    ] = None,
+    r: R,
+    s: S = None,
     restrict: Annotated[
-        list[str] | None, _option("TEXT|FILE", "Restrictions, as for fit. Repeatable.")
+        list[str] | None, option("TEXT|FILE", "Restrictions, as for fit. Repeatable.")
     ] = None,
     method: Method = "auto",
     steps: Annotated[int, _own("N", "Periods ahead.")] = 8,
@@ -43,12 +48,12 @@ def forecast(
     Exogenous series and regressors need their future values, in further rows of the data.
     """
     estimation: dict[str, Any] = {
-        "restrict": [commands._restrictions(given) for given in restrict or ()],
+        "restrict": restrictions(restrict),
         "method": method,
     }
-    fit = commands._model(inputs).fit(r, s, seed=seed, **estimation)
+    fit = inputs.model().fit(r, s, seed=seed, **estimation)
     options: dict[str, Any] = {"bootstrap": bootstrap, "resample": resample, "n_jobs": n_jobs}
     result = fit.forecast(
         steps, level=level, origin=origin, difference=difference, seed=seed, **options
     )
-    commands.show(result, as_json)
+    show(result, as_json)

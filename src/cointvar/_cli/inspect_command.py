@@ -1,17 +1,12 @@
 """``cointvar inspect``."""
 
-import json
-from typing import Annotated
-
-import typer
-
-from cointvar._cli import sources
+from cointvar._cli import flags, sources
 
 
 def inspect(
     files: sources.Files = None,
     variables: sources.Vars = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON document.")] = False,
+    as_json: flags.Json = False,
     sheet: sources.Sheet = None,
     dates: sources.Dates = None,
     date_format: sources.DateFormat = None,
@@ -34,7 +29,7 @@ def inspect(
     if variables is None:
         dataset.warn(list(dataset.frame))
     result = Inspection(dataset, dataset.frame if variables is None else dataset.select(variables))
-    typer.echo(json.dumps(result.to_dict(), allow_nan=False) if as_json else result.summary())
+    flags.show(result, as_json)
     if variables is None:
         # The report shows the sound series, and the exit status that the file as a whole is not.
         dataset.require_sound(dataset.wanted())

@@ -3,18 +3,23 @@
 import inspect
 import re
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
 
 import typer
 from typer.core import TyperCommand
 
 from cointvar._cli import sources
+from cointvar._cli.flags import option
 from cointvar._errors import CointvarError, require_choice
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_SERIES = ("exogenous", "regressors", "restricted_regressors")
+    from cointvar._model.cvar import CVAR
+
+SERIES = ("exogenous", "regressors", "restricted_regressors")
+_option = partial(option, panel="Model")
 _SPAN = re.compile(r"\s*(?:,|\.\.|\sto\s)\s*|(?<=[QqMm]\d):|(?<=[Mm-]\d\d):|:(?=\d{4})")
 
 
@@ -25,9 +30,11 @@ class Inputs(NamedTuple):
     lags: int | None
     terms: dict[str, Any]
 
+    def model(self) -> "CVAR":
+        """With 2 lags, unless they are given."""
+        from cointvar._model.cvar import CVAR
 
-def _option(metavar: str | None, text: str, *flags: str) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel="Model")
+        return CVAR(self.data, 2 if self.lags is None else self.lags, **self.terms)
 
 
 def _dates(text: str) -> Any:
@@ -96,7 +103,7 @@ def inputs(
         select, usual_lags = _example(example)
         lags = usual_lags if lags is None else lags
 
-    lists = zip(_SERIES, (exogenous, regressors, restricted_regressors), strict=True)
+    lists = zip(SERIES, (exogenous, regressors, restricted_regressors), strict=True)
     series = {name: select(text) for name, text in lists if text is not None}
     data = select(variables)
     if variables is None:

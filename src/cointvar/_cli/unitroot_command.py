@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cointvar._cli import commands, model_options, sources
+from cointvar._cli import flags, model_options, sources
 from cointvar._errors import CointvarError
 
 if TYPE_CHECKING:
@@ -29,8 +29,8 @@ def unitroot(
     sample: Annotated[
         str | None, _option("FIRST,LAST", "The dates used, lags included; an end may be empty.")
     ] = None,
-    level: commands.Level = 0.05,
-    as_json: commands.Json = False,
+    level: flags.Level = 0.05,
+    as_json: flags.Json = False,
     sheet: sources.Sheet = None,
     dates: sources.Dates = None,
     date_format: sources.DateFormat = None,
@@ -56,7 +56,7 @@ def unitroot(
     if sample is not None:
         data = _between(data, *terms["sample"])
     options: dict[str, Any] = {"trend": trend, "bandwidth": bandwidth, "level": level}
-    commands.show(integration_order(data, lags, **options), as_json)
+    flags.show(integration_order(data, lags, **options), as_json)
 
 
 def _between(data: "pd.DataFrame", first: str | None, last: str | None) -> "pd.DataFrame":

@@ -158,6 +158,21 @@ def matrix(caption: str, frame: "pd.DataFrame") -> Table:
     return Table(caption, ["", *map(str, frame.columns)], rows)
 
 
+def matrix_with_errors(
+    caption: str, frame: "pd.DataFrame", errors: "pd.DataFrame", held: "pd.DataFrame"
+) -> Table:
+    """The same with a standard error beside each, or ``fixed`` where `held` is true."""
+
+    def cells(name: str, j: int) -> list[str]:
+        error = errors.at[name, j]
+        mark = "n/a" if math.isnan(error) else f"({significant(error, 3)})"
+        return [significant(frame.at[name, j]), "fixed" if held.at[name, j] else mark]
+
+    rows = [[name, *(cell for j in frame for cell in cells(name, j))] for name in frame.index]
+    heads = ["", *(head for j in frame for head in (str(j), "(s.e.)"))]
+    return Table(caption, heads, rows, together=2)
+
+
 def notes(texts: Sequence[str]) -> list[Block]:
     """Caveats, as the last paragraphs of a result."""
     return [Note(f"Note: {text}") for text in texts]

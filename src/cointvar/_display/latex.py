@@ -89,6 +89,11 @@ def _escape(text: str) -> str:
     return re.sub(r"^-(?=[\d ])", "$-$", _literal(printable(text)))
 
 
+def _term(text: str) -> str:
+    """In an equation a leading hyphen is a minus, before a name too."""
+    return r"\mbox{" + re.sub("^-", "$-$", _escape(text)) + "}"
+
+
 def _row(cells: Sequence[str]) -> str:
     return " & ".join(map(_escape, cells)) + r" \\"
 
@@ -135,7 +140,7 @@ def _block(block: Printed) -> str:
     if isinstance(block, Table):
         return _table(block)
     if isinstance(block, Equations):
-        lines = (" ".join(rf"\mbox{{{_escape(term)}}}" for term in line) for line in block.lines)
+        lines = (" ".join(map(_term, line)) for line in block.lines)
         body = "\n".join(rf"\noindent\hangindent=3em\quad {line}\par" for line in lines)
         return _captioned(block.caption, f"{{\\raggedright\n{body}}}")
     if isinstance(block, Heading):

@@ -8,6 +8,7 @@ import numpy as np
 from cointvar._analysis import reestimation
 from cointvar._analysis.reestimation import Measure, Request
 from cointvar._analysis.simulation import require_length
+from cointvar._display.document import percent
 from cointvar._errors import CointvarError, require_level
 from cointvar._inference.bootstrap import MOST_LOST
 from cointvar._inference.likelihood_ratio import Solved
@@ -29,7 +30,7 @@ class Bands:
     def words(self) -> str:
         request, name = self.request, "Hall's" if self.interval == "hall" else "percentile"
         return (
-            f"{coverage(request.level)}, {name} intervals from {request.replications} "
+            f"{percent(1 - request.level)}, {name} intervals from {request.replications} "
             f"{request.resample} bootstrap replications, seed {request.seed}"
         )
 
@@ -74,8 +75,3 @@ def require_miss(level: object) -> float:
             f"give {1 - miss:.6g}."
         )
     return miss
-
-
-def coverage(level: float) -> str:
-    """``95%``."""
-    return f"{100 * (1 - level):g}%"

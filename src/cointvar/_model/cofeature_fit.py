@@ -16,7 +16,7 @@ from cointvar._estimation.search import Found
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._linalg.subspaces import flat
-from cointvar._model import estimated_system, fit_report, wording
+from cointvar._model import estimated_system, wording
 from cointvar._model.cofeature_setting import Setting
 from cointvar._model.equilibria import Equilibria
 from cointvar._model.estimated_system import EstimatedSystem
@@ -147,7 +147,7 @@ class CofeatureFit(EstimatedSystem):
             *body,
             estimated_system.verdict(f"{subject}, against full rank", self.joint_test),
             Equations("Combinations that are innovations, apart from deterministic terms", lines),
-            fit_report._matrix("The cofeature matrix, b", *frames),
+            blocks.matrix_with_errors("The cofeature matrix, b", *frames),
         ]
 
     def _document(self) -> Document:

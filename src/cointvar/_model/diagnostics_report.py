@@ -18,6 +18,7 @@ from cointvar._display.document import (
     Paragraph,
     Table,
     fixed,
+    percent,
     probability,
     significant,
 )
@@ -44,7 +45,7 @@ def conclusion(found: "Diagnostics") -> str:
     shown = [listing(failed)] * bool(failed) + [f"no {listing(passed, 'or')}"] * bool(passed)
     said = []
     if shown:
-        level = f"{100 * found.level:g}%"
+        level = percent(found.level)
         said.append(f"At the {level} level the system's tests find {', but '.join(shown)}.")
     if spurious(found):
         said.append(

@@ -15,7 +15,7 @@ from cointvar._errors import CointvarError
 from cointvar._estimation.search import Found
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._linalg.arrays import Array
-from cointvar._model import estimated_system, fit_report
+from cointvar._model import estimated_system
 from cointvar._model.equilibria import FORM_WORDS, Equilibria
 from cointvar._model.estimated_system import EstimatedSystem
 
@@ -125,6 +125,8 @@ class EquilibriumForm(EstimatedSystem):
         for kind, caption in _CAPTIONS.items():
             if (block := self._block(kind)).size:
                 frames = block, errors[block.columns], errors[block.columns].isna()
-                body.append(fit_report._matrix(caption, *(f.set_axis(names) for f in frames)))
+                body.append(
+                    blocks.matrix_with_errors(caption, *(f.set_axis(names) for f in frames))
+                )
         title = f"The {FORM_WORDS[self.form]} form"
         return Document(title, [*body, *blocks.notes(self.notes)])

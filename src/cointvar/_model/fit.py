@@ -13,7 +13,15 @@ from cointvar._inference.bootstrap import Resample
 from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.collection import HypothesisTests
 from cointvar._inference.hypothesis import HypothesisTest
-from cointvar._model import fit_charts, fit_report, header, submodels, uncertainty
+from cointvar._model import (
+    comparison,
+    fit_charts,
+    fit_report,
+    granger,
+    header,
+    submodels,
+    uncertainty,
+)
 from cointvar._model.checks import Checks
 from cointvar._model.cycles import Cycles
 from cointvar._model.dynamics import Dynamics
@@ -42,7 +50,7 @@ class Fit(Dynamics, Checks, Cycles, Result):
     @cached_property
     def lr_test(self) -> HypothesisTest:
         """The restrictions against the same ranks without any."""
-        return submodels.likelihood_ratio(self)
+        return comparison.likelihood_ratio(self)
 
     def bootstrap_lr_test(
         self,
@@ -58,7 +66,7 @@ class Fit(Dynamics, Checks, Cycles, Result):
 
     def compare(self, other: "Fit") -> HypothesisTest:
         """The likelihood-ratio test between two fits, one of them nested in the other."""
-        return submodels.compare(self, other)
+        return comparison.compare(self, other)
 
     def wald_test(self, restrictions: str) -> HypothesisTest:
         """A Wald test of linear `restrictions` on this fit's matrices, as they are normalised."""
@@ -134,7 +142,7 @@ class Fit(Dynamics, Checks, Cycles, Result):
         For an I(1) fit without restrictions. The tests are ``"wald"``, ``"lr"`` and, given a number
         of replications, ``"bootstrap"``.
         """
-        return submodels.granger(self, causes, effects, bootstrap, resample, seed, n_jobs)
+        return granger.granger_test(self, causes, effects, bootstrap, resample, seed, n_jobs)
 
     def plot(
         self, kind: Literal["relations", "trends", "residuals", "roots"] = "relations"

@@ -17,7 +17,6 @@ from cointvar._display.document import (
     Table,
     fixed,
     probability,
-    significant,
 )
 from cointvar._errors import counted, listing
 from cointvar._model import header, wording
@@ -118,27 +117,10 @@ def matrices(fit: Any, names: Sequence[str] = tuple(_CAPTIONS)) -> Iterator[Tabl
         caption = _CAPTIONS[name]
         if name in fit._MATRICES and (frame := getattr(fit, name)).size:
             yield (
-                _matrix(caption, frame, errors[name], fixed_[name])
+                blocks.matrix_with_errors(caption, frame, errors[name], fixed_[name])
                 if errors
                 else blocks.matrix(caption, frame)
             )
-
-
-def _matrix(caption: str, frame: pd.DataFrame, errors: pd.DataFrame, fixed_: pd.DataFrame) -> Table:
-    def cells(name: str, j: int) -> list[str]:
-        error = errors.at[name, j]
-        mark = (
-            "fixed"
-            if fixed_.at[name, j]
-            else "n/a"
-            if np.isnan(error)
-            else f"({significant(error, 3)})"
-        )
-        return [significant(frame.at[name, j]), mark]
-
-    rows = [[name, *(cell for j in frame for cell in cells(name, j))] for name in frame.index]
-    heads = ["", *(head for j in frame for head in (str(j), "(s.e.)"))]
-    return Table(caption, heads, rows, together=2)
 
 
 def levels(fit: "Fit", vector: pd.Series) -> list[tuple[str, float]]:

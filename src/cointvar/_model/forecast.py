@@ -10,13 +10,13 @@ import scipy
 from cointvar._analysis.continuation import OUTSIDE
 from cointvar._analysis.forecasting import Horizon
 from cointvar._display import document as blocks
-from cointvar._display.document import Block, Document, Facts, Table, significant
+from cointvar._display.document import Block, Document, Facts, Table, percent, significant
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import listing
 from cointvar._linalg.arrays import Array
 from cointvar._model import fit_charts
-from cointvar._model.bands import Bands, coverage
+from cointvar._model.bands import Bands
 from cointvar._model.process_header import Caption
 
 if TYPE_CHECKING:
@@ -148,7 +148,7 @@ class Forecast(Result):
 
     def _document(self) -> Document:
         spec, table = self._horizon.spec, self.table
-        intervals = self._bands.words if self._bands else f"{coverage(self.level)}, Gaussian"
+        intervals = self._bands.words if self._bands else f"{percent(1 - self.level)}, Gaussian"
         facts = [("Origin", spec.date(spec.first - 1)), ("Intervals", intervals)]
         body: list[Block] = [Facts(self._caption.facts + facts)]
         for name in spec.variables.names:

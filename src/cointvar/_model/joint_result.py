@@ -9,7 +9,15 @@ import pandas as pd
 
 from cointvar._design.deterministic import CASES
 from cointvar._display import document
-from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, probability
+from cointvar._display.document import (
+    Document,
+    Facts,
+    Paragraph,
+    Table,
+    fixed,
+    percent,
+    probability,
+)
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain, records
 from cointvar._inference.sequence import Stop, first_accepted
@@ -115,7 +123,7 @@ class DeterministicSelection(Result):
                 f"{wording.meaning(spec.p, *self._ranks)}."
             )
         caption = (
-            f"Tests in turn, until one is not rejected at the {100 * self._widest.level:g}% level"
+            f"Tests in turn, until one is not rejected at the {percent(self._widest.level)} level"
         )
         pvalue = "bootstrap p" if outcome.replications else "p-value"
         facts = header.facts(spec, deterministic=", then ".join(self.rank_tests))

@@ -9,7 +9,15 @@ import pandas as pd
 
 from cointvar._design.specification import Specification
 from cointvar._display import document
-from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, probability
+from cointvar._display.document import (
+    Document,
+    Facts,
+    Paragraph,
+    Table,
+    fixed,
+    percent,
+    probability,
+)
 from cointvar._display.result import Result
 from cointvar._display.strict_json import records
 from cointvar._inference.lag_order import CRITERIA
@@ -79,7 +87,7 @@ class LagSelection(Result):
         heads = ["lags", "log-lik.", *(c.upper() + " " for c in CRITERIA), "LR", "df", "p-value"]
         verdict = (
             f"Akaike's criterion chooses {chosen['aic']}, Hannan and Quinn's {chosen['hq']}, and "
-            f"Schwarz's {chosen['bic']}. Testing down at the {100 * self.level:g}% level chooses "
+            f"Schwarz's {chosen['bic']}. Testing down at the {percent(self.level)} level chooses "
             f"{chosen['lr']}."
         )
         return Document(

@@ -6,15 +6,20 @@ from math import ceil
 import pandas as pd
 
 from cointvar._display import document as blocks
-from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, probability
-from cointvar._errors import listing
+from cointvar._display.document import (
+    Document,
+    Facts,
+    Paragraph,
+    Table,
+    fixed,
+    percent,
+    probability,
+)
 from cointvar._inference import methods
 from cointvar._inference.bootstrap import MOST_LOST
 from cointvar._inference.decision import Decision
 from cointvar._inference.sequence import first_accepted
 from cointvar._model import header, wording
-
-_MOST_NAMED = 8
 
 
 def conclusion(decision: Decision) -> str:
@@ -25,7 +30,7 @@ def conclusion(decision: Decision) -> str:
             f"No ranks are selected: the test of {wording.hypothesis(*outcome.ranks[at])} "
             "has no p-value."
         )
-    level = f"{100 * decision.level:g}%"
+    level = percent(decision.level)
     if at == len(outcome.ranks):
         reason = f"Every hypothesis of a unit root is rejected at the {level} level"
     else:
@@ -91,7 +96,7 @@ def _table(
 ) -> Table:
     columns = {name: list(map(str, values)) for name, values in stubs.items()}
     columns["statistic"] = list(map(fixed, table[prefix + "statistic"]))
-    critical = f"{100 * decision.level:g}% point"
+    critical = f"{percent(decision.level)} point"
     columns[critical] = list(map(fixed, table[prefix + "critical_value"]))
     columns["p-value"] = list(map(probability, table[prefix + "pvalue"]))
     if decision.outcome.replications:
@@ -106,9 +111,8 @@ def _named(decision: Decision, positions: Iterable[int]) -> str:
     """``(r, s) = (1, 0) and (2, 0)``; empty if there are none."""
     ranks = [decision.outcome.ranks[i] for i in positions]
     names = [str(r) if s is None else f"({r}, {s})" for r, s in ranks]
-    if len(names) > _MOST_NAMED:
-        names[_MOST_NAMED - 1 :] = [f"{len(names) - _MOST_NAMED + 1} more"]
-    return ("r = ", "(r, s) = ")[decision.outcome.design.order - 1] * bool(names) + listing(names)
+    lead = ("r = ", "(r, s) = ")[decision.outcome.design.order - 1]
+    return lead * bool(names) + wording.named(names)
 
 
 def _search_notes(decision: Decision) -> Iterator[str]:

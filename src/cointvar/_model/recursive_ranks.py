@@ -10,7 +10,7 @@ from cointvar._analysis import recursion
 from cointvar._analysis.recursion import RankPaths
 from cointvar._design.regressors import Design
 from cointvar._display import document
-from cointvar._display.document import Document, Paragraph, Table, fixed
+from cointvar._display.document import Document, Paragraph, Table, fixed, percent
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, counted, require_choice
 from cointvar._estimation.second_order import hypotheses, needs_search
@@ -75,7 +75,7 @@ class RecursiveRanks(Recursive):
         chosen = self._selected
         if (whole := chosen[-1]) is None:
             return "No ranks are selected, since the tests lack p-values."
-        said = f"At the {100 * self.level:g}% level the tests select {wording.hypothesis(*whole)}"
+        said = f"At the {percent(self.level)} level the tests select {wording.hypothesis(*whole)}"
         decided = [ranks for ranks in chosen if ranks]
         if (agreeing := decided.count(whole)) == len(decided):
             return f"{said} in every window{' that has p-values' * (None in chosen)}."

@@ -12,7 +12,7 @@ import pandas as pd
 from cointvar._analysis import constancy, leftover_roots, sup_law
 from cointvar._design.regressors import Design
 from cointvar._display import document
-from cointvar._display.document import Document, Paragraph
+from cointvar._display.document import Document, Paragraph, percent
 from cointvar._errors import CointvarError, require_choice, require_integer, require_level
 from cointvar._inference import bootstrap, workers
 from cointvar._inference.hypothesis import HypothesisTest
@@ -225,7 +225,7 @@ def _resampled(
 
 def _conclusion(kind: _Kind, pvalue: float, level: float, peak: str) -> str:
     subject, weak = kind.subject, _LIBERAL in kind.notes and 3 * pvalue > level
-    evidence = f"at the {100 * level:g}% level (p-value {document.probability(pvalue)})"
+    evidence = f"at the {percent(level)} level (p-value {document.probability(pvalue)})"
     if np.isnan(pvalue):
         return f"The constancy of {subject} is not tested: there is no p-value."
     if pvalue <= level:

@@ -12,7 +12,7 @@ from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, listing
 from cointvar._inference.hypothesis import HypothesisTest
-from cointvar._model import submodels
+from cointvar._model import comparison, submodels
 from cointvar._restrictions.statements import written
 
 if TYPE_CHECKING:
@@ -93,4 +93,4 @@ def nominal_to_real(fit: "I2Fit", nominal: Iterable[str], deflator: str | None) 
     else:
         text = f"tau_perp[:, 1] = ({', '.join('01'[i in rows] for i in range(p))})"
     narrow = fit._restricted(text)
-    return Transformation(submodels.step(narrow, fit), narrow, rows, base)
+    return Transformation(comparison.step(narrow, fit), narrow, rows, base)

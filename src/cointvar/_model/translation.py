@@ -59,8 +59,7 @@ class Translation(Result):
             terms = (
                 (label, round(part[i, j], 12)) for label, part in zip(labels, parts, strict=True)
             )
-            text = " ".join(wording.weighted_sum(terms))
-            return "-" + text[2:] if text.startswith("- ") else text
+            return " ".join(wording.weighted_sum(terms))
 
         p, m = found.estimate.shape
         return self._frame([[entry(i, j) for j in range(m)] for i in range(p)])

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Equations, Facts, Paragraph
 from cointvar._errors import counted, listing
-from cointvar._model import fit_report, wording
+from cointvar._model import wording
 
 if TYPE_CHECKING:
     from cointvar._model.common_trends import CommonTrends
@@ -53,7 +53,7 @@ def _matrices(trends: "CommonTrends") -> Iterator[Block]:
             # Only the I(1) trends beside I(2) trends can lack identification, and then all do.
             absent = errors[name].isna()
             fixed = absent & (trends._identified or name[-1] == "2" or name == "c1")
-            yield fit_report._matrix(caption, frame, errors[name], fixed)
+            yield blocks.matrix_with_errors(caption, frame, errors[name], fixed)
 
 
 def relations(trends: "CommonTrends") -> Iterator[Block]:

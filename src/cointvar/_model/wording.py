@@ -1,11 +1,13 @@
 """Ranks and relations in plain words."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from math import isclose
 
 from cointvar._algorithms.options import TITLES
 from cointvar._display.document import significant
-from cointvar._errors import counted
+from cointvar._errors import counted, listing
+
+_MOST_NAMED = 8
 
 
 def hypothesis(r: int, s: int | None) -> str:
@@ -34,14 +36,21 @@ def meaning(p: int, r: int, s: int | None) -> str:
     return "the series are I(2), with no cointegration"
 
 
+def named(names: Sequence[object]) -> str:
+    """A `listing` that stays short."""
+    if len(names) > _MOST_NAMED:
+        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
+    return listing(names)
+
+
 def weighted_sum(terms: Iterable[tuple[str, float]]) -> list[str]:
     """The terms of ``m - 1.03 y + 6.1``, leaving out zeros. A constant has no name."""
     written: list[str] = []
     for name, weight in terms:
         if weight:
             size = "" if name and isclose(abs(weight), 1) else significant(abs(weight))
-            sign = "-" if weight < 0 else "+" if written else ""
-            written.append(" ".join(filter(None, [sign, size, name])))
+            plus, minus = ("+ ", "- ") if written else ("", "-")
+            written.append((minus if weight < 0 else plus) + " ".join(filter(None, [size, name])))
     return written or ["0"]
 
 

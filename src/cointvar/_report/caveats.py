@@ -5,8 +5,9 @@ from collections.abc import Iterator
 from cointvar._display.document import percent, probability
 from cointvar._errors import counted, listing
 from cointvar._model import diagnostics_report, wording
+from cointvar._model.wording import named
 from cointvar._report import parts
-from cointvar._report.findings import Point, Results, named, overruled, restriction_pvalue
+from cointvar._report.findings import Point, Results, overruled, restriction_pvalue
 
 # A p-value within this factor of the level makes a close decision.
 _CLOSE = 2

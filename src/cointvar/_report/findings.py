@@ -1,6 +1,6 @@
 """What an analysis found, in plain sentences."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,11 +8,12 @@ import numpy as np
 from cointvar._display.document import fixed, percent, probability, significant
 from cointvar._errors import counted, listing
 from cointvar._model import fit_report, wording
+from cointvar._model.wording import named
 from cointvar._report import choices, parts
 
 Results = Mapping[str, Any]
 
-_MOST_NAMED, _MOST_RELATIONS, _MOST_TERMS, _MOST_MOVES = 8, 3, 9, 6
+_MOST_RELATIONS, _MOST_TERMS, _MOST_MOVES = 3, 9, 6
 _STANDARD = {
     "stationarity": "stationarity of {}",
     "at_most_i1": "no I(2) trend in {}",
@@ -33,13 +34,6 @@ def findings(results: Results) -> list[Point]:
     """The main one first."""
     makers = _ranks, _series, _relations, _variables, _restrictions, _cycles, _stability, _forecasts
     return [point for maker in makers for point in maker(results)]
-
-
-def named(names: Sequence[object]) -> str:
-    """A `listing` that stays short."""
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
-    return listing(names)
 
 
 def overruled(results: Results) -> bool:

@@ -12,9 +12,10 @@ from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import require_integer
 from cointvar._model import header, wording
+from cointvar._model.wording import named
 from cointvar._report import output, page, parts, reproduction
 from cointvar._report.caveats import caveats
-from cointvar._report.findings import Point, findings, named
+from cointvar._report.findings import Point, findings
 from cointvar._report.further_steps import further_steps
 from cointvar._report.reproduction import Origin
 from cointvar._report.sections import Sections

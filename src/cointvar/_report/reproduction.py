@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from cointvar._analysis.continuation import OUTSIDE
 from cointvar._display.document import Block, Code, Facts, Heading, Paragraph
 from cointvar._errors import listing
 from cointvar._model import header
@@ -16,7 +17,6 @@ from cointvar._version import __version__
 if TYPE_CHECKING:
     from cointvar._report.analysis import Analysis
 
-SERIES = ("exogenous", "regressors", "restricted_regressors")
 _WIDTH = 80
 
 
@@ -31,7 +31,7 @@ class Origin(NamedTuple):
 def code(analysis: "Analysis", steps: Mapping[str, Step], origin: Origin) -> str:
     """A program that leaves each step's result under its name."""
     terms, options = _terms(analysis), analysis._options
-    given = [] if origin.lines else ["data", *(name for name in SERIES if name in terms)]
+    given = [] if origin.lines else ["data", *(name for name in OUTSIDE if name in terms)]
     given += [name for name, value in options.items() if not literal(value)]
     lines = ["import cointvar as cv", "", *origin.lines]
     if given:
@@ -86,7 +86,7 @@ def _terms(analysis: "Analysis") -> dict[str, Any]:
     if given.get("sample") is not None:
         ends = zip(given["sample"], described["sample"], strict=True)
         terms["sample"] = tuple(None if end is None else date for end, date in ends)
-    return terms | {name: object() for name in SERIES if described[name]}
+    return terms | {name: object() for name in OUTSIDE if described[name]}
 
 
 def _wrapped(line: str) -> str:

@@ -1,0 +1,54 @@
+"""``cointvar fit``. The library loads only once it runs."""
+
+import json
+from typing import Annotated, Any
+
+from cointvar._cli.flags import (
+    Jobs,
+    Json,
+    Method,
+    R,
+    Resample,
+    Restrict,
+    S,
+    Seed,
+    normalisation,
+    option,
+    restrictions,
+    show,
+)
+from cointvar._cli.model_options import Inputs, with_inputs
+
+
+@with_inputs
+def fit(
+    inputs: Inputs,
+    r: R,
+    s: S = None,
+    restrict: Restrict = None,
+    normalize: Annotated[
+        str | None,
+        option("NAMES", "The variable that each relation is solved for, between commas."),
+    ] = None,
+    method: Method = "auto",
+    bootstrap: Annotated[int, option("N", "Replications for a bootstrap test of --restrict.")] = 0,
+    resample: Resample = "iid",
+    seed: Seed = 0,
+    n_jobs: Jobs = -1,
+    as_json: Json = False,
+) -> None:
+    """Estimate the model at given ranks, and test restrictions on it."""
+    options: dict[str, Any] = {
+        "restrict": restrictions(restrict),
+        "normalize": normalisation(normalize),
+        "method": method,
+    }
+    result = inputs.model().fit(r, s, seed=seed, **options)
+    if not bootstrap:
+        return show(result, as_json)
+    options = {"resample": resample, "n_jobs": n_jobs}
+    test = result.bootstrap_lr_test(bootstrap, seed, **options)
+    if as_json:
+        print(json.dumps(result.to_dict() | {"bootstrap_lr_test": test.to_dict()}, allow_nan=False))
+    else:
+        print(result.summary(), test.summary(), sep="\n\n")

@@ -1,0 +1,68 @@
+"""The flags of estimates, tests and output that several commands share, and what they mean."""
+
+import json
+import os
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from cointvar._errors import CointvarError
+
+if TYPE_CHECKING:
+    from cointvar._display.result import Result
+
+
+def option(metavar: str | None, text: str, *flags: str, panel: str = "Estimates and tests") -> Any:
+    """A flag, with its `text` in this `panel` of the help."""
+    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+_METHODS = (
+    "auto or ml: the global maximum; two_step; or one run of delta, tau, triangular, hybrid, al1 "
+    "or al2, and in the I(1) model of linear or vectorwise."
+)
+R = Annotated[int, option("N", "Stationary relations.", "--r", "-r")]
+S = Annotated[int | None, option("N", "I(1) trends. Without it, the I(1) model.", "--s", "-s")]
+Method = Annotated[str, option("NAME", _METHODS)]
+Bootstrap = Annotated[int, option("N", "Bootstrap replications for each hypothesis; 0 for none.")]
+Resample = Annotated[str, option("NAME", "iid, or wild for heteroskedastic errors.")]
+Level = Annotated[float, option("X", "The significance level of each test.")]
+Seed = Annotated[int, option("N", "Fixes all random numbers.")]
+Jobs = Annotated[int, option("N", "Workers; -1 uses every core.")]
+Restrict = Annotated[
+    list[str] | None,
+    option("TEXT|FILE", "Restrictions, as in 'beta\\[m, *] + beta\\[p, *] = 0'. Repeatable."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+
+
+def show(result: "Result", as_json: bool) -> None:
+    """Print a result on standard output."""
+    text = json.dumps(result.to_dict(), allow_nan=False) if as_json else result.summary()
+    print(text, flush=True)
+
+
+def normalisation(given: str | None) -> list[str | None] | None:
+    """The names of --normalize; an empty one leaves its vector to the default."""
+    return [name.strip() or None for name in given.split(",")] if given else None
+
+
+def restrictions(given: list[str] | None, flag: str = "--restrict") -> list[str]:
+    """Each text itself, or that of the file which it names."""
+    return [_text(item, flag) for item in given or ()]
+
+
+def _text(given: str, flag: str) -> str:
+    from cointvar._files.decoding import decode
+    from cointvar._restrictions.language import MAX_LENGTH
+
+    if not os.path.isfile(given) and any(mark in given for mark in "=[("):
+        return given
+    try:
+        with open(given, "rb") as file:
+            return decode(file.read(4 * MAX_LENGTH + 8), repr(given), None)[0]
+    except OSError as error:
+        raise CointvarError(
+            f"{flag}: {given!r} is neither a restriction nor a file that can be read "
+            f"({error.strerror}). Write one as in 'alpha[name, *] = 0'."
+        ) from None
