@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointvar._algorithms.regressions import Parts, Samples, log_determinant
+from cointvar._algorithms.regressions import Parts, Samples
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
 from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import complement, flat, side_by_side
+from cointvar._linalg.subspaces import complement, flat, log_determinant, side_by_side
 from cointvar._restrictions.fitted import Fitted, estimates_at
 from cointvar._restrictions.hypothesis import Hypothesis
 from cointvar._restrictions.space import Space, data_rulers

@@ -6,7 +6,13 @@ import numpy as np
 
 from cointvar._linalg.arrays import Array, Flags, Integers
 from cointvar._linalg.reduced_rank import ReducedRank, reduced_rank
-from cointvar._linalg.subspaces import coordinates, flat, side_by_side, triangular_factor
+from cointvar._linalg.subspaces import (
+    coordinates,
+    flat,
+    log_determinant,
+    side_by_side,
+    triangular_factor,
+)
 
 # Damps the directions that change nothing. A damped step still cannot lower the likelihood.
 _RIDGE = 1e-11
@@ -60,11 +66,6 @@ class Samples(NamedTuple):
     def loss(self, errors: Array) -> Array:
         """f: log|Omega| of these `errors`, less the unrestricted VAR's."""
         return log_determinant(triangular_factor(errors)) - self.floor
-
-
-def log_determinant(triangle: Array) -> Array:
-    """log|R'R|."""
-    return 2 * np.log(np.abs(triangle.diagonal(0, -2, -1))).sum(axis=-1)
 
 
 class Gls:

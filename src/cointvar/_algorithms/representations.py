@@ -17,9 +17,9 @@ class Model(NamedTuple):
 
     Attributes
     ----------
-    shocks, sizes : (p,), (q,)
-        The sizes of the errors and of the rows of X*. They keep the arithmetic accurate, and choose
-        the rows to normalise on.
+    sizes : (q,)
+        Those of the rows of X*. With the sizes of the errors, `shocks`, they keep the arithmetic
+        accurate, and choose the rows to normalise on.
     """
 
     alpha: Array

@@ -74,7 +74,7 @@ def _losses(windows: Windows, request: Request) -> Array:
 
 
 def searches(solved: Solved) -> bool:
-    """Whether each window's beta takes a search."""
+    """Whether the fit's beta takes a search, in a window or in any other sample."""
     fitted, layout = solved.fitted, solved.fitted.layout
     if fitted.hypothesis:
         return closed_form.recognise(fitted.place[0]) is None

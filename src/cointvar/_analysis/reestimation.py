@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from cointvar._analysis.recursion import searches
 from cointvar._analysis.system import System
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
@@ -15,7 +16,6 @@ from cointvar._estimation import estimates, search
 from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.profile import Chart, whiten, whitened
 from cointvar._estimation.resampling import Source
-from cointvar._estimation.second_order import needs_search
 from cointvar._estimation.two_step import TwoStep
 from cointvar._inference import bootstrap, workers
 from cointvar._inference.bootstrap import Engine, Replications
@@ -109,8 +109,7 @@ def _estimates(
     """The searches run as one batch; each sample's coefficients follow if its search converged."""
     fitted, layout = solved.fitted, solved.fitted.layout
     r, s, rows = layout.r, layout.s, layout.z1_rows
-    searches = layout.order == 2 and solved.method != "two_step" and needs_search(layout.p, r, s)
-    if not (searches or fitted.hypothesis):
+    if not (fitted.hypothesis or searches(solved)):
         yield from ((partial(_closed_form, design, r, s), True) for design in designs)
         return
     free = unrestricted(

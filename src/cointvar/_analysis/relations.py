@@ -13,7 +13,6 @@ from cointvar._linalg.subspaces import complement, coordinates, leading_rows
 
 # A relation needs the differences if they weigh more than this against its levels.
 _NEEDED = 1e-7
-_WEIGHTY = 0.3
 
 
 class Split(NamedTuple):
@@ -34,12 +33,17 @@ class Split(NamedTuple):
 
 
 def extended(spec: Specification, rows: tuple[str, ...], lag: int = 0) -> Array:
-    """X*[t - lag] over the sample, (nobs, q), for the names `rows`."""
-    t = np.arange(spec.first, spec.last + 1) - lag
+    """X*[t - lag] over the sample, (nobs, q), for the names `rows`.
+
+    The restricted regressors are dated t at every lag, as they are in the model.
+    """
+    now = np.arange(spec.first, spec.last + 1)
+    t = now - lag
     known = {name: terms.power(n, t) for n, name in enumerate(terms.POWER_NAMES)}
     known |= {name: values for name, _, values in terms.breaks(spec, t)}
-    for names, values in (spec.variables, spec.exogenous, spec.restricted_regressors):
-        known |= dict(zip(names, values[t].T, strict=True))
+    dated = (spec.variables, t), (spec.exogenous, t), (spec.restricted_regressors, now)
+    for (names, values), dates in dated:
+        known |= dict(zip(names, values[dates].T, strict=True))
     return np.column_stack([known[name] for name in rows])
 
 
@@ -71,7 +75,7 @@ def split(system: System, rows: tuple[str, ...], matrices: Mapping[str, Array]) 
     needs = complement(scale * tau[:m]).T @ (scale * psi[:m]) / lengths
     _, values, axes = np.linalg.svd(needs)
     count = int((values > _NEEDED * values.max(initial=1.0)).sum())
-    polynomial = leading_rows(axes[:count].T, _WEIGHTY) if count else []
+    polynomial = leading_rows(axes[:count].T) if count else []
     direct = [j for j in range(r) if j not in polynomial]
     mix = np.eye(r)[:, direct]
     if count:

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cointvar._design import regressors
-from cointvar._design.regressors import Column, Design
+from cointvar._design.regressors import Column
 from cointvar._design.specification import Specification
 from cointvar._estimation.estimates import Estimates, companion_roots
 from cointvar._linalg.arrays import Array
@@ -65,7 +65,8 @@ class System:
 
     def drivers(self, spec: Specification) -> tuple[list[Column], Array]:
         """The columns of D, and their values over the sample of `spec`: (nobs, columns)."""
-        return _drivers(regressors.build(spec, self.order))
+        columns = [c for c in regressors.build(spec, self.order).columns if c.values is not None]
+        return columns, np.array([c.values for c in columns]).reshape(-1, spec.nobs).T
 
     def forcing(self, spec: Specification) -> Array:
         """``effects D[t]`` over the sample of `spec`: (nobs, p)."""
@@ -76,8 +77,3 @@ class System:
         path, lags = spec.path, spec.lags
         lagged = sum(path[lags - i : -i] @ a.T for i, a in enumerate(self.var_coefs, 1))
         return path[lags:] - lagged - self.forcing(spec)
-
-
-def _drivers(design: Design) -> tuple[list[Column], Array]:
-    columns = [c for c in design.columns if c.values is not None]
-    return columns, np.array([c.values for c in columns]).reshape(-1, design.spec.nobs).T

@@ -12,8 +12,8 @@ from cointvar._errors import CointvarError, counted, listing, suggestion
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._linalg.subspaces import coordinates, flat, leading_rows, project, triangular_factor
 
-# As for a fit's alpha2, so that the two agree.
-_WEIGHTY, _PRESENT = 0.3, 1e-7
+# Shocks with less weight than this in the trends cannot be normalised on.
+_PRESENT = 1e-7
 # The step of a central difference, in standard errors; and the shares that are only rounding.
 _STEP, _STILL, _ROUNDING = 1e-4, 1e-7, 1e-12
 # In standard errors.
@@ -141,7 +141,7 @@ class Trends:
 def _leading(basis: Array, names: Sequence[str], normalize: object) -> list[int]:
     count = basis.shape[1]
     if normalize is None:
-        return leading_rows(basis, _WEIGHTY) if count else []
+        return leading_rows(basis) if count else []
     chosen = [normalize] if isinstance(normalize, str) else normalize
     if not isinstance(chosen, Sequence) or len(chosen) != count:
         raise CointvarError(

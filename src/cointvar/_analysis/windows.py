@@ -7,6 +7,7 @@ import numpy as np
 
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
+from cointvar._design.terms import POWER_NAMES
 from cointvar._linalg.arrays import Array, Flags, Integers
 from cointvar._linalg.subspaces import triangular_factor
 
@@ -77,7 +78,7 @@ def _precedence(design: Design, j: int) -> int:
     column = design.columns[j]
     if column.kind == "variable":
         return 3
-    if j < len(design.z3) or (column.kind == "term" and column.source in ("const", "trend")):
+    if j < len(design.z3) or (column.kind == "term" and column.source in POWER_NAMES):
         return 0
     return 1 if column.kind == "term" else 2
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import flat, ridged
+from cointvar._linalg.subspaces import flat, log_determinant, ridged
 
 
 def relative(c: Array, moves: Array) -> tuple[Array, Array, Array]:
@@ -22,8 +22,7 @@ def relative(c: Array, moves: Array) -> tuple[Array, Array, Array]:
     r = ridged(r)
     steps = moves @ np.linalg.inv(r)[:, None]
     inside = q.mT[:, None] @ steps
-    value = 2 * np.log(np.abs(r.diagonal(0, 1, 2))).sum(axis=1)
-    return value, inside, steps - q[:, None] @ inside
+    return log_determinant(r), inside, steps - q[:, None] @ inside
 
 
 def derivatives(inside: Array, outside: Array) -> tuple[Array, Array]:

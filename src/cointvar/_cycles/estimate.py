@@ -8,7 +8,7 @@ import numpy as np
 from cointvar._cycles.cofeatures import Problem
 from cointvar._cycles.hypotheses import Linear
 from cointvar._cycles.normalisation import normalised
-from cointvar._cycles.relations import WEIGHTY, solved_for_leading
+from cointvar._cycles.relations import solved_for_leading
 from cointvar._cycles.restricted import Restricted
 from cointvar._errors import CointvarError
 from cointvar._estimation.search import Found
@@ -74,7 +74,7 @@ class Estimate:
         """The equations that stand for the cycles, and the paper's varphi (p, rank) for those."""
         sizes = self.problem.sizes[: self.problem.p]
         varphi = scaled_complement(self.b[: self.problem.p], sizes)
-        return leading_rows(varphi / sizes[:, None], WEIGHTY), solved_for_leading(varphi, 1 / sizes)
+        return leading_rows(varphi / sizes[:, None]), solved_for_leading(varphi, 1 / sizes)
 
     @property
     def cycles(self) -> Array:

@@ -16,8 +16,8 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from cointvar._analysis.relations import extended
 from cointvar._cycles.relations import Relations
-from cointvar._design import terms
 from cointvar._design.regressors import DIFFERENCE_WEIGHTS, Column, Design
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._linalg.subspaces import coordinates, triangular_factor
@@ -158,24 +158,10 @@ def observed(design: Design) -> tuple[Array, list[Regressor]]:
     As in the paper (footnote 4), the constant of an I(2) model with linear trends is free; so are
     the steps of its broken trends.
     """
-    spec = design.spec
-    t = np.arange(spec.first, spec.last + 1)
-
-    def rows_at(lag: int) -> Array:
-        rows = {name: terms.power(n, t - lag) for n, name in enumerate(terms.POWER_NAMES)}
-        rows |= {name: values for name, _, values in terms.breaks(spec, t - lag)}
-        dated = (
-            (spec.variables, t - lag),
-            (spec.exogenous, t - lag),
-            (spec.restricted_regressors, t),
-        )
-        for (names, values), dates in dated:
-            rows |= dict(zip(names, values[dates].T, strict=True))
-        return np.column_stack([rows[name] for name in design.rows])
-
+    levels = [extended(design.spec, design.rows, lag) for lag in range(design.spec.lags + 1)]
     free = [
         Regressor("const" if c.source == "trend" and c.difference else c.name, "phi", c.values)
         for c in design.z1 + design.z3
         if c.values is not None and c.kind != "exogenous"
     ]
-    return np.stack([rows_at(lag) for lag in range(spec.lags + 1)]), free
+    return np.stack(levels), free

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointvar._cycles.relations import WEIGHTY, independent, solved_for_leading
+from cointvar._cycles.relations import independent, solved_for_leading
 from cointvar._errors import CointvarError
 from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import complement, flat, leading_rows
+from cointvar._linalg.subspaces import WEIGHTY, complement, flat, leading_rows
 from cointvar._restrictions.elimination import solutions
 
 _ZERO = 1e-9
@@ -137,7 +137,7 @@ def normalised(
 def _identity_block(b: Array, sizes: Array) -> Normalised:
     """The same with no restrictions, in one step however many vectors there are."""
     fixed = np.zeros(b.shape, bool)
-    fixed[leading_rows(b[: len(sizes)] * sizes[:, None], WEIGHTY)] = True
+    fixed[leading_rows(b[: len(sizes)] * sizes[:, None])] = True
     b, entries = solved_for_leading(b, sizes), np.eye(b.size)
     rows = np.column_stack([entries, b.ravel()])[fixed.ravel()]
     return Normalised(b, entries[~fixed.ravel()].reshape(-1, *b.shape), rows)

@@ -15,8 +15,6 @@ import numpy as np
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._linalg.subspaces import coordinates, leading_rows, project, scaled_complement
 
-# A vector is solved for the first variable with this share of the weight of the heaviest.
-WEIGHTY = 0.3
 _CLOSE, _SINGULAR = 1e-4, 1e-10
 
 
@@ -81,7 +79,7 @@ def solved_for_leading(basis: Array, sizes: Array) -> Array:
     """`basis` (q, k) with an identity matrix in the first of p rows that weigh in it."""
     standard = basis[: len(sizes)] * sizes[:, None]
     # With vectors of like lengths, a rounding error in a long one cannot pass for a pivot.
-    rows, basis = leading_rows(standard, WEIGHTY), basis / np.linalg.norm(standard, axis=0)
+    rows, basis = leading_rows(standard), basis / np.linalg.norm(standard, axis=0)
     solved = np.linalg.solve((basis[rows] * sizes[rows, None]).T, basis.T).T * sizes[rows]
     solved[rows] = np.eye(len(rows))
     return solved

@@ -5,6 +5,9 @@ import scipy
 
 from cointvar._linalg.arrays import Array
 
+# A vector is solved for the first variable with this share of the weight of the heaviest.
+WEIGHTY = 0.3
+
 
 def complement(a: Array) -> Array:
     """An orthonormal basis (..., n, n - k) of the directions orthogonal to `a` (..., n, k)."""
@@ -36,7 +39,7 @@ def project(y: Array, x: Array) -> Array:
     return basis @ (basis.T @ y)
 
 
-def leading_rows(a: Array, share: float) -> list[int]:
+def leading_rows(a: Array, share: float = WEIGHTY) -> list[int]:
     """As many independent rows of `a` (n, k) as it has columns, the earliest that will do.
 
     A row is passed over if it adds less than `share` of what the best one would add.
@@ -59,6 +62,11 @@ def side_by_side(*blocks: Array) -> Array:
 def triangular_factor(a: Array) -> Array:
     """R in a = QR: the same cross products as `a` (..., n, k), in k rows."""
     return np.asarray(np.linalg.qr(a, mode="r"))
+
+
+def log_determinant(triangle: Array) -> Array:
+    """log|R'R| for the triangular R (..., k, k)."""
+    return 2 * np.log(np.abs(triangle.diagonal(0, -2, -1))).sum(axis=-1)
 
 
 def flat(matrices: Array) -> Array:
