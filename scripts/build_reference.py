@@ -27,7 +27,7 @@ in a notebook. `scripts/build_reference.py` writes this page.
 
 def sentence(text: str | None) -> str:
     first = " ".join(inspect.cleandoc(text or "").split("\n\n")[0].split())
-    return first.replace("``", "`").replace("|", r"\|")
+    return first.replace("``", "`").replace(r"\[", "[")
 
 
 def call(name: str, function: object) -> str:
@@ -77,7 +77,7 @@ def commands() -> Iterator[str]:
     for name, command in get_command(app).commands.items():
         yield f"\n### cointvar {name}\n\n{sentence(command.help)}\n"
         known = []
-        for option in command.params:
+        for option in (o for o in command.params if not getattr(o, "hidden", False)):
             flag = option.opts[0] if option.opts[0].startswith("-") else option.name.upper()
             usual = option.default is not None and option.default is not False
             line = f"- `{flag}`: {sentence(option.help)}" + f" Default: {option.default}." * usual

@@ -39,11 +39,3 @@ def responses(var_coefs: Array, steps: int, difference: int = 0) -> Array:
     paths = propagate(var_coefs[..., None, :, :, :], np.zeros((lags, p)), impulses)
     with np.errstate(over="ignore", invalid="ignore"):
         return np.moveaxis(np.diff(paths[..., lags:, :], difference, axis=-2), -3, -1)
-
-
-def companion(var_coefs: Array) -> Array:
-    """The matrix (lags p, lags p) that takes (X[t-1], X[t-2], ...) one period on."""
-    lags, p, _ = var_coefs.shape
-    matrix = np.eye(lags * p, k=-p)
-    matrix[:p] = np.hstack(list(var_coefs))
-    return matrix

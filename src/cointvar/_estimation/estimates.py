@@ -102,13 +102,18 @@ def levels_var(design: Design, coefficients: Array) -> Array:
     return polynomial[..., 1:, :, :]
 
 
+def companion(var_coefs: Array) -> Array:
+    """The matrix (lags p, lags p) that takes (X[t-1], X[t-2], ...) one period on."""
+    lags, p, _ = var_coefs.shape
+    matrix = np.eye(lags * p, k=-p)
+    matrix[:p] = np.hstack(list(var_coefs))
+    return matrix
+
+
 def companion_roots(var_coefs: Array, omega: Array, unit_roots: int) -> NDArray[np.complex128]:
     """Largest first, with the `unit_roots` nearest to one exactly one."""
-    lags, p, _ = var_coefs.shape
     scale = np.sqrt(omega.diagonal())
-    companion = np.eye(lags * p, k=-p)
-    companion[:p] = np.hstack(list(var_coefs * scale / scale[:, None]))
-    roots = np.linalg.eigvals(companion).astype(complex)
+    roots = np.linalg.eigvals(companion(var_coefs * scale / scale[:, None])).astype(complex)
     # Rounding splits a double root by the square root of its own size.
     roots[np.argsort(np.abs(roots - 1))[:unit_roots]] = 1.0
     return roots[np.lexsort((-roots.imag, -np.abs(roots)))]

@@ -69,7 +69,7 @@ class CofeatureFit(EstimatedSystem):
     @property
     def cycles(self) -> pd.DataFrame:
         """The common cycles, dated: (nobs, rank). Each is the part of one equation that the
-        restricted regressors predict, beyond what the free ones do."""
+        tested regressors predict, beyond what the free ones do."""
         names = self.loadings.columns
         return self._equilibria.dated(self._estimate.cycles, names)
 

@@ -55,7 +55,7 @@ def translate(fitted: Fitted) -> Translation:
     loadings, sizes = fitted.matrices["tau_perp"], fitted.units.shocks
 
     origin, basis, _ = _affine(rows)
-    c_perp: Array = np.eye(p)[:, leading_rows(loadings / sizes[:, None], 0.3)]
+    c_perp: Array = np.eye(p)[:, leading_rows(loadings / sizes[:, None])]
     normalised = None if fitted.hypothesis.function else _normalisation(rows, fitted, c_perp)
     if normalised:
         c_perp, (origin, basis, free) = normalised
@@ -130,7 +130,7 @@ def _normalisation(
         # Rows in which the restricted vectors are fixed keep the hypothesis linear.
         still = ~np.any([spans[j][1:].any(axis=0) for j in closed], axis=0)
         weighty = rest / fitted.units.shocks[:, None] * np.where(still, 1.0, 1e-6)[:, None]
-        c_perp[:, open_] = np.eye(p)[:, leading_rows(weighty, 0.3)]
+        c_perp[:, open_] = np.eye(p)[:, leading_rows(weighty)]
         # Clear these in the restricted vectors' rows, where those are fixed.
         fixed = origin.reshape(s2, p)[closed]
         c_perp[:, open_] -= c_perp[:, closed] @ fixed @ c_perp[:, open_]

@@ -7,13 +7,19 @@ import numpy as np
 
 from cointvar._errors import CointvarError, listing, suggestion
 from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import coordinates, leading_rows, project, scaled_complement
+from cointvar._linalg.subspaces import (
+    WEIGHTY,
+    coordinates,
+    leading_rows,
+    project,
+    scaled_complement,
+)
 from cointvar._restrictions.hypothesis import Hypothesis
 from cointvar._restrictions.symmetry import Symmetry
 
 # A relation is solved for the first variables unless they are absent from it, so that its form
 # can be foreseen. The other vectors are solved for variables that weigh in them, to be readable.
-_PRESENT, _WEIGHTY = 1e-7, 0.3
+_PRESENT = 1e-7
 _ROUNDING = 1e-12
 
 
@@ -97,9 +103,8 @@ class Presentation:
         # A restricted constant or a shift has no part in this: it has no column in z1.
         beta1 = x[layout.index["beta1"][rows]]
         if "beta1" in self.free:
-            beta1 = self._normalised("beta1", beta1 - project(beta1, beta[rows]), sizes, _WEIGHTY)[
-                0
-            ]
+            beta1 = beta1 - project(beta1, beta[rows])
+            beta1 = self._normalised("beta1", beta1, sizes, WEIGHTY)[0]
         if self.hypothesis:
             beta1[: layout.p] = cleaned(beta1[: layout.p], sizes)
         tau = np.hstack([beta[rows], beta1])
@@ -128,16 +133,16 @@ class Presentation:
             "beta1": layout.spread(beta1, rows),
             "tau_perp": self._loadings(x, sizes),
             "alpha1": alpha1,
-            "alpha2": cleaned(self._normalised("alpha2", alpha2, sizes, _WEIGHTY)[0], sizes),
+            "alpha2": cleaned(self._normalised("alpha2", alpha2, sizes, WEIGHTY)[0], sizes),
         }
 
     def _loadings(self, x: Array, sizes: Array) -> Array:
         """Loadings without restrictions are zero where the others are normalised."""
         layout, loadings = self.layout, x[self.layout.index["tau_perp"]]
         given = [] if "tau_perp" in self.free else self.hypothesis.loaded
-        rows = self._leading("loaded", loadings[:, given], 1 / sizes, _WEIGHTY)
+        rows = self._leading("loaded", loadings[:, given], 1 / sizes, WEIGHTY)
         taken = np.hstack([x[layout.tau[: layout.p]], np.eye(layout.p)[:, rows]])
-        rest = self._normalised("tau_perp", scaled_complement(taken, sizes), 1 / sizes, _WEIGHTY)[0]
+        rest = self._normalised("tau_perp", scaled_complement(taken, sizes), 1 / sizes, WEIGHTY)[0]
         loadings[:, [j for j in range(layout.s2) if j not in given]] = cleaned(rest, 1 / sizes)
         return loadings
 
@@ -153,7 +158,7 @@ class Presentation:
             else:
                 vector = x[self.layout.index[family][:, [j]]]
                 weights = 1 / sizes if family == "tau_perp" else sizes
-                share = _PRESENT if family == "beta" else _WEIGHTY
+                share = _PRESENT if family == "beta" else WEIGHTY
                 [row] = self._leading((family, j), vector, weights, share)
                 scale = vector[row, 0]
             x[group.direct] /= scale
