@@ -14,7 +14,7 @@ from cointvar._design.compression import compress
 from cointvar._design.regressors import Design
 from cointvar._design.terms import POWER_NAMES
 from cointvar._estimation.estimates import Estimates, levels_var
-from cointvar._estimation.resampling import Source, response
+from cointvar._estimation.resampling import Source, propagate
 from cointvar._inference import workers
 from cointvar._inference.bootstrap import Replications, draw_shocks
 from cointvar._linalg.arrays import Array, Integers
@@ -144,7 +144,8 @@ def _batch(
         if r is not None:
             var_coefs, residuals = _refitted(design, r, columns)
             shocks = np.concatenate([draw_shocks(own, resample, rng, 1) for own in residuals])
-            again = levels + response(var_coefs, shocks - residuals)
+            rest = np.zeros(var_coefs.shape[1:3])
+            again = levels + propagate(var_coefs, rest, shocks - residuals)
             values[1] = path(design.matrix(again)).max(axis=1)
     return values
 

@@ -10,11 +10,11 @@ from dataclasses import replace
 import numpy as np
 
 from cointvar._analysis import continuation
-from cointvar._analysis.paths import propagate
 from cointvar._analysis.system import System
 from cointvar._design.terms import POWER_NAMES
 from cointvar._errors import CointvarError
 from cointvar._estimation.estimates import companion
+from cointvar._estimation.resampling import propagate
 from cointvar._linalg.arrays import Array
 
 _ACCURACY = 1e-6

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 
 from cointvar._analysis import continuation
-from cointvar._analysis.paths import propagate, responses
+from cointvar._analysis.paths import responses
 from cointvar._analysis.system import System
 from cointvar._design import dates, span
 from cointvar._design.specification import Specification
 from cointvar._errors import CointvarError, counted
+from cointvar._estimation.resampling import propagate
 from cointvar._linalg.arrays import Array
 
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from cointvar._analysis import continuation
-from cointvar._analysis.paths import propagate
 from cointvar._analysis.system import System
 from cointvar._design.frames import as_frame
 from cointvar._errors import CointvarError, listing, require_choice, require_integer
+from cointvar._estimation.resampling import propagate
 from cointvar._inference.bootstrap import RESAMPLES, draw_shocks
 from cointvar._linalg.arrays import Array
 

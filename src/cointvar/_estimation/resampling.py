@@ -28,20 +28,33 @@ class Source:
 
     def paths(self, shocks: Array) -> Array:
         """The variables, (n, lags + nobs, p), under `shocks` (n, nobs, p)."""
-        return self.design.spec.path + response(self.var_coefs, shocks - self.residuals)
+        rest = np.zeros(self.var_coefs.shape[:2])
+        return self.design.spec.path + propagate(self.var_coefs, rest, shocks - self.residuals)
 
 
-def response(var_coefs: Array, impulses: Array) -> Array:
-    """The path from rest, (n, lags + nobs, p), under `impulses` (n, nobs, p).
+def propagate(var_coefs: Array, initial: Array, inputs: Array) -> Array:
+    """X[t] = sum of var_coefs[i] X[t-1-i] + inputs[t], after the `initial` values.
 
-    `var_coefs` is one VAR, or a batch with one for each sample.
+    Parameters
+    ----------
+    var_coefs : (..., lags, p, p)
+    initial : (..., lags, p)
+        The earliest first.
+    inputs : (..., n, p)
+
+    Returns
+    -------
+    (..., lags + n, p), with the initial values. An explosive path may overflow.
     """
-    (n, nobs, p), lags = impulses.shape, var_coefs.shape[-3]
-    path = np.concatenate([np.zeros((n, lags, p)), impulses], axis=1)
-    stacked = var_coefs[..., ::-1, :, :].mT.reshape(-1, lags * p, p)
-    for t in range(nobs):
-        past = path[:, t : t + lags].reshape(len(stacked), -1, lags * p)
-        path[:, lags + t] += (past @ stacked).reshape(n, p)
+    lags, p, n = var_coefs.shape[-3], *inputs.shape[:-3:-1]
+    batch = np.broadcast_shapes(var_coefs.shape[:-3], initial.shape[:-2], inputs.shape[:-2])
+    path = np.empty((*batch, lags + n, p))
+    path[..., :lags, :], path[..., lags:, :] = initial, inputs
+    stacked = var_coefs[..., ::-1, :, :].mT.reshape(*var_coefs.shape[:-3], lags * p, p)
+    line = path.reshape(*batch, 1, (lags + n) * p)
+    with np.errstate(over="ignore", invalid="ignore"):
+        for now in range(lags * p, (lags + n) * p, p):
+            line[..., now : now + p] += line[..., now - lags * p : now] @ stacked
     return path
 
 
