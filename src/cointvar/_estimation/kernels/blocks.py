@@ -27,9 +27,10 @@ from cointvar._linalg.arrays import Array
 
 Block: TypeAlias = Any
 
-# The address is in bytes, and so are the steps to the next row and the next column.
-_FIELDS = ("address", "rows", "columns", "down", "across")
-_ENTRY = 8 * WIDTH
+# The steps to the next row and the next column are counted in floats. `first` must stay a pointer,
+# moved by `gep` alone: LLVM tells what an access may touch from the pointer it derives from.
+_SIZES = ("rows", "columns", "down", "across")
+_MEMBERS = [("first", types.CPointer(types.float64)), *((size, types.intp) for size in _SIZES)]
 _CACHE_LINE = 64
 
 
@@ -38,11 +39,9 @@ class _BlockType(types.Type):
 
 
 _block_type = _BlockType("cointvar.Block")
-register_model(_BlockType)(
-    lambda manager, kind: models.StructModel(manager, kind, [(f, types.intp) for f in _FIELDS])
-)
-for _field in _FIELDS:
-    make_attribute_wrapper(_BlockType, _field, _field)
+register_model(_BlockType)(lambda manager, kind: models.StructModel(manager, kind, _MEMBERS))
+for _size in _SIZES:
+    make_attribute_wrapper(_BlockType, _size, _size)
 
 
 def workspace(entries: int) -> Array:
@@ -52,20 +51,29 @@ def workspace(entries: int) -> Array:
 
 
 @intrinsic
-def _block(_: Any, address: Any, rows: Any, columns: Any, down: Any, across: Any) -> Any:
+def _block(_: Any, base: Any, offset: Any, rows: Any, columns: Any, down: Any, across: Any) -> Any:
+    """The block that begins `offset` floats into `base`, which is a block or a `workspace`."""
+    if base not in (_block_type, types.float64[::1]):
+        return None
+
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        if base == _block_type:
+            first = builder.extract_value(values[0], 0)
+        else:
+            first = context.make_array(base)(context, builder, values[0]).data
         block = context.get_value_type(_block_type)(None)
-        for position, value in enumerate(values):
+        # Not "inbounds": an empty view may begin beyond the end of the workspace.
+        for position, value in enumerate((builder.gep(first, [values[1]]), *values[2:])):
             block = builder.insert_value(block, value, position)
         return block
 
-    return _block_type(*[types.intp] * len(_FIELDS)), lower
+    return _block_type(base, types.intp, *[types.intp] * len(_SIZES)), lower
 
 
 @register_jitable
 def scratch_of(memory: Array) -> Block:
     """All of a `workspace`, as the one row from which blocks are carved."""
-    return _block(memory.ctypes.data, 1, len(memory) // WIDTH, 0, _ENTRY)
+    return _block(memory, 0, 1, len(memory) // WIDTH, 0, WIDTH)
 
 
 @register_jitable
@@ -74,14 +82,14 @@ def carve(scratch: Block, rows: int, columns: int) -> tuple[Block, Block]:
     size = rows * columns
     if size > scratch.columns:
         raise MemoryError("a kernel's workspace is too small")
-    rest = _block(scratch.address + size * _ENTRY, 1, scratch.columns - size, 0, _ENTRY)
-    return _block(scratch.address, rows, columns, columns * _ENTRY, _ENTRY), rest
+    rest = _block(scratch, size * WIDTH, 1, scratch.columns - size, 0, WIDTH)
+    return _block(scratch, 0, rows, columns, columns * WIDTH, WIDTH), rest
 
 
 @overload_attribute(_BlockType, "T")
 def _transpose(a: Any) -> Any:
     def transpose(a: Any) -> Any:
-        return _block(a.address, a.columns, a.rows, a.across, a.down)
+        return _block(a, 0, a.columns, a.rows, a.across, a.down)
 
     return transpose
 
@@ -93,7 +101,8 @@ def _view(a: Any, index: Any) -> Any:
         def view(a: Any, index: Any) -> Any:
             rows, columns = index
             return _block(
-                a.address + rows.start * a.down + columns.start * a.across,
+                a,
+                rows.start * a.down + columns.start * a.across,
                 min(rows.stop, a.rows) - rows.start,
                 min(columns.stop, a.columns) - columns.start,
                 a.down,
@@ -112,10 +121,10 @@ def _entry_type(a: Any, index: Any) -> Any:
 
 def _pointer(builder: Any, values: Any, parts: int) -> Any:
     block, index = values[:2]
-    address, _, _, down, across = (builder.extract_value(block, i) for i in range(len(_FIELDS)))
-    for position, step in enumerate((down, across, down.type(8))[:parts]):
-        address = builder.add(address, builder.mul(builder.extract_value(index, position), step))
-    return builder.inttoptr(address, (VECTOR if parts == 2 else VECTOR.element).as_pointer())
+    pointer, _, _, down, across = (builder.extract_value(block, i) for i in range(len(_MEMBERS)))
+    for position, step in enumerate((down, across, down.type(1))[:parts]):
+        pointer = builder.gep(pointer, [builder.mul(builder.extract_value(index, position), step)])
+    return builder.bitcast(pointer, VECTOR.as_pointer()) if parts == 2 else pointer
 
 
 type_callable(operator.getitem)(lambda _: _entry_type)
