@@ -1,8 +1,9 @@
 """A matrix type for kernels: a strided view whose entries are lanes.
 
 ``a[i, j]`` is an entry, ``a[i, j, k]`` its lane k, ``a[i:j, k:l]`` a view and ``a.T`` the
-transpose. A block owns no memory, so passing one counts no references. All are carved from one
-array, which Python allocates and keeps alive during the call.
+transpose. No index may be negative, and none is checked. A block owns no memory, so passing one
+counts no references. All are carved from one array, which must be an argument of the kernel:
+numba would free an array made inside it while its blocks were still in use.
 """
 
 import operator
@@ -94,9 +95,13 @@ def _transpose(a: Any) -> Any:
     return transpose
 
 
+def _is_range(part: Any) -> bool:
+    return isinstance(part, types.SliceType) and not part.has_step
+
+
 @overload(operator.getitem)
 def _view(a: Any, index: Any) -> Any:
-    if a == _block_type and all(isinstance(part, types.SliceType) for part in index):
+    if a == _block_type and all(_is_range(part) for part in index):
 
         def view(a: Any, index: Any) -> Any:
             rows, columns = index
@@ -142,6 +147,9 @@ def _load(context: Any, builder: Any, signature: Any, values: Any) -> Any:
 @lower_builtin(operator.setitem, _BlockType, types.BaseTuple, types.Any)
 def _store(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     _, index, kind = signature.args
-    value = widen(context, builder, kind, values[2]) if len(index) == 2 else values[2]
+    if len(index) == 2:
+        value = widen(context, builder, kind, values[2])
+    else:
+        value = context.cast(builder, values[2], kind, types.float64)
     builder.store(value, _pointer(builder, values, len(index)), align=8)
     return context.get_dummy_value()

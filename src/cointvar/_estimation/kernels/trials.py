@@ -1,0 +1,107 @@
+"""For each kernel, a small problem and the test of its answer by the NumPy routines."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from cointvar._design.compression import compress
+from cointvar._design.regressors import build
+from cointvar._design.specification import Series, Specification
+from cointvar._estimation import derivatives, resampling
+from cointvar._estimation.incidence import ConstrainedMinimiser, Incidence
+from cointvar._estimation.newton import Ends, Minimiser
+from cointvar._estimation.profile import Chart, Profile, whiten
+from cointvar._estimation.resampling import Source
+from cointvar._estimation.two_step import TwoStep
+from cointvar._linalg.arrays import Array, Flags, Integers
+
+# More problems than there are lanes, and more dates than are folded at a time.
+_COUNT, _NOBS = 19, 60
+_P, _LAGS, _R, _S = 4, 2, 2, 1
+_TOLERANCE = 1e-9
+
+
+def factors(kernel: Callable[[Source, Array], Array]) -> bool:
+    """Whether it gives NumPy's triangular factors, whose rows have no fixed sign."""
+    source, shocks = _model("restricted_trend")
+    found, right = kernel(source, shocks), resampling.factors(source, shocks)
+    sizes = np.linalg.norm(right, axis=1, keepdims=True)
+    signs = np.sign(found.diagonal(0, 1, 2) * right.diagonal(0, 1, 2))[:, :, None]
+    return bool((np.abs(signs * found - right) <= _TOLERANCE * sizes).all())
+
+
+def minimise(kernel: Minimiser) -> bool:
+    """Whether every start ends at a minimum of NumPy's profile, in both kinds of chart."""
+    for deterministic in ("restricted_trend", "constant"):
+        profile, chart, starts, samples = _search(deterministic)
+        ends = kernel(profile, chart, starts, samples)
+        if not _at_minima(profile.take(samples), chart, ends, chart.coordinates[0] >= 0):
+            return False
+    return True
+
+
+def constrained(kernel: ConstrainedMinimiser) -> bool:
+    """The same, on condition that the last row of tau is zero."""
+    profile, chart, starts, samples = _search("restricted_trend")
+    (_, q, w), starts[:, -1] = starts.shape, 0.0
+    conditions = np.zeros((len(profile.a0), q, w * w))
+    conditions[:, -1] = np.eye(w).ravel()
+    # Each vector may take in the others, except that beta keeps to itself; then it is scaled.
+    pairs = [(i, j) for i in range(w) for j in range(_R if i < _R else w)]
+    shears = np.array(sorted(pairs, key=lambda pair: (pair[0], pair[0] == pair[1]))).T
+    ends = kernel(Incidence(profile, conditions, _R, _R, shears), starts, samples)
+    # With that row zero, the chart's last direction is the one that would change it.
+    free = chart.coordinates[0] < q - w - 1
+    obeyed = bool((np.abs(ends.point[:, -1]) <= _TOLERANCE).all())
+    return obeyed and _at_minima(profile.take(samples), chart, ends, free)
+
+
+def _at_minima(profile: Profile, chart: Chart, ends: Ends, free: Flags) -> bool:
+    """Whether the `ends` have NumPy's f, which no step in the `free` coordinates would lower."""
+    if not (ends.converged.all() and np.isfinite(ends.point).all()):
+        return False
+    value, gradient, hessian = derivatives.evaluate(profile, chart, *chart.frame(ends.point))
+    curvature, axes = np.linalg.eigh(hessian[:, free][:, :, free])
+    gain = ((gradient[:, None, free] @ axes)[:, 0] ** 2 / curvature).sum(axis=1)
+    same = np.abs(value - ends.value) <= _TOLERANCE
+    return bool((curvature > 0).all() and (same & (gain <= _TOLERANCE)).all())
+
+
+def _search(deterministic: str) -> tuple[Profile, Chart, Array, Integers]:
+    """Three samples, and starts scattered around their two-step estimates."""
+    source, shocks = _model(deterministic)
+    data = compress(source.design, resampling.factors(source, shocks[:3]))
+    profile, samples = whiten(data), np.arange(_COUNT) % 3
+    chart, tau = Chart.of(profile, _R, _S), TwoStep(data, profile, _R).tau(_S)[samples]
+    scatter = np.random.default_rng(1).standard_normal(tau.shape)
+    return profile, chart, chart.conform(np.linalg.qr(tau).Q + 0.1 * scatter), samples
+
+
+def _model(deterministic: str) -> tuple[Source, Array]:
+    """Two stationary series, an I(1) and an I(2) one, and shocks for new samples of them."""
+    rows, shocks = _LAGS + _NOBS, np.random.default_rng(0).standard_normal((1 + _COUNT, _NOBS, _P))
+    var_coefs = np.stack([np.diag([0.2, -0.3, 1.0, 2.0]), np.diag([0.0, 0.1, 0.0, -1.0])])
+    var_coefs[0, 2, :2] = 0.5, -0.4
+    path = resampling.propagate(var_coefs, np.zeros((_LAGS, _P)), shocks[0])
+    none = Series((), np.empty((rows, 0)))
+    spec = Specification(
+        index=pd.RangeIndex(rows),
+        variables=Series(tuple(f"x{i}" for i in range(_P)), path),
+        exogenous=none,
+        regressors=none,
+        restricted_regressors=none,
+        lags=_LAGS,
+        deterministic=deterministic,
+        first=_LAGS,
+        last=rows - 1,
+        earliest=0,
+        period=1,
+        seasons=np.zeros(rows, np.int64),
+        impulses=(),
+        transitory=(),
+        shifts=(),
+        trend_breaks=(),
+        notes=(),
+    )
+    return Source(build(spec, 2), var_coefs, shocks[0]), shocks[1:]
