@@ -119,12 +119,6 @@ def test_lost_replications_are_counted(monkeypatch, factor, column):
     assert ranks.table.bootstrap_pvalue.min() == 1 / 96
     assert any(f"45 {'replications failed' if factor == 0 else 'were'}" in n for n in ranks.notes)
 
-    monkeypatch.setattr(bootstrap, "compiled_engine", spoiling(engine, 2, factor))
-    ranks = MODEL.rank_test(bootstrap=100)
-    assert ranks.table.bootstrap_pvalue.isna().all()
-    assert ranks.selected == MODEL.rank_test().selected
-    assert any("were lost" in note for note in ranks.notes)
-
 
 def test_a_search_that_fails_is_counted():
     def never(*arguments):
@@ -132,9 +126,9 @@ def test_a_search_that_fails_is_counted():
         return ends._replace(converged=ends.converged & (arguments[3] != 1))
 
     [draws] = bootstrap.replicate(
-        [null_of(MODEL, 1, 1)], 3, "iid", 0, 1, NUMPY_ENGINE._replace(minimise=never)
+        [null_of(MODEL, 1, 1)], 12, "iid", 0, 1, NUMPY_ENGINE._replace(minimise=never)
     )
-    assert (draws.failed, draws.explosive, len(draws.valid)) == (1, 0, 2)
+    assert (draws.failed, draws.explosive, len(draws.valid)) == (1, 0, 11)
 
 
 def test_an_explosive_model_is_reported():

@@ -4,8 +4,10 @@ Each takes the design's columns in a batch of samples, (n, T, columns). A date i
 the last observation before the break.
 """
 
+import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,10 +15,12 @@ import numpy as np
 from cointvar._design.compression import compress
 from cointvar._design.regressors import Design
 from cointvar._design.terms import POWER_NAMES
+from cointvar._errors import CointvarWarning
 from cointvar._estimation.estimates import Estimates, levels_var
 from cointvar._estimation.resampling import Source, propagate
-from cointvar._inference import workers
-from cointvar._inference.bootstrap import Replications, draw_shocks
+from cointvar._inference.bootstrap import draw_shocks
+from cointvar._inference.engine import NUMPY_ENGINE, Engine
+from cointvar._inference.replications import Batch, Plan, Replications, collect
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._linalg.subspaces import ridged, side_by_side, triangular_factor
 from cointvar._restrictions.fitted import Fitted
@@ -119,11 +123,20 @@ def replicate(
     source = Source(estimates.design, estimates.var_coefs, estimates.residuals)
     size = _BATCH_NUMBERS / (estimates.design.observed.size * estimates.design.spec.p)
     draw = partial(_batch, source, path, resample, estimates.alpha.shape[1] if twice else None)
-    jobs = workers.batches(draw, replications, int(np.clip(size, 1, _BATCH)), [seed, 4])
-    first, second = np.hstack(workers.run(jobs, n_jobs, "Bootstrap"))
-    if (both := np.isfinite(first) & np.isfinite(second)).any():
-        first += _centre(first[both]) - _centre(second[both])
-    return Replications(first[:, None], np.zeros(len(first), bool))
+    plan = Plan(draw, replications, int(np.clip(size, 1, _BATCH)), [seed, 4])
+    [found] = collect([plan], NUMPY_ENGINE, n_jobs)
+    first, second, repeated = found.values.T
+    if (both := np.isfinite(first) & (repeated == 1)).any():
+        first = first + (_centre(first[both]) - _centre(second[both]))
+    if twice and found.usable and 2 * both.sum() < replications:
+        warnings.warn(
+            f"The second step of the double bootstrap succeeded in only {both.sum()} of the "
+            f"{replications} replications, so its correction is not reliable, and the p-value may "
+            "be too small. Look for explosive roots in the fitted model.",
+            CointvarWarning,
+            stacklevel=2,
+        )
+    return replace(found, values=first[:, None])
 
 
 def _centre(values: Array) -> float:
@@ -133,8 +146,18 @@ def _centre(values: Array) -> float:
 
 
 def _batch(
-    source: Source, path: Path, resample: str, r: int | None, rng: np.random.Generator, n: int
-) -> Array:
+    source: Source,
+    path: Path,
+    resample: str,
+    r: int | None,
+    _: Engine,
+    rng: np.random.Generator,
+    n: int,
+) -> Batch:
+    """Each sample's value, that of its second step, and 1 if it has one.
+
+    A sample without a second step is not lost, so that value is then 0 and not NaN.
+    """
     design, values = source.design, np.full((2, n), np.nan)
     # An explosive fit can overflow, or leave nothing but rounding; such replications are lost.
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
@@ -147,7 +170,10 @@ def _batch(
             rest = np.zeros(var_coefs.shape[1:3])
             again = levels + propagate(var_coefs, rest, shocks - residuals)
             values[1] = path(design.matrix(again)).max(axis=1)
-    return values
+    repeated = np.isfinite(values[1])
+    return np.column_stack([values[0], np.where(repeated, values[1], 0), repeated]), np.zeros(
+        n, bool
+    )
 
 
 def _refitted(design: Design, r: int, columns: Array) -> tuple[Array, Array]:

@@ -18,8 +18,9 @@ from cointvar._estimation.profile import Chart, whiten, whitened
 from cointvar._estimation.resampling import Source
 from cointvar._estimation.two_step import TwoStep
 from cointvar._inference import bootstrap, workers
-from cointvar._inference.bootstrap import Engine, Replications
+from cointvar._inference.engine import Engine
 from cointvar._inference.likelihood_ratio import Solved, unrestricted
+from cointvar._inference.replications import Plan, Replications, collect
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._restrictions import maximum
 from cointvar._restrictions.fitted import estimates_at
@@ -60,20 +61,19 @@ def replicate(solved: Solved, request: Request, measure: Measure, width: int) ->
     kernels = found.design.order == 2 and request.replications >= _WORTH_KERNELS
     engine = bootstrap.compiled_engine() if kernels else bootstrap.NUMPY_ENGINE
     source = Source(found.design, found.var_coefs, found.residuals)
-    draw = partial(_batch, solved, source, request.resample, engine, measure, width)
+    draw = partial(_batch, solved, source, request.resample, measure, width)
     size = int(np.clip(_BATCH_NUMBERS / found.design.observed.size, 1, _BATCH))
-    jobs = workers.batches(draw, request.replications, size, [request.seed])
-    done = workers.run(jobs, request.n_jobs, "Bootstrap")
-    return Replications(*map(np.concatenate, zip(*done, strict=True)))
+    plan = Plan(draw, request.replications, size, [request.seed])
+    return collect([plan], engine, request.n_jobs)[0]
 
 
 def _batch(
     solved: Solved,
     source: Source,
     resample: str,
-    engine: Engine,
     measure: Measure,
     width: int,
+    engine: Engine,
     rng: np.random.Generator,
     n: int,
 ) -> tuple[Array, Flags]:

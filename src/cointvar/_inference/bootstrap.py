@@ -1,7 +1,6 @@
 """The residual bootstrap from a fitted null model (Cavaliere, Rahbek and Taylor 2012, 2014)."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -9,11 +8,14 @@ import numpy as np
 
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
-from cointvar._estimation import newton, resampling
 from cointvar._estimation.estimates import Estimates
-from cointvar._estimation.incidence import ConstrainedMinimiser
 from cointvar._estimation.resampling import Source
-from cointvar._inference import workers
+from cointvar._inference.engine import NUMPY_ENGINE as NUMPY_ENGINE
+from cointvar._inference.engine import Engine as Engine
+from cointvar._inference.engine import compiled_engine as compiled_engine
+from cointvar._inference.replications import MOST_LOST as MOST_LOST
+from cointvar._inference.replications import Plan, collect
+from cointvar._inference.replications import Replications as Replications
 from cointvar._linalg.arrays import Array, Flags
 
 Resample = Literal["iid", "wild"]
@@ -24,28 +26,9 @@ RESAMPLES = ("iid", "wild")
 _EXPLODED = 1e3
 # A column with less than this share left, given those before it, is lost in rounding.
 _SINGULAR = 1e-13
-# With more than this share of the replications lost, the rest are no fair sample.
-MOST_LOST = 0.1
 # A batch is kept short, so that Ctrl-C is prompt, and small, so that memory is flat.
 _BATCH, _BATCH_WORK, _BATCH_NUMBERS, _LANES = 256, 2e9, 4e6, 16
 
-
-class Engine(NamedTuple):
-    """The routines in which a bootstrap spends its time. The last has no twin in NumPy."""
-
-    factors: Callable[[Source, Array], Array]
-    minimise: newton.Minimiser
-    constrained: ConstrainedMinimiser | None = None
-
-
-def compiled_engine() -> Engine:
-    """The kernels, which compile on their first call."""
-    from cointvar._estimation.kernels import incidence, newton, resampling
-
-    return Engine(resampling.factors, newton.minimise, incidence.minimise)
-
-
-NUMPY_ENGINE = Engine(resampling.factors, newton.minimise)
 
 # From a batch of n samples to their statistics (n, k), NaN where they could not be computed.
 Statistics = Callable[[Compressed, np.random.Generator, Engine], Array]
@@ -71,48 +54,6 @@ class Null(NamedTuple):
     work: float
 
 
-@dataclass(frozen=True, eq=False)
-class Replications:
-    """The bootstrap statistics of one hypothesis.
-
-    Attributes
-    ----------
-    values : (replications, width)
-        NaN in the replications that failed or exploded.
-    exploded : (replications,)
-    """
-
-    values: Array
-    exploded: Flags
-
-    @property
-    def valid(self) -> Array:
-        return self.values[np.isfinite(self.values).all(axis=1)]
-
-    @property
-    def explosive(self) -> int:
-        return int(self.exploded.sum())
-
-    @property
-    def failed(self) -> int:
-        return len(self.values) - len(self.valid) - self.explosive
-
-    @property
-    def usable(self) -> bool:
-        return len(self.valid) >= (1 - MOST_LOST) * len(self.values)
-
-    def pvalue(self, observed: float, which: int = 0) -> float:
-        """The data count as one more replication, so that it is never zero."""
-        if not self.usable or np.isnan(observed):
-            return np.nan
-        return (1 + int((self.valid[:, which] >= observed).sum())) / (1 + len(self.valid))
-
-    def critical_value(self, level: float, which: int = 0) -> float:
-        """The value above which the p-value is at most `level`; NaN if none is."""
-        beyond = int(level * (1 + len(self.valid)) + 1e-9)
-        return float(np.sort(self.valid[:, which])[-beyond]) if self.usable and beyond else np.nan
-
-
 def replicate(
     nulls: Sequence[Null],
     replications: int,
@@ -122,15 +63,12 @@ def replicate(
     engine: Engine | None = None,
 ) -> list[Replications]:
     """Resample from each of `nulls`. The result does not depend on `n_jobs`."""
-    engine = engine or compiled_engine()
-    jobs = []
+    plans = []
     for null in nulls:
         source = Source(null.estimates.design, null.estimates.var_coefs, null.estimates.residuals)
-        draw = partial(_batch, source, null, resample, engine)
-        jobs.append(workers.batches(draw, replications, _batch_size(null), [seed, *null.key]))
-    done = iter(workers.run([job for some in jobs for job in some], n_jobs, "Bootstrap"))
-    batches = [[next(done) for _ in some] for some in jobs]
-    return [Replications(*map(np.concatenate, zip(*some, strict=True))) for some in batches]
+        draw = partial(_batch, source, null, resample)
+        plans.append(Plan(draw, replications, _batch_size(null), [seed, *null.key]))
+    return collect(plans, engine or compiled_engine(), n_jobs)
 
 
 def draw_shocks(residuals: Array, resample: str, rng: np.random.Generator, n: int) -> Array:

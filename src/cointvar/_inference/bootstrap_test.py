@@ -22,7 +22,8 @@ class BootstrapTest(HypothesisTest):
     Attributes
     ----------
     draws : Series
-        The statistic of each replication, from 1; NaN where it failed or was explosive.
+        The statistic of each replication, from 1; NaN where it failed or was explosive, and in
+        those that were not run because too many had been lost.
     """
 
     draws: pd.Series

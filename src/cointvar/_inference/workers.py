@@ -3,7 +3,7 @@
 import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from functools import partial
 from numbers import Integral
@@ -44,25 +44,51 @@ def require_jobs(n_jobs: object) -> int:
 
 
 def run(
-    jobs: Sequence[Callable[[], T]], n_jobs: int, description: str, prefer: str = "threads"
+    jobs: Sequence[Callable[[], T]],
+    n_jobs: int,
+    description: str,
+    prefer: str = "threads",
+    until: Callable[[T], bool] = lambda _: False,
 ) -> list[T]:
-    """The results of `jobs`, in order.
+    """The results of `jobs`, in order, up to and including the first for which `until` is true.
 
     The workers are those that it should `prefer`, unless ``joblib.parallel_config`` names another
     back end. Jobs should be short: Ctrl-C waits for those that have begun.
     """
+    results: list[T] = []
     if _IN_JOB.get():
         # Every worker is busy already.
-        return [job() for job in jobs]
+        for job in jobs:
+            results.append(job())
+            if until(results[-1]):
+                break
+        return results
     from joblib import Parallel, delayed
 
-    results = []
+    ended = threading.Event()
     parallel = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
     with _ONE_THREAD, _progress(description, len(jobs)) as advance:
-        for result in parallel(delayed(_work)(job) for job in jobs):
-            results.append(result)
-            advance()
+        stream = parallel(delayed(_work)(job) for job in jobs if not ended.is_set())
+        try:
+            for result in stream:
+                results.append(result)
+                advance()
+                if until(result):
+                    break
+        except Exception:
+            _finish(stream, ended)
+            raise
+        _finish(stream, ended)
     return results
+
+
+def _finish(stream: Iterator[object], ended: threading.Event) -> None:
+    """Hand out no more jobs, and wait for those that are out; joblib warns if they are dropped."""
+    ended.set()
+    # With one worker they would not have begun, so their errors do not count either.
+    with suppress(Exception):
+        for _ in stream:
+            pass
 
 
 def _work(job: Callable[[], T]) -> T:
