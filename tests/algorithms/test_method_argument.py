@@ -102,7 +102,8 @@ def test_the_bootstrap_of_restrictions_uses_the_fits_algorithm():
         )
     with pytest.warns(cv.CointvarWarning):
         short = SMALL.fit(**given, method=cv.Algorithm("delta", max_iterations=1))
-    assert short.bootstrap_lr_test(5, n_jobs=1).details["failed"] == 5
+    with pytest.warns(cv.CointvarWarning, match="5 failed"):
+        assert short.bootstrap_lr_test(5, n_jobs=1).details["failed"] == 5
 
 
 def test_rank_bootstrap():

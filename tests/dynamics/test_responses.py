@@ -74,7 +74,8 @@ def test_bands():
 
 def test_lost_replications_are_reported(monkeypatch):
     monkeypatch.setattr("cointvar._inference.bootstrap._EXPLODED", 1.0)
-    result = fitted(s=None).variance_decomposition(2, bootstrap=39)
+    with pytest.warns(cv.CointvarWarning, match="no result"):
+        result = fitted(s=None).variance_decomposition(2, bootstrap=39)
     assert result.lower.isna().all(axis=None)
     assert "there are no intervals" in result.notes[0]
 

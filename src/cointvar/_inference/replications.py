@@ -15,6 +15,14 @@ from cointvar._linalg.arrays import Array, Flags
 
 # With more than this share of the replications lost, the rest are no fair sample.
 MOST_LOST = 0.1
+_IF_EXPLOSIVE = (
+    " Look for explosive roots in the fitted model, and check its lags, ranks and deterministic "
+    "terms."
+)
+_IF_FAILED = (
+    " A replication fails if its sample is singular or its estimation does not converge. Try a "
+    "smaller model, or the default method if you chose another."
+)
 
 # The values of n replications, (n, width), and which of them exploded.
 Batch = tuple[Array, Flags]
@@ -143,8 +151,6 @@ def _losses(lost: Sequence[Replications], hypotheses: int) -> str:
     return (
         f"The bootstrap gives no result{where}, because it lost over {MOST_LOST:.0%} of its "
         f"replications: of {run} that were run, {failed} failed and {explosive} were explosive."
-        + f" The other {skipped} were not run."
-        * bool(skipped)
-        + " Look for explosive roots in the fitted model, and check its lags, ranks and "
-        "deterministic terms."
+        + f" The other {skipped} were not run." * bool(skipped)
+        + (_IF_EXPLOSIVE if explosive > failed else _IF_FAILED)
     )
