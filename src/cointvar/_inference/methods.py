@@ -17,6 +17,7 @@ from cointvar._estimation.second_order import Convergence, needs_search
 from cointvar._inference import likelihood_ratio
 from cointvar._inference.bootstrap import Engine, Null
 from cointvar._inference.likelihood_ratio import Solved
+from cointvar._inference.rank_statistics import joint_and_given_r
 from cointvar._linalg.arrays import Array
 from cointvar._restrictions import generic
 from cointvar._restrictions.fitted import Fitted, row_sizes
@@ -93,7 +94,7 @@ def on_data(
 def rank_null(runner: Runner, estimates: Estimates) -> Null:
     """H(r, s) as a null to resample from; each sample gets the run that the data got."""
     key = (2, runner.problem.r, runner.problem.s)
-    return Null(estimates, partial(_rank_statistic, runner), 1, key, runner.work)
+    return Null(estimates, partial(_rank_statistics, runner), 2, key, runner.work)
 
 
 def restriction_null(solved: Solved) -> Null:
@@ -109,9 +110,12 @@ def _tau(fitted: Fitted) -> Array:
     return fitted.x[fitted.layout.tau[fitted.layout.z1_rows]]
 
 
-def _rank_statistic(runner: Runner, data: Compressed, rng: np.random.Generator, _: Engine) -> Array:
-    run = runner.run(data, rng)
-    return np.where(run.converged, runner.problem.design.spec.nobs * run.value, np.nan)[:, None]
+def _rank_statistics(
+    runner: Runner, data: Compressed, rng: np.random.Generator, _: Engine
+) -> Array:
+    run, problem = runner.run(data, rng), runner.problem
+    loss = np.where(run.converged, run.value, np.nan)
+    return joint_and_given_r(data, problem.design.spec.nobs, problem.r, loss)
 
 
 def _ratio(
@@ -119,5 +123,5 @@ def _ratio(
 ) -> Array:
     layout, nobs = runner.problem.layout, runner.problem.design.spec.nobs
     free = likelihood_ratio.unrestricted(layout, data, search.LIGHT, rng, engine.minimise, tau)
-    gap = _rank_statistic(runner, data, rng, engine)[:, 0] - nobs * free.value
+    gap = _rank_statistics(runner, data, rng, engine)[:, 0] - nobs * free.value
     return np.where(free.converged, np.maximum(gap, 0.0), np.nan)[:, None]

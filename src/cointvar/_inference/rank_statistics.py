@@ -20,6 +20,11 @@ def trace_and_maximum(data: Compressed, nobs: int, r: int) -> Array:
     return nobs * np.stack([data.levels.loss(r), data.levels.gains[:, r]], axis=1)
 
 
+def joint_and_given_r(data: Compressed, nobs: int, r: int, loss: Array) -> Array:
+    """The statistics of an H(r, s) with this `loss`, against the VAR and given r: (n, 2)."""
+    return nobs * np.stack([loss, loss - data.levels.loss(r)], axis=1)
+
+
 def first_order_nulls(design: Design) -> list[Null]:
     """The I(1) model at each rank below p."""
     data = compress(design)
@@ -40,10 +45,10 @@ def second_order_null(models: SecondOrder, solution: Solution) -> Null:
     r, s, nobs = solution.r, solution.s, models.design.spec.nobs
     estimates = models.estimates(solution)
     if solution.found is None:
-        return Null(estimates, partial(_two_step, nobs, r, s), 1, (2, r, s), work=0)
+        return Null(estimates, partial(_two_step, nobs, r, s), 2, (2, r, s), work=0)
     d, p = Chart.of(models.profile, r, s).coordinates.shape[1], models.data.p
     work = 400 * (d**3 / 3 + d**2 * r * (p - r) + 60 * p**3)
-    return Null(estimates, partial(_maximum, nobs, r, s, estimates.tau), 1, (2, r, s), work)
+    return Null(estimates, partial(_maximum, nobs, r, s, estimates.tau), 2, (2, r, s), work)
 
 
 def _first_order(nobs: int, r: int, data: Compressed, *_: object) -> Array:
@@ -51,7 +56,7 @@ def _first_order(nobs: int, r: int, data: Compressed, *_: object) -> Array:
 
 
 def _two_step(nobs: int, r: int, s: int, data: Compressed, *_: object) -> Array:
-    return nobs * TwoStep(data, whiten(data), r).loss(s)[:, None]
+    return joint_and_given_r(data, nobs, r, TwoStep(data, whiten(data), r).loss(s))
 
 
 def _maximum(
@@ -66,4 +71,4 @@ def _maximum(
     profile = whiten(data)
     informed = np.stack([TwoStep(data, profile, r).tau(s), whitened(data, profile, tau)], axis=1)
     found = search_tau(profile, Chart.of(profile, r, s), informed, LIGHT, rng, engine.minimise)
-    return np.where(found.converged, nobs * found.value, np.nan)[:, None]
+    return joint_and_given_r(data, nobs, r, np.where(found.converged, found.value, np.nan))
