@@ -43,23 +43,37 @@ def test_the_example():
     model = cv.CVAR(cv.datasets.load("us_money"), lags=3)
     ranks = model.rank_test(bootstrap=99)
     assert found["rank_test"] == ranks.to_dict()
-    assert found["fit"] == model.fit(*ranks.selected).to_dict()
+    assert found["fit"] == model.fit(*ranks.recommended).to_dict()
     assert found["lag_selection"] is None
     assert found["integration_order"] == cv.unitroot.integration_order(model.data).to_dict()
 
 
 def test_analyze_says_what_it_chose_and_why():
-    text = words("analyze data.csv")
+    text = words("analyze data.csv --full")
     for expected in (
         "1970Q3 to 2019Q4 (T = 198)",
         "999 i.i.d. replications",
         "Lags: 2. Hannan and Quinn's criterion chooses 2 out of 1 to 8",
-        "Selected (r, s) = (1, 1)",
+        "The tests point to (r, s) = (1, 1)",
         "bootstrap p-value",
         "Stationary relations, beta'X + delta'dX (1) a ",
     ):
         assert expected in text
     assert text.index("Orders of integration") < text.index("Lag length")
+
+
+def test_analyze_leads_with_its_findings_and_gives_its_verdict_once():
+    lines = run("analyze --example us_money --bootstrap 0").stdout.splitlines()
+    assert len(lines) < 80
+    assert lines.index("Findings") < lines.index("Caveats") < lines.index("Ranks and relations")
+    for flags in ("", "--full"):
+        assert words(f"analyze data.csv --bootstrap 0 {flags}").count("The tests point to") == 1
+
+
+def test_analyze_can_fit_the_ranks_of_the_joint_sequence():
+    found = document("analyze --example us_money --bootstrap 0 --sequence joint")
+    assert found["rank_test"]["recommended"] == [1, 3]
+    assert [found["fit"]["r"], found["fit"]["s"]] == found["rank_test"]["selected"] == [1, 2]
 
 
 def test_help_keeps_brackets():
@@ -69,9 +83,9 @@ def test_help_keeps_brackets():
 @pytest.mark.parametrize(
     ("ranks", "expected"),
     [
-        ((1, 1, 0), "there is no I(2) trend"),
-        ((0, 2, 0), "I(1), with no cointegration"),
-        ((2, 0, 0), "the series are stationary"),
+        ((1, 1, 0), "any I(2) trend at r = 1, but not these ranks"),
+        ((0, 2, 0), "an I(1) model with no cointegration"),
+        ((2, 0, 0), "a VAR that is stationary"),
     ],
 )
 def test_answers_other_than_i2(ranks, expected):

@@ -16,18 +16,18 @@ US = cv.datasets.load("us_money")
 @pytest.mark.parametrize(
     ("r", "s", "s2", "words"),
     [
-        (1, 1, 1, "I(2), driven by 1 I(2) trend and 1 I(1) trend, with 1 stationary relation"),
-        (0, 1, 1, "no stationary relation"),
-        (0, 0, 2, "I(2), with no cointegration"),
-        (1, 2, 0, "I(1) and cointegrated, with 1 stationary relation and 2 common trends"),
-        (0, 2, 0, "I(1), with no cointegration"),
-        (3, 0, 0, "stationary"),
+        (1, 1, 1, "I(2) model with 1 stationary relation in levels and differences, 1 I(1) trend"),
+        (0, 1, 1, "no stationary relation, 1 I(1) trend and 1 I(2) trend"),
+        (0, 0, 2, "no stationary relation and 2 I(2) trends"),
+        (1, 2, 0, "an I(1) model with 1 stationary relation and 2 common trends"),
+        (0, 2, 0, "an I(1) model with no cointegration"),
+        (3, 0, 0, "a VAR that is stationary"),
     ],
 )
 def test_true_ranks_are_selected_and_put_in_words(r, s, s2, words):
     model = cv.CVAR(system(2, 500, r, s, s2))
     ranks = model.rank_test(level=0.01)
-    assert ranks.selected == (r, s)
+    assert ranks.selected == ranks.recommended == (r, s)
     assert words in ranks.conclusion
     if not s2:
         assert model.rank_test(order=1, level=0.01).selected == r

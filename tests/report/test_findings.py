@@ -25,7 +25,7 @@ def words(result):
 
 def test_findings_and_caveats_follow_the_results(report):
     pvalue = report.results["rank_test"].table.bootstrap_pvalue[1]
-    assert f"select r = 1 at the 5% level (bootstrap p-value {pvalue:.3f})" in report.findings[0]
+    assert f"r = 0, but not this rank (bootstrap p-value {pvalue:.3f})" in report.findings[0]
     assert any("1980Q1" in caveat and "Residuals are large" in caveat for caveat in report.caveats)
     assert not report.skipped
 
@@ -42,7 +42,7 @@ def test_doubts_are_raised():
     report = reported(r=1, restrict="beta[:, 1] = (1, 0)", level=level)
     assert "The restrictions are rejected" in words(report)
     assert report.caveats[0].startswith("The data reject the restrictions")
-    assert any("r = 1 is only just left standing" in caveat for caveat in report.caveats)
+    assert any("r = 1 is nearly rejected" in caveat for caveat in report.caveats)
     assert report.results["unrestricted_fit"].llf == model.fit(1).llf
 
 
@@ -83,7 +83,8 @@ def test_without_ranks_nothing_is_passed_over_in_silence():
 def test_the_testing_path_is_marked():
     ranks = cv.CVAR(system(2, 200)).rank_test(method="two_step")
     table, pvalues = rank_path.triangle(ranks), ranks.table.set_index(["r", "s"]).pvalue
-    assert ranks.selected == (1, 1)
+    pvalues[1, 1] = min(pvalues[1, 1], ranks.given_r.set_index(["r", "s"]).pvalue[1, 1])
+    assert ranks.recommended == (1, 1)
     assert table.header == ["r", "s2 = 3", "2", "1", "0"]
     assert table.rows[1] == ["1", "", "<0.001*", f"[{pvalues[1, 1]:.3f}]", f"{pvalues[1, 2]:.3f}"]
     assert list(table.marks.values()) == ["passed"] * 5 + ["chosen"] + ["beyond"] * 3
@@ -94,7 +95,7 @@ def test_the_testing_path_is_marked():
     [
         ({"s": 1}, "s is given without r"),
         ({"seasonals": True}, "Did you mean 'seasonal'"),
-        ({"restrict": "beta[a, 2] = 0"}, "cannot be imposed at r = 1, which the tests select"),
+        ({"restrict": "beta[a, 2] = 0"}, "cannot be imposed at r = 1, which the tests choose"),
     ],
 )
 def test_refusals(options, cause):

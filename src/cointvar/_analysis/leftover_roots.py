@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cointvar._design.specification import Specification
 from cointvar._estimation.estimates import Estimates
 from cointvar._linalg.arrays import Flags
 
@@ -32,13 +33,18 @@ def advice(estimates: Estimates) -> tuple[str, ...]:
     if estimates.design.order == 2:
         lower = r + estimates.beta1.shape[1] > 0
         return (f"{found} {'The ranks may be too high' if lower else 'The series may be I(3)'}.",)
+    causes = (
+        "The rank r may be too high, or the series may be I(2)" if r else "The series may be I(2)"
+    )
+    given = needs_for_second_order(spec)
+    return (f"{found} {causes}: run the I(2) test, rank_test(order=2){given}.",)
+
+
+def needs_for_second_order(spec: Specification) -> str:
+    """What must change before the I(2) test can run, as a clause; empty if nothing must."""
     needs = [
         *["at least 2 lags"] * (spec.lags < 2),
         *["deterministic='restricted_trend'"] * (spec.deterministic == "trend"),
         *["no restricted_regressors"] * bool(spec.restricted_regressors.names),
     ]
-    given = f", in a model with {' and '.join(needs)}" if needs else ""
-    causes = (
-        "The rank r may be too high, or the series may be I(2)" if r else "The series may be I(2)"
-    )
-    return (f"{found} {causes}: run the I(2) test, rank_test(order=2){given}.",)
+    return f", in a model with {' and '.join(needs)}" if needs else ""

@@ -51,7 +51,8 @@ def analyze(
     max_lags: Annotated[int | None, option("N", "The most lags to compare.")] = None,
     order: Annotated[int | None, option("1|2", "Default: 2, if the model has that form.")] = None,
     r: Annotated[
-        int | None, option("N", "Stationary relations to fit. Default: as selected.", "--r", "-r")
+        int | None,
+        option("N", "Stationary relations to fit. Default: as recommended.", "--r", "-r"),
     ] = None,
     s: Annotated[
         int | None, option("N", "I(1) trends. With --r alone, the I(1) model.", "--s", "-s")
@@ -64,6 +65,10 @@ def analyze(
     seed: Seed = 0,
     n_jobs: Jobs = -1,
     as_json: Json = False,
+    sequence: Annotated[
+        str, option("NAME", "recommended, or joint to fit the ranks at which the joint tests stop.")
+    ] = "recommended",
+    full: Annotated[bool, typer.Option("--full", help="Print the tables of every step.")] = False,
 ) -> None:
     """Choose the lags, test the ranks and fit the model. With -o, write a full report."""
     from cointvar._report import analysis
@@ -78,14 +83,17 @@ def analyze(
         raise CointvarError("--steps is for the forecasts of a report. Add -o report.html.")
     options: dict[str, Any] = {"method": method, "bootstrap": bootstrap, "resample": resample}
     options |= {"level": level, "seed": seed, "n_jobs": n_jobs}
-    options |= {"max_lags": max_lags, "order": order, "r": r, "s": s}
+    options |= {"max_lags": max_lags, "order": order, "r": r, "s": s, "sequence": sequence}
     options["restrict"] = restrictions(restrict)
     result = analysis.analyze(inputs.data, inputs.lags, **inputs.terms, **options)
     if output is None or steps is None:
-        show(result, as_json)
-        if sys.stderr.isatty() and not as_json:
-            hint = "For diagnostics, plots and forecasts too, add: -o report.html"
-            print(f"\n{hint}", file=sys.stderr)
+        if as_json:
+            show(result, as_json)
+            return
+        hint = "Add -o report.html for diagnostics, plots and forecasts."
+        if not full:
+            hint = "Add --full for every table, or -o report.html for diagnostics and plots too."
+        print(result.summary(full), hint, sep="\n\n", flush=True)
         return
 
     report = Report._of(result, steps, _origin(inputs, context.params, context.meta["typed"]))
@@ -93,7 +101,7 @@ def analyze(
     if as_json:
         show(report, as_json)
     else:
-        print(to_text(report._opening), end="\n\n", flush=True)
+        print(report.summary() if full else to_text(report._opening), end="\n\n", flush=True)
     print(f"The report is in {printable(output)}", file=sys.stderr)
 
 

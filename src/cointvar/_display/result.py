@@ -14,6 +14,13 @@ class Summary(str):
 
     _html = ""
 
+    @classmethod
+    def of(cls, document: Document) -> "Summary":
+        """The `document` in both forms."""
+        summary = cls(to_text(document))
+        summary._html = to_html(document)
+        return summary
+
     def __repr__(self) -> str:
         return str(self)
 
@@ -33,10 +40,7 @@ class Result(ABC):
 
     def summary(self) -> Summary:
         """The result as text."""
-        document = self._document()
-        summary = Summary(to_text(document))
-        summary._html = to_html(document)
-        return summary
+        return Summary.of(self._document())
 
     def to_latex(self) -> str:
         """The result as a LaTeX fragment, for use with the booktabs package."""

@@ -17,7 +17,7 @@ from cointvar._estimation.second_order import Convergence, needs_search
 from cointvar._inference import likelihood_ratio
 from cointvar._inference.bootstrap import Engine, Null
 from cointvar._inference.likelihood_ratio import Solved
-from cointvar._inference.rank_statistics import joint_and_given_r
+from cointvar._inference.rank_statistics import of_second_order
 from cointvar._linalg.arrays import Array
 from cointvar._restrictions import generic
 from cointvar._restrictions.fitted import Fitted, row_sizes
@@ -94,7 +94,7 @@ def on_data(
 def rank_null(runner: Runner, estimates: Estimates) -> Null:
     """H(r, s) as a null to resample from; each sample gets the run that the data got."""
     key = (2, runner.problem.r, runner.problem.s)
-    return Null(estimates, partial(_rank_statistics, runner), 2, key, runner.work)
+    return Null(estimates, partial(_rank_statistics, runner), 3, key, runner.work)
 
 
 def restriction_null(solved: Solved) -> Null:
@@ -115,7 +115,7 @@ def _rank_statistics(
 ) -> Array:
     run, problem = runner.run(data, rng), runner.problem
     loss = np.where(run.converged, run.value, np.nan)
-    return joint_and_given_r(data, problem.design.spec.nobs, problem.r, loss)
+    return of_second_order(data, problem.design.spec.nobs, problem.r, loss)
 
 
 def _ratio(

@@ -6,7 +6,7 @@ import numpy as np
 
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
-from cointvar._estimation.estimates import first_order
+from cointvar._estimation.estimates import Estimates, first_order
 from cointvar._estimation.profile import Chart, whiten, whitened
 from cointvar._estimation.search import LIGHT, search_tau
 from cointvar._estimation.second_order import SecondOrder, Solution
@@ -20,9 +20,17 @@ def trace_and_maximum(data: Compressed, nobs: int, r: int) -> Array:
     return nobs * np.stack([data.levels.loss(r), data.levels.gains[:, r]], axis=1)
 
 
-def joint_and_given_r(data: Compressed, nobs: int, r: int, loss: Array) -> Array:
-    """The statistics of an H(r, s) with this `loss`, against the VAR and given r: (n, 2)."""
-    return nobs * np.stack([loss, loss - data.levels.loss(r)], axis=1)
+def of_second_order(data: Compressed, nobs: int, r: int, loss: Array) -> Array:
+    """The statistics of an H(r, s) with this `loss`: against the VAR, given r, against r + 1."""
+    return nobs * np.stack([loss, loss - data.levels.loss(r), data.levels.gains[:, r]], axis=1)
+
+
+def without_i2_trends(design: Design, r: int) -> Estimates:
+    """The estimates at rank `r` with no further rank restriction, in the design's own form."""
+    if design.order == 1:
+        return first_order(design, compress(design), r)
+    models = SecondOrder(design, ml=False, seed=0)
+    return models.estimates(models.solve(r, design.spec.p - r, {}))
 
 
 def first_order_nulls(design: Design) -> list[Null]:
@@ -45,10 +53,10 @@ def second_order_null(models: SecondOrder, solution: Solution) -> Null:
     r, s, nobs = solution.r, solution.s, models.design.spec.nobs
     estimates = models.estimates(solution)
     if solution.found is None:
-        return Null(estimates, partial(_two_step, nobs, r, s), 2, (2, r, s), work=0)
+        return Null(estimates, partial(_two_step, nobs, r, s), 3, (2, r, s), work=0)
     d, p = Chart.of(models.profile, r, s).coordinates.shape[1], models.data.p
     work = 400 * (d**3 / 3 + d**2 * r * (p - r) + 60 * p**3)
-    return Null(estimates, partial(_maximum, nobs, r, s, estimates.tau), 2, (2, r, s), work)
+    return Null(estimates, partial(_maximum, nobs, r, s, estimates.tau), 3, (2, r, s), work)
 
 
 def _first_order(nobs: int, r: int, data: Compressed, *_: object) -> Array:
@@ -56,7 +64,7 @@ def _first_order(nobs: int, r: int, data: Compressed, *_: object) -> Array:
 
 
 def _two_step(nobs: int, r: int, s: int, data: Compressed, *_: object) -> Array:
-    return joint_and_given_r(data, nobs, r, TwoStep(data, whiten(data), r).loss(s))
+    return of_second_order(data, nobs, r, TwoStep(data, whiten(data), r).loss(s))
 
 
 def _maximum(
@@ -71,4 +79,4 @@ def _maximum(
     profile = whiten(data)
     informed = np.stack([TwoStep(data, profile, r).tau(s), whitened(data, profile, tau)], axis=1)
     found = search_tau(profile, Chart.of(profile, r, s), informed, LIGHT, rng, engine.minimise)
-    return joint_and_given_r(data, nobs, r, np.where(found.converged, found.value, np.nan))
+    return of_second_order(data, nobs, r, np.where(found.converged, found.value, np.nan))

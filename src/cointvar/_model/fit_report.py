@@ -69,7 +69,7 @@ def document(fit: "Fit") -> Document:
     """The header, the restrictions, the estimates and the caveats."""
     design, found = fit._estimates.design, fit.convergence
     facts = header.facts(design.spec)
-    ranks = f"{wording.hypothesis(fit.r, fit.s)}: {wording.meaning(design.spec.p, fit.r, fit.s)}"
+    ranks = f"{wording.hypothesis(fit.r, fit.s)}: {wording.meaning(design.spec, fit.r, fit.s)}"
     estimator = wording.estimator(fit.method)
     facts += [("Ranks", ranks), ("Estimator", estimator), ("Log-likelihood", fixed(fit.llf, 3))]
     if found.path:

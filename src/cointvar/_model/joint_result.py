@@ -118,10 +118,19 @@ class DeterministicSelection(Result):
         ]
         verdict = "Nothing is selected: the last of these tests has no p-value."
         if self._ranks:
+            found = "The first hypothesis that is not rejected is"
+            if self._stop.position == len(self._path):
+                found = "Every hypothesis is rejected, which leaves"
             verdict = (
-                f"Selected {case} ({CASES[case].words}) with {wording.hypothesis(*self._ranks)}: "
-                f"{wording.meaning(spec.p, *self._ranks)}."
+                f"{found} {case} ({CASES[case].words}) with {wording.hypothesis(*self._ranks)}, "
+                f"which is {wording.meaning(spec, *self._ranks)}."
             )
+            advised = self.rank_tests[case]._decision.recommended
+            if advised and advised != self._ranks:
+                verdict += (
+                    " With these deterministic terms, the recommended ranks are "
+                    f"{wording.hypothesis(*advised)}."
+                )
         caption = (
             f"Tests in turn, until one is not rejected at the {percent(self._widest.level)} level"
         )

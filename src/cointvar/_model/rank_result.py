@@ -14,7 +14,7 @@ from cointvar._inference import methods
 from cointvar._inference.decision import Decision
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._inference.rank_test import Outcome
-from cointvar._model import charts, header, rank_report, wording
+from cointvar._model import charts, header, rank_report, rank_verdict, wording
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -51,12 +51,23 @@ class RankTest(Result):
 
     @property
     def selected(self) -> tuple[int, int] | int | None:
-        """The first hypothesis not rejected: ``(r, s)``, or ``r`` in the I(1) model.
+        """The first hypothesis that the joint tests do not reject: ``(r, s)``, or ``r``.
 
         It is ``(p, 0)`` or ``p`` if all are rejected, and None if a test on the way has no
-        p-value. Bootstrap p-values decide where there are any.
+        p-value. Bootstrap p-values decide where there are any. In the I(2) model this rule often
+        keeps a false I(2) trend, so prefer `recommended`.
         """
         return selection(self._decision.ranks(self._decision.stop))
+
+    @property
+    def recommended(self) -> tuple[int, int] | int | None:
+        """The first hypothesis that none of its tests rejects: ``(r, s)``, or ``r``.
+
+        In the I(2) model each hypothesis is tested against the unrestricted VAR, against the I(1)
+        model of the same r and, after a bootstrap, against one more relation. In the I(1) model
+        this equals `selected`. `analyze` fits these ranks.
+        """
+        return selection(self._decision.recommended)
 
     @property
     def table(self) -> pd.DataFrame:
@@ -64,7 +75,8 @@ class RankTest(Result):
 
         The columns are r, s, statistic, critical_value, pvalue and, after a bootstrap,
         bootstrap_pvalue. The I(1) table has no s, and ends with the eigenvalue and the same four
-        columns for the maximum-eigenvalue test, which begin with ``max_``.
+        columns for the maximum-eigenvalue test, which begin with ``max_``. After a bootstrap the
+        I(2) table ends with that test's max_statistic and max_bootstrap_pvalue.
         """
         trace, second, draws = self._outcome.trace, self._outcome.second, self._outcome.replications
         columns = self._ranks() | {
@@ -82,15 +94,18 @@ class RankTest(Result):
                 "max_pvalue": second.pvalues(),
             }
             if draws:
-                pairs = zip(draws, second.statistics, strict=True)
-                columns["max_bootstrap_pvalue"] = [d.pvalue(x, which=1) for d, x in pairs]
+                columns["max_bootstrap_pvalue"] = self._decision.second_resampled
+        elif draws:
+            columns["max_statistic"] = self._decision.max_statistics
+            columns["max_bootstrap_pvalue"] = self._decision.max_resampled
         return pd.DataFrame(columns)
 
     @property
     def given_r(self) -> pd.DataFrame | None:
         """The tests of s where r is known: each H(r, s) against the I(1) model of rank r.
 
-        In two steps these are Haldrup's (1998) equation 81. None in the I(1) model.
+        In two steps these are Haldrup's (1998) equation 81. After a bootstrap there is a column
+        bootstrap_pvalue. None in the I(1) model.
         """
         if self.order == 1:
             return None
@@ -100,6 +115,8 @@ class RankTest(Result):
             critical_value=tests.critical_values(self.level),
             pvalue=tests.pvalues(),
         )
+        if self._outcome.replications:
+            table["bootstrap_pvalue"] = self._decision.second_resampled
         return table[table.r + table.s < self._outcome.design.spec.p].reset_index(drop=True)
 
     @property
@@ -140,8 +157,8 @@ class RankTest(Result):
 
     @property
     def conclusion(self) -> str:
-        """What was selected and why, in words."""
-        return rank_report.conclusion(self._decision)
+        """What the tests reject, the ranks that they recommend, and which others they allow."""
+        return rank_verdict.conclusion(self._decision)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -162,13 +179,13 @@ class RankTest(Result):
         estimator = {} if self.method == "ml" else {"estimator": wording.estimator(self.method)}
         return HypothesisTest(
             name=f"I({self.order}) rank test",
-            null=f"{wording.hypothesis(r, s)}: {wording.meaning(spec.p, r, s)}",
+            null=f"{wording.hypothesis(r, s)}: {wording.meaning(spec, r, s)}",
             statistic=float(outcome.trace.statistics[i]),
             pvalue=float(self._decision.asymptotic[i]),
             distribution=outcome.laws.source,
             critical_values={a: float(law.ppf(1 - a)) for a in (0.1, 0.05, 0.01)} if law else {},
             details=header.details(spec) | estimator,
-            notes=outcome.laws.notes,
+            notes=(*rank_verdict.short_sample(self._decision), *outcome.laws.notes),
         )
 
     def plot(self, hypotheses: Any = None) -> "Figure":
@@ -178,11 +195,12 @@ class RankTest(Result):
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a table is a list of its rows."""
         request = self._outcome.request
-        values = ("order", "method", "level", "nobs", "selected", "conclusion", "notes")
+        values = ("order", "method", "level", "nobs", "selected", "recommended")
+        words = ("conclusion", "notes")
         tables = {name: getattr(self, name) for name in ("table", "given_r", "search", "bootstrap")}
         return {
             "model": header.describe(self._outcome.design.spec),
-            **{name: plain(getattr(self, name)) for name in values},
+            **{name: plain(getattr(self, name)) for name in values + words},
             "distribution": self._outcome.laws.source,
             "resample": request.resample if request.bootstrap else None,
             "seed": int(request.seed),

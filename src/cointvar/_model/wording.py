@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from math import isclose
 
 from cointvar._algorithms.options import TITLES
+from cointvar._design.specification import Specification
 from cointvar._display.document import significant
 from cointvar._errors import counted, listing
 
@@ -15,31 +16,46 @@ def hypothesis(r: int, s: int | None) -> str:
     return f"r = {r}" if s is None else f"(r, s) = ({r}, {s})"
 
 
-def meaning(p: int, r: int, s: int | None) -> str:
-    """What the ranks say of `p` series; without `s`, those of the I(1) model."""
+def meaning(spec: Specification, r: int, s: int | None) -> str:
+    """The model that has these ranks, as a noun phrase; without `s`, the I(1) model.
+
+    It describes a model and not the series, since the ranks may have been given and not tested.
+    """
+    p, partial = spec.p, bool(spec.exogenous.names)
     if r == p:
-        return "the series are stationary, apart from their deterministic terms"
+        if partial:
+            return (
+                "a model in which each variable cointegrates with the exogenous series or is "
+                "stationary, and has no stochastic trend besides theirs"
+            )
+        terms = " and restricted regressors" * bool(spec.restricted_regressors.names)
+        return f"a VAR that is stationary, apart from its deterministic terms{terms}"
     s2 = 0 if s is None else p - r - s
-    if not s2:
+    relations = counted(r, "stationary relation") if r else "no stationary relation"
+    if not s2 and (s is None or not partial):
+        if partial:
+            trends = counted(p - r, "common trend")
+            return f"an I(1) model with {relations}, and {trends} besides the exogenous series'"
         if not r:
-            return "the series are I(1), with no cointegration"
-        relations, trends = counted(r, "stationary relation"), counted(p - r, "common trend")
-        return f"the series are I(1) and cointegrated, with {relations} and {trends}"
-    trends = counted(s2, "I(2) trend") + (f" and {counted(s, 'I(1) trend')}" if s else "")
-    if r:
-        relations = counted(r, "stationary relation")
-        return (
-            f"the series are I(2), driven by {trends}, with {relations} in levels and differences"
-        )
-    if s:
-        return f"the series are I(2), driven by {trends}, with no stationary relation"
-    return "the series are I(2), with no cointegration"
+            return "an I(1) model with no cointegration"
+        return f"an I(1) model with {relations} and {counted(p - r, 'common trend')}"
+    relations += " in levels and differences" * bool(r)
+    first_order = [counted(s, "I(1) trend")] if s else []
+    if partial:
+        trends = listing([*first_order, i2_trends(s2)])
+        return f"a model with {relations} and, besides the exogenous series' trends, {trends}"
+    return f"an I(2) model with {listing([relations, *first_order, i2_trends(s2)])}"
 
 
-def named(names: Sequence[object]) -> str:
+def i2_trends(s2: int) -> str:
+    """``no I(2) trend``, ``2 I(2) trends``."""
+    return counted(s2, "I(2) trend") if s2 else "no I(2) trend"
+
+
+def named(names: Sequence[object], most: int = _MOST_NAMED) -> str:
     """A `listing` that stays short."""
-    if len(names) > _MOST_NAMED:
-        names = [*names[: _MOST_NAMED - 1], f"{len(names) - _MOST_NAMED + 1} more"]
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
     return listing(names)
 
 

@@ -6,24 +6,29 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from cointvar._design.deterministic import Deterministic
-from cointvar._display.document import Block, Document, Facts, Heading, Note, Paragraph
-from cointvar._display.result import Result
+from cointvar._display.document import Block, Document, Facts, Heading, Paragraph, notes
+from cointvar._display.latex import to_latex
+from cointvar._display.result import Result, Summary
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, listing, require_choice, require_level
 from cointvar._inference.bootstrap import Resample
+from cointvar._inference.decision import Ranks
 from cointvar._inference.methods import Method
-from cointvar._model import header, wording
+from cointvar._model import fit_report, header, rank_report, wording
 from cointvar._model.cvar import CVAR
 from cointvar._model.fit import Fit
 from cointvar._model.lag_result import LagSelection
 from cointvar._model.rank_result import RankTest
-from cointvar._report import choices, excerpts
+from cointvar._report import choices, excerpts, parts
+from cointvar._report.caveats import caveats, superseded
+from cointvar._report.findings import Point, findings
 from cointvar._report.report import Report
 from cointvar._report.reproduction import Origin
 from cointvar._report.step import Step, Written, attempt, literal, observed, progress, take
 from cointvar._single.order import IntegrationOrder, integration_order
 
 _STEPS = ("integration_order", "lag_selection", "rank_test", "fit", "unrestricted_fit")
+_TITLE = "Cointegration analysis"
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,7 +66,7 @@ class Analysis(Result):
 
     @property
     def fit(self) -> Fit | None:
-        """The estimates at the ranks given or selected, under any restrictions."""
+        """The estimates at the ranks given or recommended, under any restrictions."""
         return self._steps["fit"].result
 
     @property
@@ -69,23 +74,66 @@ class Analysis(Result):
         """Where there are restrictions, the estimates without them."""
         return self._steps["unrestricted_fit"].result
 
+    @property
+    def findings(self) -> tuple[str, ...]:
+        """What the tests show, in plain sentences."""
+        return tuple(point.text for point in findings(self._results))
+
+    @property
+    def caveats(self) -> tuple[str, ...]:
+        """The reasons to doubt the findings, each with what to try next."""
+        return tuple(point.text for point in caveats(self._results))
+
     def report(self, steps: int = 8) -> Report:
         """Check the fit, forecast `steps` periods ahead, and put it all in words and plots."""
         return Report._of(self, steps, Origin())
 
+    def summary(self, full: bool = False) -> Summary:
+        """The findings, the caveats, the rank table and the relations, as text.
+
+        Parameters
+        ----------
+        full : bool
+            Whether to add the tables of every step.
+
+        Returns
+        -------
+        str
+        """
+        return Summary.of(self._document(full))
+
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a step that was not taken is None."""
-        return {name: plain(getattr(self, name)) for name in (*_STEPS, "choices")}
+        names = (*_STEPS, "choices", "findings", "caveats")
+        return {name: plain(getattr(self, name)) for name in names}
 
-    def _document(self) -> Document:
-        facts = header.facts(self.model._spec)
-        blocks: list[Block] = [Facts(facts)]
-        for step in (self.integration_order, self.lag_selection, self.rank_test, self.fit):
+    def to_latex(self) -> str:
+        """The tables of every step as a LaTeX fragment, for use with the booktabs package."""
+        return to_latex(self._document(full=True))
+
+    @property
+    def _results(self) -> dict[str, Any]:
+        return {name: step.result for name, step in self._steps.items() if step.result is not None}
+
+    def _document(self, full: bool = False) -> Document:
+        results, test = self._results, self.rank_test
+        facts, doubts = header.facts(self.model._spec), caveats(results)
+        found = [point for point in findings(results) if point.part != parts.RELATIONS]
+        chosen = " ".join(choice for choice in self.choices if choice != test.conclusion)
+        found.append(Point("Choices", chosen, parts.LAGS))
+        blocks: list[Block] = [Facts(facts), *excerpts.opening(found, doubts)]
+        if not full:
+            blocks += [Heading("Ranks and relations"), rank_report.evidence(test._decision)]
+            if self.fit is not None and self.fit.r:
+                blocks.append(next(fit_report.relations(self.fit)))
+            return Document(_TITLE, blocks)
+        said = [*(point.text for point in doubts), *superseded(results)]
+        repeated = [Paragraph(test.conclusion), *notes(said)]
+        for step in (self.integration_order, self.lag_selection, test, self.fit):
             if step is not None:
-                fresh = (b for b in excerpts.body(step, facts) if not _said(b, blocks))
+                fresh = (block for block in excerpts.body(step, facts) if block not in repeated)
                 blocks += [Heading(step._document().title), *fresh]
-        blocks += [Heading("What was chosen, and why"), *map(Paragraph, self.choices)]
-        return Document("Cointegration analysis", blocks)
+        return Document(_TITLE, blocks)
 
 
 def analyze(
@@ -104,9 +152,10 @@ def analyze(
     level: float = 0.05,
     seed: int = 0,
     n_jobs: int = -1,
+    sequence: Literal["recommended", "joint"] = "recommended",
     **terms: Any,
 ) -> Analysis:
-    """Judge each series, choose the lags, test the ranks, and fit the model selected.
+    """Judge each series, choose the lags, test the ranks, and fit the recommended model.
 
     ``analyze(data).report().save("report.html")`` is what ``cointvar analyze -o`` does.
 
@@ -119,19 +168,22 @@ def analyze(
     order : {1, 2}, optional
         Of the rank tests. By default 2, if the model has that form.
     r, s : int, optional
-        Ranks to fit, as for `CVAR.fit`, in place of those that the tests select.
+        Ranks to fit, as for `CVAR.fit`, in place of those that the tests recommend.
     restrict : optional
         As for `CVAR.fit`.
     method, bootstrap, resample, level, seed, n_jobs
         As for `CVAR.rank_test`.
+    sequence : {"recommended", "joint"}
+        Whether to fit `RankTest.recommended`, or `RankTest.selected`, where the joint tests stop.
     """
     _require_sense(lags, max_lags, r, s, terms)
+    require_choice("sequence", sequence, choices.SEQUENCES)
     level, terms = require_level(level), {"deterministic": deterministic, **terms}
     restrict = None if isinstance(restrict, str | list | tuple) and not restrict else restrict
     test: dict[str, Any] = {"method": method, "bootstrap": bootstrap, "resample": resample}
     test |= {"level": level, "seed": seed, "n_jobs": n_jobs}
     given = {"lags": lags, "max_lags": max_lags, "order": order, "r": r, "s": s}
-    given["restrict"] = restrict
+    given |= {"restrict": restrict, "sequence": sequence if sequence == "joint" else None}
 
     steps, reason = dict.fromkeys(_STEPS, Step()), f"Lags: {lags}, as given."
     if lags is None:
@@ -147,7 +199,7 @@ def analyze(
     with progress("Testing the ranks"):
         steps["rank_test"] = take(model.rank_test, "model.rank_test", order=tested, **test)
 
-    ranks, remark = choices.ranks(steps["rank_test"].result, model._spec.p)
+    ranks, remark = choices.ranks(steps["rank_test"].result, sequence)
     if r is not None:
         remark = f"The estimates are at {wording.hypothesis(r, s)}, as given."
     elif ranks:
@@ -174,7 +226,7 @@ def _require_sense(lags: Any, max_lags: Any, r: Any, s: Any, terms: Mapping[str,
 
 def _fits(
     model: CVAR,
-    ranks: choices.Ranks,
+    ranks: Ranks,
     restrict: Any,
     test: Mapping[str, Any],
     selected: bool = False,
@@ -209,7 +261,3 @@ def _orders(model: CVAR, level: float) -> Step:
     rest = [name for name in data if name not in refused]
     reason = f"The order of integration of {listing(refused)} is not tested. {whole.reason}"
     return (tested(rest) if rest else whole)._replace(reason=reason)
-
-
-def _said(block: Block, earlier: list[Block]) -> bool:
-    return isinstance(block, Note) and block in earlier

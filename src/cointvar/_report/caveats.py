@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from cointvar._analysis import leftover_roots
 from cointvar._display.document import percent, probability
 from cointvar._errors import counted, listing
 from cointvar._model import diagnostics_report, wording
 from cointvar._model.wording import named
 from cointvar._report import parts
+from cointvar._report.agreement import disagreements
 from cointvar._report.findings import Point, Results, overruled, restriction_pvalue
 
 # A p-value within this factor of the level makes a close decision.
@@ -33,8 +35,16 @@ _FAULTS = {
 
 def caveats(results: Results) -> list[Point]:
     """The gravest first, and each once."""
-    makers = _restrictions, _residuals, _decision, _series, _lags, _stability, _notes
+    makers = _restrictions, _residuals, disagreements, _decision, _series, _lags, _stability, _notes
     return list({point.text: point for maker in makers for point in maker(results)}.values())
+
+
+def superseded(results: Results) -> tuple[str, ...]:
+    """The fit's own advice on its roots, where the caveats weigh them with the other evidence."""
+    fit, ranks = results.get("fit"), results["rank_test"]._decision.recommended
+    if fit is None or ranks is None or overruled(results):
+        return ()
+    return leftover_roots.advice(fit._estimates)
 
 
 def _restrictions(results: Results) -> Iterator[Point]:
@@ -42,7 +52,7 @@ def _restrictions(results: Results) -> Iterator[Point]:
         return
     level, asymptotic = results["rank_test"].level, results["fit"].lr_test.pvalue
     if restriction_pvalue(results)[0] <= level:
-        text = "The data reject the restrictions, yet the estimates and forecasts rest on them."
+        text = "The data reject the restrictions, yet the estimates rest on them."
         yield Point("Restrictions", text, parts.RESTRICTIONS)
     elif asymptotic <= level:
         text = (
@@ -80,39 +90,35 @@ def _residuals(results: Results) -> Iterator[Point]:
 def _decision(results: Results) -> Iterator[Point]:
     test = results["rank_test"]
     decision, level = test._decision, test.level
-    if overruled(results) and decision.stop.decided:
-        text = "The estimates are at the ranks given, which are not those that the tests select."
+    if overruled(results) and (pvalue := _pvalue_of_fit(results)) <= level:
+        text = f"The tests reject the ranks of the estimates (p-value {probability(pvalue)})."
         yield Point("Ranks", text, parts.RANKS)
     said = []
-    for i, pvalue in enumerate(decision.pvalues[: decision.stop.position + 1]):
+    for i, pvalue in enumerate(decision.smallest[: decision.recommendation.position + 1]):
         if level / _CLOSE < pvalue < level * _CLOSE:
-            verdict = "rejected" if pvalue <= level else "left standing"
+            verdict = "is only just rejected" if pvalue <= level else "is nearly rejected"
             ranks = wording.hypothesis(*test._outcome.ranks[i])
-            said.append(f"{ranks} is only just {verdict} (p-value {probability(pvalue)})")
+            said.append(f"{ranks} {verdict} (p-value {probability(pvalue)})")
     if said:
         text = f"At the {percent(level)} level {listing(said)}. See whether the findings hold at "
         flags = "--r and --s" if test.order == 2 else "--r"
         yield Point("Close decision", f"{text}other ranks, with {flags}.", parts.RANKS)
 
 
+def _pvalue_of_fit(results: Results) -> float:
+    """The smallest p-value of the fit's ranks; 1 if they are not among the hypotheses tested."""
+    decision, fit = results["rank_test"]._decision, results["fit"]
+    ranks = zip(decision.outcome.ranks, decision.s2, decision.smallest, strict=True)
+    own = fit.r, 0 if fit.s is None else fit.s2
+    return next((pvalue for (r, _), s2, pvalue in ranks if (r, s2) == own), 1.0)
+
+
 def _series(results: Results) -> Iterator[Point]:
-    orders, fit = results.get("integration_order"), results.get("fit")
-    if orders is None or fit is None:
+    if (orders := results.get("integration_order")) is None:
         return
-    by = {x: [n for n, v in orders.verdicts.items() if v == x] for x in ("I(2)", "explosive")}
-    i2_trends = 0 if fit.s is None else fit.s2
-    if by["explosive"]:
-        text = f"Alone, {named(by['explosive'])} may be explosive, which the model does not allow"
+    if explosive := [name for name, verdict in orders.verdicts.items() if verdict == "explosive"]:
+        text = f"Tested alone, {named(explosive)} may be explosive, which the model does not allow"
         yield Point("Single series", f"{text}. If growth is exponential, take logs.", parts.ORDERS)
-    if by["I(2)"] and not i2_trends:
-        text = f"Alone, {named(by['I(2)'])} may be I(2), yet the model has no I(2) trend."
-        yield Point("Single series", text, parts.ORDERS)
-    elif i2_trends and not by["I(2)"]:
-        text = (
-            "No series looks I(2) alone, yet the model has I(2) trends. Tests of one series miss "
-            "a smooth I(2) trend under much noise; but a break can also pass for such a trend."
-        )
-        yield Point("Single series", text, parts.ORDERS)
 
 
 def _lags(results: Results) -> Iterator[Point]:
@@ -154,5 +160,5 @@ def _notes(results: Results) -> Iterator[Point]:
         )
         close = ", which is close: other estimates fit almost as well." if gap < 2 else "."
         yield Point("Several maxima", text + close, parts.RELATIONS)
-    if notes := [note for note in fit.notes if note not in own]:
+    if notes := [note for note in fit.notes if note not in (*own, *superseded(results))]:
         yield Point("Estimates", " ".join(notes), parts.RELATIONS)

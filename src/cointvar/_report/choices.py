@@ -6,13 +6,14 @@ from typing import Any
 from cointvar._design.size_limits import MAX_VARIABLES
 from cointvar._errors import CointvarError, counted
 from cointvar._inference import lag_order
+from cointvar._inference.decision import Ranks
 from cointvar._model import wording
 from cointvar._model.cvar import CVAR
 from cointvar._model.lag_result import LagSelection
 from cointvar._model.rank_result import RankTest
 from cointvar._report.step import Step, take
 
-Ranks = tuple[int, int | None]
+SEQUENCES = ("recommended", "joint")
 
 
 def compare_lags(data: Any, terms: Mapping[str, Any], most: int | None, level: float) -> Step:
@@ -40,28 +41,43 @@ def order(model: CVAR) -> tuple[int, str]:
     return (1, f"The I(2) model is not tested, since {obstacle}.") if obstacle else (2, "")
 
 
-def ranks(test: RankTest, p: int) -> tuple[Ranks | None, str]:
+def ranks(test: RankTest, sequence: str = "recommended") -> tuple[Ranks | None, str]:
     """The ranks to fit, which are those of the I(1) model if the tests leave no I(2) trend."""
-    if (selected := test.selected) is None:
+    decision, spec = test._decision, test._outcome.design.spec
+    found = decision.ranks(decision.stop) if sequence == "joint" else decision.recommended
+    if found is None:
         return None, "No model is fitted. Give the ranks with --r (r= in Python)."
-    if isinstance(selected, int):
-        return (selected, None), ""
-    if sum(selected) == p:
-        return (selected[0], None), "With no I(2) trend, the estimates are those of the I(1) model."
-    return selected, ""
+    (r, s), remarks = found, []
+    if found != decision.recommended:
+        where = wording.hypothesis(r, s)
+        remarks.append(f"The estimates are at {where}, where the joint tests stop, as asked.")
+    if s == spec.p - r and spec.exogenous.names:
+        remarks.append(
+            "The estimates keep the I(2) form, since the exogenous series may be I(2). If they "
+            "are I(1), use --order 1."
+        )
+    elif s == spec.p - r:
+        s = None
+        remarks.append("With no I(2) trend, the estimates are those of the I(1) model.")
+    return (r, s), " ".join(remarks)
 
 
 def misfit(error: CointvarError, at: Ranks) -> CointvarError:
     """The refusal of restrictions, for a user who did not choose the ranks."""
     return CointvarError(
-        f"The restrictions cannot be imposed at {wording.hypothesis(*at)}, which the tests select "
+        f"The restrictions cannot be imposed at {wording.hypothesis(*at)}, which the tests choose "
         f"(--r and --s, or r= and s= in Python, give other ranks). {error}"
     )
 
 
+def too_large(spec: Any) -> bool:
+    """Whether there are too many series for the I(2) model."""
+    return max(spec.p, len(spec.exogenous.names)) > MAX_VARIABLES[2]
+
+
 def _obstacle(spec: Any) -> str:
     """Why the model has no I(2) form at any lag length; empty if it has one."""
-    if max(spec.p, len(spec.exogenous.names)) > MAX_VARIABLES[2]:
+    if too_large(spec):
         return f"it takes at most {counted(MAX_VARIABLES[2], 'variable')}"
     if spec.deterministic == "trend":
         return "it has no unrestricted trend"

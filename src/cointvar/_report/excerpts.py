@@ -2,11 +2,32 @@
 
 from collections.abc import Collection, Iterable, Iterator
 
-from cointvar._display.document import Block, Details, Facts, Note, Paragraph, Table
+from cointvar._display.document import (
+    Block,
+    Details,
+    Facts,
+    Heading,
+    Note,
+    Paragraph,
+    Points,
+    Table,
+)
 from cointvar._display.result import Result
+from cointvar._report.findings import Point
 
 # A table with more cells is folded away.
 _MOST_CELLS = 260
+
+
+def opening(findings: list[Point], caveats: list[Point]) -> list[Block]:
+    """The findings and the caveats, under their headings."""
+
+    def listed(points: list[Point], doubts: bool) -> Points:
+        return Points([(x.label, x.text) for x in points], [x.part for x in points], doubts)
+
+    none = Paragraph("None of the checks that were made raises a doubt.")
+    doubts = listed(caveats, True) if caveats else none
+    return [Heading("Findings"), listed(findings, False), Heading("Caveats"), doubts]
 
 
 def body(result: Result, known: Collection[tuple[str, str]]) -> list[Block]:

@@ -9,7 +9,7 @@ from cointvar._display.document import fixed, percent, probability, significant
 from cointvar._errors import counted, listing
 from cointvar._model import fit_report, wording
 from cointvar._model.wording import named
-from cointvar._report import choices, parts
+from cointvar._report import parts
 
 Results = Mapping[str, Any]
 
@@ -37,12 +37,12 @@ def findings(results: Results) -> list[Point]:
 
 
 def overruled(results: Results) -> bool:
-    """Whether the fit has other ranks than the tests select."""
-    if (fit := results.get("fit")) is None:
+    """Whether the fit has other ranks than the tests recommend."""
+    fit, ranks = results.get("fit"), results["rank_test"]._decision.recommended
+    if fit is None or ranks is None:
         return False
-    p = len(fit.omega)
-    ranks, _ = choices.ranks(results["rank_test"], p)
-    return ranks != (fit.r, None if fit.s == p - fit.r else fit.s)
+    (r, s), p = ranks, len(fit.omega)
+    return (r, 0 if s is None else p - r - s) != (fit.r, 0 if fit.s is None else fit.s2)
 
 
 def restriction_pvalue(results: Results) -> tuple[float, str]:
@@ -53,21 +53,10 @@ def restriction_pvalue(results: Results) -> tuple[float, str]:
 
 
 def _ranks(results: Results) -> Iterator[Point]:
-    test = results["rank_test"]
-    decision, p = test._decision, test._outcome.design.spec.p
-    if (ranks := decision.ranks(decision.stop)) is None:
-        text = test.conclusion
-    else:
-        meaning, at = wording.meaning(p, *ranks), decision.stop.position
-        text = f"{meaning[0].upper()}{meaning[1:]}. The tests select {wording.hypothesis(*ranks)}"
-        text += f" at the {percent(test.level)} level"
-        if at < len(decision.pvalues):
-            kind = "bootstrap" if decision.by_bootstrap[at] else "asymptotic"
-            text += f" ({kind} p-value {probability(decision.pvalues[at])})"
-        text += "."
+    text = results["rank_test"].conclusion
     if overruled(results):
         fit = results["fit"]
-        text += f" All that follows is at {wording.hypothesis(fit.r, fit.s)} instead, as given."
+        text += f" The estimates below are at {wording.hypothesis(fit.r, fit.s)} instead, as asked."
     yield Point("Ranks", text, parts.RANKS)
 
 
@@ -77,7 +66,7 @@ def _series(results: Results) -> Iterator[Point]:
         for name, verdict in orders.verdicts.items():
             groups.setdefault(verdict, []).append(name)
         said = [f"{named(x)} look{'s' * (len(x) == 1)} {verdict}" for verdict, x in groups.items()]
-        if len(groups) == 1 < len(orders.verdicts) == results["data_levels"].shape[1]:
+        if len(groups) == 1 < len(orders.verdicts) == results["rank_test"]._outcome.design.spec.p:
             said = [f"all the series look {verdict}"]
         yield Point("Single series", f"Tested one at a time, {'; '.join(said)}.", parts.ORDERS)
 
@@ -88,11 +77,12 @@ def _relations(results: Results) -> Iterator[Point]:
     sums = [wording.weighted_sum(fit_report.levels(fit, fit.beta[j])) for j in fit.beta]
     polynomial = fit.s is not None and fit.delta.to_numpy().any()
     if fit.r > _MOST_RELATIONS or max(map(len, sums)) > _MOST_TERMS:
-        text = f"There {'is' if fit.r == 1 else 'are'} {counted(fit.r, 'stationary relation')}."
+        text = f"The fitted model has {counted(fit.r, 'stationary relation')}."
     else:
-        subject = "This combination is" if fit.r == 1 else "These combinations are"
+        subject = "this combination is" if fit.r == 1 else "these combinations are"
         proviso = ", once terms in the differences are added" * bool(polynomial)
-        text = f"{subject} stationary{proviso}: {'; '.join(map(' '.join, sums))}."
+        written = "; ".join(map(" ".join, sums))
+        text = f"In the fitted model {subject} stationary{proviso}: {written}."
     if fit.r > 1 and not fit.restrictions:
         text += " Any mix of them is stationary too: only restrictions give each a meaning."
     yield Point("Relations" if fit.r > 1 else "Relation", text, parts.RELATIONS)

@@ -40,7 +40,7 @@ LEADS = {
     DIAGNOSTICS: "The fitted model takes its errors to be independent over time, and normal "
     "with a constant variance. A small p-value speaks against that.",
     RANKS: "The ranks count the stationary relations (r) and, in the I(2) model, the I(1) "
-    "trends (s) and the I(2) trends (s2). Each hypothesis is tested against the unrestricted VAR.",
+    "trends (s) and the I(2) trends (s2). A small p-value rejects a hypothesis.",
     RELATIONS: "The series drift, but a stationary relation keeps returning to its mean. "
     "Beta holds its coefficients, and alpha how each variable reacts to a deviation from it.",
     TRENDS: "The trends are cumulated shocks. Their weights say which equations' shocks "

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Self
 
 from cointvar._display import html, latex
-from cointvar._display.document import Block, Document, Facts, Heading, Paragraph, Points, unfolded
+from cointvar._display.document import Document, Facts, Paragraph, unfolded
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import require_integer
 from cointvar._model import header, wording
 from cointvar._model.wording import named
-from cointvar._report import output, page, parts, reproduction
+from cointvar._report import excerpts, output, page, parts, reproduction
 from cointvar._report.caveats import caveats
-from cointvar._report.findings import Point, findings
+from cointvar._report.findings import findings
 from cointvar._report.further_steps import further_steps
 from cointvar._report.reproduction import Origin
 from cointvar._report.sections import Sections
@@ -109,12 +109,7 @@ class Report(Result):
         spec, results = self._analysis.model._spec, self.results
         names = named(spec.variables.names)
         title = f"Cointegration analysis of {names if len(names) <= _TITLE else f'{spec.p} series'}"
-        blocks: list[Block] = [Facts(header.facts(spec)), Heading("Findings")]
-        blocks += [_points(findings(results)), Heading("Caveats")]
-        if doubts := caveats(results):
-            blocks.append(_points(doubts, doubts=True))
-        else:
-            blocks.append(Paragraph("None of the checks in this report raises a doubt."))
+        blocks = [Facts(header.facts(spec)), *excerpts.opening(findings(results), caveats(results))]
         if left := [parts.ABSENT[name] for name in self.skipped if name in parts.ABSENT]:
             said = " ".join(left) if "fit" in results else "Without a fit, most steps are left out."
             blocks.append(Paragraph(f"{said} The report says why in each place."))
@@ -137,7 +132,3 @@ class Report(Result):
 
     def _repr_html_(self) -> str:
         return html.to_html(self._whole)
-
-
-def _points(points: list[Point], doubts: bool = False) -> Points:
-    return Points([(x.label, x.text) for x in points], [x.part for x in points], doubts)

@@ -23,6 +23,7 @@ from cointvar._model import charts, fit_charts, fit_report, trends_report
 from cointvar._model.cvar import CVAR
 from cointvar._plots.chart import Chart
 from cointvar._report import excerpts, parts, rank_path
+from cointvar._report.caveats import superseded
 
 Blocks = Iterator[Block]
 
@@ -83,13 +84,10 @@ class Sections:
 
     def _ranks(self) -> Blocks:
         test, blocks = self.results["rank_test"], list(self._body("rank_test"))
-        at = next(i for i, block in enumerate(blocks) if isinstance(block, Table))
-        table: Any = blocks[at]
-        blocks[at : at + 1] = [rank_path.triangle(test)] * (test.order == 2) + [
-            rank_path.marked(test, table)
-        ]
         elsewhere = self.skipped.get("integration_order")
         yield from (Paragraph(choice) for choice in self.choices[1:] if choice != elsewhere)
+        if test.order == 2:
+            yield rank_path.triangle(test)
         yield from blocks
         if test.bootstrap is not None:
             yield charts.rank_draws(test, most=3).picture()
@@ -113,7 +111,8 @@ class Sections:
         if fit.r or fit.s:
             yield from self._plot("common_trends", fit_charts.relations)
         yield from fit_report.matrices(fit, ("beta", "alpha"))
-        yield from notes([note for note in fit.notes if note not in self.model.notes])
+        said = (*self.model.notes, *superseded(self.results))
+        yield from notes([note for note in fit.notes if note not in said])
 
     def _trends(self) -> Blocks:
         found, blocks = self.results.get("common_trends"), self._body("common_trends")
