@@ -68,7 +68,7 @@ def test_shocks():
 def test_long_samples_give_the_limit_law(resample):
     [draws] = bootstrap.replicate([null_of(cv.CVAR(system(0, 1500)), 1, 1)], 1999, resample, 0, -1)
     law = cv.distributions.rank(1, 1)
-    assert draws.valid.mean() == pytest.approx(law.mean, rel=0.03)
+    assert draws.valid[:, 0].mean() == pytest.approx(law.mean, rel=0.03)
     assert draws.critical_value(0.05) == pytest.approx(law.ppf(0.95), rel=0.04)
 
 
@@ -94,7 +94,7 @@ def test_the_bootstrap_decides_where_it_can():
     model = cv.CVAR(cv.datasets.load("us_money"), 3)
     ranks = model.rank_test(order=1, bootstrap=199)
     assert (model.rank_test(order=1).selected, ranks.selected) == (2, 1)
-    assert "The asymptotic p-values would select r = 2." in ranks.notes
+    assert "Without the bootstrap, the tests would point to r = 2." in ranks.notes
     few = model.rank_test(order=1, bootstrap=9)
     assert few.selected == 2
     assert "Fewer than 19 replications" in few.notes[0]

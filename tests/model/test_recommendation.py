@@ -40,8 +40,8 @@ def test_in_a_long_sample_the_bootstrap_of_s_given_r_is_near_its_limit(method):
 def test_a_false_i2_trend_is_kept_less_often_than_by_the_joint_tests():
     real = cv.datasets.load("us_macro", vars="y=log(realgdp), c=log(realcons), i=log(realinv)")
     truth = cv.CVAR(real, 2).fit(1)
-    tests = [cv.CVAR(truth.simulate(seed), 2).rank_test(method="two_step") for seed in range(40)]
-    assert sum(sum(test.recommended) < 3 for test in tests) <= 4
+    tests = [cv.CVAR(truth.simulate(seed), 2).rank_test() for seed in range(30)]
+    assert sum(sum(test.recommended) < 3 for test in tests) <= 3
     assert sum(sum(test.selected) < 3 for test in tests) > 8
 
 

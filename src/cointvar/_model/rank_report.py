@@ -83,7 +83,8 @@ def evidence(decision: Decision, whole: bool = True) -> Table:
         shown = [i for i in shown if abs(outcome.ranks[i][0] - r) <= 1]
     tests = ["p-value"] if order == 1 else ["joint", "s given r", "r against r + 1"]
     tests = tests if decision.by_bootstrap.any() else tests[:2]
-    rows, cells = [], {}
+    rows = []
+    cells: dict[tuple[int, int], Mark] = {}
     for row, i in enumerate(shown):
         stubs = [*outcome.ranks[i][:order], *[decision.s2[i]] * (order == 2)]
         pvalues = [
@@ -181,8 +182,8 @@ def _bootstrap_notes(decision: Decision) -> Iterator[str]:
         )
     if where := named(decision, (i for i, d in enumerate(draws) if not d.usable)):
         yield (
-            f"More than {MOST_LOST:.0%} of the replications were lost at {where}, so there is no "
-            "bootstrap p-value there. The asymptotic one decides, if there is one."
+            f"More than {MOST_LOST:.0%} of the replications were lost at {where}, so the bootstrap "
+            "was stopped there and has no p-value. The asymptotic one decides, if there is one."
         )
     if any(d.usable and not used for d, used in zip(draws, decision.by_bootstrap, strict=True)):
         yield (

@@ -182,7 +182,7 @@ def analyze(
     restrict = None if isinstance(restrict, str | list | tuple) and not restrict else restrict
     test: dict[str, Any] = {"method": method, "bootstrap": bootstrap, "resample": resample}
     test |= {"level": level, "seed": seed, "n_jobs": n_jobs}
-    given = {"lags": lags, "max_lags": max_lags, "order": order, "r": r, "s": s}
+    given: dict[str, Any] = {"lags": lags, "max_lags": max_lags, "order": order, "r": r, "s": s}
     given |= {"restrict": restrict, "sequence": sequence if sequence == "joint" else None}
 
     steps, reason = dict.fromkeys(_STEPS, Step()), f"Lags: {lags}, as given."
