@@ -14,6 +14,7 @@ if _TYPE_CHECKING:
     from cointvar._inference.bootstrap_test import BootstrapTest
     from cointvar._inference.collection import HypothesisTests
     from cointvar._inference.hypothesis import HypothesisTest
+    from cointvar._model.coefficients import Matrices
     from cointvar._model.cofeature_cases import CofeatureSelection
     from cointvar._model.cofeature_fit import CofeatureFit
     from cointvar._model.cofeature_rank import CofeatureRankTest
@@ -39,7 +40,6 @@ if _TYPE_CHECKING:
     from cointvar._model.stability import StabilityTest
     from cointvar._model.transformation import Transformation
     from cointvar._model.translation import Translation
-    from cointvar._model.uncertainty import Matrices
     from cointvar._model.variable_tests import VariableTests
     from cointvar._report.analysis import Analysis, analyze
     from cointvar._report.report import Report
@@ -119,7 +119,7 @@ _HOMES = {
     "ImpulseResponse": "_model.impulse_response",
     "LagSelection": "_model.lag_result",
     "LinearRestriction": "_restrictions.given",
-    "Matrices": "_model.uncertainty",
+    "Matrices": "_model.coefficients",
     "NonlinearRestriction": "_restrictions.given",
     "Process": "_model.process",
     "RankTest": "_model.rank_result",

@@ -4,12 +4,17 @@ Every series in a form is linear in the last k values of X and the shock. So the
 error in an artificial sample that has one row for each of those values, and no shocks.
 """
 
-import numpy as np
+from collections.abc import Mapping
 
+import numpy as np
+import pandas as pd
+
+from cointvar._analysis.system import System
 from cointvar._cycles import forms
-from cointvar._cycles.cofeatures import blocks
+from cointvar._cycles.cofeatures import CASES, blocks
 from cointvar._cycles.forms import Regression
-from cointvar._cycles.relations import Relations, solved_for_leading
+from cointvar._cycles.relations import Relations, first_order, second_order, solved_for_leading
+from cointvar._errors import CointvarError, require_choice
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import coordinates
 
@@ -50,3 +55,43 @@ class Exact:
         sizes = np.concatenate([self._left, self._right[admitted]])[:, None]
         b = solved_for_leading(b / sizes, self._left)
         return np.where(np.abs(b * sizes) > _ZERO * np.abs(b * sizes).max(axis=0), b, 0.0)
+
+
+def equilibrium_coefficients(
+    system: System, matrices: Mapping[str, pd.DataFrame], form: str
+) -> pd.DataFrame:
+    """Those of a process with these long-run `matrices`, by equation and regressor."""
+    require_choice("form", form, forms.FORMS)
+    found = _exact(system, matrices, form)
+    regression = found.regression
+    return pd.DataFrame(found.coefficients, list(regression.equations), regression.names)
+
+
+def cofeature_vectors(
+    system: System, matrices: Mapping[str, pd.DataFrame], form: str, case: str
+) -> pd.DataFrame:
+    """The cofeature matrix b of the same process."""
+    require_choice("form", form, forms.FORMS[:2])
+    require_choice("case", case, CASES)
+    found = _exact(system, matrices, "mixed" if form == "dynamics" else form)
+    regression, b = found.regression, found.vectors(case)
+    rows = [*regression.equations, *(regression.names[i] for i in blocks(regression, case)[1])]
+    return pd.DataFrame(b, rows, pd.RangeIndex(1, b.shape[1] + 1))
+
+
+def _exact(system: System, matrices: Mapping[str, pd.DataFrame], form: str) -> Exact:
+    if system.spec.exogenous.names:
+        raise CointvarError(
+            "The exact forms are for processes without exogenous series. Use the fit's "
+            "equilibrium_form and cofeatures."
+        )
+    p, sizes = system.spec.p, system.sizes
+    given = {name: frame.to_numpy()[:p] for name, frame in matrices.items()}
+    if "beta1" not in given:
+        found = first_order(given["beta"], sizes)
+    else:
+        tau, open_ = np.hstack([given["beta"], given["beta1"]]), given["beta1"].shape[1]
+        found = second_order(
+            given["beta"], given["delta"], tau, given["tau_perp"], sizes, np.zeros(open_, bool)
+        )
+    return Exact(form, found, system.var_coefs, system.spec.variables.names)

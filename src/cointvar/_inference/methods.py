@@ -125,3 +125,11 @@ def _ratio(
     free = likelihood_ratio.unrestricted(layout, data, search.LIGHT, rng, engine.minimise, tau)
     gap = _rank_statistics(runner, data, rng, engine)[:, 0] - nobs * free.value
     return np.where(free.converged, np.maximum(gap, 0.0), np.nan)[:, None]
+
+
+def with_restrictions(solved: Solved, more: str | Hypothesis) -> Solved:
+    """The same model with `more` restrictions as text, or under a whole new hypothesis."""
+    own = solved.fitted.hypothesis
+    if isinstance(more, str):
+        more = own.adding(Hypothesis.of(own.layout, more).statements)
+    return likelihood_ratio.solve(solved.fitted.estimates.design, more, "ml", solved.seed)

@@ -1,6 +1,6 @@
 """The estimates of a fitted model, as labelled matrices."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +8,43 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cointvar._design.regressors import Design
 from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.second_order import Convergence
 from cointvar._inference.likelihood_ratio import Solved
 from cointvar._linalg.arrays import Array
+from cointvar._restrictions.fitted import Fitted
+
+_SHARED = ("pi", "alpha", "beta", "gamma", "short_run", "phi")
+# The matrices of a fit, by the order of its model.
+MATRICES = {
+    1: _SHARED,
+    2: (*_SHARED, "tau", "tau_perp", "beta1", "alpha1", "alpha2", "delta", "zeta"),
+}
+
+
+class Matrices(Mapping[str, pd.DataFrame]):
+    """DataFrames laid out as a fit's matrices, by name: ``errors.beta`` or ``errors["beta"]``."""
+
+    def __init__(self, frames: Mapping[str, pd.DataFrame]) -> None:
+        self._frames = dict(frames)
+
+    def __getitem__(self, name: str) -> pd.DataFrame:
+        return self._frames[name]
+
+    def __getattr__(self, name: str) -> pd.DataFrame:
+        if name.startswith("_") or name not in self._frames:
+            raise AttributeError(f"There is no matrix {name!r} here.")
+        return self._frames[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._frames)
+
+    def __len__(self) -> int:
+        return len(self._frames)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(f"{name}\n{frame}" for name, frame in self.items() if frame.size)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -78,22 +111,22 @@ class Coefficients:
         """The identity less the sum of the lagged differences' matrices: (p, p)."""
         p = len(self._names)
         lagged = self.short_run.to_numpy().reshape(p, -1, p)
-        return self._by_equation(np.eye(p) - lagged.sum(axis=1), self._names)
+        return _by_equation(self._estimates.design, np.eye(p) - lagged.sum(axis=1), self._names)
 
     @property
     def short_run(self) -> pd.DataFrame:
         """The coefficients of the variables' lagged differences, second ones in an I(2) model."""
-        return self._unrestricted(own=True)
+        return unrestricted_part(self._estimates.design, self._estimates.coefficients, own=True)
 
     @property
     def phi(self) -> pd.DataFrame:
         """The coefficients of the unrestricted terms, regressors and exogenous differences."""
-        return self._unrestricted(own=False)
+        return unrestricted_part(self._estimates.design, self._estimates.coefficients, own=False)
 
     @property
     def omega(self) -> pd.DataFrame:
         """The residuals' covariance, divided by `nobs`: (p, p)."""
-        return self._by_equation(self._estimates.omega, self._names)
+        return _by_equation(self._estimates.design, self._estimates.omega, self._names)
 
     @property
     def resid(self) -> pd.DataFrame:
@@ -121,20 +154,29 @@ class Coefficients:
         return self._estimates.design.spec.variables.names
 
     def _matrix(self, name: str) -> pd.DataFrame:
-        return self._labelled(name, self._solved.fitted.matrices[name])
+        return long_run_matrix(self._solved.fitted, name)
 
-    def _labelled(self, name: str, matrix: NDArray[Any]) -> pd.DataFrame:
-        rows = self._estimates.design.rows
-        if name in ("pi", "gamma"):
-            return self._by_equation(matrix, rows)
-        vectors = pd.RangeIndex(1, matrix.shape[1] + 1)
-        return pd.DataFrame(matrix, list(rows[: len(matrix)]), vectors, copy=True)
 
-    def _by_equation(self, matrix: Array, columns: Iterable[str]) -> pd.DataFrame:
-        return pd.DataFrame(matrix, list(self._names), list(columns), copy=True)
+def long_run_matrix(fitted: Fitted, name: str) -> pd.DataFrame:
+    """The estimate of this `name`."""
+    found = fitted.matrices
+    matrix = np.hstack([found["beta"], found["beta1"]]) if name == "tau" else found[name]
+    return labelled(fitted.estimates.design, name, matrix)
 
-    def _unrestricted(self, own: bool, values: Array | None = None) -> pd.DataFrame:
-        values = self._estimates.coefficients if values is None else values
-        z3 = self._estimates.design.z3
-        chosen = [j for j, column in enumerate(z3) if (column.kind == "variable") == own]
-        return self._by_equation(values[:, chosen], (z3[j].name for j in chosen))
+
+def labelled(design: Design, name: str, matrix: NDArray[Any]) -> pd.DataFrame:
+    """Any `matrix` that is laid out as the long-run matrix of this `name`."""
+    if name in ("pi", "gamma"):
+        return _by_equation(design, matrix, design.rows)
+    vectors = pd.RangeIndex(1, matrix.shape[1] + 1)
+    return pd.DataFrame(matrix, list(design.rows[: len(matrix)]), vectors, copy=True)
+
+
+def unrestricted_part(design: Design, values: Array, own: bool) -> pd.DataFrame:
+    """The columns of `values` for the variables' `own` lagged differences, or the rest of z3."""
+    chosen = [j for j, column in enumerate(design.z3) if (column.kind == "variable") == own]
+    return _by_equation(design, values[:, chosen], (design.z3[j].name for j in chosen))
+
+
+def _by_equation(design: Design, matrix: Array, columns: Iterable[str]) -> pd.DataFrame:
+    return pd.DataFrame(matrix, list(design.spec.variables.names), list(columns), copy=True)

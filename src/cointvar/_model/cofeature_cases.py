@@ -10,11 +10,20 @@ import scipy
 
 from cointvar._cycles import sequences
 from cointvar._cycles.cofeatures import CASES
+from cointvar._cycles.forms import FORMS
 from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Facts, Paragraph, Table, fixed, probability
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain, records
-from cointvar._errors import counted, listing
+from cointvar._errors import (
+    CointvarError,
+    counted,
+    listing,
+    require_choice,
+    require_integer,
+    require_level,
+)
+from cointvar._inference.likelihood_ratio import Solved
 from cointvar._model.cofeature_setting import Setting
 from cointvar._model.equilibria import Equilibria
 
@@ -111,3 +120,17 @@ class CofeatureSelection(Result):
         ]
         body += [Paragraph(self.conclusion), *blocks.notes(self.notes)]
         return Document("Cofeatures, case by case", body)
+
+
+def select_cofeatures(
+    solved: Solved, form: str, sequence: str, vectors: int, level: float
+) -> CofeatureSelection:
+    """The choice among the cases in one `form` of a fit."""
+    require_choice("form", form, FORMS[:2])
+    require_choice("sequence", sequence, sequences.SEQUENCES)
+    if (vectors := require_integer("vectors", vectors, 1)) > (p := solved.fitted.spec.p):
+        raise CointvarError(
+            f"vectors = {vectors} is more than the {counted(p, 'equation')} can have. Use at "
+            f"most {p}."
+        )
+    return CofeatureSelection(form, vectors, require_level(level), sequence, Equilibria(solved))

@@ -9,7 +9,9 @@ import pandas as pd
 import scipy
 
 from cointvar._cycles import restricted, sequences
+from cointvar._cycles.cofeatures import CASES
 from cointvar._cycles.estimate import Estimate
+from cointvar._cycles.forms import FORMS
 from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Facts, Table, fixed, probability
 from cointvar._display.result import Result
@@ -17,11 +19,13 @@ from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, require_choice, require_integer, require_level
 from cointvar._inference.collection import HypothesisTests
 from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._inference.likelihood_ratio import Solved
 from cointvar._model import cofeature_arguments as arguments
+from cointvar._model.coefficients import Matrices
 from cointvar._model.cofeature_fit import CofeatureFit
 from cointvar._model.cofeature_rank import CofeatureRankTest
 from cointvar._model.cofeature_setting import Setting
-from cointvar._model.uncertainty import Matrices
+from cointvar._model.equilibria import Equilibria
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -187,3 +191,10 @@ class Cofeatures(Result):
 
 def _sum(first: tuple[float, int], second: tuple[float, int]) -> tuple[float, int]:
     return first[0] + second[0], first[1] + second[1]
+
+
+def cofeatures_of(solved: Solved, form: str, case: str) -> Cofeatures:
+    """One `case` in one `form` of a fit."""
+    require_choice("form", form, FORMS[:2])
+    require_choice("case", case, CASES)
+    return Cofeatures(Setting(Equilibria(solved), form, case))

@@ -19,9 +19,9 @@ from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, listing
 from cointvar._linalg.arrays import Array
 from cointvar._model import fit_charts, trends_report, uncertainty
+from cointvar._model.coefficients import Matrices
 from cointvar._model.conditions import Conditions
 from cointvar._model.process_header import Caption
-from cointvar._model.uncertainty import Matrices
 from cointvar._restrictions.fitted import Fitted
 
 if TYPE_CHECKING:

@@ -17,7 +17,8 @@ from cointvar._estimation.estimates import Estimates
 from cointvar._inference.collection import HypothesisTests
 from cointvar._linalg.arrays import Array
 from cointvar._model import charts, diagnostics_report, header
-from cointvar._model.residual_checks import Battery
+from cointvar._model.residual_checks import Battery, battery
+from cointvar._restrictions.fitted import Fitted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -153,14 +154,21 @@ class Diagnostics(Result):
 
 
 def diagnose(
-    estimates: Estimates, battery: Battery, level: float, threshold: object
+    fitted: Fitted,
+    lags: int | None,
+    arch_lags: int | None,
+    threshold: object,
+    level: float,
+    shuffles: int | None,
+    seed: int,
 ) -> Diagnostics:
-    """The result, with the usual `threshold` if that is None."""
+    """The diagnostics of a fit, with the usual `threshold` if that is None."""
+    estimates, tests = fitted.estimates, battery(fitted, lags, arch_lags, shuffles, seed)
     level = require_level(level)
     if threshold is None:
-        threshold = outliers.usual_threshold(estimates.residuals.size, battery.spare, level)
+        threshold = outliers.usual_threshold(estimates.residuals.size, tests.spare, level)
     if isinstance(threshold, bool) or not isinstance(threshold, Real) or not float(threshold) > 0:
         raise CointvarError(
             f"threshold must be a number of standard deviations, such as 3.5, not {threshold!r}."
         )
-    return Diagnostics(estimates, battery, level, float(threshold))
+    return Diagnostics(estimates, tests, level, float(threshold))

@@ -15,11 +15,11 @@ from cointvar._design.regressors import Column, Design
 from cointvar._display.document import Equations
 from cointvar._display.strict_json import plain
 from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._inference.likelihood_ratio import Solved
 from cointvar._inference.restriction_tests import chi_squared
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._model import header, wording
-from cointvar._model.coefficients import Coefficients
-from cointvar._model.uncertainty import Matrices
+from cointvar._model.coefficients import Matrices, labelled
 from cointvar._restrictions.layout import ADJUSTMENTS
 
 FORM_WORDS = {
@@ -36,18 +36,18 @@ _LAW = "with the relations fixed at superconsistent estimates (Paruolo 2003, app
 
 @dataclass(frozen=True, eq=False)
 class Equilibria:
-    """The stationary variables of a `fit`."""
+    """The stationary variables of a fit."""
 
-    fit: Coefficients
+    solved: Solved
 
     @property
     def design(self) -> Design:
-        return self.fit._estimates.design
+        return self.solved.fitted.estimates.design
 
     @cached_property
     def relations(self) -> Relations:
-        matrices, design = self.fit._solved.fitted.matrices, self.design
-        beta, sizes = matrices["beta"], np.sqrt(self.fit._estimates.omega.diagonal())
+        matrices, design = self.solved.fitted.matrices, self.design
+        beta, sizes = matrices["beta"], np.sqrt(self.solved.fitted.estimates.omega.diagonal())
         if design.order == 1:
             return relations.first_order(beta, sizes)
         tau = np.zeros((len(beta), beta.shape[1] + matrices["beta1"].shape[1]))
@@ -67,7 +67,7 @@ class Equilibria:
     def matrices(self) -> Matrices:
         """The weights in Y."""
         names = ("beta", "beta1") if self.design.order == 1 else ("beta", "delta", "beta1", "beta2")
-        return Matrices({n: self.fit._labelled(n, getattr(self.relations, n)) for n in names})
+        return Matrices({n: labelled(self.design, n, getattr(self.relations, n)) for n in names})
 
     def dependent(self, form: str, equation: str) -> str:
         """The series that an equation explains."""
@@ -79,7 +79,8 @@ class Equilibria:
 
     def described(self, form: str) -> dict[str, Any]:
         """The same for JSON."""
-        ranks = {"order": self.design.order, "r": self.fit.r, "s": self.fit.s}
+        r, s = self.solved.fitted.ranks
+        ranks = {"order": self.design.order, "r": r, "s": s}
         model = header.describe(self.design.spec)
         return {"model": model, **ranks, "form": form, "relations": plain(self.matrices())}
 
@@ -113,17 +114,17 @@ class Equilibria:
 
     def notes(self, form: str) -> list[str]:
         """Caveats of every result in this `form`."""
-        fit, found = self.fit, list(self.design.spec.notes)
+        fitted, found = self.solved.fitted, list(self.design.spec.notes)
         if form != "correction":
             found.append(UNITS.format("The equilibrium dynamics rest"))
-        if not fit.convergence.converged:
+        if not self.solved.convergence.converged:
             found.append("The fit's search did not converge, so its relations may be wrong.")
-        if root := fit._estimates.explosive_root:
+        if root := fitted.estimates.explosive_root:
             found.append(
                 f"The fit has an explosive root, of modulus {root:.4f}. The tests and standard "
                 "errors assume that these variables are stationary."
             )
-        if fit._solved.fitted.hypothesis.restricts(*ADJUSTMENTS):
+        if fitted.hypothesis.restricts(*ADJUSTMENTS):
             found.append(
                 "Only the fit's relations are kept. Its restrictions on the adjustment "
                 "coefficients are not imposed here."
@@ -150,13 +151,14 @@ class Equilibria:
         return chi_squared(name, null, *outcome, _LAW, details, notes)
 
     def _choices(self, form: str) -> list[tuple[str, str]]:
-        ranks = f"I({self.design.order}), {wording.hypothesis(self.fit.r, self.fit.s)}"
-        held = [("Relations", "; ".join(self.fit.restrictions))] if self.fit.restrictions else []
+        fitted = self.solved.fitted
+        ranks = f"I({self.design.order}), {wording.hypothesis(*fitted.ranks)}"
+        held = [("Relations", "; ".join(fitted.hypothesis.echo))] if fitted.hypothesis.echo else []
         return [("Ranks", ranks), *held, ("Form", FORM_WORDS[form])]
 
     def _identified(self) -> Flags:
         """The vectors of beta1 that restrictions of their own identify."""
-        fitted = self.fit._solved.fitted
+        fitted = self.solved.fitted
         own = np.array([fitted.hypothesis.touches(k) for k in fitted.layout.index["beta1"].T], bool)
         if "beta1" in fitted.presentation.free or not own.any():
             return np.zeros_like(own)

@@ -11,9 +11,10 @@ from cointvar._cycles.forms import Regression
 from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Facts
 from cointvar._display.strict_json import plain
-from cointvar._errors import CointvarError
+from cointvar._errors import CointvarError, require_choice, require_integer
 from cointvar._estimation.search import Found
 from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._inference.likelihood_ratio import Solved
 from cointvar._linalg.arrays import Array
 from cointvar._model import estimated_system
 from cointvar._model.equilibria import FORM_WORDS, Equilibria
@@ -130,3 +131,12 @@ class EquilibriumForm(EstimatedSystem):
                 )
         title = f"The {FORM_WORDS[self.form]} form"
         return Document(title, [*body, *blocks.notes(self.notes)])
+
+
+def estimate_form(solved: Solved, form: str, restrict: object, seed: int) -> EquilibriumForm:
+    """The `form` of a fit, under the restrictions in `restrict`."""
+    require_choice("form", form, forms.FORMS)
+    equilibria, seed = Equilibria(solved), require_integer("seed", seed, 0)
+    regression = equilibria.regression(form)
+    hypothesis = adjustment.hypothesis(regression, restrict)
+    return EquilibriumForm(form, equilibria, Adjustment(regression, hypothesis, seed))

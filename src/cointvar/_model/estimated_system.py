@@ -17,8 +17,8 @@ from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import triangular_factor
 from cointvar._model import wording
+from cointvar._model.coefficients import Matrices
 from cointvar._model.equilibria import Equilibria
-from cointvar._model.uncertainty import Matrices
 
 
 class EstimatedSystem(Result):

@@ -6,27 +6,17 @@ import scipy
 
 from cointvar._display.document import percent
 from cointvar._errors import CointvarError, require_choice, require_integer
-from cointvar._model import charts
 from cointvar._plots import paths
 from cointvar._plots.chart import Chart, Panel, chosen
 
 if TYPE_CHECKING:
     from cointvar._model.common_trends import CommonTrends
-    from cointvar._model.fit import Fit
     from cointvar._model.forecast import Forecast
     from cointvar._model.impulse_response import ImpulseResponse, VarianceDecomposition
 
 _OF = ("", " of the differences", " of the second differences")
 _PARTS = {"i2": "I(2) part", "i1": "I(1) part"}
 _MOST_RESPONSES = 6
-
-
-def of_fit(fit: "Fit", kind: str) -> Chart:
-    """The chart of this `kind`."""
-    require_choice("kind", kind, ("relations", "trends", "residuals", "roots"))
-    if kind in ("relations", "trends"):
-        return of_trends(fit.common_trends(), kind)
-    return charts.of_diagnostics(fit.diagnostics(shuffles=0), kind)
 
 
 def of_trends(found: "CommonTrends", kind: str, variables: Any = None) -> Chart:

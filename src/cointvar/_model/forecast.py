@@ -1,6 +1,6 @@
 """Dated forecasts with their intervals."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,14 +9,17 @@ import scipy
 
 from cointvar._analysis.continuation import OUTSIDE
 from cointvar._analysis.forecasting import Horizon
+from cointvar._analysis.reestimation import Request
+from cointvar._analysis.system import System
 from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Facts, Table, percent, significant
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import listing
+from cointvar._inference.likelihood_ratio import Solved
 from cointvar._linalg.arrays import Array
 from cointvar._model import fit_charts
-from cointvar._model.bands import Bands
+from cointvar._model.bands import Bands, bands
 from cointvar._model.process_header import Caption
 
 if TYPE_CHECKING:
@@ -166,3 +169,16 @@ class Forecast(Result):
             body.append(Table(name, ["", "forecast", "s.e.", *part.columns[2:]], rows))
         title = f"Forecasts of the {SERIES[self.difference]}"
         return Document(title, [*body, *blocks.notes(self.notes)])
+
+
+def with_intervals(found: Forecast, solved: Solved, request: Request) -> Forecast:
+    """A fit's forecasts with intervals from the bootstrap, if the `request` has replications."""
+    design, residuals = solved.fitted.estimates.design, solved.fitted.estimates.residuals
+    # Residuals are smaller than the shocks, by the coefficients spent on fitting them.
+    nobs, spent = design.spec.nobs, len(design.z3) + solved.fitted.layout.dimension / design.spec.p
+    future = (residuals - residuals.mean(axis=0)) * np.sqrt(nobs / (nobs - spent))
+
+    def outcome(again: System, rng: np.random.Generator) -> Array:
+        return found._mean + found._horizon.error(future, again, rng)
+
+    return replace(found, _bands=bands(solved, request, outcome, found._mean, "percentile"))

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 import scipy
@@ -16,12 +15,9 @@ from cointvar._inference.restriction_tests import chi_squared
 from cointvar._model.comparison import LR, details_of
 from cointvar._model.submodels import collected, variables
 
-if TYPE_CHECKING:
-    from cointvar._model.fit import Fit
-
 
 def granger_test(
-    fit: "Fit",
+    solved: Solved,
     causes: object,
     effects: object,
     replications: int,
@@ -30,43 +26,44 @@ def granger_test(
     n_jobs: int,
 ) -> HypothesisTests:
     """The Wald and likelihood-ratio tests of non-causality."""
-    design, names = fit._estimates.design, fit._names
-    if design.order == 2 or fit.restrictions:
+    design, r = solved.fitted.estimates.design, solved.fitted.layout.r
+    names = design.spec.variables.names
+    if design.order == 2 or solved.fitted.hypothesis.echo:
         raise CointvarError(
             "granger_test needs an I(1) fit without restrictions: use model.fit(r)."
         )
     require_integer("bootstrap (the number of replications)", replications, 0)
-    sources = variables(fit, causes, "causes")
+    sources = variables(causes, "causes", names)
     rest = [name for i, name in enumerate(names) if i not in sources]
-    targets = variables(fit, rest if effects is None else effects, "effects")
+    targets = variables(rest if effects is None else effects, "effects", names)
     if both := [repr(names[i]) for i in sources if i in targets]:
         raise CointvarError(
             f"{listing(both)} cannot be both a cause and an effect. Leave it out of one."
         )
-    if not fit.r and design.spec.lags == 1:
+    if not r and design.spec.lags == 1:
         raise CointvarError("With one lag and r = 0 no variable's past enters. Use more lags.")
 
-    found = causality.test(design, fit.r, sources, targets, require_integer("seed", seed, 0))
+    found = causality.test(design, r, sources, targets, require_integer("seed", seed, 0))
     null = (
         f"the past of {listing(names[i] for i in sources)} is absent from the equations of "
         f"{listing(names[i] for i in targets)}"
     )
     status, notes = "established", []
-    if 0 < fit.r < len(names):
+    if 0 < r < len(names):
         status = "established only under a condition (Toda and Phillips 1993)"
         notes.append(
             "The law is chi-squared if the effects' rows of alpha, or the causes' rows of beta, "
             "have full row rank. Where both vanish it is not, and the two tests differ even in "
             "large samples (Boswijk and Doornik 2003, section 4.5)."
         )
-    best, details = found.best, details_of(fit)
+    best, details = found.best, details_of(solved)
     df = best.fitted.df
     notes += _branches(found)
     tests = {
         "wald": chi_squared("Wald test", null, found.wald, found.rank, status, details, notes),
         "lr": chi_squared(LR, null, best.statistic, df, status, details, notes),
     }
-    if 0 < fit.r < min(len(sources), len(targets)):
+    if 0 < r < min(len(sources), len(targets)):
         reason = "none: with r below the sizes of both groups, the restrictions are singular"
         tests["wald"] = replace(
             tests["wald"], pvalue=np.nan, critical_values={}, distribution=reason
@@ -74,7 +71,7 @@ def granger_test(
     if replications:
         arguments = found.null, replications, resample, seed, n_jobs
         tests["bootstrap"] = restriction_tests.resampled(tests["lr"], *arguments)
-    return collected("Granger non-causality", fit, tests)
+    return collected("Granger non-causality", solved, tests)
 
 
 def _branches(found: causality.Causality) -> Iterator[str]:

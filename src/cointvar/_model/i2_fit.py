@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import ClassVar, Literal
 
-import numpy as np
 import pandas as pd
 
 from cointvar._errors import CointvarError
 from cointvar._model import representation, transformation
+from cointvar._model.coefficients import MATRICES
 from cointvar._model.fit import Fit
 from cointvar._model.representation import Representation
 from cointvar._model.transformation import Transformation
@@ -26,10 +26,7 @@ class I2Fit(Fit):
                = alpha (beta' X*[t-1] + delta' dX*[t-1]) + zeta tau' dX*[t-1] + ...
     """
 
-    _MATRICES: ClassVar[tuple[str, ...]] = (
-        *Fit._MATRICES,
-        *("tau", "tau_perp", "beta1", "alpha1", "alpha2", "delta", "zeta"),
-    )
+    _MATRICES: ClassVar[tuple[str, ...]] = MATRICES[2]
 
     @property
     def s(self) -> int:
@@ -63,7 +60,7 @@ class I2Fit(Fit):
     @property
     def tau(self) -> pd.DataFrame:
         """``(beta : beta1)``, all the combinations free of I(2) trends: (q, r + s)."""
-        return self._labelled("tau", np.hstack([self.beta, self.beta1]))
+        return self._matrix("tau")
 
     @property
     def tau_perp(self) -> pd.DataFrame:
@@ -108,7 +105,7 @@ class I2Fit(Fit):
         ``"triangular"`` is identified as in his section 2.5, and ``"orthogonal"`` is the triangular
         form with orthogonal A and B.
         """
-        return representation.of(self, form)
+        return representation.in_form(self._solved, form, self.notes)
 
     def nominal_to_real(
         self, nominal: Sequence[str], deflator: str | None = None

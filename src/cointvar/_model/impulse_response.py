@@ -1,12 +1,13 @@
 """Impulse responses and variance decompositions, by horizon."""
 
 from abc import abstractmethod
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar, TypeVar
 
 import numpy as np
 import pandas as pd
 
+from cointvar._analysis.reestimation import Request
 from cointvar._analysis.shocks import Shocks
 from cointvar._analysis.system import System
 from cointvar._display import document as blocks
@@ -14,9 +15,10 @@ from cointvar._display.document import Block, Document, Facts, Table, fixed, sig
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import listing
+from cointvar._inference.likelihood_ratio import Solved
 from cointvar._linalg.arrays import Array
 from cointvar._model import fit_charts
-from cointvar._model.bands import Bands
+from cointvar._model.bands import Bands, bands
 from cointvar._model.forecast import SERIES
 from cointvar._model.process_header import Caption
 
@@ -30,6 +32,7 @@ _SHOCKS = {
 }
 # A summary shows all of up to this many horizons, and a selection of more.
 _SHOWN = 13
+_Found = TypeVar("_Found", bound="ByHorizon")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -169,3 +172,14 @@ class VarianceDecomposition(ByHorizon):
 
     def _cell(self, value: float) -> str:
         return fixed(value, 3)
+
+
+def with_bands(
+    found: _Found, solved: Solved, request: Request, steps: int, interval: str
+) -> _Found:
+    """A fit's responses or shares with bands, if the `request` has replications."""
+    measure = (
+        found._shocks.responses if isinstance(found, ImpulseResponse) else found._shocks.shares
+    )
+    limits = bands(solved, request, lambda again, _: measure(again, steps), found._values, interval)
+    return replace(found, _bands=limits)

@@ -13,13 +13,15 @@ from cointvar._analysis.continuation import OUTSIDE, require_paths
 from cointvar._analysis.forecasting import Horizon
 from cointvar._analysis.system import System
 from cointvar._analysis.trends import Trends
+from cointvar._cycles import exact
+from cointvar._cycles.cofeatures import Case
+from cointvar._cycles.forms import Form
 from cointvar._errors import CointvarWarning
 from cointvar._linalg.arrays import Array
 from cointvar._model.bands import require_miss
 from cointvar._model.common_trends import CommonTrends
 from cointvar._model.forecast import Forecast
 from cointvar._model.impulse_response import ImpulseResponse, VarianceDecomposition
-from cointvar._model.process_cycles import ProcessCycles
 from cointvar._model.process_parameters import ProcessParameters
 from cointvar._restrictions.fitted import Fitted
 
@@ -28,7 +30,7 @@ Kind = Literal["plain", "orthogonalised", "generalised", "orthogonalized", "gene
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
-class Process(ProcessCycles, ProcessParameters):
+class Process(ProcessParameters):
     """``X[t] = sum of var_coefs[i] X[t-1-i] + constant + trend t + seasonal + e[t]``.
 
     `Process.i1` and `Process.i2` take the equilibrium-correction forms instead. The ranks follow
@@ -163,6 +165,16 @@ class Process(ProcessCycles, ProcessParameters):
     def common_trends(self, data: Any = None, *, normalize: Any = None) -> CommonTrends:
         """C2, C1 and the trends, with the series that `data` give; see `Fit.common_trends`."""
         return self._common_trends(data, normalize)
+
+    def equilibrium_coefficients(self, form: Form = "correction") -> pd.DataFrame:
+        """The coefficients of a form, by equation and regressor, less its deterministic terms."""
+        return exact.equilibrium_coefficients(self._system, self.matrices, form)
+
+    def cofeature_vectors(
+        self, form: Literal["correction", "dynamics"] = "correction", case: Case = "a"
+    ) -> pd.DataFrame:
+        """The cofeature matrix b, which has no columns if the process has no such cofeature."""
+        return exact.cofeature_vectors(self._system, self.matrices, form, case)
 
     def _on(self, data: object) -> System:
         if data is None:

@@ -9,17 +9,18 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cointvar._analysis import vectors
+from cointvar._analysis import leftover_roots, vectors
 from cointvar._analysis.continuation import continued
 from cointvar._analysis.system import System
 from cointvar._display import document as blocks
 from cointvar._display.document import Document, Facts
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
+from cointvar._inference.likelihood_ratio import Solved
 from cointvar._linalg.arrays import Array
+from cointvar._model.coefficients import Matrices
 from cointvar._model.conditions import Conditions, check
 from cointvar._model.process_header import Caption, caption
-from cointvar._model.uncertainty import Matrices
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -102,10 +103,16 @@ class ProcessParameters(Result):
         return plain({"model": self._caption.model} | {n: getattr(self, n) for n in names})
 
     @classmethod
-    def _of(cls, system: System, **known: object) -> Self:
+    def _of(cls, solved: Solved) -> Self:
         """A fit's process, with the cached properties that the fit knows better."""
-        process = cls.__new__(cls)
-        vars(process).update(known, _system=system)
+        fitted, process = solved.fitted, cls.__new__(cls)
+        system = System.of(fitted.estimates)
+        vars(process).update(
+            _system=system,
+            _long_run=(fitted.estimates.design.rows, fitted.matrices),
+            _caption=caption(system, fitted.hypothesis.echo, solved.convergence.converged),
+            _conditions=check(system, leftover_roots.leftover(fitted.estimates)),
+        )
         return process
 
     @cached_property

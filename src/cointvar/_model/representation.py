@@ -1,7 +1,7 @@
 """An I(2) fit in the triangular, delta or tau form."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,12 +13,10 @@ from cointvar._display.document import Document, Equations, Facts, Paragraph
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import require_choice
+from cointvar._inference.likelihood_ratio import Solved
 from cointvar._model import header, wording
-from cointvar._model.uncertainty import Matrices
+from cointvar._model.coefficients import Coefficients, Matrices, labelled, long_run_matrix
 from cointvar._restrictions.fitted import row_sizes
-
-if TYPE_CHECKING:
-    from cointvar._model.i2_fit import I2Fit
 
 _TRIANGULAR = ("A W B' X*[-1]", "- A V B' dX*[-1]")
 # For each form: how to compute it, its title, its equation's terms, and what identifies it.
@@ -61,7 +59,8 @@ class Representation(Result):
     """
 
     form: str
-    _fit: "I2Fit"
+    _solved: Solved
+    _notes: tuple[str, ...]
     _arrays: Delta | Tau | Triangular
 
     @property
@@ -72,12 +71,14 @@ class Representation(Result):
     @property
     def pi(self) -> pd.DataFrame:
         """Pi as this form's matrices give it: (p, q)."""
-        return self._fit._labelled("pi", self._arrays.coefficients()[0])
+        return labelled(self._solved.fitted.estimates.design, "pi", self._arrays.coefficients()[0])
 
     @property
     def gamma(self) -> pd.DataFrame:
         """Gamma as this form's matrices give it: (p, q)."""
-        return self._fit._labelled("gamma", self._arrays.coefficients()[1])
+        return labelled(
+            self._solved.fitted.estimates.design, "gamma", self._arrays.coefficients()[1]
+        )
 
     def __getattr__(self, name: str) -> pd.DataFrame:
         if name.startswith("_") or name not in self._arrays._fields:
@@ -89,21 +90,27 @@ class Representation(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
-        fit = self._fit
-        facts = {"form": self.form, "r": fit.r, "s": fit.s, "method": fit.method}
+        fitted = self._solved.fitted
+        facts = {
+            "form": self.form,
+            "r": fitted.layout.r,
+            "s": fitted.layout.s,
+            "method": self._solved.method,
+        }
         frames = {**self.matrices, "pi": self.pi, "gamma": self.gamma}
-        return {"model": header.describe(fit._estimates.design.spec), **plain(facts | frames)}
+        return {"model": header.describe(fitted.spec), **plain(facts | frames)}
 
     def _labelled(self, name: str) -> pd.DataFrame:
-        fit, values = self._fit, getattr(self._arrays, name)
-        rows, r, s = fit._estimates.design.rows, fit.r, fit.s
-        a = _blocks(A2=fit.s2, A1=s, A0=r)
+        design, values = self._solved.fitted.estimates.design, getattr(self._arrays, name)
+        layout, names, rows = self._solved.fitted.layout, design.spec.variables.names, design.rows
+        r, s = layout.r, layout.s
+        a = _blocks(A2=layout.p - r - s, A1=s, A0=r)
         b = _blocks(B0=r, B1=s, B2=len(rows) - r - s)
         index, columns = (list(range(1, n + 1)) for n in values.shape)
         labels: dict[str, tuple[Any, Any]] = {
-            "A": (fit._names, a),
+            "A": (names, a),
             "B": (rows, b),
-            "omega": (fit._names, fit._names),
+            "omega": (names, names),
             **dict.fromkeys(("W", "V"), (a, b)),
             **dict.fromkeys(("delta", "rho", "kappa"), (index, columns)),
         }
@@ -111,26 +118,26 @@ class Representation(Result):
         return pd.DataFrame(values + 0.0, list(index), list(columns), copy=True)
 
     def _document(self) -> Document:
-        fit, (_, title, terms, remark) = self._fit, _FORMS[self.form]
-        facts = header.facts(fit._estimates.design.spec)
-        facts += [("Ranks", wording.hypothesis(fit.r, fit.s))]
-        facts += [("Estimator", wording.estimator(fit.method))]
+        fitted, (_, title, terms, remark) = self._solved.fitted, _FORMS[self.form]
+        facts = header.facts(fitted.spec)
+        facts += [("Ranks", wording.hypothesis(*fitted.ranks))]
+        facts += [("Estimator", wording.estimator(self._solved.method))]
         equation = Equations("The long-run part of the model", [["d2X =", *terms, "+ ..."]])
         tables = [document.matrix(name, m) for name, m in self.matrices.items() if m.size]
         return Document(
-            title, [Facts(facts), equation, Paragraph(remark), *tables, *document.notes(fit.notes)]
+            title,
+            [Facts(facts), equation, Paragraph(remark), *tables, *document.notes(self._notes)],
         )
 
 
-def of(fit: "I2Fit", form: str) -> Representation:
-    """`fit` in the `form` of this name."""
+def in_form(solved: Solved, form: str, notes: tuple[str, ...]) -> Representation:
+    """A fit, which has these `notes`, in the `form` of this name."""
     require_choice("form", form, _FORMS)
-    matrices = (
-        getattr(fit, name).to_numpy() for name in ("alpha", "tau", "delta", "zeta", "omega")
-    )
-    alpha, tau, d, zeta, omega = map(np.asarray, matrices)
-    model = Model(alpha, tau, d, zeta, omega, row_sizes(fit._estimates.design))
-    return Representation(form, fit, _FORMS[form][0](model))
+    fitted = solved.fitted
+    frames = (long_run_matrix(fitted, name) for name in ("alpha", "tau", "delta", "zeta"))
+    alpha, tau, d, zeta, omega = map(np.asarray, (*frames, Coefficients(solved).omega))
+    model = Model(alpha, tau, d, zeta, omega, row_sizes(fitted.estimates.design))
+    return Representation(form, solved, notes, _FORMS[form][0](model))
 
 
 def _blocks(**widths: int) -> list[str]:

@@ -12,6 +12,7 @@ from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, listing
 from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._inference.methods import with_restrictions
 from cointvar._model import comparison, submodels
 from cointvar._restrictions.statements import written
 
@@ -77,7 +78,7 @@ def nominal_to_real(fit: "I2Fit", nominal: Iterable[str], deflator: str | None) 
     """The one I(2) trend is the system's own, or else that of its `nominal` exogenous series."""
     p, layout = len(fit._names), fit._solved.fitted.layout
     names = layout.rows[: p + layout.exogenous]
-    rows = submodels.variables(fit, nominal, "nominal", names)
+    rows = submodels.variables(nominal, "nominal", names)
     imported = max(rows) >= p
     if fit.s2 + imported != 1:
         raise CointvarError(
@@ -85,12 +86,12 @@ def nominal_to_real(fit: "I2Fit", nominal: Iterable[str], deflator: str | None) 
             f"{' besides that of the exogenous series' * imported}. Use ranks with "
             f"r + s = {p - 1 + imported}."
         )
-    [base] = submodels.variables(fit, deflator or names[rows[-1]], "deflator", names)
+    [base] = submodels.variables(deflator or names[rows[-1]], "deflator", names)
     if base not in rows:
         raise CointvarError(f"The deflator {deflator!r} must be one of the nominal variables.")
     if imported:
         text = " + ".join(f"tau[{written(names[i])}, *]" for i in rows) + " = 0"
     else:
         text = f"tau_perp[:, 1] = ({', '.join('01'[i in rows] for i in range(p))})"
-    narrow = fit._restricted(text)
-    return Transformation(comparison.step(narrow, fit), narrow, rows, base)
+    narrow = with_restrictions(fit._solved, text)
+    return Transformation(comparison.step(narrow, fit._solved), type(fit)(narrow), rows, base)

@@ -1,10 +1,9 @@
 """The standard errors of a fit, and Wald tests from the same covariance."""
 
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from cointvar._errors import CointvarError, require_choice
@@ -13,14 +12,14 @@ from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import flat, scaled_complement
 from cointvar._model import header
+from cointvar._model.coefficients import MATRICES, Matrices, labelled, unrestricted_part
 from cointvar._restrictions import language, statements
 from cointvar._restrictions.elimination import eliminate
 from cointvar._restrictions.fitted import Fitted
 from cointvar._restrictions.statements import Matrix, Symbols
 
-if TYPE_CHECKING:
-    from cointvar._model.fit import Fit
-
+# Above this many long-run entries, standard errors take seconds and wait until they are asked for.
+_QUICK = 600
 _TESTABLE = ("beta", "alpha", "beta1", "alpha1", "alpha2", "tau_perp", "delta", "zeta")
 _ON_LOADINGS = (
     "These entries converge at different rates, and a joint Wald test of them can reject too often "
@@ -28,40 +27,20 @@ _ON_LOADINGS = (
 )
 
 
-class Matrices(Mapping[str, pd.DataFrame]):
-    """DataFrames laid out as a fit's matrices, by name: ``errors.beta`` or ``errors["beta"]``."""
-
-    def __init__(self, frames: Mapping[str, pd.DataFrame]) -> None:
-        self._frames = dict(frames)
-
-    def __getitem__(self, name: str) -> pd.DataFrame:
-        return self._frames[name]
-
-    def __getattr__(self, name: str) -> pd.DataFrame:
-        if name.startswith("_") or name not in self._frames:
-            raise AttributeError(f"There is no matrix {name!r} here.")
-        return self._frames[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._frames)
-
-    def __len__(self) -> int:
-        return len(self._frames)
-
-    def __repr__(self) -> str:
-        return "\n\n".join(f"{name}\n{frame}" for name, frame in self.items() if frame.size)
+def is_quick(fitted: Fitted) -> bool:
+    """Whether a summary may show the standard errors without being asked for them."""
+    return bool(fitted.hypothesis) or fitted.layout.size <= _QUICK
 
 
-def fixed(fit: "Fit") -> Matrices:
+def fixed(fitted: Fitted) -> Matrices:
     """Which entries are fixed."""
-    status = fit._solved.fitted.status
-    return _long_run(fit, {name: entries.fixed for name, entries in status.items()})
+    return _long_run(fitted, {name: entries.fixed for name, entries in fitted.status.items()})
 
 
-def standard_errors(fit: "Fit", information: str) -> Matrices:
+def standard_errors(fitted: Fitted, information: str) -> Matrices:
     """Those of the long-run matrices, the lagged differences and the unrestricted terms."""
     require_choice("information", information, ("auto", "joint"))
-    fitted, design = fit._solved.fitted, fit._estimates.design
+    design = fitted.estimates.design
     spread, inflation = spread_of(fitted, information), inflation_of(fitted)
     errors = {
         name: np.where(
@@ -76,17 +55,16 @@ def standard_errors(fit: "Fit", information: str) -> Matrices:
     k, p = len(design.z3), design.spec.p
     inverse = np.linalg.inv(design.factor[:k, :k])
     passed = spread["coefficients"] @ (inverse @ design.factor[:k, k:-p]).T
-    own = inflation**2 * np.outer(fit._estimates.omega.diagonal(), (inverse**2).sum(axis=1))
+    own = inflation**2 * np.outer(fitted.estimates.omega.diagonal(), (inverse**2).sum(axis=1))
     others = np.sqrt(own + (passed**2).sum(axis=0))
-    short_run, phi = fit._unrestricted(True, others), fit._unrestricted(False, others)
+    short_run, phi = (unrestricted_part(design, others, own) for own in (True, False))
     for row in design.spec.shifts if design.order == 2 else ():
         phi[f"impulse_{design.spec.date(row + 1)}"] = np.nan
-    return Matrices({**_long_run(fit, errors), "short_run": short_run, "phi": phi})
+    return Matrices({**_long_run(fitted, errors), "short_run": short_run, "phi": phi})
 
 
-def wald_test(fit: "Fit", text: str) -> HypothesisTest:
+def wald_test(fitted: Fitted, text: str) -> HypothesisTest:
     """The restrictions in `text`, tested at the fit's estimates."""
-    fitted = fit._solved.fitted
     names = [name for name in _TESTABLE if name in fitted.matrices]
     symbols = _symbols(fitted, names)
     # psi follows the others, and cannot be named.
@@ -130,7 +108,7 @@ def wald_test(fit: "Fit", text: str) -> HypothesisTest:
         statistic,
         df,
         restriction_tests.standing_of(fitted.layout, kinds),
-        header.details(fit._estimates.design.spec),
+        header.details(fitted.spec),
         [_ON_LOADINGS] * bool(df > 1 and fitted.layout.s and kinds & {"tau_perp", "beta1"}),
     )
 
@@ -170,11 +148,14 @@ def spread_of(fitted: Fitted, information: str) -> dict[str, Array]:
     return {name: inflation_of(fitted) * moves for name, moves in spread.items()}
 
 
-def _long_run(fit: "Fit", arrays: Mapping[str, NDArray[Any]]) -> Matrices:
+def _long_run(fitted: Fitted, arrays: Mapping[str, NDArray[Any]]) -> Matrices:
     arrays = dict(arrays)
     if "beta1" in arrays:
         arrays["tau"] = np.hstack([arrays["beta"], arrays["beta1"]])
-    return Matrices({n: fit._labelled(n, arrays[n]) for n in fit._MATRICES if n in arrays})
+    design = fitted.estimates.design
+    return Matrices(
+        {n: labelled(design, n, arrays[n]) for n in MATRICES[design.order] if n in arrays}
+    )
 
 
 def _symbols(fitted: Fitted, names: list[str]) -> Symbols:

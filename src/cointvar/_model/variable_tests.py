@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,15 +12,15 @@ from cointvar._display.result import Result
 from cointvar._errors import CointvarError
 from cointvar._inference.collection import HypothesisTests
 from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._inference.likelihood_ratio import Solved
+from cointvar._inference.methods import with_restrictions
 from cointvar._linalg.arrays import Integers
 from cointvar._model import submodels
+from cointvar._model.comparison import likelihood_ratio
 from cointvar._restrictions import generic
 from cointvar._restrictions.hypothesis import Hypothesis, symbols_of
 from cointvar._restrictions.layout import Layout
 from cointvar._restrictions.statements import Form, Statement
-
-if TYPE_CHECKING:
-    from cointvar._model.fit import Fit
 
 # Each kind of test: its heading, and its null for one variable.
 _KINDS = {
@@ -93,9 +93,9 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
         return Document(title, [self._facts, table, *meanings, *notes(doubts)])
 
 
-def variable_tests(fit: "Fit") -> VariableTests:
+def variable_tests(solved: Solved) -> VariableTests:
     """Each hypothesis against the model of the fit's ranks without restrictions."""
-    layout = fit._solved.fitted.layout
+    layout = solved.fitted.layout
     generic.require_size(Hypothesis(layout))
     kinds: dict[str, dict[str, HypothesisTest]] = {kind: {} for kind in _KINDS}
     for kind, row, zeros in _hypotheses(layout):
@@ -104,15 +104,16 @@ def variable_tests(fit: "Fit") -> VariableTests:
         null = _KINDS[kind][1].format(name)
         # The ranks may rule the hypothesis out.
         with suppress(CointvarError):
-            test = fit._restricted(Hypothesis(layout, (Statement("", forms, null),))).lr_test
+            hypothesis = Hypothesis(layout, (Statement("", forms, null),))
+            test = likelihood_ratio(with_restrictions(solved, hypothesis))
             if test.df:
                 kinds[kind][name] = test
     collected = {
-        kind: submodels.collected(_KINDS[kind][0].capitalize(), fit, tests)
+        kind: submodels.collected(_KINDS[kind][0].capitalize(), solved, tests)
         for kind, tests in kinds.items()
         if tests
     }
-    return VariableTests(submodels.facts(fit), collected)
+    return VariableTests(submodels.facts(solved), collected)
 
 
 def _hypotheses(layout: Layout) -> Iterator[tuple[str, int, Integers]]:

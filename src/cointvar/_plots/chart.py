@@ -1,22 +1,18 @@
 """What a plot shows, before it is laid out as one figure or as the tiles of a page."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cointvar._display.document import Picture, Tile
 from cointvar._errors import CointvarError, listing, suggestion
+from cointvar._plots.drawing import Draw
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# From Okabe and Ito's palette. No meaning rests on colour alone: lines differ in their dashes too.
-BLUE, RED, GREY, BLACK = "#0072B2", "#D55E00", "#6E6E6E", "#1A1A1A"
 # More series than this are not legible on a page.
 MOST_SERIES = 12
-
-# Matplotlib's stubs do not take dates, so the axes are untyped.
-Draw = Callable[[Any], None]
 
 
 class Panel(NamedTuple):
@@ -39,7 +35,7 @@ class Chart:
         """All the panels in one figure."""
         from cointvar._plots import layout
 
-        return layout.whole(self)
+        return layout.whole(self.title, self.panels, self.columns, self.square)
 
     def picture(self) -> Picture:
         """Each panel by itself, for a page that arranges them to suit its width."""
@@ -47,7 +43,7 @@ class Chart:
         def tiles() -> list[Tile]:
             from cointvar._plots import layout
 
-            return layout.tiles(self)
+            return layout.tiles(self.panels, self.square)
 
         return Picture(self.title, tiles, self.columns == 2 or len(self.panels) in (1, 2, 4))
 

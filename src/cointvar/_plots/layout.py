@@ -1,7 +1,7 @@
 """A chart as a matplotlib figure, or as tiles of SVG. Pyplot and its windows are not involved."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import matplotlib.style
@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator, ScalarFormatter
 
 from cointvar._display.document import Tile
 from cointvar._display.text import printable
-from cointvar._plots.chart import BLACK, GREY, Chart, Panel
+from cointvar._plots.drawing import BLACK, GREY, Draw
 
 # In inches, and the type in points.
 _WIDTH, _HEIGHT, _TYPE = 3.6, 1.9, 8.5
@@ -40,36 +40,38 @@ class Plot(Figure):
         pyplot.show()
 
 
-def whole(chart: Chart) -> Figure:
+def whole(
+    title: str, panels: Sequence[tuple[str, Draw]], columns: int | None, square: bool
+) -> Figure:
     """The panels in a grid, under the title and above the key."""
-    count = len(chart.panels)
-    columns = min(chart.columns or (1 if count < 3 else 2 if count < 7 else 3), count)
+    count = len(panels)
+    columns = min(columns or (1 if count < 3 else 2 if count < 7 else 3), count)
     rows = -(-count // columns)
     width, height = (7.2, 2.6) if columns == 1 else (_WIDTH if columns < 4 else 2.6, _HEIGHT)
-    if chart.square:
+    if square:
         width, height = 4.4, 4.0
     spacing = ConstrainedLayoutEngine(h_pad=0.07, w_pad=0.08)
     figure = Plot((width * columns, height * rows + 0.7), layout=spacing, facecolor="white")
-    for number, panel in enumerate(chart.panels, 1):
-        axes = _drawn(figure.add_subplot(rows, columns, number), panel)
-        if (title := printable(panel.title)) != chart.title:
-            axes.set_title(title, loc="left", fontsize=_TYPE + 1, color=BLACK, wrap=True, **_PLAIN)
-    figure.suptitle(printable(chart.title), fontsize=_TYPE + 2.5, color=BLACK, **_PLAIN)
+    for number, (name, draw) in enumerate(panels, 1):
+        axes = _drawn(figure.add_subplot(rows, columns, number), draw)
+        if (own := printable(name)) != title:
+            axes.set_title(own, loc="left", fontsize=_TYPE + 1, color=BLACK, wrap=True, **_PLAIN)
+    figure.suptitle(printable(title), fontsize=_TYPE + 2.5, color=BLACK, **_PLAIN)
     if entries := _entries(figure.axes):
         _key(figure, entries, loc="outside lower center", ncols=3 if width * columns < 5 else 6)
     return figure
 
 
-def tiles(chart: Chart) -> list[Tile]:
+def tiles(panels: Sequence[tuple[str, Draw]], square: bool) -> list[Tile]:
     """A drawing of each panel, without its title; then one of the key, if there is any."""
-    height, drawn = _WIDTH * 0.75 if chart.square else _HEIGHT, []
+    height, drawn = _WIDTH * 0.75 if square else _HEIGHT, []
     with matplotlib.style.context(_PAGE):
-        for panel in chart.panels:
+        for _, draw in panels:
             axes = Figure((_WIDTH, height)).add_axes((0.145, 0.14, 0.81, 0.77))
-            drawn.append(_drawn(axes, panel))
+            drawn.append(_drawn(axes, draw))
             if axes.get_xlabel():
                 axes.set_position((0.145, 0.43 / height, 0.81, 0.93 - 0.43 / height))
-        found = [Tile(p.title, _svg(a.figure)) for p, a in zip(chart.panels, drawn, strict=True)]
+        found = [Tile(name, _svg(a.figure)) for (name, _), a in zip(panels, drawn, strict=True)]
         if entries := _entries(drawn):
             key = Figure((_WIDTH, 0.06 + 0.19 * -(-len(entries) // 2)))
             _key(key, entries, loc="center left", ncols=2, borderaxespad=0, columnspacing=1.2)
@@ -77,7 +79,7 @@ def tiles(chart: Chart) -> list[Tile]:
     return found
 
 
-def _drawn(axes: Any, panel: Panel) -> Any:
+def _drawn(axes: Any, draw: Draw) -> Any:
     axes.set_facecolor("white")
     axes.spines[["top", "right"]].set_visible(False)
     axes.spines[["left", "bottom"]].set(color=GREY, linewidth=0.6)
@@ -89,7 +91,7 @@ def _drawn(axes: Any, panel: Panel) -> Any:
     numbers = ScalarFormatter()
     numbers.set_powerlimits((-4, 5))
     axes.yaxis.set_major_formatter(numbers)
-    panel.draw(axes)
+    draw(axes)
     for axis in (axes.xaxis, axes.yaxis):
         axis.get_offset_text().set(fontsize=_TYPE - 1, color=BLACK)
         axis.label.set(fontsize=_TYPE, color=BLACK)

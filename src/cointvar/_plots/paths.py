@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointvar._plots.chart import BLACK, BLUE, GREY, RED, Draw
+from cointvar._plots.drawing import BLACK, BLUE, GREY, RED, Draw
 from cointvar._plots.time_axis import places
 
 _FILLS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442", "#999999")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from cointvar._display.document import percent
-from cointvar._plots.chart import BLACK, BLUE, GREY, RED, Draw
+from cointvar._plots.drawing import BLACK, BLUE, GREY, RED, Draw
 
 
 def roots(table: pd.DataFrame) -> Draw:

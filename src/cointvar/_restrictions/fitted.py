@@ -7,6 +7,7 @@ import numpy as np
 
 from cointvar._design.compression import compress
 from cointvar._design.regressors import Design
+from cointvar._design.specification import Specification
 from cointvar._estimation.estimates import Estimates
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._linalg.subspaces import complement, coordinates, flat, triangular_factor
@@ -51,6 +52,15 @@ class Fitted:
         )
         self.x = found[0].point(found[1][None])[0] if found else self._unrestricted_point()
         self.matrices = self.presentation(self.x, self.units)
+
+    @property
+    def spec(self) -> Specification:
+        return self.estimates.design.spec
+
+    @property
+    def ranks(self) -> tuple[int, int | None]:
+        """(r, s), where s is None in the I(1) model."""
+        return self.layout.r, self.layout.s if self.layout.order == 2 else None
 
     @cached_property
     def place(self) -> tuple[Space, Array]:
