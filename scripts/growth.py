@@ -12,6 +12,7 @@ from timing import peak_memory, seconds
 import cointvar as cv
 from cointvar._estimation.second_order import SecondOrder
 from cointvar._inference import bootstrap, rank_statistics
+from cointvar._inference.bootstrap import Resampling
 
 
 def sample(p: int, nobs: int) -> np.ndarray:
@@ -32,7 +33,7 @@ def row(p: int, nobs: int) -> None:
     table = seconds(model.rank_test)
     solution = models.solve(p // 2, p - p // 2 - 1 - (p >= 7), {})
     nulls, count = [rank_statistics.second_order_null(models, solution)], 16 if nobs > 1e4 else 256
-    bootstrap.replicate(nulls, 1, "iid", 0, 1)
+    bootstrap.replicate(nulls, Resampling(1, "iid", 0, 1))
     one = seconds(partial(bootstrap.replicate, nulls, count, "iid", 0, 1)) / count
     program = f"import growth; growth.cv.CVAR(growth.sample({p}, {nobs})).fit(1)"
     cells = f"{1e3 * compression:.1f}", f"{table:.2f}", f"{1e3 * one:.2f}"

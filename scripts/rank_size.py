@@ -14,6 +14,7 @@ from models import available
 import cointvar as cv
 from cointvar._estimation.second_order import SecondOrder
 from cointvar._inference import bootstrap, rank_statistics
+from cointvar._inference.bootstrap import Resampling
 
 RANKS = {"Danish": [(3, 2), (2, 2), (3, 1), (2, 1)], "US": [(1, 2)]}
 
@@ -30,7 +31,7 @@ def pvalues(lags: int, r: int, s: int, data: pd.DataFrame, seed: int) -> dict[st
         solution = models.solve(r, s, {})
         null, statistic = rank_statistics.second_order_null(models, solution), solution.statistic
     return {"asymptotic": cv.distributions.rank(s, data.shape[1] - r - s).sf(statistic)} | {
-        kind: bootstrap.replicate([null], 199, kind, seed, 1)[0].pvalue(statistic)
+        kind: bootstrap.replicate([null], Resampling(199, kind, seed, 1))[0].pvalue(statistic)
         for kind in bootstrap.RESAMPLES
     }
 

@@ -11,6 +11,7 @@ from cointvar._algorithms.problem import Problem
 from cointvar._algorithms.runner import Runner
 from cointvar._estimation.resampling import Source
 from cointvar._inference import bootstrap, methods
+from cointvar._inference.bootstrap import Resampling
 
 DATA = system(3, r=2, s=1, s2=1, drift=0.2)
 MODEL, SMALL = cv.CVAR(DATA), cv.CVAR(system(1))
@@ -75,7 +76,7 @@ def test_a_table_that_breaks_the_nesting_says_so():
 
 def replications(null, found):
     """The bootstrap statistics of three samples, and those samples as models."""
-    [draws] = bootstrap.replicate([null], 3, "iid", 5, 1, bootstrap.NUMPY_ENGINE)
+    [draws] = bootstrap.replicate([null], Resampling(3, "iid", 5, 1), bootstrap.NUMPY_ENGINE)
     rng = np.random.default_rng(np.random.SeedSequence([5, *null.key], spawn_key=(0,)))
     shocks = bootstrap.draw_shocks(found.residuals, "iid", rng, 3)
     paths = Source(found.design, found.var_coefs, found.residuals).paths(shocks)

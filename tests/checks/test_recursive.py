@@ -7,6 +7,7 @@ from samples import CASES, I2_CASES, system
 
 import cointvar as cv
 from cointvar._analysis import recursion, windows
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.rank_test import Request
 
 DATA, OUTSIDE = system(3, 100), system(4, 100, 0, 0, 1).add_prefix("x_")
@@ -76,7 +77,7 @@ def test_partial_systems_and_two_steps():
 def test_maximum_likelihood_statistics_before_a_break():
     design = cv.CVAR(DATA, trend_breaks="1982Q1").fit(0, 0)._estimates.design
     found = windows.windows(design, False, np.array([39]), concentrated=False)
-    losses = recursion._losses(found, Request("ml", 0, "iid", 0.05, 0, 1))
+    losses = recursion._losses(found, Request("ml", 0.05, Resampling(0, "iid", 0, 1)))
     table = cv.CVAR(DATA, sample=SAMPLES["forward"]).rank_test().table
     assert_allclose(39 * losses[0], table.statistic, rtol=1e-6)
 

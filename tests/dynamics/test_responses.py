@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose
 
 import cointvar as cv
 from cointvar._analysis import reestimation
-from cointvar._inference.bootstrap import draw_shocks
+from cointvar._inference.bootstrap import Resampling, draw_shocks
 
 
 def test_a_response_is_the_difference_that_a_shock_makes():
@@ -51,8 +51,8 @@ def test_each_replication_is_the_fit_of_its_sample(r, s, case, options):
         return cv.CVAR(data, 2, case, **TERMS["all"]).fit(r, s, **options)
 
     fit = fit_of(DATA if s else DATA.diff())
-    request = reestimation.Request(3, "iid", 7, 1, 0.5)
-    found = reestimation.replicate(fit._solved, request, lambda x, _: x.var_coefs, 32).values
+    resampling = Resampling(3, "iid", 7, 1)
+    found = reestimation.replicate(fit._solved, resampling, lambda x, _: x.var_coefs, 32).values
     rng = np.random.default_rng(np.random.SeedSequence([7], spawn_key=(0,)))
     shocks = draw_shocks(fit.resid.to_numpy(), "iid", rng, 3)[2]
     assert_allclose(found[2], fit_of(fit.simulate(shocks=shocks)).var_coefs.ravel(), atol=1e-5)

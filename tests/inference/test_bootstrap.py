@@ -10,7 +10,7 @@ import cointvar as cv
 from cointvar._estimation.resampling import Source
 from cointvar._estimation.second_order import SecondOrder
 from cointvar._inference import bootstrap, rank_statistics
-from cointvar._inference.bootstrap import NUMPY_ENGINE, Replications
+from cointvar._inference.bootstrap import NUMPY_ENGINE, Replications, Resampling
 
 MODEL = cv.CVAR(system(0))
 
@@ -36,7 +36,7 @@ def test_a_replication_is_the_test_on_data_drawn_under_the_null(method, resample
     terms = {"lags": 3, "seasonal": 4, "impulses": [30]}
     model = cv.CVAR(system(1).to_numpy(), **terms)
     null, fit = null_of(model, 1, 1, method == "ml"), model.fit(1, 1, method=method)
-    [draws] = bootstrap.replicate([null], 3, resample, seed=5, n_jobs=1)
+    [draws] = bootstrap.replicate([null], Resampling(3, resample, seed=5, n_jobs=1))
 
     rng = np.random.default_rng(np.random.SeedSequence([5, *null.key], spawn_key=(0,)))
     x = model.data.to_numpy()
@@ -66,7 +66,9 @@ def test_shocks():
 
 @pytest.mark.parametrize("resample", ["iid", "wild"])
 def test_long_samples_give_the_limit_law(resample):
-    [draws] = bootstrap.replicate([null_of(cv.CVAR(system(0, 1500)), 1, 1)], 1999, resample, 0, -1)
+    [draws] = bootstrap.replicate(
+        [null_of(cv.CVAR(system(0, 1500)), 1, 1)], Resampling(1999, resample, 0, -1)
+    )
     law = cv.distributions.rank(1, 1)
     assert draws.valid[:, 0].mean() == pytest.approx(law.mean, rel=0.03)
     assert draws.critical_value(0.05) == pytest.approx(law.ppf(0.95), rel=0.04)
@@ -77,8 +79,8 @@ def test_kernels_and_numpy_give_the_same_replications(case):
     model = cv.CVAR(cv.datasets.load("us_money"), 3, case)
     nulls = [null_of(model, 2, 0), null_of(model, 1, 2), null_of(model, 0, 3)]
     nulls += rank_statistics.first_order_nulls(model._forms.of_order(1))[2:3]
-    compiled = bootstrap.replicate(nulls, 20, "iid", 0, 1)
-    plain = bootstrap.replicate(nulls, 20, "iid", 0, 1, NUMPY_ENGINE)
+    compiled = bootstrap.replicate(nulls, Resampling(20, "iid", 0, 1))
+    plain = bootstrap.replicate(nulls, Resampling(20, "iid", 0, 1), NUMPY_ENGINE)
     for a, b in zip(compiled, plain, strict=True):
         assert len(a.valid) == 20
         assert_allclose(a.values, b.values, rtol=1e-8)
@@ -126,7 +128,7 @@ def test_a_search_that_fails_is_counted():
         return ends._replace(converged=ends.converged & (arguments[3] != 1))
 
     [draws] = bootstrap.replicate(
-        [null_of(MODEL, 1, 1)], 12, "iid", 0, 1, NUMPY_ENGINE._replace(minimise=never)
+        [null_of(MODEL, 1, 1)], Resampling(12, "iid", 0, 1), NUMPY_ENGINE._replace(minimise=never)
     )
     assert (draws.failed, draws.explosive, len(draws.valid)) == (1, 0, 11)
 

@@ -11,6 +11,7 @@ from samples import system
 import cointvar as cv
 from cointvar._analysis import constancy
 from cointvar._inference import bootstrap, engine, rank_statistics, workers
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.engine import NUMPY_ENGINE
 from cointvar._inference.replications import Plan, collect
 
@@ -123,7 +124,7 @@ def test_an_explosive_null_is_not_blamed_on_the_kernels():
     vars(estimates)["var_coefs"] = 3 * estimates.var_coefs
     null = null._replace(estimates=estimates)
     with pytest.warns(cv.CointvarWarning, match="0 failed and 256 were explosive") as caught:
-        bootstrap.replicate([null], 999, "iid", 0, 1)
+        bootstrap.replicate([null], Resampling(999, "iid", 0, 1))
     assert len(caught) == 1
 
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 import cointvar as cv
 from cointvar._inference import bootstrap, likelihood_ratio
+from cointvar._inference.bootstrap import Resampling
 
 LONG = cv.CVAR(system(7, 600, r=2, s=1, s2=1))
 
@@ -26,7 +27,7 @@ def test_the_law_in_long_samples_is_chi_squared_with_the_jacobians_df(s, text, r
         text = f"tau_perp[:, 1] = {tuple(model.fit(2, 1).tau_perp[1])}"
     fit = model.fit(2, s, restrict=text)
     null = likelihood_ratio.null_of(fit._solved.fitted)
-    [draws] = bootstrap.replicate([null], replications, "iid", 0, 1)
+    [draws] = bootstrap.replicate([null], Resampling(replications, "iid", 0, 1))
     assert len(draws.valid) == replications
     assert stats.kstest(draws.valid[:, 0], "chi2", [fit.lr_test.df]).pvalue > 0.01
 

@@ -18,7 +18,7 @@ from cointvar._design.terms import POWER_NAMES
 from cointvar._errors import CointvarWarning
 from cointvar._estimation.estimates import Estimates, levels_var
 from cointvar._estimation.resampling import Source, propagate
-from cointvar._inference.bootstrap import draw_shocks
+from cointvar._inference.bootstrap import Resampling, draw_shocks
 from cointvar._inference.engine import NUMPY_ENGINE, Engine
 from cointvar._inference.replications import Batch, Plan, Replications, collect
 from cointvar._linalg.arrays import Array, Integers
@@ -106,13 +106,7 @@ def _explained(w: Array, basis: Array, p: int, dates: Integers) -> Array:
 
 
 def replicate(
-    estimates: Estimates,
-    path: Path,
-    replications: int,
-    resample: str,
-    seed: int,
-    n_jobs: int,
-    twice: bool = False,
+    estimates: Estimates, path: Path, resampling: Resampling, twice: bool = False
 ) -> Replications:
     """The largest value on the `path` in samples drawn from the `estimates`.
 
@@ -122,9 +116,10 @@ def replicate(
     """
     source = Source(estimates.design, estimates.var_coefs, estimates.residuals)
     size = _BATCH_NUMBERS / (estimates.design.observed.size * estimates.design.spec.p)
-    draw = partial(_batch, source, path, resample, estimates.alpha.shape[1] if twice else None)
-    plan = Plan(draw, replications, int(np.clip(size, 1, _BATCH)), [seed, 4])
-    [found] = collect([plan], NUMPY_ENGINE, n_jobs)
+    replications, r = resampling.replications, estimates.alpha.shape[1] if twice else None
+    draw = partial(_batch, source, path, resampling.resample, r)
+    plan = Plan(draw, replications, int(np.clip(size, 1, _BATCH)), [resampling.seed, 4])
+    [found] = collect([plan], NUMPY_ENGINE, resampling.n_jobs)
     first, second, repeated = found.values.T
     if (both := np.isfinite(first) & (repeated == 1)).any():
         first = first + (_centre(first[both]) - _centre(second[both]))

@@ -63,7 +63,7 @@ def _losses(windows: Windows, request: Request) -> Array:
     if request.method == "two_step":
         steps = [TwoStep(data, whiten(data), r) for r in range(data.p)]
         return np.stack([steps[r].loss(s) for r, s in hypotheses(data.p)], axis=1)
-    rng = np.random.default_rng(request.seed)
+    rng = np.random.default_rng(request.resampling.seed)
     maxima = [
         likelihood_ratio.unrestricted(
             Layout.of(design, r, s), data, search.LIGHT, rng, newton.minimise

@@ -1,8 +1,9 @@
 """A fit estimated again on bootstrap samples, with its ranks, restrictions and estimator."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,13 @@ from cointvar._analysis.system import System
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
 from cointvar._design.specification import Series
-from cointvar._errors import CointvarError, require_choice, require_integer
 from cointvar._estimation import estimates, search
 from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.profile import Chart, whiten, whitened
 from cointvar._estimation.resampling import Source
 from cointvar._estimation.two_step import TwoStep
-from cointvar._inference import bootstrap, workers
+from cointvar._inference import bootstrap
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.engine import Engine
 from cointvar._inference.likelihood_ratio import Solved, unrestricted
 from cointvar._inference.replications import Plan, Replications, collect
@@ -33,38 +34,23 @@ _WORTH_KERNELS = 200
 _BATCH, _BATCH_NUMBERS = 64, 4e6
 
 
-@dataclass(frozen=True)
-class Request:
-    """The arguments of a bootstrap for intervals that miss with probability `level`."""
+class Request(NamedTuple):
+    """A bootstrap for intervals that miss with probability `level`."""
 
-    replications: int
-    resample: str
-    seed: int
-    n_jobs: int
     level: float
-
-    def __post_init__(self) -> None:
-        require_choice("resample", self.resample, bootstrap.RESAMPLES)
-        require_integer("seed", self.seed, 0)
-        workers.require_jobs(self.n_jobs)
-        least = int(np.ceil(2 / self.level - 1 - 1e-9))
-        if 0 < require_integer("bootstrap", self.replications, 0) < least:
-            raise CointvarError(
-                f"{self.replications} replications cannot give {100 * (1 - self.level):g}% "
-                f"intervals, which need at least {least}. Use more, such as 999."
-            )
+    resampling: Resampling
 
 
-def replicate(solved: Solved, request: Request, measure: Measure, width: int) -> Replications:
+def replicate(solved: Solved, resampling: Resampling, measure: Measure, width: int) -> Replications:
     """The `width` numbers of `measure` in each replication. They do not depend on the workers."""
     found = solved.fitted.estimates
-    kernels = found.design.order == 2 and request.replications >= _WORTH_KERNELS
+    kernels = found.design.order == 2 and resampling.replications >= _WORTH_KERNELS
     engine = bootstrap.compiled_engine() if kernels else bootstrap.NUMPY_ENGINE
     source = Source(found.design, found.var_coefs, found.residuals)
-    draw = partial(_batch, solved, source, request.resample, measure, width)
+    draw = partial(_batch, solved, source, resampling.resample, measure, width)
     size = int(np.clip(_BATCH_NUMBERS / found.design.observed.size, 1, _BATCH))
-    plan = Plan(draw, request.replications, size, [request.seed])
-    return collect([plan], engine, request.n_jobs)[0]
+    plan = Plan(draw, resampling.replications, size, [resampling.seed])
+    return collect([plan], engine, resampling.n_jobs)[0]
 
 
 def _batch(

@@ -73,7 +73,6 @@ def analyze(
     """Choose the lags, test the ranks and fit the model. With -o, write a full report."""
     from cointvar._report import analysis
     from cointvar._report import output as files
-    from cointvar._report.report import Report
 
     if output is not None:
         named = [*(context.params["files"] or ()), *(restrict or ())]
@@ -96,7 +95,7 @@ def analyze(
         print(result.summary(full), hint, sep="\n\n", flush=True)
         return
 
-    report = Report._of(result, steps, _origin(inputs, context.params, context.meta["typed"]))
+    report = result._report(steps, _origin(inputs, context.params, context.meta["typed"]))
     report.save(output)
     if as_json:
         show(report, as_json)

@@ -1,6 +1,7 @@
 """The residual bootstrap from a fitted null model (Cavaliere, Rahbek and Taylor 2012, 2014)."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Literal, NamedTuple
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
+from cointvar._errors import require_choice, require_integer
 from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.resampling import Source
+from cointvar._inference import workers
 from cointvar._inference.engine import NUMPY_ENGINE as NUMPY_ENGINE
 from cointvar._inference.engine import Engine as Engine
 from cointvar._inference.engine import compiled_engine as compiled_engine
@@ -34,6 +37,27 @@ _BATCH, _BATCH_WORK, _BATCH_NUMBERS, _LANES = 256, 2e9, 4e6, 16
 Statistics = Callable[[Compressed, np.random.Generator, Engine], Array]
 
 
+@dataclass(frozen=True)
+class Resampling:
+    """The arguments of a bootstrap, checked. With no replications there is none."""
+
+    replications: int
+    resample: str
+    seed: int
+    n_jobs: int
+
+    def __post_init__(self) -> None:
+        require_integer("bootstrap (the number of replications)", self.replications, 0)
+        require_choice("resample", self.resample, RESAMPLES)
+        require_integer("seed", self.seed, 0)
+        workers.require_jobs(self.n_jobs)
+
+    @property
+    def kind(self) -> str:
+        """`resample` as it is printed."""
+        return "wild" if self.resample == "wild" else "i.i.d."
+
+
 class Null(NamedTuple):
     """A hypothesis to resample from.
 
@@ -55,20 +79,17 @@ class Null(NamedTuple):
 
 
 def replicate(
-    nulls: Sequence[Null],
-    replications: int,
-    resample: str,
-    seed: int,
-    n_jobs: int,
-    engine: Engine | None = None,
+    nulls: Sequence[Null], resampling: Resampling, engine: Engine | None = None
 ) -> list[Replications]:
     """Resample from each of `nulls`. The result does not depend on `n_jobs`."""
     plans = []
     for null in nulls:
         source = Source(null.estimates.design, null.estimates.var_coefs, null.estimates.residuals)
-        draw = partial(_batch, source, null, resample)
-        plans.append(Plan(draw, replications, _batch_size(null), [seed, *null.key]))
-    return collect(plans, engine or compiled_engine(), n_jobs)
+        draw = partial(_batch, source, null, resampling.resample)
+        plans.append(
+            Plan(draw, resampling.replications, _batch_size(null), [resampling.seed, *null.key])
+        )
+    return collect(plans, engine or compiled_engine(), resampling.n_jobs)
 
 
 def draw_shocks(residuals: Array, resample: str, rng: np.random.Generator, n: int) -> Array:

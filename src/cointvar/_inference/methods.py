@@ -123,8 +123,9 @@ def _ratio(
 ) -> Array:
     layout, nobs = runner.problem.layout, runner.problem.design.spec.nobs
     free = likelihood_ratio.unrestricted(layout, data, search.LIGHT, rng, engine.minimise, tau)
-    gap = _rank_statistics(runner, data, rng, engine)[:, 0] - nobs * free.value
-    return np.where(free.converged, np.maximum(gap, 0.0), np.nan)[:, None]
+    run = runner.run(data, rng)
+    gap = nobs * run.value - nobs * free.value
+    return np.where(free.converged & run.converged, np.maximum(gap, 0.0), np.nan)[:, None]
 
 
 def with_restrictions(solved: Solved, more: str | Hypothesis) -> Solved:

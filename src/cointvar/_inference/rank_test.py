@@ -10,10 +10,10 @@ from cointvar._algorithms.problem import Problem
 from cointvar._algorithms.runner import Runner
 from cointvar._design.compression import compress
 from cointvar._design.regressors import Design
-from cointvar._errors import require_choice, require_integer, require_level
+from cointvar._errors import require_level
 from cointvar._estimation.second_order import Convergence, SecondOrder, Solution, needs_search
-from cointvar._inference import bootstrap, methods, rank_laws, rank_statistics, workers
-from cointvar._inference.bootstrap import Null, Replications
+from cointvar._inference import bootstrap, methods, rank_laws, rank_statistics
+from cointvar._inference.bootstrap import Null, Replications, Resampling
 from cointvar._inference.law import Distribution
 from cointvar._inference.limits import Cell
 from cointvar._linalg.arrays import Array
@@ -28,19 +28,12 @@ class Request:
     """The arguments of a rank test, checked."""
 
     method: methods.Method
-    bootstrap: int
-    resample: str
     level: float
-    seed: int
-    n_jobs: int
+    resampling: Resampling
 
     def __post_init__(self) -> None:
         methods.algorithm_of(self.method)
-        require_integer("bootstrap (the number of replications)", self.bootstrap, 0)
-        require_choice("resample", self.resample, bootstrap.RESAMPLES)
         require_level(self.level)
-        require_integer("seed", self.seed, 0)
-        workers.require_jobs(self.n_jobs)
 
 
 class Tests(NamedTuple):
@@ -91,7 +84,7 @@ def first_order(design: Design, request: Request) -> Outcome:
     both = np.concatenate([rank_statistics.trace_and_maximum(data, spec.nobs, r) for r in ranks])
     trace = [Cell("trace", spec.deterministic, spec.p - r, 0) for r in ranks]
     maximum = [cell._replace(statistic="max_eigenvalue") for cell in trace]
-    laws = rank_laws.laws(spec, 1, trace + maximum, request.n_jobs)
+    laws = rank_laws.laws(spec, 1, trace + maximum, request.resampling.n_jobs)
     return Outcome(
         design,
         request,
@@ -100,21 +93,24 @@ def first_order(design: Design, request: Request) -> Outcome:
         Tests(both[:, 1], [laws.of.get(cell) for cell in maximum]),
         laws,
         [Convergence()] * spec.p,
-        *_resample(rank_statistics.first_order_nulls(design) if request.bootstrap else [], request),
+        *_resample(
+            rank_statistics.first_order_nulls(design) if request.resampling.replications else [],
+            request,
+        ),
     )
 
 
 def second_order(design: Design, request: Request) -> Outcome:
     """Every H(r, s) against the unrestricted VAR, and against the I(1) model of rank r."""
     spec, p = design.spec, design.spec.p
-    models = SecondOrder(design, request.method in ("auto", "ml"), request.seed)
+    models = SecondOrder(design, request.method in ("auto", "ml"), request.resampling.seed)
     solved = {ranks: _cell(models, found, request) for ranks, found in models.table().items()}
     statistics = np.array([cell.statistic for cell in solved.values()])
     given_r = statistics - [solved[r, p - r].statistic for r, _ in solved]
     trace = [Cell("trace", spec.deterministic, s, p - r - s) for r, s in solved]
     marginal = [Cell("given_r", spec.deterministic, 0, cell.s2) for cell in trace]
     needed = trace + sorted({cell for cell in marginal if cell.s2})
-    laws = rank_laws.laws(spec, 2, needed, request.n_jobs)
+    laws = rank_laws.laws(spec, 2, needed, request.resampling.n_jobs)
     return Outcome(
         design,
         request,
@@ -140,11 +136,15 @@ def _cell(models: SecondOrder, solution: Solution, request: Request) -> _Tested:
     design, r, s = models.design, solution.r, solution.s
     algorithm = methods.algorithm_of(request.method)
     if not (algorithm and needs_search(design.spec.p, r, s)):
-        null = rank_statistics.second_order_null(models, solution) if request.bootstrap else None
+        null = (
+            rank_statistics.second_order_null(models, solution)
+            if request.resampling.replications
+            else None
+        )
         return _Tested(solution.statistic, models.convergence(solution), null)
     runner = Runner(Problem(design, Hypothesis(Layout.of(design, r, s))), algorithm)
-    fitted, value, convergence = methods.on_data(runner, request.seed)
-    null = methods.rank_null(runner, fitted.estimates) if request.bootstrap else None
+    fitted, value, convergence = methods.on_data(runner, request.resampling.seed)
+    null = methods.rank_null(runner, fitted.estimates) if request.resampling.replications else None
     return _Tested(design.spec.nobs * value, convergence, null)
 
 
@@ -153,7 +153,5 @@ def _resample(
 ) -> tuple[list[Replications], list[float | None]]:
     if not nulls:
         return [], []
-    replications = bootstrap.replicate(
-        nulls, request.bootstrap, request.resample, request.seed, request.n_jobs
-    )
+    replications = bootstrap.replicate(nulls, request.resampling)
     return replications, [null.estimates.explosive_root for null in nulls]

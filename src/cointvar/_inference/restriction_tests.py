@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from cointvar._errors import CointvarError, require_choice, require_integer
-from cointvar._inference import bootstrap, workers
-from cointvar._inference.bootstrap import MOST_LOST, Null
+from cointvar._errors import CointvarError
+from cointvar._inference import bootstrap
+from cointvar._inference.bootstrap import MOST_LOST, Null, Resampling
 from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._linalg.arrays import Array
@@ -79,25 +79,14 @@ def wald(gaps: Array, spread: Array) -> tuple[float, int]:
     return float((((axes[kept] @ (gaps / lengths)) / values[kept]) ** 2).sum()), int(kept.sum())
 
 
-def resampled(
-    test: HypothesisTest,
-    null: Null | None,
-    replications: int,
-    resample: str,
-    seed: int,
-    n_jobs: int,
-) -> BootstrapTest:
+def resampled(test: HypothesisTest, null: Null | None, resampling: Resampling) -> BootstrapTest:
     """`test` with its p-value from samples drawn under the `null`."""
-    require_integer("replications", replications, 1)
-    require_choice("resample", resample, bootstrap.RESAMPLES)
-    require_integer("seed", seed, 0)
-    workers.require_jobs(n_jobs)
     if null is None:
         raise CointvarError(
             "This fit has no over-identifying restrictions, so there is nothing to bootstrap. "
             "Give some with restrict=."
         )
-    [draws] = bootstrap.replicate([null], replications, resample, seed, n_jobs)
+    [draws] = bootstrap.replicate([null], resampling)
     notes = list(test.notes)
     if draws.failed or draws.explosive:
         notes.append(
@@ -114,7 +103,7 @@ def resampled(
             "bootstrap's theory does not cover that."
         )
     counts = {
-        "replications": int(replications),
+        "replications": int(resampling.replications),
         "failed": draws.failed,
         "explosive": draws.explosive,
     }
@@ -125,9 +114,11 @@ def resampled(
         statistic=test.statistic,
         df=test.df,
         pvalue=draws.pvalue(test.statistic),
-        distribution=f"{'wild' if resample == 'wild' else 'i.i.d.'} bootstrap, seed {seed}",
+        distribution=f"{resampling.kind} bootstrap, seed {resampling.seed}",
         critical_values={level: x for level, x in points.items() if np.isfinite(x)},
         details={**test.details, **counts},
         notes=tuple(notes),
-        draws=pd.Series(draws.values[:, 0], pd.RangeIndex(1, replications + 1), name="statistic"),
+        draws=pd.Series(
+            draws.values[:, 0], pd.RangeIndex(1, len(draws.values) + 1), name="statistic"
+        ),
     )

@@ -9,8 +9,8 @@ from cointvar._analysis import reestimation
 from cointvar._analysis.reestimation import Measure, Request
 from cointvar._analysis.simulation import require_length
 from cointvar._display.document import percent
-from cointvar._errors import CointvarError, require_level
-from cointvar._inference.bootstrap import MOST_LOST
+from cointvar._errors import CointvarError, require_integer, require_level
+from cointvar._inference.bootstrap import MOST_LOST, Resampling
 from cointvar._inference.likelihood_ratio import Solved
 from cointvar._linalg.arrays import Array
 
@@ -28,10 +28,13 @@ class Bands:
 
     @property
     def words(self) -> str:
-        request, name = self.request, "Hall's" if self.interval == "hall" else "percentile"
+        resampling, name = (
+            self.request.resampling,
+            "Hall's" if self.interval == "hall" else "percentile",
+        )
         return (
-            f"{percent(1 - request.level)}, {name} intervals from {request.replications} "
-            f"{request.resample} bootstrap replications, seed {request.seed}"
+            f"{percent(1 - self.request.level)}, {name} intervals from {resampling.replications} "
+            f"{resampling.resample} bootstrap replications, seed {resampling.seed}"
         )
 
     @property
@@ -45,19 +48,33 @@ class Bands:
 
     def to_dict(self) -> dict[str, Any]:
         """How the limits were found."""
-        asked = {name: getattr(self.request, name) for name in ("replications", "resample", "seed")}
+        asked = {
+            name: getattr(self.request.resampling, name)
+            for name in ("replications", "resample", "seed")
+        }
         found = {"interval": self.interval, "failed": self.failed, "explosive": self.explosive}
         return {n: x.item() if isinstance(x, np.generic) else x for n, x in (asked | found).items()}
+
+
+def requested(level: float, bootstrap: int, resample: str, seed: int, n_jobs: int) -> Request:
+    """From a user's arguments, refusing too few replications for the `level`."""
+    level, count = require_miss(level), require_integer("bootstrap", bootstrap, 0)
+    if 0 < count < (least := int(np.ceil(2 / level - 1 - 1e-9))):
+        raise CointvarError(
+            f"{count} replications cannot give {100 * (1 - level):g}% intervals, which need at "
+            f"least {least}. Use more, such as 999."
+        )
+    return Request(level, Resampling(count, resample, seed, n_jobs))
 
 
 def bands(
     solved: Solved, request: Request, measure: Measure, estimate: Array, interval: str
 ) -> Bands | None:
     """Those of `measure`, which is `estimate` in the data; None without replications."""
-    if not request.replications:
+    if not request.resampling.replications:
         return None
-    require_length("bootstrap", request.replications, 1, estimate.size)
-    found = reestimation.replicate(solved, request, measure, estimate.size)
+    require_length("bootstrap", request.resampling.replications, 1, estimate.size)
+    found = reestimation.replicate(solved, request.resampling, measure, estimate.size)
     limits = np.full((2, *estimate.shape), np.nan)
     if found.usable:
         tails = [request.level / 2, 1 - request.level / 2]

@@ -114,7 +114,7 @@ def recursive_beta(found: "RecursiveBeta", vectors: Any = None) -> Chart:
         )
         for j, row in entries
     ]
-    return Chart(f"Estimates of beta, by the {_moving_end(found)} of the window{omitted}", panels)
+    return Chart(f"Estimates of beta, by the {found._moving_end} of the window{omitted}", panels)
 
 
 def recursive_ranks(found: "RecursiveRanks", hypotheses: Any = None) -> Chart:
@@ -139,9 +139,5 @@ def recursive_ranks(found: "RecursiveRanks", hypotheses: Any = None) -> Chart:
         )
         for ranks in shown
     ]
-    title = f"Rank tests, by the {_moving_end(found)} of the window"
+    title = f"Rank tests, by the {found._moving_end} of the window"
     return Chart(title, panels, 3 if len(panels) == 3 else None)
-
-
-def _moving_end(found: "RecursiveBeta | RecursiveRanks") -> str:
-    return "last date" if found.direction == "forward" else "first date"

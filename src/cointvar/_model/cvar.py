@@ -13,7 +13,7 @@ from cointvar._display.document import Document, Facts, notes
 from cointvar._display.text import to_text
 from cointvar._errors import require_integer, require_level
 from cointvar._inference import lag_order, rank_test
-from cointvar._inference.bootstrap import Resample
+from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.methods import Method
 from cointvar._model import charts, header, requests
 from cointvar._model.fit import Fit
@@ -171,7 +171,7 @@ class CVAR:
         n_jobs : int
             Workers for simulations; -1 uses every core.
         """
-        request = rank_test.Request(method, bootstrap, resample, level, seed, n_jobs)
+        request = rank_test.Request(method, level, Resampling(bootstrap, resample, seed, n_jobs))
         return requests.ranks(self._forms, order, request)
 
     def select_deterministic(
@@ -202,7 +202,7 @@ class CVAR:
 
         The other parameters are those of `rank_test`.
         """
-        request = rank_test.Request(method, bootstrap, resample, level, seed, n_jobs)
+        request = rank_test.Request(method, level, Resampling(bootstrap, resample, seed, n_jobs))
         return requests.ranks_and_case(self._forms, order, cases, sequence, request)
 
     @overload
@@ -264,3 +264,8 @@ class CVAR:
     @property
     def _spec(self) -> Specification:
         return self._forms.spec
+
+
+def specification_of(model: CVAR) -> Specification:
+    """A `model`'s checked arguments, for the layers that come after this one."""
+    return model._spec

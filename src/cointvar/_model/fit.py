@@ -3,25 +3,24 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from cointvar._analysis.reestimation import Request
 from cointvar._cycles import sequences
 from cointvar._cycles.cofeatures import Case
 from cointvar._cycles.forms import Form
-from cointvar._design.forms import Forms
 from cointvar._display.document import Document
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
-from cointvar._errors import CointvarError, require_choice
-from cointvar._inference import methods, rank_test, restriction_tests
-from cointvar._inference.bootstrap import Resample
+from cointvar._errors import CointvarError, require_choice, require_integer
+from cointvar._inference import methods, restriction_tests
+from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.collection import HypothesisTests
 from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._inference.likelihood_ratio import Solved
 from cointvar._model import (
     comparison,
     fit_report,
@@ -31,7 +30,7 @@ from cointvar._model import (
     submodels,
     uncertainty,
 )
-from cointvar._model.bands import require_miss
+from cointvar._model.bands import requested
 from cointvar._model.coefficients import MATRICES, Coefficients, Matrices
 from cointvar._model.cofeature_cases import CofeatureSelection, select_cofeatures
 from cointvar._model.cofeatures import Cofeatures, cofeatures_of
@@ -45,7 +44,7 @@ from cointvar._model.process import Kind, Process, Shocks
 from cointvar._model.recursive import Direction, Plan
 from cointvar._model.recursive_beta import RecursiveBeta, recursive_beta
 from cointvar._model.recursive_ranks import RecursiveRanks, recursive_ranks
-from cointvar._model.stability import Draws, StabilityTest
+from cointvar._model.stability import StabilityTest
 from cointvar._model.variable_tests import VariableTests, variable_tests
 
 if TYPE_CHECKING:
@@ -59,8 +58,6 @@ class Fit(Coefficients, Result):
     The I(1) model is ``dX[t] = pi X*[t-1] + short_run (lagged dX) + phi D[t] + e[t]``, with
     ``pi = alpha beta'``. X* is X with its q - p restricted terms.
     """
-
-    _MATRICES: ClassVar[tuple[str, ...]] = MATRICES[1]
 
     @cached_property
     def lr_test(self) -> HypothesisTest:
@@ -76,8 +73,11 @@ class Fit(Coefficients, Result):
         n_jobs: int = -1,
     ) -> BootstrapTest:
         """`lr_test` with its p-value from samples drawn from this fit, each searched in turn."""
+        resampling = Resampling(
+            require_integer("replications", replications, 1), resample, seed, n_jobs
+        )
         null = methods.restriction_null(self._solved) if self.lr_test.df else None
-        return restriction_tests.resampled(self.lr_test, null, replications, resample, seed, n_jobs)
+        return restriction_tests.resampled(self.lr_test, null, resampling)
 
     def compare(self, other: "Fit") -> HypothesisTest:
         """The likelihood-ratio test between two fits, one of them nested in the other."""
@@ -213,8 +213,8 @@ class Fit(Coefficients, Result):
         resample : {"wild", "iid"}
             The wild bootstrap does not take a change in the variances for a break.
         """
-        draws = Draws(bootstrap, resample, level, seed, n_jobs).checked()
-        return stability.break_test(self._solved.fitted, coefficients, trim, draws)
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return stability.break_test(self._solved.fitted, coefficients, trim, level, resampling)
 
     def recursive_beta(
         self,
@@ -250,10 +250,9 @@ class Fit(Coefficients, Result):
         bootstrap, resample, level, seed, n_jobs
             For the test, which is ``break_test("beta")``.
         """
-        draws = Draws(bootstrap, resample, level, seed, n_jobs).checked()
-        return recursive_beta(
-            self._solved, Plan(direction, start, step, concentrated), scale, draws
-        )
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        plan = Plan(direction, start, step, concentrated)
+        return recursive_beta(self._solved, plan, scale, level, resampling)
 
     def recursive_ranks(
         self,
@@ -273,13 +272,11 @@ class Fit(Coefficients, Result):
         `order` and `method` are as in `CVAR.rank_test`, and by default those of this fit. The
         windows are chosen as in `recursive_beta`.
         """
-        design = self._estimates.design
-        if order is not None:
-            design = Forms(design.spec).of_order(order)
-        if method is None:
-            method = "two_step" if (self.method, design.order) == ("two_step", 2) else "ml"
-        request = rank_test.Request(method, 0, "iid", level, seed, n_jobs)
-        return recursive_ranks(design, Plan(direction, start, step, concentrated), request)
+        plan, resampling = (
+            Plan(direction, start, step, concentrated),
+            Resampling(0, "iid", seed, n_jobs),
+        )
+        return recursive_ranks(self._solved, plan, order, method, level, resampling)
 
     @cached_property
     def process(self) -> Process:
@@ -327,7 +324,7 @@ class Fit(Coefficients, Result):
             Replications, for intervals that allow for the errors of estimation. Without them the
             intervals are Gaussian, and take the estimates for the truth.
         """
-        request = Request(bootstrap, resample, seed, n_jobs, require_miss(level))
+        request = requested(level, bootstrap, resample, seed, n_jobs)
         result = self.process.forecast(
             steps,
             level=level,
@@ -371,7 +368,7 @@ class Fit(Coefficients, Result):
         interval : {"hall", "percentile"}
             The replications' quantiles, reflected about the estimate or as they are.
         """
-        request = Request(bootstrap, resample, seed, n_jobs, require_miss(level))
+        request = requested(level, bootstrap, resample, seed, n_jobs)
         require_choice("interval", interval, ("hall", "percentile"))
         result = self.process.impulse_response(
             steps, kind, ordering=ordering, difference=difference
@@ -396,7 +393,7 @@ class Fit(Coefficients, Result):
         The arguments are those of `impulse_response`. Plain shocks have no shares, and the bands
         are the replications' quantiles.
         """
-        request = Request(bootstrap, resample, seed, n_jobs, require_miss(level))
+        request = requested(level, bootstrap, resample, seed, n_jobs)
         result = self.process.variance_decomposition(
             steps, kind, ordering=ordering, difference=difference
         )
@@ -504,17 +501,21 @@ class Fit(Coefficients, Result):
         """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
         scalars = ("r", "s", "method", "nobs", "llf", "convergence", "restrictions", "lr_test")
         rest = ("omega", "var_coefs", "roots", "resid", "notes")
-        design = self._estimates.design
+        design, quick = self._estimates.design, uncertainty.is_quick(self._solved.fitted)
         inferred = ("std_errors", "fixed", "identification")
         return (
             {"model": header.describe(design.spec), "order": design.order}
-            | {name: plain(getattr(self, name)) for name in (*scalars, *self._MATRICES, *rest)}
-            | {name: plain(getattr(self, name)) if self._quick else None for name in inferred}
+            | {
+                name: plain(getattr(self, name))
+                for name in (*scalars, *MATRICES[design.order], *rest)
+            }
+            | {name: plain(getattr(self, name)) if quick else None for name in inferred}
         )
-
-    @property
-    def _quick(self) -> bool:
-        return uncertainty.is_quick(self._solved.fitted)
 
     def _document(self) -> Document:
         return fit_report.document(self)
+
+
+def solved_of(fit: Fit) -> Solved:
+    """What a `fit` wraps, for the layers that come after this one."""
+    return fit._solved

@@ -1,7 +1,6 @@
 """How a fit reads: its relations as equations, its matrices with their errors, and its caveats."""
 
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -19,10 +18,11 @@ from cointvar._display.document import (
     probability,
 )
 from cointvar._errors import counted, listing
-from cointvar._model import header, wording
-
-if TYPE_CHECKING:
-    from cointvar._model.fit import Fit
+from cointvar._model import comparison, header, uncertainty, wording
+from cointvar._model.coefficients import MATRICES, Coefficients, Matrices
+from cointvar._model.identification import Identification
+from cointvar._model.translation import Translation
+from cointvar._restrictions import loadings
 
 _CAPTIONS = {
     "beta": "The relations' levels, beta",
@@ -32,7 +32,7 @@ _CAPTIONS = {
 }
 
 
-def notes(fit: "Fit") -> tuple[str, ...]:
+def notes(fit: Coefficients) -> tuple[str, ...]:
     """Caveats."""
     fitted = fit._solved.fitted
     found = list(fitted.estimates.design.spec.notes)
@@ -54,7 +54,7 @@ def notes(fit: "Fit") -> tuple[str, ...]:
     if fit.s is None:
         found += leftover_roots.advice(fitted.estimates)
     if fitted.hypothesis:
-        table = fit.identification.table
+        table = Identification(fitted).table
         if vague := [
             f"{row.matrix}[:, {row.vector}]" for row in table[~table.at_estimate].itertuples()
         ]:
@@ -65,7 +65,7 @@ def notes(fit: "Fit") -> tuple[str, ...]:
     return tuple(found)
 
 
-def document(fit: "Fit") -> Document:
+def document(fit: Coefficients) -> Document:
     """The header, the restrictions, the estimates and the caveats."""
     design, found = fit._estimates.design, fit.convergence
     facts = header.facts(design.spec)
@@ -78,44 +78,50 @@ def document(fit: "Fit") -> Document:
         gaps = (fit.llf - other for other in found.other_maxima)
         facts += [("Search", wording.search_words(found.starts, found.agreeing_starts, gaps))]
     body = [Facts(facts), *restrictions(fit), *relations(fit), *matrices(fit), _roots(fit)]
-    return Document(f"I({design.order}) model", [*body, *blocks.notes(fit.notes)])
+    return Document(f"I({design.order}) model", [*body, *blocks.notes(notes(fit))])
 
 
-def restrictions(fit: Any) -> Iterator[Block]:
+def restrictions(fit: Coefficients) -> Iterator[Block]:
     """The restrictions, if there are any, and their test."""
     if not fit.restrictions:
         return
     yield Equations("Restrictions imposed", [line.split(" ") for line in fit.restrictions])
-    test = fit.lr_test
+    fitted, test = fit._solved.fitted, comparison.likelihood_ratio(fit._solved)
     verdict = f"LR = {fixed(test.statistic, 3)} with {counted(test.df or 0, 'degree')} of freedom"
     if test.df:
         verdict += f", p-value {probability(test.pvalue)}"
     yield Paragraph(f"{verdict}. Distribution: {test.distribution}.")
-    if fit._solved.fitted.hypothesis.loaded:
-        yield from fit.translation._blocks()
+    if fitted.hypothesis.loaded:
+        yield from Translation(fitted.spec, loadings.translate(fitted))._blocks()
 
 
-def relations(fit: Any) -> Iterator[Equations]:
+def relations(fit: Coefficients) -> Iterator[Equations]:
     """The stationary relations, and the combinations that are I(1)."""
     if fit.r and fit.s is None:
         yield _numbered(
             "Stationary relations, beta'X", [levels(fit, fit.beta[j]) for j in fit.beta]
         )
     elif fit.r:
-        sums = [levels(fit, fit.beta[j]) + _differences(fit, fit.delta[j]) for j in fit.beta]
+        sums = [
+            levels(fit, fit.beta[j]) + _differences(fit, fit._matrix("delta")[j]) for j in fit.beta
+        ]
         yield _numbered("Stationary relations, beta'X + delta'dX", sums)
     if fit.s:
         yield _numbered(
-            "Combinations that are I(1), beta1'X", [list(v.items()) for _, v in fit.beta1.items()]
+            "Combinations that are I(1), beta1'X",
+            [list(v.items()) for _, v in fit._matrix("beta1").items()],
         )
 
 
-def matrices(fit: Any, names: Sequence[str] = tuple(_CAPTIONS)) -> Iterator[Table]:
+def matrices(fit: Coefficients, names: Sequence[str] = tuple(_CAPTIONS)) -> Iterator[Table]:
     """Those of these matrices that the fit has, with their standard errors if they come quickly."""
-    errors, fixed_ = (fit.std_errors, fit.fixed) if fit._quick else ({}, {})
+    fitted = fit._solved.fitted
+    errors = fixed_ = Matrices({})
+    if uncertainty.is_quick(fitted):
+        errors, fixed_ = uncertainty.standard_errors(fitted, "auto"), uncertainty.fixed(fitted)
     for name in names:
         caption = _CAPTIONS[name]
-        if name in fit._MATRICES and (frame := getattr(fit, name)).size:
+        if name in MATRICES[fitted.layout.order] and (frame := fit._matrix(name)).size:
             yield (
                 blocks.matrix_with_errors(caption, frame, errors[name], fixed_[name])
                 if errors
@@ -123,13 +129,13 @@ def matrices(fit: Any, names: Sequence[str] = tuple(_CAPTIONS)) -> Iterator[Tabl
             )
 
 
-def levels(fit: "Fit", vector: pd.Series) -> list[tuple[str, float]]:
+def levels(fit: Coefficients, vector: pd.Series) -> list[tuple[str, float]]:
     """A relation's terms in the levels; a constant has no name."""
     constant = fit._estimates.design.spec.deterministic == "restricted_constant"
     return [("" if constant and name == "const" else name, x) for name, x in vector.items()]
 
 
-def _differences(fit: "Fit", delta: pd.Series) -> list[tuple[str, float]]:
+def _differences(fit: Coefficients, delta: pd.Series) -> list[tuple[str, float]]:
     terms = [(f"d({name})", x) for name, x in delta.items()]
     if fit._estimates.design.spec.deterministic in ("constant", "restricted_trend"):
         terms.append(("", terms.pop(delta.index.get_loc("trend"))[1]))
@@ -141,7 +147,7 @@ def _numbered(caption: str, sums: Sequence[Sequence[tuple[str, float]]]) -> Equa
     return Equations(caption, lines)
 
 
-def _roots(fit: "Fit") -> Block:
+def _roots(fit: Coefficients) -> Block:
     imposed = fit._estimates.unit_roots
     others = np.abs(np.delete(fit.roots, np.flatnonzero(fit.roots == 1)[:imposed]))[:4]
     rest = f"; the largest others have moduli {', '.join(f'{x:.3f}' for x in others)}"

@@ -9,6 +9,7 @@ import scipy
 from cointvar._display.document import fixed, probability
 from cointvar._errors import CointvarError, listing, require_integer
 from cointvar._inference import causality, restriction_tests
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.collection import HypothesisTests
 from cointvar._inference.likelihood_ratio import Solved
 from cointvar._inference.restriction_tests import chi_squared
@@ -69,8 +70,8 @@ def granger_test(
             tests["wald"], pvalue=np.nan, critical_values={}, distribution=reason
         )
     if replications:
-        arguments = found.null, replications, resample, seed, n_jobs
-        tests["bootstrap"] = restriction_tests.resampled(tests["lr"], *arguments)
+        resampling = Resampling(replications, resample, seed, n_jobs)
+        tests["bootstrap"] = restriction_tests.resampled(tests["lr"], found.null, resampling)
     return collected("Granger non-causality", solved, tests)
 
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import ClassVar, Literal
+from typing import Literal
 
 import pandas as pd
 
 from cointvar._errors import CointvarError
 from cointvar._model import representation, transformation
-from cointvar._model.coefficients import MATRICES
 from cointvar._model.fit import Fit
 from cointvar._model.representation import Representation
 from cointvar._model.transformation import Transformation
@@ -25,8 +24,6 @@ class I2Fit(Fit):
         d2X[t] = pi X*[t-1] - gamma dX*[t-1] + short_run (lagged d2X) + phi D[t] + e[t]
                = alpha (beta' X*[t-1] + delta' dX*[t-1]) + zeta tau' dX*[t-1] + ...
     """
-
-    _MATRICES: ClassVar[tuple[str, ...]] = MATRICES[2]
 
     @property
     def s(self) -> int:
@@ -109,7 +106,7 @@ class I2Fit(Fit):
 
     def nominal_to_real(
         self, nominal: Sequence[str], deflator: str | None = None
-    ) -> Transformation:
+    ) -> "Transformation":
         """Test that the one I(2) trend is in the `nominal` variables alone, and in each alike.
 
         If so, their differences from the `deflator` (by default the last of them), its growth

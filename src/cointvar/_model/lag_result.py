@@ -35,14 +35,14 @@ class LagSelection(Result):
         The significance level of the likelihood-ratio tests.
     """
 
-    _spec: Specification
+    _longest: Specification
     _columns: Mapping[str, Array]
     level: float
 
     @property
     def nobs(self) -> int:
         """The size of the common sample."""
-        return self._spec.nobs
+        return self._longest.nobs
 
     @property
     def table(self) -> pd.DataFrame:
@@ -63,7 +63,7 @@ class LagSelection(Result):
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; `model` is that with the most lags."""
         return {
-            "model": header.describe(self._spec),
+            "model": header.describe(self._longest),
             "level": self.level,
             "selected": self.selected,
             "table": records(self.table),
@@ -93,9 +93,11 @@ class LagSelection(Result):
         return Document(
             "Lag length",
             [
-                Facts(header.facts(self._spec, lags=f"1 to {self._spec.lags}, on this sample")),
+                Facts(
+                    header.facts(self._longest, lags=f"1 to {self._longest.lags}, on this sample")
+                ),
                 Table("Criteria (* lowest), and LR tests of one lag fewer", heads, rows),
                 Paragraph(verdict),
-                *document.notes(self._spec.notes),
+                *document.notes(self._longest.notes),
             ],
         )

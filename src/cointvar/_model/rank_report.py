@@ -49,9 +49,8 @@ def document(decision: Decision, table: pd.DataFrame, method: str) -> Document:
     if outcome.design.order == 2:
         facts += [("Estimator", wording.estimator(method))]
     facts += [("P-values", outcome.laws.source)]
-    if request.bootstrap:
-        kind = "wild" if request.resample == "wild" else "i.i.d."
-        facts += [("Bootstrap", f"{request.bootstrap} {kind} replications, seed {request.seed}")]
+    if count := (resampling := request.resampling).replications:
+        facts += [("Bootstrap", f"{count} {resampling.kind} replications, seed {resampling.seed}")]
 
     if outcome.design.order == 1:
         stubs = {"r": table.r, "eigenvalue": [fixed(x, 4) for x in table.eigenvalue]}

@@ -194,7 +194,7 @@ class RankTest(Result):
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a table is a list of its rows."""
-        request = self._outcome.request
+        resampling = self._outcome.request.resampling
         values = ("order", "method", "level", "nobs", "selected", "recommended")
         words = ("conclusion", "notes")
         tables = {name: getattr(self, name) for name in ("table", "given_r", "search", "bootstrap")}
@@ -202,8 +202,8 @@ class RankTest(Result):
             "model": header.describe(self._outcome.design.spec),
             **{name: plain(getattr(self, name)) for name in values + words},
             "distribution": self._outcome.laws.source,
-            "resample": request.resample if request.bootstrap else None,
-            "seed": int(request.seed),
+            "resample": resampling.resample if resampling.replications else None,
+            "seed": int(resampling.seed),
             **{name: None if table is None else records(table) for name, table in tables.items()},
         }
 

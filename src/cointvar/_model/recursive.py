@@ -99,6 +99,10 @@ class Recursive(Result):
     def _end(self) -> str:
         return "begin" if self._windows.backward else "end"
 
+    @property
+    def _moving_end(self) -> str:
+        return "first date" if self._windows.backward else "last date"
+
     def _printed(self) -> list[int]:
         """A few windows, from the shortest to the whole sample."""
         count = len(self._windows.sizes)

@@ -10,11 +10,12 @@ from cointvar._analysis import recursion
 from cointvar._display import document
 from cointvar._display.document import Document, Paragraph, Table, fixed, probability, significant
 from cointvar._errors import require_choice
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.likelihood_ratio import Solved
 from cointvar._linalg.arrays import Array
 from cointvar._model import charts, stability, wording
 from cointvar._model.recursive import MOST_WINDOWS, Plan, Recursive
-from cointvar._model.stability import Draws, StabilityTest
+from cointvar._model.stability import StabilityTest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -99,11 +100,13 @@ class RecursiveBeta(Recursive):
         )
 
 
-def recursive_beta(solved: Solved, plan: Plan, scale: str, draws: Draws) -> RecursiveBeta:
+def recursive_beta(
+    solved: Solved, plan: Plan, scale: str, level: float, resampling: Resampling
+) -> RecursiveBeta:
     """The fit's model, estimated in the windows of the `plan`."""
     require_choice("scale", scale, ("auto", "normalized", "aligned"))
     fitted, design, layout = solved.fitted, solved.fitted.estimates.design, solved.fitted.layout
-    test = stability.break_test(fitted, "beta", stability.TRIM, draws)
+    test = stability.break_test(fitted, "beta", stability.TRIM, level, resampling)
     most = _SEARCHED[bool(fitted.hypothesis)] if recursion.searches(solved) else MOST_WINDOWS
     windows, asked = plan.windows(design, most)
     betas, converged = recursion.betas(windows, solved)

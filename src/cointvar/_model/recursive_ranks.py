@@ -8,13 +8,16 @@ import pandas as pd
 
 from cointvar._analysis import recursion
 from cointvar._analysis.recursion import RankPaths
-from cointvar._design.regressors import Design
+from cointvar._design.forms import Forms
 from cointvar._display import document
 from cointvar._display.document import Document, Paragraph, Table, fixed, percent
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, counted, require_choice
 from cointvar._estimation.second_order import hypotheses, needs_search
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.decision import Decision
+from cointvar._inference.likelihood_ratio import Solved
+from cointvar._inference.methods import Method
 from cointvar._inference.rank_test import METHODS, Request
 from cointvar._inference.sequence import first_accepted
 from cointvar._model import charts, wording
@@ -164,8 +167,21 @@ class RecursiveRanks(Recursive):
         )
 
 
-def recursive_ranks(design: Design, plan: Plan, request: Request) -> RecursiveRanks:
-    """The tests of the design's order, in the windows of the `plan`."""
+def recursive_ranks(
+    solved: Solved,
+    plan: Plan,
+    order: int | None,
+    method: Method | None,
+    level: float,
+    resampling: Resampling,
+) -> RecursiveRanks:
+    """The tests in the windows of the `plan`; by default of the fit's `order` and `method`."""
+    design = solved.fitted.estimates.design
+    if order is not None:
+        design = Forms(design.spec).of_order(order)
+    if method is None:
+        method = "two_step" if (solved.method, design.order) == ("two_step", 2) else "ml"
+    request = Request(method, level, resampling)
     require_choice("method", request.method, METHODS)
     p, method = design.spec.p, "two_step" if request.method == "two_step" else "ml"
     if design.order == 1 and method == "two_step":

@@ -8,6 +8,7 @@ import scipy
 from cointvar._analysis import constancy, outliers, residual_tests
 from cointvar._analysis.residual_tests import FEWEST_FOR_NORMALITY, Arch, RaoF
 from cointvar._errors import CointvarError, counted, require_integer
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._linalg.arrays import Array
 from cointvar._model import header
@@ -57,7 +58,7 @@ def battery(
         arch_lags = _ARCH_LAGS if len(free) >= residual_tests.arch_needs(p, _ARCH_LAGS) else 1
     else:
         arch_lags = _order("arch_lags", arch_lags, _ARCH_LAGS, (len(free) - 3) // 2)
-    arch, *each = (
+    joint_arch, *each = (
         residual_tests.arch(e, arch_lags, _shuffles(shuffles, e, arch_lags), rng)
         for e in (free, *free.T[:, :, None])
     )
@@ -81,7 +82,9 @@ def battery(
     system = {
         "autocorrelation": _autocorrelation(by_lag, details),
         "normality": _normality(normal, p, details),
-        "arch": _arch(arch, free, arch_lags, _shuffles(shuffles, free, arch_lags), seed, details),
+        "arch": _arch(
+            joint_arch, free, arch_lags, _shuffles(shuffles, free, arch_lags), seed, details
+        ),
     }
     equations = {name: np.array(values) for name, values in columns.items()}
     robust = _robust(fitted, lags, _shuffles(shuffles, free, arch_lags), seed)
@@ -98,7 +101,7 @@ def _robust(fitted: Fitted, lags: int, replications: int, seed: int) -> float:
 
     if not (lags and replications):
         return np.nan
-    draws = constancy.replicate(fitted.estimates, gain, replications, "wild", seed, 1)
+    draws = constancy.replicate(fitted.estimates, gain, Resampling(replications, "wild", seed, 1))
     return draws.pvalue(float(gain(design.observed[None])[0, 0]))
 
 

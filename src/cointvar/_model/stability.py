@@ -13,8 +13,8 @@ from cointvar._analysis import constancy, leftover_roots, sup_law
 from cointvar._design.regressors import Design
 from cointvar._display import document
 from cointvar._display.document import Document, Paragraph, percent
-from cointvar._errors import CointvarError, require_choice, require_integer, require_level
-from cointvar._inference import bootstrap, workers
+from cointvar._errors import CointvarError, require_choice, require_level
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.hypothesis import HypothesisTest
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._model import charts, header
@@ -66,27 +66,6 @@ class StabilityTest(HypothesisTest):
         return Document(plain.title, [facts, Paragraph(self.conclusion), *notes])
 
 
-class Draws(NamedTuple):
-    """The arguments of a stability test's bootstrap, and its significance level."""
-
-    replications: int
-    resample: str
-    level: float
-    seed: int
-    n_jobs: int
-
-    def checked(self) -> "Draws":
-        count = require_integer("bootstrap (the number of replications)", self.replications, 0)
-        require_choice("resample", self.resample, bootstrap.RESAMPLES)
-        if count and (count + 1) * require_level(self.level) < 1 - 1e-9:
-            raise CointvarError(
-                f"bootstrap={count} is too few replications to reject at the level {self.level:g}. "
-                f"Use {int(np.ceil(1 / self.level)) - 1} or more."
-            )
-        seed, n_jobs = require_integer("seed", self.seed, 0), workers.require_jobs(self.n_jobs)
-        return Draws(count, self.resample, require_level(self.level), seed, n_jobs)
-
-
 class _Kind(NamedTuple):
     """What may break. `regressors` counts those of one equation with the break."""
 
@@ -105,8 +84,16 @@ class _Law(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def break_test(fitted: Fitted, coefficients: str, trim: float, draws: Draws) -> StabilityTest:
+def break_test(
+    fitted: Fitted, coefficients: str, trim: float, level: float, resampling: Resampling
+) -> StabilityTest:
     """The sup-LR test for a break in these `coefficients`."""
+    count, level = resampling.replications, require_level(level)
+    if count and (count + 1) * level < 1 - 1e-9:
+        raise CointvarError(
+            f"bootstrap={count} is too few replications to reject at the level {level:g}. "
+            f"Use {int(np.ceil(1 / level)) - 1} or more."
+        )
     require_choice("coefficients", coefficients, ("adjustment", "beta"))
     design = fitted.estimates.design
     kind = _adjustment(fitted) if coefficients == "adjustment" else _beta(fitted)
@@ -115,10 +102,10 @@ def break_test(fitted: Fitted, coefficients: str, trim: float, draws: Draws) -> 
     values = path(design.observed[None])[0]
     statistic, span = float(values.max()), (float(trim), 1 - float(trim))
     asymptotic = sup_law.sf(statistic, kind.df, *span) if kind.df else np.nan
-    if draws.replications:
-        law = _resampled(fitted, path, statistic, draws, twice=coefficients == "beta")
+    if count:
+        law = _resampled(fitted, path, statistic, resampling, twice=coefficients == "beta")
     elif kind.df:
-        points = {level: sup_law.critical_value(level, kind.df, *span) for level in _LEVELS}
+        points = {a: sup_law.critical_value(a, kind.df, *span) for a in _LEVELS}
         doubt = (
             "The limit law rejects too often in short samples, and far too often if the errors' "
             "variances change. The wild bootstrap allows for both."
@@ -144,7 +131,7 @@ def break_test(fitted: Fitted, coefficients: str, trim: float, draws: Draws) -> 
         path=pd.Series(values, spec.index[rows], name="statistic"),
         date=spec.index[rows[top]],
         asymptotic_pvalue=asymptotic,
-        conclusion=_conclusion(kind, law.pvalue, draws.level, peak),
+        conclusion=_conclusion(kind, law.pvalue, level, peak),
     )
 
 
@@ -208,17 +195,16 @@ def _break_dates(design: Design, trim: object, kind: _Kind) -> Integers:
 
 
 def _resampled(
-    fitted: Fitted, path: constancy.Path, statistic: float, draws: Draws, twice: bool
+    fitted: Fitted, path: constancy.Path, statistic: float, resampling: Resampling, twice: bool
 ) -> _Law:
-    count, resample, _, seed, n_jobs = draws
-    found = constancy.replicate(fitted.estimates, path, count, resample, seed, n_jobs, twice)
+    count, seed = resampling.replications, resampling.seed
+    found = constancy.replicate(fitted.estimates, path, resampling, twice)
     points = {level: found.critical_value(level) for level in _LEVELS}
-    kind = "wild" if resample == "wild" else "i.i.d."
     outcome = "They are left out" if found.usable else "That is too many for a p-value"
     return _Law(
         found.pvalue(statistic),
         {level: x for level, x in points.items() if np.isfinite(x)},
-        f"{kind} {'double ' * twice}bootstrap, {count} replications, seed {seed}",
+        f"{resampling.kind} {'double ' * twice}bootstrap, {count} replications, seed {seed}",
         (f"{found.failed} replications failed. {outcome}.",) * bool(found.failed),
     )
 

@@ -15,7 +15,7 @@ from cointvar._inference.bootstrap import Resample
 from cointvar._inference.decision import Ranks
 from cointvar._inference.methods import Method
 from cointvar._model import fit_report, header, rank_report, wording
-from cointvar._model.cvar import CVAR
+from cointvar._model.cvar import CVAR, specification_of
 from cointvar._model.fit import Fit
 from cointvar._model.lag_result import LagSelection
 from cointvar._model.rank_result import RankTest
@@ -24,7 +24,7 @@ from cointvar._report.caveats import caveats, superseded
 from cointvar._report.findings import Point, findings
 from cointvar._report.report import Report
 from cointvar._report.reproduction import Origin
-from cointvar._report.step import Step, Written, attempt, literal, observed, progress, take
+from cointvar._report.step import Record, Step, Written, attempt, literal, observed, progress, take
 from cointvar._single.order import IntegrationOrder, integration_order
 
 _STEPS = ("integration_order", "lag_selection", "rank_test", "fit", "unrestricted_fit")
@@ -86,7 +86,7 @@ class Analysis(Result):
 
     def report(self, steps: int = 8) -> Report:
         """Check the fit, forecast `steps` periods ahead, and put it all in words and plots."""
-        return Report._of(self, steps, Origin())
+        return self._report(steps, Origin())
 
     def summary(self, full: bool = False) -> Summary:
         """The findings, the caveats, the rank table and the relations, as text.
@@ -115,9 +115,13 @@ class Analysis(Result):
     def _results(self) -> dict[str, Any]:
         return {name: step.result for name, step in self._steps.items() if step.result is not None}
 
+    def _report(self, steps: int, origin: Origin) -> Report:
+        record = Record(self.model, self.choices, self._steps, self._terms, self._options)
+        return Report._of(record, steps, origin)
+
     def _document(self, full: bool = False) -> Document:
         results, test = self._results, self.rank_test
-        facts, doubts = header.facts(self.model._spec), caveats(results)
+        facts, doubts = header.facts(specification_of(self.model)), caveats(results)
         found = [point for point in findings(results) if point.part != parts.RELATIONS]
         chosen = " ".join(choice for choice in self.choices if choice != test.conclusion)
         found.append(Point("Choices", chosen, parts.LAGS))
@@ -247,7 +251,7 @@ def _fits(
 
 def _orders(model: CVAR, level: float) -> Step:
     """Of the series that the unit-root tests take. The `reason` names the others."""
-    spec, doing = model._spec, "Testing each series"
+    spec, doing = specification_of(model), "Testing each series"
     data, code = observed(model)
 
     def tested(names: list[str]) -> Step:

@@ -6,6 +6,7 @@ from cointvar._analysis import leftover_roots
 from cointvar._display.document import percent, probability
 from cointvar._errors import counted, listing
 from cointvar._model import diagnostics_report, wording
+from cointvar._model.fit import solved_of
 from cointvar._model.wording import named
 from cointvar._report import parts
 from cointvar._report.agreement import disagreements
@@ -44,7 +45,7 @@ def superseded(results: Results) -> tuple[str, ...]:
     fit, ranks = results.get("fit"), results["rank_test"]._decision.recommended
     if fit is None or ranks is None or overruled(results):
         return ()
-    return leftover_roots.advice(fit._estimates)
+    return leftover_roots.advice(solved_of(fit).fitted.estimates)
 
 
 def _restrictions(results: Results) -> Iterator[Point]:
@@ -65,7 +66,7 @@ def _restrictions(results: Results) -> Iterator[Point]:
 def _residuals(results: Results) -> Iterator[Point]:
     if (found := results.get("diagnostics")) is None:
         return
-    wild = results["rank_test"]._outcome.request.resample == "wild"
+    wild = results["rank_test"]._outcome.request.resampling.resample == "wild"
     for name, (label, text) in _FAULTS.items():
         if name == "autocorrelation" and diagnostics_report.spurious(found):
             text = (

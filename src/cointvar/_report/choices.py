@@ -8,7 +8,7 @@ from cointvar._errors import CointvarError, counted
 from cointvar._inference import lag_order
 from cointvar._inference.decision import Ranks
 from cointvar._model import wording
-from cointvar._model.cvar import CVAR
+from cointvar._model.cvar import CVAR, specification_of
 from cointvar._model.lag_result import LagSelection
 from cointvar._model.rank_result import RankTest
 from cointvar._report.step import Step, take
@@ -20,7 +20,7 @@ def compare_lags(data: Any, terms: Mapping[str, Any], most: int | None, level: f
     """From one lag to the `most`; by default, as many as leave a given start of the sample be."""
     model = CVAR(data, 1, **terms)
     if most is None:
-        spec, sample = model._spec, terms.get("sample")
+        spec, sample = specification_of(model), terms.get("sample")
         room = spec.first - spec.earliest if sample and sample[0] is not None else spec.nobs
         most = min(lag_order.usual_max_lags(spec), room)
     return take(model.select_lags, "cv.CVAR(data, lags=1, **terms).select_lags", most, level=level)
@@ -29,7 +29,7 @@ def compare_lags(data: Any, terms: Mapping[str, Any], most: int | None, level: f
 def lags(comparison: LagSelection, order: int | None) -> tuple[int, str]:
     """Hannan and Quinn's choice, raised to what the I(2) model needs; and the same in words."""
     best, most = comparison.selected["hq"], len(comparison.table)
-    needs_two = order == 2 or (order is None and not _obstacle(comparison._spec) and most > 1)
+    needs_two = order == 2 or (order is None and not _obstacle(comparison._longest) and most > 1)
     chosen = max(best, 1 + needs_two)
     words = f"Lags: {chosen}. Hannan and Quinn's criterion chooses {best} out of 1 to {most}"
     return chosen, words + (", but the I(2) model needs 2." if chosen > best else ".")
@@ -37,7 +37,9 @@ def lags(comparison: LagSelection, order: int | None) -> tuple[int, str]:
 
 def order(model: CVAR) -> tuple[int, str]:
     """2 if the model has that form; else 1, and why."""
-    obstacle = _obstacle(model._spec) or ("it needs at least 2 lags" if model.lags < 2 else "")
+    obstacle = _obstacle(specification_of(model)) or (
+        "it needs at least 2 lags" if model.lags < 2 else ""
+    )
     return (1, f"The I(2) model is not tested, since {obstacle}.") if obstacle else (2, "")
 
 

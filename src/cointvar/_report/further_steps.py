@@ -3,16 +3,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from cointvar._model.fit import Fit
+from cointvar._model.fit import Fit, solved_of
 from cointvar._report import choices
-from cointvar._report.step import Step, attempt, observed, take
+from cointvar._report.step import Record, Step, attempt, observed, take
 from cointvar._restrictions import closed_form
 from cointvar._restrictions.subspace import is_subspace
-
-if TYPE_CHECKING:
-    from cointvar._report.analysis import Analysis
 
 # By the order of the model: above this many variables a step takes minutes, and is left out.
 _MOST_TESTED, _MOST_RECURSIVE = {1: 12, 2: 6}, {1: 20, 2: 8}
@@ -22,22 +19,22 @@ _OPTIONAL = ("bootstrap_lr_test", "cofeature_vectors")
 _NO_FIT = "That needs a fit, and the tests select no ranks. Give them with --r (r= in Python)."
 
 
-def further_steps(analysis: "Analysis", horizon: int) -> dict[str, Step]:
+def further_steps(analysis: Record, horizon: int) -> dict[str, Step]:
     """All the steps, in the order in which they are taken."""
     data, code = observed(analysis.model)
     steps = {
         "data_levels": take(data.agg, f"{code}.agg", _MOMENTS),
         "data_differences": take(data.diff().agg, f"{code}.diff().agg", _MOMENTS),
     }
-    steps, options = steps | dict(analysis._steps), analysis._options
-    if analysis.lag_selection is None:
-        compare = analysis.model.data, analysis._terms, None, options["level"]
+    steps, options = steps | dict(analysis.steps), analysis.options
+    if steps["lag_selection"].result is None:
+        compare = analysis.model.data, analysis.terms, None, options["level"]
         steps["lag_selection"] = attempt("Comparing lags", partial(choices.compare_lags, *compare))
-    if analysis.fit is None:
+    if (fit := steps["fit"].result) is None:
         lost = [name for name in _PLAN if name not in _OPTIONAL]
         lost += ["unrestricted_fit"] * ("restrict" in options)
         return steps | dict.fromkeys(_PLAN, Step()) | dict.fromkeys(lost, Step(reason=_NO_FIT))
-    plan = _Plan(analysis.fit, dict(options), horizon, steps)
+    plan = _Plan(fit, dict(options), horizon, steps)
     for name, (doing, step) in _PLAN.items():
         steps[name] = attempt(doing, partial(step, plan))
     return steps
@@ -112,7 +109,7 @@ class _Plan:
     @property
     def _quick_to_resample(self) -> bool:
         """Whether the restricted fit has a closed form or a compiled search."""
-        solved = self.fit._solved
+        solved = solved_of(self.fit)
         space = solved.fitted.place[0]
         direct = closed_form.recognise(space) or is_subspace(space)
         small = space.layout.p <= _MOST_TESTED[space.layout.order]
@@ -123,7 +120,7 @@ class _Plan:
         return take(getattr(self.fit, method), f"fit.{method}", **options)
 
     def _too_large(self, method: str, most: dict[int, int]) -> Step | None:
-        design = self.fit._estimates.design
+        design = solved_of(self.fit).fitted.estimates.design
         if (count := design.spec.p + len(design.spec.exogenous.names)) <= most[design.order]:
             return None
         return Step(

@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Self
+from typing import Any, Self
 
 from cointvar._display import html, latex
 from cointvar._display.document import Document, Facts, Paragraph, unfolded
@@ -12,6 +12,7 @@ from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import require_integer
 from cointvar._model import header, wording
+from cointvar._model.cvar import specification_of
 from cointvar._model.wording import named
 from cointvar._report import excerpts, output, page, parts, reproduction
 from cointvar._report.caveats import caveats
@@ -19,10 +20,7 @@ from cointvar._report.findings import findings
 from cointvar._report.further_steps import further_steps
 from cointvar._report.reproduction import Origin
 from cointvar._report.sections import Sections
-from cointvar._report.step import Step, progress
-
-if TYPE_CHECKING:
-    from cointvar._report.analysis import Analysis
+from cointvar._report.step import Record, Step, progress
 
 # Longer names stay out of the title.
 _TITLE = 48
@@ -32,7 +30,7 @@ _TITLE = 48
 class Report(Result):
     """What `Analysis.report` returns. `save` writes it to a file."""
 
-    _analysis: "Analysis"
+    _analysis: Record
     _steps: Mapping[str, Step]
     _horizon: int
     _origin: Origin
@@ -90,7 +88,7 @@ class Report(Result):
         """The result in the types of strict JSON; a step that was not taken is None."""
         words = {name: getattr(self, name) for name in ("findings", "caveats", "skipped")}
         repeat = {"code": self.code, "command": self._origin.command or None}
-        repeat |= {"seed": self._analysis._options["seed"]}
+        repeat |= {"seed": self._analysis.options["seed"]}
         return plain(
             words
             | {"choices": self._analysis.choices, "data": self._analysis.model.data}
@@ -99,14 +97,14 @@ class Report(Result):
         )
 
     @classmethod
-    def _of(cls, analysis: "Analysis", steps: int, origin: Origin) -> Self:
+    def _of(cls, analysis: Record, steps: int, origin: Origin) -> Self:
         horizon = require_integer("steps", steps, 1)
         return cls(analysis, further_steps(analysis, horizon), horizon, origin)
 
     @property
     def _opening(self) -> Document:
         """The header, the findings and the caveats."""
-        spec, results = self._analysis.model._spec, self.results
+        spec, results = specification_of(self._analysis.model), self.results
         names = named(spec.variables.names)
         title = f"Cointegration analysis of {names if len(names) <= _TITLE else f'{spec.p} series'}"
         blocks = [Facts(header.facts(spec)), *excerpts.opening(findings(results), caveats(results))]
@@ -118,8 +116,8 @@ class Report(Result):
     @property
     def _whole(self) -> Document:
         analysis, opening = self._analysis, self._opening
-        known = header.facts(analysis.model._spec)
-        if (fit := analysis.fit) is not None:
+        known = header.facts(specification_of(analysis.model))
+        if (fit := analysis.steps["fit"].result) is not None:
             ranks = wording.hypothesis(fit.r, fit.s)
             known += [("Ranks", ranks), ("Ranks", f"I({1 if fit.s is None else 2}), {ranks}")]
         body = Sections(analysis.model, self.results, self.skipped, known, analysis.choices)

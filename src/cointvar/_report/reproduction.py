@@ -4,18 +4,16 @@ import ast
 import platform
 from collections.abc import Mapping, Sequence
 from importlib.metadata import version
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from cointvar._analysis.continuation import OUTSIDE
 from cointvar._display.document import Block, Code, Facts, Heading, Paragraph
 from cointvar._errors import listing
 from cointvar._model import header
+from cointvar._model.cvar import specification_of
 from cointvar._report import parts
-from cointvar._report.step import Step, keywords, literal
+from cointvar._report.step import Record, Step, keywords, literal
 from cointvar._version import __version__
-
-if TYPE_CHECKING:
-    from cointvar._report.analysis import Analysis
 
 _WIDTH = 80
 
@@ -28,9 +26,9 @@ class Origin(NamedTuple):
     remark: str = ""
 
 
-def code(analysis: "Analysis", steps: Mapping[str, Step], origin: Origin) -> str:
+def code(analysis: Record, steps: Mapping[str, Step], origin: Origin) -> str:
     """A program that leaves each step's result under its name."""
-    terms, options = _terms(analysis), analysis._options
+    terms, options = _terms(analysis), analysis.options
     given = [] if origin.lines else ["data", *(name for name in OUTSIDE if name in terms)]
     given += [name for name, value in options.items() if not literal(value)]
     lines = ["import cointvar as cv", "", *origin.lines]
@@ -51,9 +49,9 @@ def versions() -> dict[str, str]:
     return {"cointvar": __version__, "python": platform.python_version()} | libraries
 
 
-def section(analysis: "Analysis", program: str, horizon: int, origin: Origin) -> list[Block]:
+def section(analysis: Record, program: str, horizon: int, origin: Origin) -> list[Block]:
     """The last part of a report."""
-    options = {name: x for name, x in analysis._options.items() if name != "n_jobs"}
+    options = {name: x for name, x in analysis.options.items() if name != "n_jobs"}
     whole = f"analysis = cv.analyze({', '.join(['data', *keywords(options), '**terms'])})"
     (_, own), *others = versions().items()
     facts = [
@@ -76,9 +74,9 @@ def section(analysis: "Analysis", program: str, horizon: int, origin: Origin) ->
     ]
 
 
-def _terms(analysis: "Analysis") -> dict[str, Any]:
+def _terms(analysis: Record) -> dict[str, Any]:
     """The arguments of `CVAR` that were given, with dates as the results write them."""
-    given, described = analysis._terms, header.describe(analysis.model._spec)
+    given, described = analysis.terms, header.describe(specification_of(analysis.model))
     dated = ("impulses", "transitory", "shifts", "trend_breaks")
     terms = {name: described[name] for name in ("deterministic", *dated) if described[name]}
     if described["seasonal"]:

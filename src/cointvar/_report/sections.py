@@ -20,7 +20,7 @@ from cointvar._display.document import (
 )
 from cointvar._errors import CointvarError
 from cointvar._model import charts, fit_charts, fit_report, trends_report
-from cointvar._model.cvar import CVAR
+from cointvar._model.cvar import CVAR, specification_of
 from cointvar._plots.chart import Chart
 from cointvar._report import excerpts, parts, rank_path
 from cointvar._report.caveats import superseded
@@ -61,7 +61,7 @@ class Sections:
     def _data(self) -> Blocks:
         differences = self.results["rank_test"].order
         yield charts.data(self.model, None, differences).picture()
-        spec = self.model._spec
+        spec = specification_of(self.model)
         span = f"{spec.date(spec.first - spec.lags)} to {spec.date(spec.last)}"
         yield matrix(f"Levels, {span}", self.results["data_levels"].T)
         yield matrix("Differences", self.results["data_differences"].T)

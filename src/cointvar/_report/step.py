@@ -12,7 +12,7 @@ import numpy as np
 
 from cointvar._display.text import printable
 from cointvar._errors import CointvarError, CointvarWarning
-from cointvar._model.cvar import CVAR
+from cointvar._model.cvar import CVAR, specification_of
 
 
 class Step(NamedTuple):
@@ -21,6 +21,16 @@ class Step(NamedTuple):
     result: Any = None
     code: str = ""
     reason: str = ""
+
+
+class Record(NamedTuple):
+    """An analysis as plain data: its steps, and the `terms` and `options` that it was given."""
+
+    model: CVAR
+    choices: tuple[str, ...]
+    steps: Mapping[str, Step]
+    terms: Mapping[str, Any]
+    options: Mapping[str, Any]
 
 
 class Written(NamedTuple):
@@ -44,7 +54,7 @@ def take(function: Callable[..., Any], name: str, *arguments: Any, **options: An
 
 def observed(model: CVAR) -> Written:
     """The variables over the sample and the lags before it."""
-    spec = model._spec
+    spec = specification_of(model)
     first, stop = spec.first - spec.lags, spec.last + 1
     rows = f".iloc[{first}:{stop}]" * (stop - first < len(spec.index))
     return Written(model.data.iloc[first:stop], f"model.data{rows}")
