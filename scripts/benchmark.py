@@ -18,7 +18,8 @@ from timing import against, peak_memory, python, seconds
 
 import cointvar as cv
 from cointvar._estimation.second_order import SecondOrder
-from cointvar._inference import bootstrap, rank_statistics
+from cointvar._inference import bootstrap
+from cointvar._rank import statistics
 
 GRETL = """set verbose off
 open data.csv --quiet
@@ -67,17 +68,17 @@ def main() -> None:
     report("statsmodels' coint_johansen", johansen)
     report("I(1) rank test, from the data", lambda: cv.CVAR(data, model.lags).rank_test(1).table)
 
-    first = replications(rank_statistics.first_order_nulls(model._forms.of_order(1))[2], 4096)
+    first = replications(statistics.first_order_nulls(model._designs.of_order(1))[2], 4096)
     report("One replication, I(1), r = 2", first, 4096)
     if shutil.which("gretlcli"):
         time, ratio = against(first, partial(gretl, model))
         show("One replication, I(1), r = 2", time / 4096, ratio / 4096, "gretl calls")
     else:
         print("gretl is not installed.")
-    models = SecondOrder(model._forms.of_order(2), ml=True, seed=0)
+    models = SecondOrder(model._designs.of_order(2), ml=True, seed=0)
     for ranks, solution in models.table().items():
         if solution.found is not None:
-            null = rank_statistics.second_order_null(models, solution)
+            null = statistics.second_order_null(models, solution)
             report(f"One replication, I(2), (r, s) = {ranks}", replications(null, 512), 512)
 
     for label, fit in restricted().items():

@@ -58,7 +58,7 @@ def members(kind: type) -> Iterator[str]:
 
 
 def library(module: ModuleType, prefix: str = "cv.") -> Iterator[str]:
-    for name in module.__all__:
+    for name in sorted(module.__all__, key=lambda name: name != "CVAR"):
         item = getattr(module, name)
         if isinstance(item, ModuleType):
             yield from library(item, f"{prefix}{name}.")

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from joblib import parallel_config
 
-from cointvar._inference import rank_tables
-from cointvar._single import surfaces
+from cointvar._rank import distributions
+from cointvar._unitroot import surfaces
 
 PACKAGE = Path(__file__).resolve().parents[1] / "src" / "cointvar"
 # Each table's builder, and the layer that ships it.
-BUILDERS = {"rank": (rank_tables.build, "_inference"), "unit_roots": (surfaces.build, "_single")}
+BUILDERS = {"rank": (distributions.build, "_rank"), "unit_roots": (surfaces.build, "_unitroot")}
 
 
 def main() -> None:

@@ -11,8 +11,9 @@ from timing import peak_memory, seconds
 
 import cointvar as cv
 from cointvar._estimation.second_order import SecondOrder
-from cointvar._inference import bootstrap, rank_statistics
+from cointvar._inference import bootstrap
 from cointvar._inference.bootstrap import Resampling
+from cointvar._rank import statistics
 
 
 def sample(p: int, nobs: int) -> np.ndarray:
@@ -27,12 +28,12 @@ def sample(p: int, nobs: int) -> np.ndarray:
 
 def row(p: int, nobs: int) -> None:
     data = sample(p, nobs)
-    compression = min(seconds(lambda: cv.CVAR(data)._forms.of_order(2).factor) for _ in range(3))
+    compression = min(seconds(lambda: cv.CVAR(data)._designs.of_order(2).factor) for _ in range(3))
     model = cv.CVAR(data)
-    models = SecondOrder(model._forms.of_order(2), ml=True, seed=0)
+    models = SecondOrder(model._designs.of_order(2), ml=True, seed=0)
     table = seconds(model.rank_test)
     solution = models.solve(p // 2, p - p // 2 - 1 - (p >= 7), {})
-    nulls, count = [rank_statistics.second_order_null(models, solution)], 16 if nobs > 1e4 else 256
+    nulls, count = [statistics.second_order_null(models, solution)], 16 if nobs > 1e4 else 256
     bootstrap.replicate(nulls, Resampling(1, "iid", 0, 1))
     one = seconds(partial(bootstrap.replicate, nulls, count, "iid", 0, 1)) / count
     program = f"import growth; growth.cv.CVAR(growth.sample({p}, {nobs})).fit(1)"

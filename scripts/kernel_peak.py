@@ -19,7 +19,7 @@ from timing import seconds
 
 from cointvar._estimation.kernels import algebra, derivatives, newton
 from cointvar._estimation.kernels.lanes import WIDTH, spread
-from cointvar._estimation.profile import Chart, Profile
+from cointvar._estimation.profile import Coordinates, Profile
 from cointvar._estimation.second_order import SecondOrder
 
 
@@ -67,17 +67,17 @@ IN_PYTHON = {
 }
 
 
-def operations(profile: Profile, chart: Chart, tau: np.ndarray) -> int:
+def operations(profile: Profile, coords: Coordinates, tau: np.ndarray) -> int:
     """Those of one iteration in one lane: the frame, f with its derivatives, and the step."""
-    d, before = chart.coordinates.shape[1], Counting.operations
-    frame = block(np.zeros((chart.q1, chart.width + chart.coordinates[0, -1] + 1)))
+    d, before = coords.coordinates.shape[1], Counting.operations
+    frame = block(np.zeros((coords.q1, coords.width + coords.coordinates[0, -1] + 1)))
     step, hessian = block(np.zeros((1, d))), block(np.zeros((d, d)))
-    data, ranks = tuple(block(a[0]) for a in profile), (chart.r, chart.tied, chart.width)
+    data, ranks = tuple(block(a[0]) for a in profile), (coords.r, coords.tied, coords.width)
     with ExitStack() as stack:
         for module in (algebra, derivatives, newton):
             stack.enter_context(patch.multiple(module, create=True, **IN_PYTHON))
-        newton._frame(frame, block(tau), block(0 * tau), chart.shared, chart.tied, None)
-        derivatives.evaluate(step, hessian, data, frame, ranks, chart.coordinates, None)
+        newton._frame(frame, block(tau), block(0 * tau), coords.shared, coords.tied, None)
+        derivatives.evaluate(step, hessian, data, frame, ranks, coords.coordinates, None)
         newton.newton_step(step, hessian)
     return Counting.operations - before
 
@@ -94,13 +94,13 @@ def multiply_and_add(x: float, rounds: int) -> float:
 
 
 def main() -> None:
-    profile = SecondOrder(next(iter(available().values()))._forms.of_order(2), True, 0).profile
-    chart = Chart.of(profile, 2, 1)
-    starts = chart.conform(np.random.default_rng(0).standard_normal((20_000, chart.q1, 3)))
-    count = np.mean([operations(profile, chart, start) for start in starts[:10]])
+    profile = SecondOrder(next(iter(available().values()))._designs.of_order(2), True, 0).profile
+    coords = Coordinates.of(profile, 2, 1)
+    starts = coords.conform(np.random.default_rng(0).standard_normal((20_000, coords.q1, 3)))
+    count = np.mean([operations(profile, coords, start) for start in starts[:10]])
     # A kernel loaded from the cache does not show its instructions.
     with patch.object(newton, "_descend", njit(newton._descend.py_func)) as kernel:
-        work = partial(newton.minimise, profile, chart, starts, np.zeros(len(starts), int))
+        work = partial(newton.minimise, profile, coords, starts, np.zeros(len(starts), int))
         iterations = work().iterations.sum()
         each = min(seconds(work) for _ in range(5)) / iterations
     peak = 12 * WIDTH * 1e7 / min(seconds(partial(multiply_and_add, 0.5, 10**7)) for _ in range(5))

@@ -13,8 +13,9 @@ from models import available
 
 import cointvar as cv
 from cointvar._estimation.second_order import SecondOrder
-from cointvar._inference import bootstrap, rank_statistics
+from cointvar._inference import bootstrap
 from cointvar._inference.bootstrap import Resampling
+from cointvar._rank import statistics
 
 RANKS = {"Danish": [(3, 2), (2, 2), (3, 1), (2, 1)], "US": [(1, 2)]}
 
@@ -24,12 +25,12 @@ def pvalues(lags: int, r: int, s: int, data: pd.DataFrame, seed: int) -> dict[st
     model = cv.CVAR(data, lags)
     # Only the true hypothesis is resampled, which takes a twentieth of the time of the table.
     if r + s == data.shape[1]:
-        null = rank_statistics.first_order_nulls(model._forms.of_order(1))[r]
+        null = statistics.first_order_nulls(model._designs.of_order(1))[r]
         statistic = model.rank_test(1).table.statistic[r]
     else:
-        models = SecondOrder(model._forms.of_order(2), ml=True, seed=0)
+        models = SecondOrder(model._designs.of_order(2), ml=True, seed=0)
         solution = models.solve(r, s, {})
-        null, statistic = rank_statistics.second_order_null(models, solution), solution.statistic
+        null, statistic = statistics.second_order_null(models, solution), solution.statistic
     return {"asymptotic": cv.distributions.rank(s, data.shape[1] - r - s).sf(statistic)} | {
         kind: bootstrap.replicate([null], Resampling(199, kind, seed, 1))[0].pvalue(statistic)
         for kind in bootstrap.RESAMPLES

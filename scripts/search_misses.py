@@ -18,17 +18,17 @@ import pandas as pd
 from models import DANISH_FILE, available
 
 import cointvar as cv
-from cointvar._algorithms.problem import Problem
-from cointvar._algorithms.runner import Runner
 from cointvar._design.compression import Compressed, compress
 from cointvar._estimation import search
 from cointvar._estimation.resampling import Source, factors
 from cointvar._estimation.second_order import SecondOrder, hypotheses, needs_search
-from cointvar._inference import bootstrap
-from cointvar._inference.likelihood_ratio import unrestricted
+from cointvar._fitting.solve import unrestricted
+from cointvar._inference.engine import compiled_engine
 from cointvar._linalg.arrays import Array
 from cointvar._restrictions import maximum
 from cointvar._restrictions.space import Space, data_rulers
+from cointvar._switching.problem import Problem
+from cointvar._switching.runner import Runner
 
 MISS, BATCH = 1e-3, 250
 SEARCHES = ("200_starts", "auto", "bootstrap")
@@ -78,7 +78,7 @@ def cells(kind: str, names: list[str]) -> Iterator[Cell]:
 
 def searched(fit: cv.I2Fit, method: str, data: Compressed, seed: int) -> tuple[Array, ...]:
     """f, whether it converged and the iterations, for one of the `SEARCHES`."""
-    fitted, engine = fit._solved.fitted, bootstrap.compiled_engine()
+    fitted, engine = fit._solved.fitted, compiled_engine()
     layout, rng = fitted.layout, np.random.default_rng([seed, SEARCHES.index(method)])
     truth, many = fitted.x[layout.tau[layout.z1_rows]], search.Effort((200,), 1)
     effort = {"auto": search.THOROUGH, "bootstrap": search.LIGHT}.get(method, many)

@@ -13,11 +13,11 @@ from scipy.signal import lfilter
 from cointvar import unitroot
 from cointvar._inference import workers
 from cointvar._linalg.arrays import Array
-from cointvar._single import nulls, surfaces, trends
-from cointvar._single.autoregression import usual_bandwidth
-from cointvar._single.laws import law
-from cointvar._single.nulls import Cell
-from cointvar._single.statistics import STATISTICS
+from cointvar._unitroot import nulls, surfaces, trends
+from cointvar._unitroot.autoregression import usual_bandwidth
+from cointvar._unitroot.distributions import law
+from cointvar._unitroot.nulls import Cell
+from cointvar._unitroot.statistics import STATISTICS
 
 # The moving-average and the autoregressive polynomial of the errors.
 ERRORS = {

@@ -12,7 +12,7 @@ for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
 @pytest.fixture
 def rough_laws(monkeypatch):
     """Few draws for the laws that are simulated on demand, in tests that check no p-value."""
-    from cointvar._inference import rank_laws
+    from cointvar._rank import distributions
 
-    rough = [(trends, steps, 500) for trends, steps, _ in rank_laws._SIZES]
-    monkeypatch.setattr(rank_laws, "_SIZES", rough)
+    rough = [(trends, steps, 500) for trends, steps, _ in distributions._SIZES]
+    monkeypatch.setattr(distributions, "_SIZES", rough)

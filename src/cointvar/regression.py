@@ -1,15 +1,15 @@
 """Single equations with I(1) and I(2) regressors: tests for cointegration, and estimators."""
 
-from cointvar._single.canonical import ccr
-from cointvar._single.dynamic_ols import dols
-from cointvar._single.estimates import Regression
-from cointvar._single.fully_modified import rbfm_ols, rbfm_var
-from cointvar._single.residual_tests import (
+from cointvar._regression.canonical import ccr
+from cointvar._regression.dynamic_ols import dols
+from cointvar._regression.estimates import Regression
+from cointvar._regression.fully_modified import rbfm_ols, rbfm_var
+from cointvar._regression.residual_tests import (
     CointegrationTest,
     cointegration_test,
     multicointegration_test,
 )
-from cointvar._single.triangular import TriangularSystem, triangular_system
+from cointvar._regression.triangular import TriangularSystem, triangular_system
 
 __all__ = [
     "CointegrationTest",

@@ -1,6 +1,6 @@
 """Tests for two unit roots in a single series, and its order of integration."""
 
-from cointvar._single.double_roots import (
+from cointvar._unitroot.double_roots import (
     DickeyPantula,
     dickey_pantula,
     haldrup_z,
@@ -8,7 +8,7 @@ from cointvar._single.double_roots import (
     sen_dickey,
     shin_kim,
 )
-from cointvar._single.order import IntegrationOrder, integration_order
+from cointvar._unitroot.order import IntegrationOrder, integration_order
 
 __all__ = [
     "DickeyPantula",

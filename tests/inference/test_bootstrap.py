@@ -9,15 +9,18 @@ from samples import system
 import cointvar as cv
 from cointvar._estimation.resampling import Source
 from cointvar._estimation.second_order import SecondOrder
-from cointvar._inference import bootstrap, rank_statistics
-from cointvar._inference.bootstrap import NUMPY_ENGINE, Replications, Resampling
+from cointvar._inference import bootstrap
+from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.engine import NUMPY_ENGINE, compiled_engine
+from cointvar._inference.replications import Replications
+from cointvar._rank import statistics
 
 MODEL = cv.CVAR(system(0))
 
 
 def null_of(model, r, s, ml=True):
-    models = SecondOrder(model._forms.of_order(2), ml, seed=0)
-    return rank_statistics.second_order_null(models, models.solve(r, s, {}))
+    models = SecondOrder(model._designs.of_order(2), ml, seed=0)
+    return statistics.second_order_null(models, models.solve(r, s, {}))
 
 
 @pytest.mark.parametrize("order", [1, 2])
@@ -78,7 +81,7 @@ def test_long_samples_give_the_limit_law(resample):
 def test_kernels_and_numpy_give_the_same_replications(case):
     model = cv.CVAR(cv.datasets.load("us_money"), 3, case)
     nulls = [null_of(model, 2, 0), null_of(model, 1, 2), null_of(model, 0, 3)]
-    nulls += rank_statistics.first_order_nulls(model._forms.of_order(1))[2:3]
+    nulls += statistics.first_order_nulls(model._designs.of_order(1))[2:3]
     compiled = bootstrap.replicate(nulls, Resampling(20, "iid", 0, 1))
     plain = bootstrap.replicate(nulls, Resampling(20, "iid", 0, 1), NUMPY_ENGINE)
     for a, b in zip(compiled, plain, strict=True):
@@ -113,7 +116,7 @@ def spoiling(engine, every, factor):
 
 @pytest.mark.parametrize(("factor", "column"), [(0.0, "failed"), (np.inf, "explosive")])
 def test_lost_replications_are_counted(monkeypatch, factor, column):
-    engine = bootstrap.compiled_engine()
+    engine = compiled_engine()
     monkeypatch.setattr(bootstrap, "compiled_engine", spoiling(engine, 20, factor))
     ranks = MODEL.rank_test(bootstrap=100)
     assert (ranks.bootstrap[column] == 5).all()
@@ -142,7 +145,7 @@ def test_an_explosive_model_is_reported():
     assert "explosive" in model.fit(1).notes[0]
 
 
-@pytest.mark.parametrize("engine", [NUMPY_ENGINE, bootstrap.compiled_engine()])
+@pytest.mark.parametrize("engine", [NUMPY_ENGINE, compiled_engine()])
 def test_samples_that_overflow_are_explosive(engine):
     null = null_of(MODEL, 1, 1)
     source = Source(null.estimates.design, 1e4 * null.estimates.var_coefs, null.estimates.residuals)

@@ -11,7 +11,7 @@ from samples import system
 from threadpoolctl import threadpool_info
 
 import cointvar as cv
-from cointvar._inference import limits
+from cointvar._rank import simulation
 
 distributed = pytest.importorskip("distributed")
 MODEL = cv.CVAR(system(0, 60))
@@ -55,9 +55,9 @@ def test_bootstraps(client):
 
 def test_tables(client):
     def work(n_jobs):
-        cell = limits.Cell("trace", "restricted_trend", 1, 1)
-        laws = limits.simulate(
-            [cell], limits.Extras(), steps=400, draws=2000, seed=0, n_jobs=n_jobs
+        cell = simulation.Cell("trace", "restricted_trend", 1, 1)
+        laws = simulation.simulate(
+            [cell], simulation.Extras(), steps=400, draws=2000, seed=0, n_jobs=n_jobs
         )
         return laws[cell].ppf([0.5, 0.95])
 

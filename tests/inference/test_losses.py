@@ -9,11 +9,12 @@ from numpy.testing import assert_array_equal
 from samples import system
 
 import cointvar as cv
-from cointvar._analysis import constancy
-from cointvar._inference import bootstrap, engine, rank_statistics, workers
+from cointvar._inference import bootstrap, engine, workers
 from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.engine import NUMPY_ENGINE
 from cointvar._inference.replications import Plan, collect
+from cointvar._rank import statistics
+from cointvar._stability import break_statistics
 
 MODEL = cv.CVAR(system(0))
 OTHER = NUMPY_ENGINE._replace(minimise=None)
@@ -75,7 +76,7 @@ def test_numpy_takes_over_from_an_engine_that_loses_them(n_jobs):
 
 @pytest.mark.parametrize("factor", [0.0, np.inf])
 def test_the_rank_test_survives_an_engine_that_spoils_its_samples(monkeypatch, factor):
-    right, real = MODEL.rank_test(bootstrap=19), bootstrap.compiled_engine()
+    right, real = MODEL.rank_test(bootstrap=19), engine.compiled_engine()
 
     def factors(source, shocks):
         out = real.factors(source, shocks)
@@ -91,7 +92,7 @@ def test_the_rank_test_survives_an_engine_that_spoils_its_samples(monkeypatch, f
 @pytest.fixture
 def explosive(monkeypatch):
     """Shocks so large that every sample overflows, on any engine."""
-    for module in (bootstrap, constancy):
+    for module in (bootstrap, break_statistics):
         monkeypatch.setattr(
             module, "draw_shocks", lambda e, _, __, n: np.full((n, *e.shape), 1e308)
         )
@@ -119,7 +120,7 @@ def test_every_bootstrap_stops_early(explosive):
 
 
 def test_an_explosive_null_is_not_blamed_on_the_kernels():
-    null = rank_statistics.first_order_nulls(MODEL._forms.of_order(1))[1]
+    null = statistics.first_order_nulls(MODEL._designs.of_order(1))[1]
     estimates = copy(null.estimates)
     vars(estimates)["var_coefs"] = 3 * estimates.var_coefs
     null = null._replace(estimates=estimates)
@@ -132,7 +133,7 @@ def test_a_double_bootstrap_without_its_second_step(monkeypatch):
     def singular(*_):
         raise np.linalg.LinAlgError
 
-    monkeypatch.setattr(constancy, "_refitted", singular)
+    monkeypatch.setattr(break_statistics, "_refitted", singular)
     with pytest.warns(cv.CointvarWarning, match="only 0 of the 19"):
         MODEL.fit(1).break_test("beta", bootstrap=19)
 

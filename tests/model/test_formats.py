@@ -10,7 +10,7 @@ from samples import system
 import cointvar as cv
 from cointvar._display.document import Document, Equations
 from cointvar._display.latex import to_latex
-from cointvar._model.wording import weighted_sum
+from cointvar._fitting.description import weighted_sum
 
 NAMES = ["<script>", "a_b & 50%", "\x1b[31m$x$"]
 MODEL = cv.CVAR(system(0).set_axis(NAMES, axis=1), seasonal=True, impulses="1980Q1")

@@ -13,7 +13,9 @@ import cointvar as cv
 from cointvar._design.compression import compress
 from cointvar._estimation import search
 from cointvar._estimation.resampling import Source
-from cointvar._inference import bootstrap, likelihood_ratio
+from cointvar._fitting.solve import unrestricted
+from cointvar._inference import bootstrap
+from cointvar._inference.engine import compiled_engine
 from cointvar._restrictions import maximum
 from cointvar._restrictions.likelihoods import Joint
 
@@ -165,11 +167,11 @@ def test_tests_for_each_variable():
 )
 def test_the_kernel_finds_what_numpy_finds(terms, s, text):
     fitted = cv.CVAR(system(5, r=2, s=1, s2=1), **terms).fit(2, s, restrict=text)._solved.fitted
-    model, engine, rng = fitted.estimates, bootstrap.compiled_engine(), np.random.default_rng(0)
+    model, engine, rng = fitted.estimates, compiled_engine(), np.random.default_rng(0)
     source = Source(model.design, model.var_coefs, model.residuals)
     shocks = bootstrap.draw_shocks(model.residuals, "iid", rng, 5)
     data = compress(model.design, engine.factors(source, shocks))
-    tau = likelihood_ratio.unrestricted(fitted.layout, data, search.LIGHT, rng, engine.minimise).tau
+    tau = unrestricted(fitted.layout, data, search.LIGHT, rng, engine.minimise).tau
     space, theta = fitted.place
     numpy, kernel = (
         maximum.maximise(space, data, tau, maximum.LIGHT, rng, theta, routine)

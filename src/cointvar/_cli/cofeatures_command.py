@@ -19,7 +19,7 @@ from cointvar._cli.model_options import Inputs, with_inputs
 from cointvar._errors import CointvarError, require_choice
 
 if TYPE_CHECKING:
-    from cointvar._model.cofeatures import Cofeatures
+    from cointvar._cycles.result import Cofeatures
 
 _own = partial(option, panel="Cofeatures")
 
@@ -58,7 +58,7 @@ def cofeatures(
 ) -> None:
     """Test for common cycles at given ranks, and estimate the cofeature vectors."""
     from cointvar._cycles.cofeatures import CASES
-    from cointvar._model.cofeature_report import CofeatureReport
+    from cointvar._cycles.result import CofeatureReport
 
     require_choice("--case", case, (*CASES, "all"))
     about_vectors = bool(restrict_vectors or normalize)

@@ -39,7 +39,7 @@ def unitroot(
     encoding: sources.Encoding = None,
 ) -> None:
     """Judge each series I(0), I(1), I(2) or explosive."""
-    from cointvar._single.order import integration_order
+    from cointvar._unitroot.order import integration_order
 
     data, _, terms = model_options.inputs(
         files,

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from cointvar._cycles import determinants, hypotheses
-from cointvar._cycles.forms import Regression
+from cointvar._cycles.forms import FormRegression
 from cointvar._cycles.hypotheses import Linear
 from cointvar._estimation import newton
 from cointvar._estimation.search import LIGHT, Found, search
@@ -19,7 +19,7 @@ from cointvar._restrictions.elimination import solutions
 from cointvar._restrictions.statements import Matrix
 
 
-def hypothesis(regression: Regression, restrict: object) -> Linear:
+def hypothesis(regression: FormRegression, restrict: object) -> Linear:
     """Restrictions on alpha, zeta and short_run, as entries of the coefficients (p, m)."""
     p, m = len(regression.equations), len(regression.regressors)
     index = np.arange(p * m).reshape(p, m)
@@ -44,7 +44,7 @@ class Adjustment:
         The search, if one was needed.
     """
 
-    def __init__(self, regression: Regression, hypothesis: Linear, seed: int) -> None:
+    def __init__(self, regression: FormRegression, hypothesis: Linear, seed: int) -> None:
         self.regression, self.hypothesis = regression, hypothesis
         p, rows = len(regression.equations), hypothesis.rows
         index = np.arange(len(hypothesis.scale)).reshape(p, -1)

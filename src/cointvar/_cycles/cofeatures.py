@@ -14,7 +14,7 @@ from typing import Literal
 
 import numpy as np
 
-from cointvar._cycles.forms import Regression
+from cointvar._cycles.forms import FormRegression
 from cointvar._cycles.relations import Relations
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._linalg.reduced_rank import ReducedRank, reduced_rank
@@ -31,7 +31,7 @@ CASES = {
 }
 
 
-def blocks(regression: Regression, case: str) -> tuple[Integers, Integers]:
+def blocks(regression: FormRegression, case: str) -> tuple[Integers, Integers]:
     """The positions of Z1 and of R among the regressors."""
     tested = regression.of_kind(*CASES[case])
     return tested, regression.others(np.concatenate([tested, regression.of_kind("phi")]))
@@ -50,7 +50,7 @@ def least_rank(relations: Relations, form: str, case: str) -> int:
 class Problem:
     """One `case` of table 1 in a `regression`: p equations, j columns in Z1 and h in R."""
 
-    regression: Regression
+    regression: FormRegression
     case: str
 
     @cached_property

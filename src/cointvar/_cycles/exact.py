@@ -9,11 +9,11 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from cointvar._analysis.system import System
 from cointvar._cycles import forms
 from cointvar._cycles.cofeatures import CASES, blocks
-from cointvar._cycles.forms import Regression
+from cointvar._cycles.forms import FormRegression
 from cointvar._cycles.relations import Relations, first_order, second_order, solved_for_leading
+from cointvar._dynamics.system import System
 from cointvar._errors import CointvarError, require_choice
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import coordinates
@@ -27,7 +27,7 @@ class Exact:
 
     Attributes
     ----------
-    regression : Regression
+    regression : FormRegression
     coefficients : (p, m)
     """
 
@@ -37,7 +37,7 @@ class Exact:
         lags, p, _ = var_coefs.shape
         past = np.eye(lags * p).reshape(-1, lags, p).swapaxes(0, 1) * relations.sizes
         levels = np.concatenate([(past @ var_coefs.mT).sum(axis=0)[None], past])
-        self.regression: Regression = forms.regression(form, relations, levels, names, ())
+        self.regression: FormRegression = forms.regression(form, relations, levels, names, ())
         impact = np.eye(p) if form == "correction" else relations.impact
         self._left = np.linalg.norm(impact * relations.sizes, axis=1)
         right = np.linalg.norm(self.regression.x, axis=0)

@@ -16,11 +16,11 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from cointvar._analysis.relations import extended
 from cointvar._cycles.relations import Relations
 from cointvar._design.regressors import DIFFERENCE_WEIGHTS, Column, Design
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._linalg.subspaces import coordinates, triangular_factor
+from cointvar._trends.relations import extended
 
 Form = Literal["correction", "dynamics", "mixed"]
 FORMS = ("correction", "dynamics", "mixed")
@@ -38,7 +38,7 @@ class Regressor(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Regression:
+class FormRegression:
     """The dependent variables `y` (n, p), which the `equations` name, and their `regressors`."""
 
     equations: tuple[str, ...]
@@ -76,7 +76,7 @@ class Regression:
 
 def regression(
     form: str, relations: Relations, levels: Array, series: Sequence[str], free: Sequence[Regressor]
-) -> Regression:
+) -> FormRegression:
     """One of the forms.
 
     Parameters
@@ -121,10 +121,10 @@ def regression(
         right += differences(lag, outside)
     right += [*differences(0, outside, "current"), *free]
     if form == "correction":
-        return Regression(tuple(series[:p]), difference(order, 0)[:, :p], tuple(right))
+        return FormRegression(tuple(series[:p]), difference(order, 0)[:, :p], tuple(right))
     left = part("Y0", 0) + part("Y1", 0) + part("Y2", 0)
     values = np.column_stack([entry.values for entry in left])
-    return Regression(tuple(entry.name for entry in left), values, tuple(right))
+    return FormRegression(tuple(entry.name for entry in left), values, tuple(right))
 
 
 def label(part: str, j: int, lag: int = 0) -> str:

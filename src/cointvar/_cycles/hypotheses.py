@@ -7,10 +7,11 @@ from functools import cached_property
 import numpy as np
 
 from cointvar._errors import CointvarError
-from cointvar._inference import restriction_tests
+from cointvar._inference.chi_squared import wald
 from cointvar._linalg.arrays import Array, Integers
-from cointvar._restrictions import given, language, statements
+from cointvar._restrictions import language, statements
 from cointvar._restrictions.elimination import eliminate
+from cointvar._restrictions.matrices import LinearRestriction, as_statement
 from cointvar._restrictions.statements import Matrix, Statement, Symbols
 
 
@@ -36,8 +37,8 @@ class Linear:
         items = restrict if isinstance(restrict, list | tuple) else [restrict]
         found = language.parse("\n".join(x for x in items if isinstance(x, str)), symbols)
         for number, item in enumerate(items, 1):
-            if isinstance(item, given.LinearRestriction):
-                found.append(given.statement(item, number, symbols))
+            if isinstance(item, LinearRestriction):
+                found.append(as_statement(item, number, symbols))
             elif not isinstance(item, str | None):
                 raise CointvarError(
                     "Give these restrictions as text, as cv.LinearRestriction(matrix, H=...), or "
@@ -86,4 +87,4 @@ class Linear:
         )
         if not len(rows):
             return 0.0, 0
-        return restriction_tests.wald(rows[:, :-1] @ values - rows[:, -1], respond(rows[:, :-1]))
+        return wald(rows[:, :-1] @ values - rows[:, -1], respond(rows[:, :-1]))

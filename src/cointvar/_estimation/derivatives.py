@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cointvar._estimation.profile import Chart, Profile
+from cointvar._estimation.profile import Coordinates, Profile
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._linalg.subspaces import triangular_factor
 
 
-class Regression(NamedTuple):
+class ProfileRegression(NamedTuple):
     """The directions g and y regressed on w; every array has a leading batch axis.
 
     Attributes
@@ -34,17 +34,22 @@ class Regression(NamedTuple):
 
 
 def evaluate(
-    profile: Profile, chart: Chart, tau: Array, directions: Array
+    profile: Profile, coords: Coordinates, tau: Array, directions: Array
 ) -> tuple[Array, Array, Array]:
-    """f (n,), its gradient (n, d) and its Hessian (n, d, d), in the chart's coordinates."""
-    r, q, tied = chart.r, chart.shared, chart.tied
+    """f (n,), its gradient (n, d) and its Hessian (n, d, d), in these coordinates."""
+    r, q, tied = coords.r, coords.shared, coords.tied
     first = regress(profile.link @ tau, profile.link @ directions, profile.y1)
     second = regress(tau[:, :q, :tied], directions[:, :q, : q - tied], profile.y2)
-    return expand(first, second, profile.a0, r, chart.coordinates, (q - tied) * tied)
+    return expand(first, second, profile.a0, r, coords.coordinates, (q - tied) * tied)
 
 
 def expand(
-    first: Regression, second: Regression, a0: Array, r: int, pairs: Integers, count: int
+    first: ProfileRegression,
+    second: ProfileRegression,
+    a0: Array,
+    r: int,
+    pairs: Integers,
+    count: int,
 ) -> tuple[Array, Array, Array]:
     """The same from the regressions behind A = a0 + first.yy and B = I + second.yy.
 
@@ -77,14 +82,14 @@ def expand(
     return value, gradient, hessian
 
 
-def regress(w: Array, g: Array, y: Array) -> Regression:
+def regress(w: Array, g: Array, y: Array) -> ProfileRegression:
     """Regress the directions `g` and `y` on `w`; all are (n, rows, columns)."""
     m, n = w.shape[2], g.shape[2]
     factor = triangular_factor(np.concatenate([w, g, y], axis=2))
     inverse = np.linalg.inv(factor[:, :m, :m])
     on_w = inverse @ factor[:, :m, m:]
     left = factor[:, m:, m:].mT @ factor[:, m:, m:]
-    return Regression(
+    return ProfileRegression(
         inverse @ inverse.mT,
         on_w[:, :, :n],
         on_w[:, :, n:],
@@ -94,7 +99,7 @@ def regress(w: Array, g: Array, y: Array) -> Regression:
     )
 
 
-def _log_determinant(fit: Regression, v: Array, pairs: Integers) -> tuple[Array, Array]:
+def _log_determinant(fit: ProfileRegression, v: Array, pairs: Integers) -> tuple[Array, Array]:
     """The derivatives of log|v' M v| for fixed v, where v' M v = I and M moves as `fit.yy`."""
     g, c = pairs
     gv, cv = fit.gy @ v, fit.y_on_w @ v
@@ -107,7 +112,7 @@ def _log_determinant(fit: Regression, v: Array, pairs: Integers) -> tuple[Array,
     return -2 * dc[:, g, c], 2 * hessian
 
 
-def _coupling(fit: Regression, v: Array, r: int, pairs: Integers) -> Array:
+def _coupling(fit: ProfileRegression, v: Array, r: int, pairs: Integers) -> Array:
     """Minus the derivatives of v[:, i]' M v[:, j], for i < r <= j: (n, d, r, p - r)."""
     gv, cv = (fit.gy @ v)[:, pairs[0]], (fit.y_on_w @ v)[:, pairs[1]]
     return gv[..., :r, None] * cv[..., None, r:] + cv[..., :r, None] * gv[..., None, r:]

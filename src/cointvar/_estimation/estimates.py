@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from cointvar._design.compression import Compressed
 from cointvar._design.regressors import DIFFERENCE_WEIGHTS, Design
-from cointvar._estimation.profile import Chart, Profile, unwhitened
+from cointvar._estimation.profile import Coordinates, Profile, unwhitened
 from cointvar._estimation.two_step import TwoStep
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.reduced_rank import reduced_rank
@@ -152,7 +152,7 @@ def relations(data: Compressed, profile: Profile, tau: Array, r: int) -> tuple[A
     One reduced-rank regression: z0 on the levels that tau allows and the differences outside it.
     """
     n, q, free = len(tau), data.shared, data.q2 - data.shared
-    tied = Chart.of(profile, r, tau.shape[2] - r).tied
+    tied = Coordinates.of(profile, r, tau.shape[2] - r).tied
     allowed = np.zeros((n, data.q2, free + tied))
     allowed[:, :free, :free] = np.eye(free)
     allowed[:, free:, free:] = tau[:, :q, :tied]

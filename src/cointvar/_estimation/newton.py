@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointvar._estimation.derivatives import evaluate
-from cointvar._estimation.profile import Chart, Profile
+from cointvar._estimation.profile import Coordinates, Profile
 from cointvar._linalg.arrays import Array, Flags, Integers
 
 MAX_ITERATIONS = 200
@@ -63,17 +63,17 @@ class Local(NamedTuple):
     stop: Flags | bool = False
 
 
-# From samples, a chart, starts (n, q1, r + s) and each start's sample to their ends.
-Minimiser = Callable[[Profile, Chart, Array, Integers], Ends]
+# From samples, coordinates, starts (n, q1, r + s) and each start's sample to their ends.
+Minimiser = Callable[[Profile, Coordinates, Array, Integers], Ends]
 
 
-def minimise(profile: Profile, chart: Chart, starts: Array, samples: Integers) -> Ends:
+def minimise(profile: Profile, coords: Coordinates, starts: Array, samples: Integers) -> Ends:
     """Descend from each of `starts` on the profile of its sample."""
 
     def examine(points: Array, samples: Integers) -> Local:
-        tau, directions = chart.frame(points)
-        derivatives = evaluate(profile.take(samples), chart, tau, directions)
-        return Local(tau, *derivatives, partial(chart.move, directions))
+        tau, directions = coords.frame(points)
+        derivatives = evaluate(profile.take(samples), coords, tau, directions)
+        return Local(tau, *derivatives, partial(coords.move, directions))
 
     return descend(examine, starts, samples)
 

@@ -69,7 +69,7 @@ def unwhitened(data: Compressed, profile: Profile, tau: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Chart:
+class Coordinates:
     """The shape of tau under H(r, s), and coordinates for the taus near a given one.
 
     Only the first `tied` columns of tau may enter beta, and they are zero below row `shared`.
@@ -83,7 +83,7 @@ class Chart:
     s: int
 
     @classmethod
-    def of(cls, profile: Profile, r: int, s: int) -> "Chart":
+    def of(cls, profile: Profile, r: int, s: int) -> "Coordinates":
         return cls(profile.y1.shape[1], profile.y2.shape[1], r, s)
 
     @property

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cointvar._estimation.newton import Ends, Minimiser
-from cointvar._estimation.profile import Chart, Profile
+from cointvar._estimation.profile import Coordinates, Profile
 from cointvar._linalg.arrays import Array, Flags, Integers
 
 # Two ends whose f differ by less are the same maximum.
@@ -63,7 +63,7 @@ class Found(NamedTuple):
 
 def search_tau(
     profile: Profile,
-    chart: Chart,
+    coords: Coordinates,
     informed: Array,
     effort: Effort,
     rng: np.random.Generator,
@@ -73,7 +73,7 @@ def search_tau(
     return search(
         informed,
         lambda samples: rng.standard_normal((len(samples), *informed.shape[2:])),
-        lambda starts, samples: minimise(profile, chart, chart.conform(starts), samples),
+        lambda starts, samples: minimise(profile, coords, coords.conform(starts), samples),
         effort,
     )
 

@@ -10,7 +10,7 @@ from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
 from cointvar._estimation import estimates, newton
 from cointvar._estimation.estimates import Estimates
-from cointvar._estimation.profile import Chart, whiten
+from cointvar._estimation.profile import Coordinates, whiten
 from cointvar._estimation.search import THOROUGH, Found, search_tau
 from cointvar._estimation.two_step import TwoStep
 from cointvar._linalg.arrays import Array
@@ -111,10 +111,10 @@ class SecondOrder:
         self, r: int, s: int, solved: Mapping[Ranks, Solution], minimise: newton.Minimiser
     ) -> Found:
         """The maximum of H(r, s) in each sample."""
-        chart = Chart.of(self.profile, r, s)
+        coords = Coordinates.of(self.profile, r, s)
         informed = np.stack([self.steps[r].tau(s), *self._nested(r, s, solved)], axis=1)
         rng = np.random.default_rng([self.seed, r, s])
-        return search_tau(self.profile, chart, informed, THOROUGH, rng, minimise)
+        return search_tau(self.profile, coords, informed, THOROUGH, rng, minimise)
 
     def estimates(self, solution: Solution) -> Estimates:
         """All the coefficients of a solution."""
@@ -138,6 +138,6 @@ class SecondOrder:
         # A new relation can do the work of any one column of beta1, so the last is not missed.
         starts = [tau(r - 1, s + 1), tau(r - 1, s + 2)[:, :, :-1]]
         if s:
-            place = Chart.of(self.profile, r, s - 1).tied
+            place = Coordinates.of(self.profile, r, s - 1).tied
             starts.append(np.insert(tau(r, s - 1), place, self.steps[r].tau(s)[:, :, r], axis=2))
         return starts

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from cointvar._design.compression import Compressed
-from cointvar._estimation.profile import Chart, Profile
+from cointvar._estimation.profile import Coordinates, Profile
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import complement
 
@@ -34,7 +34,7 @@ class TwoStep:
     def tau(self, s: int) -> Array:
         """(beta : beta1), whitened: (n, q1, r + s)."""
         beta1 = np.linalg.solve(self.profile.link, self._second[1][:, :, :s])
-        return Chart.of(self.profile, self.r, s).arrange(
+        return Coordinates.of(self.profile, self.r, s).arrange(
             np.concatenate([self._beta, beta1], axis=2)
         )
 

@@ -12,14 +12,14 @@ from cointvar._files import (
     across,
     body,
     cells,
-    doubts,
+    date_columns,
     joining,
     labels,
     limits,
     numbers,
     stacked,
-    timing,
 )
+from cointvar._files.cautions import of_dates, of_undated, of_wide
 from cointvar._files.dataset import Dataset, Series
 from cointvar._files.grid import Grid, Table
 from cointvar._files.options import Options, option
@@ -82,8 +82,8 @@ def _side_by_side(table: Table, options: Options) -> list[Table]:
 
 def _series(grid: Grid, table: Table, options: Options) -> Dataset:
     owner = grid.owner
-    table = timing.one_frequency(table, owner, options)
-    when = timing.timing(table, owner, options)
+    table = date_columns.one_frequency(table, owner, options)
+    when = date_columns.timing(table, owner, options)
     free = [j for j in range(len(table.names)) if j not in when.spent]
     numeric = [j for j in free if numbers.holds_numbers(table.columns[j], options.missing)]
     long = stacked.parts(table, when.index, free, numeric) if table.layout == "wide" else None
@@ -91,14 +91,14 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
     if not numeric:
         raise body.no_numbers(grid)
     cautions = [*grid.cautions, *table.cautions, *when.cautions]
-    cautions += doubts.of_dates(table, when, owner)
+    cautions += of_dates(table, when, owner)
     if long:
         when = replace(when, index=stacked.common_periods(when.index, long))
         cautions += stacked.lookalikes(long, owner)
     else:
-        cautions += doubts.of_wide(table, free, numeric, owner)
+        cautions += of_wide(table, free, numeric, owner)
         if calendars.frequency(when.index) == "undated" and not options.undated:
-            cautions += doubts.of_undated(table, numeric, owner)
+            cautions += of_undated(table, numeric, owner)
     index = _calendar(when.index, parts, owner, fill=bool(long) and len(parts) > 1)
     limits.require_shape(len(index), len(parts), owner)
     positions, wanted = index.get_indexer(when.index), set(numeric)

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from cointvar._errors import CointvarError
-from cointvar._files import containers, decoding, delimited, gretl, typed, workbooks
+from cointvar._files import containers, decoding, delimited, gretl, stata_parquet, workbooks
 from cointvar._files.grid import Grid
 from cointvar._files.options import Options
 
@@ -22,10 +22,10 @@ def grids(data: bytes, owner: str, options: Options) -> Iterable[Grid]:
     data = containers.unpacked(data, owner)
     if data.startswith((containers.ZIP, workbooks.XLS)):
         return workbooks.grids(data, owner, options.sheet)
-    if data.startswith(typed.PARQUET) and b"\0" in data[:200]:
-        return [typed.parquet(data, owner)]
-    if typed.is_stata(data):
-        return [typed.stata(data, owner)]
+    if data.startswith(stata_parquet.PARQUET) and b"\0" in data[:200]:
+        return [stata_parquet.parquet(data, owner)]
+    if stata_parquet.is_stata(data):
+        return [stata_parquet.stata(data, owner)]
     head = data[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff")
     if head.lstrip().startswith(b"<") and b"gretldata" in head:
         return [gretl.grid(data, owner)]

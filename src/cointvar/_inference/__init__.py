@@ -1,1 +1,1 @@
-"""Tests, their distributions and the bootstrap."""
+"""What all tests share: their results, their distributions, the bootstrap and the workers."""

@@ -13,12 +13,8 @@ from cointvar._errors import require_choice, require_integer
 from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.resampling import Source
 from cointvar._inference import workers
-from cointvar._inference.engine import NUMPY_ENGINE as NUMPY_ENGINE
-from cointvar._inference.engine import Engine as Engine
-from cointvar._inference.engine import compiled_engine as compiled_engine
-from cointvar._inference.replications import MOST_LOST as MOST_LOST
-from cointvar._inference.replications import Plan, collect
-from cointvar._inference.replications import Replications as Replications
+from cointvar._inference.engine import Engine, compiled_engine
+from cointvar._inference.replications import Plan, Replications, collect
 from cointvar._linalg.arrays import Array, Flags
 
 Resample = Literal["iid", "wild"]

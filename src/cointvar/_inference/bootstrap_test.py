@@ -1,4 +1,4 @@
-"""A test that keeps its bootstrap's replications."""
+"""A test with its p-value from the bootstrap, which keeps the replications."""
 
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -7,7 +7,12 @@ import numpy as np
 import pandas as pd
 
 from cointvar._display.document import probability
-from cointvar._inference.hypothesis import HypothesisTest
+from cointvar._errors import CointvarError
+from cointvar._inference import bootstrap
+from cointvar._inference.bootstrap import Null, Resampling
+from cointvar._inference.chi_squared import LEVELS
+from cointvar._inference.replications import MOST_LOST
+from cointvar._inference.results import HypothesisTest
 from cointvar._plots import points
 from cointvar._plots.chart import Chart, Panel
 
@@ -36,3 +41,48 @@ class BootstrapTest(HypothesisTest):
         point = self.critical_values.get(0.05, np.nan)
         draw = points.replications(self.draws, self.statistic, point, 0.05)
         return Chart(self.name, [Panel(f"p-value {probability(self.pvalue)}", draw)])
+
+
+def resampled(test: HypothesisTest, null: Null | None, resampling: Resampling) -> BootstrapTest:
+    """`test` with its p-value from samples drawn under the `null`."""
+    if null is None:
+        raise CointvarError(
+            "This fit has no over-identifying restrictions, so there is nothing to bootstrap. "
+            "Give some with restrict=."
+        )
+    [draws] = bootstrap.replicate([null], resampling)
+    notes = list(test.notes)
+    if draws.failed or draws.explosive:
+        notes.append(
+            f"{draws.failed} replications failed and {draws.explosive} were explosive. "
+            + (
+                "They are left out."
+                if draws.usable
+                else f"That is over {MOST_LOST:.0%}, so there is no p-value."
+            )
+        )
+    if root := null.estimates.explosive_root:
+        notes.append(
+            f"The restricted estimates have an explosive root, of modulus {root:.3f}. The "
+            "bootstrap's theory does not cover that."
+        )
+    counts = {
+        "replications": int(resampling.replications),
+        "failed": draws.failed,
+        "explosive": draws.explosive,
+    }
+    points = {level: draws.critical_value(level) for level in LEVELS}
+    return BootstrapTest(
+        name=f"{test.name}, by bootstrap",
+        null=test.null,
+        statistic=test.statistic,
+        df=test.df,
+        pvalue=draws.pvalue(test.statistic),
+        distribution=f"{resampling.kind} bootstrap, seed {resampling.seed}",
+        critical_values={level: x for level, x in points.items() if np.isfinite(x)},
+        details={**test.details, **counts},
+        notes=tuple(notes),
+        draws=pd.Series(
+            draws.values[:, 0], pd.RangeIndex(1, len(draws.values) + 1), name="statistic"
+        ),
+    )

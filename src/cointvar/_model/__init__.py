@@ -1,1 +1,1 @@
-"""The model class and its labelled results."""
+"""The classes that users call: `CVAR`, `Fit`, `I2Fit` and `Process`."""

@@ -1,26 +1,42 @@
 """The model: a checked specification, from which tests and fits are computed."""
 
+import warnings
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, overload
 
+import numpy as np
 import pandas as pd
 
 from cointvar._design.arguments import specify
-from cointvar._design.deterministic import Deterministic
-from cointvar._design.forms import Forms
+from cointvar._design.designs import Designs
+from cointvar._design.deterministic import CASES, Deterministic, require_case
+from cointvar._design.feasibility import require_ranks
 from cointvar._design.specification import Specification
 from cointvar._display.document import Document, Facts, notes
 from cointvar._display.text import to_text
-from cointvar._errors import require_integer, require_level
-from cointvar._inference import lag_order, rank_test
+from cointvar._errors import (
+    CointvarError,
+    CointvarWarning,
+    require_choice,
+    require_integer,
+    require_level,
+)
+from cointvar._estimation.second_order import Convergence
+from cointvar._fitting import description, methods
+from cointvar._fitting.methods import Method
 from cointvar._inference.bootstrap import Resample, Resampling
-from cointvar._inference.methods import Method
-from cointvar._model import charts, header, requests
+from cointvar._lags import LagSelection, common_sample, compare_lags, usual_max_lags
 from cointvar._model.fit import Fit
 from cointvar._model.i2_fit import I2Fit
-from cointvar._model.joint_result import DeterministicSelection
-from cointvar._model.lag_result import LagSelection
-from cointvar._model.rank_result import RankTest
+from cointvar._plots import paths
+from cointvar._plots.chart import Chart, Panel, chosen
+from cointvar._rank.decision import Decision
+from cointvar._rank.deterministic import SEQUENCES, DeterministicSelection
+from cointvar._rank.outcome import Request, first_order, second_order
+from cointvar._rank.result import RankTest
+from cointvar._restrictions.hypothesis import Restrictions
+from cointvar._restrictions.layout import Layout
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -91,7 +107,7 @@ class CVAR:
             restricted_regressors=restricted_regressors,
             sample=sample,
         )
-        self._forms = Forms(spec)
+        self._designs = Designs(spec)
 
     @property
     def data(self) -> pd.DataFrame:
@@ -126,7 +142,7 @@ class CVAR:
 
     def plot(self, variables: Any = None, differences: int = 1) -> "Figure":
         """The data in levels, beside 0, 1 or 2 `differences`. `variables` names some to draw."""
-        return charts.data(self, variables, differences).figure()
+        return data_chart(self, variables, differences).figure()
 
     def select_lags(self, max_lags: int | None = None, *, level: float = 0.05) -> LagSelection:
         """Compare 1 to `max_lags` lags on a common sample, by criteria and by LR tests.
@@ -136,9 +152,9 @@ class CVAR:
         """
         level = require_level(level)
         if max_lags is None:
-            max_lags = lag_order.usual_max_lags(self._spec)
-        longest = lag_order.common_sample(self._spec, require_integer("max_lags", max_lags, 1))
-        return LagSelection(longest, lag_order.compare(longest), level)
+            max_lags = usual_max_lags(self._spec)
+        longest = common_sample(self._spec, require_integer("max_lags", max_lags, 1))
+        return LagSelection(longest, compare_lags(longest), level)
 
     def rank_test(
         self,
@@ -171,8 +187,8 @@ class CVAR:
         n_jobs : int
             Workers for simulations; -1 uses every core.
         """
-        request = rank_test.Request(method, level, Resampling(bootstrap, resample, seed, n_jobs))
-        return requests.ranks(self._forms, order, request)
+        request = Request(method, level, Resampling(bootstrap, resample, seed, n_jobs))
+        return _ranks(self._designs, order, request)
 
     def select_deterministic(
         self,
@@ -202,8 +218,8 @@ class CVAR:
 
         The other parameters are those of `rank_test`.
         """
-        request = rank_test.Request(method, level, Resampling(bootstrap, resample, seed, n_jobs))
-        return requests.ranks_and_case(self._forms, order, cases, sequence, request)
+        request = Request(method, level, Resampling(bootstrap, resample, seed, n_jobs))
+        return _ranks_and_case(self._designs, order, cases, sequence, request)
 
     @overload
     def fit(
@@ -256,16 +272,104 @@ class CVAR:
         seed : int
             Fixes the search's random starts.
         """
-        return requests.fit(self._forms, r, s, restrict, normalize, method, seed)
+        return _fit(self._designs, r, s, restrict, normalize, method, seed)
 
     def __repr__(self) -> str:
-        return to_text(Document("CVAR", [Facts(header.facts(self._spec)), *notes(self.notes)]))
+        return to_text(Document("CVAR", [Facts(description.facts(self._spec)), *notes(self.notes)]))
 
     @property
     def _spec(self) -> Specification:
-        return self._forms.spec
+        return self._designs.spec
 
 
 def specification_of(model: CVAR) -> Specification:
     """A `model`'s checked arguments, for the layers that come after this one."""
     return model._spec
+
+
+def _ranks(designs: Designs, order: object, request: Request) -> RankTest:
+    """`CVAR.rank_test`."""
+    test = _rank_test(designs, order, request)
+    _warn_unless_converged(test._outcome.searches, request.method)
+    return test
+
+
+def _ranks_and_case(
+    designs: Designs, order: int, cases: Iterable[str] | None, sequence: str, request: Request
+) -> DeterministicSelection:
+    """`CVAR.select_deterministic`."""
+    require_choice("sequence", sequence, SEQUENCES)
+    each = {
+        case: Designs(replace(designs.spec, deterministic=case)) for case in _cases(cases, order)
+    }
+    tests = {case: _rank_test(form, order, request) for case, form in each.items()}
+    searches = [found for test in tests.values() for found in test._outcome.searches]
+    _warn_unless_converged(searches, request.method)
+    return DeterministicSelection(tests, sequence)
+
+
+def _fit(
+    designs: Designs,
+    r: int,
+    s: int | None,
+    restrict: object,
+    normalize: object,
+    method: object,
+    seed: int,
+) -> Fit:
+    """`CVAR.fit`."""
+    require_ranks(designs.spec.p, r, s)
+    require_integer("seed", seed, 0)
+    methods.require_order(method, 1 if s is None else 2)
+    design = designs.of_order(1 if s is None else 2)
+    hypothesis = Restrictions.of(Layout.of(design, int(r), s and int(s)), restrict)
+    solved = methods.solve(design, hypothesis, method, seed, normalize)
+    _warn_unless_converged([solved.convergence], method)
+    return Fit(solved) if s is None else I2Fit(solved)
+
+
+def _rank_test(designs: Designs, order: object, request: Request) -> RankTest:
+    design = designs.of_order(order)
+    methods.require_order(request.method, design.order)
+    compute = first_order if design.order == 1 else second_order
+    return RankTest(Decision(compute(design, request)))
+
+
+def _cases(given: Iterable[str] | None, order: int) -> list[str]:
+    """The cases to compare, most restricted first."""
+    if given is None:
+        given = ("restricted_constant", "constant", *["unrestricted_constant"] * (order == 2))
+    named = [given] if isinstance(given, str) or not isinstance(given, Iterable) else list(given)
+    for case in named:
+        require_case(case, order)
+    if len(set(named)) < 2:
+        raise CointvarError(f"cases must name two or more deterministic cases, not {named!r}.")
+    return [case for case in CASES if case in named]
+
+
+def _warn_unless_converged(searches: Iterable[Convergence], method: object) -> None:
+    if not all(found.converged for found in searches):
+        algorithm = methods.algorithm_of(method)
+        what = f"method={algorithm.name!r}" if algorithm else "The search for the maximum"
+        warnings.warn(
+            f"{what} did not converge; see the result's notes.", CointvarWarning, stacklevel=4
+        )
+
+
+def data_chart(model: CVAR, variables: Any = None, differences: int = 1) -> Chart:
+    """A row for each series, exogenous ones included: its level, and then its differences."""
+    if require_integer("differences", differences, 0) > 2:
+        raise CointvarError(f"differences must be 0, 1 or 2, not {differences}.")
+    spec = model._spec
+    both = np.hstack([spec.variables.values, spec.exogenous.values])
+    frame = pd.DataFrame(both, spec.index, [*spec.variables.names, *spec.exogenous.names])
+    names, omitted = chosen(list(frame), variables, "variables")
+    panels = []
+    for name in names:
+        series = frame[name].iloc[spec.first - spec.lags : spec.last + 1]
+        panels.append(Panel(name, paths.line(series)))
+        for words in ("difference", "second difference")[:differences]:
+            series = series.diff()
+            panels.append(Panel(f"{name}, {words}", paths.line(series, around=0)))
+    title = "The data in levels" + " and differences" * bool(differences) + omitted
+    return Chart(title, panels, differences + 1 if differences else None)

@@ -10,42 +10,40 @@ import pandas as pd
 
 from cointvar._cycles import sequences
 from cointvar._cycles.cofeatures import Case
+from cointvar._cycles.equilibrium_form import EquilibriumForm, estimate_form
 from cointvar._cycles.forms import Form
+from cointvar._cycles.result import Cofeatures, cofeatures_of
+from cointvar._cycles.selection import CofeatureSelection, select_cofeatures
+from cointvar._diagnostics.result import Diagnostics, diagnose
 from cointvar._display.document import Document
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
+from cointvar._dynamics.bands import requested
+from cointvar._dynamics.simulation import Shocks
 from cointvar._errors import CointvarError, require_choice, require_integer
-from cointvar._inference import methods, restriction_tests
+from cointvar._fitting import description, methods
+from cointvar._fitting.coefficients import MATRICES, Coefficients, Matrices
+from cointvar._fitting.identification import Identification
+from cointvar._fitting.solve import Solved
+from cointvar._fitting.standard_errors import fixed, is_quick, standard_errors
+from cointvar._forecasts.forecast import Forecast, with_intervals
+from cointvar._forecasts.responses import ImpulseResponse, Kind, VarianceDecomposition, with_bands
+from cointvar._hypotheses import comparison, granger
+from cointvar._hypotheses.identifiability import non_identifiability
+from cointvar._hypotheses.variables import VariableTests, variable_tests, weak_exogeneity
+from cointvar._hypotheses.wald import wald_test
+from cointvar._inference import bootstrap_test
 from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.bootstrap_test import BootstrapTest
-from cointvar._inference.collection import HypothesisTests
-from cointvar._inference.hypothesis import HypothesisTest
-from cointvar._inference.likelihood_ratio import Solved
-from cointvar._model import (
-    comparison,
-    fit_report,
-    granger,
-    header,
-    stability,
-    submodels,
-    uncertainty,
-)
-from cointvar._model.bands import requested
-from cointvar._model.coefficients import MATRICES, Coefficients, Matrices
-from cointvar._model.cofeature_cases import CofeatureSelection, select_cofeatures
-from cointvar._model.cofeatures import Cofeatures, cofeatures_of
-from cointvar._model.common_trends import CommonTrends
-from cointvar._model.diagnostics import Diagnostics, diagnose
-from cointvar._model.equilibrium_form import EquilibriumForm, estimate_form
-from cointvar._model.forecast import Forecast, with_intervals
-from cointvar._model.identification import Identification
-from cointvar._model.impulse_response import ImpulseResponse, VarianceDecomposition, with_bands
-from cointvar._model.process import Kind, Process, Shocks
-from cointvar._model.recursive import Direction, Plan
-from cointvar._model.recursive_beta import RecursiveBeta, recursive_beta
-from cointvar._model.recursive_ranks import RecursiveRanks, recursive_ranks
-from cointvar._model.stability import StabilityTest
-from cointvar._model.variable_tests import VariableTests, variable_tests
+from cointvar._inference.results import HypothesisTest, HypothesisTests
+from cointvar._model import fit_summary
+from cointvar._model.process import Process
+from cointvar._stability import breaks
+from cointvar._stability.beta import RecursiveBeta, recursive_beta
+from cointvar._stability.breaks import StabilityTest
+from cointvar._stability.ranks import RecursiveRanks, recursive_ranks
+from cointvar._stability.windows import Direction, Plan
+from cointvar._trends.result import CommonTrends
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -77,7 +75,7 @@ class Fit(Coefficients, Result):
             require_integer("replications", replications, 1), resample, seed, n_jobs
         )
         null = methods.restriction_null(self._solved) if self.lr_test.df else None
-        return restriction_tests.resampled(self.lr_test, null, resampling)
+        return bootstrap_test.resampled(self.lr_test, null, resampling)
 
     def compare(self, other: "Fit") -> HypothesisTest:
         """The likelihood-ratio test between two fits, one of them nested in the other."""
@@ -87,7 +85,7 @@ class Fit(Coefficients, Result):
 
     def wald_test(self, restrictions: str) -> HypothesisTest:
         """A Wald test of linear `restrictions` on this fit's matrices, as they are normalised."""
-        return uncertainty.wald_test(self._solved.fitted, restrictions)
+        return wald_test(self._solved.fitted, restrictions)
 
     @property
     def std_errors(self) -> Matrices:
@@ -101,7 +99,7 @@ class Fit(Coefficients, Result):
         independent, as they are in the limit. ``"joint"`` always inverts the whole information
         matrix, which gives larger errors in short samples.
         """
-        return uncertainty.standard_errors(self._solved.fitted, information)
+        return standard_errors(self._solved.fitted, information)
 
     @property
     def t_ratios(self) -> Matrices:
@@ -112,7 +110,7 @@ class Fit(Coefficients, Result):
     @property
     def fixed(self) -> Matrices:
         """True where a restriction or the normalisation fixes an entry."""
-        return uncertainty.fixed(self._solved.fitted)
+        return fixed(self._solved.fitted)
 
     @property
     def identification(self) -> Identification:
@@ -126,7 +124,7 @@ class Fit(Coefficients, Result):
         ``"alone"``, against the model without restrictions, and ``"with k"``, that vector k of this
         model meets them. Identification is fragile unless they reject.
         """
-        return submodels.non_identifiability(self._solved, vector)
+        return non_identifiability(self._solved, vector)
 
     def weak_exogeneity(self, variables: str | Sequence[str]) -> HypothesisTests:
         """Whether these `variables` adjust to nothing, given this fit's restrictions.
@@ -134,7 +132,7 @@ class Fit(Coefficients, Result):
         ``"joint"`` is the test. In the I(2) model it is the sum of ``"alpha"``, ``"alpha1"`` and
         ``"zeta"``, each of which assumes those before it (Paruolo and Rahbek 1999).
         """
-        return submodels.weak_exogeneity(self._solved, variables)
+        return weak_exogeneity(self._solved, variables)
 
     def variable_tests(self) -> VariableTests:
         """Exclusion, stationarity, weak exogeneity and a unit vector in alpha, for every variable.
@@ -193,7 +191,7 @@ class Fit(Coefficients, Result):
         self,
         coefficients: Literal["adjustment", "beta"] = "adjustment",
         *,
-        trim: float = stability.TRIM,
+        trim: float = breaks.TRIM,
         bootstrap: int = 499,
         resample: Resample = "wild",
         level: float = 0.05,
@@ -214,7 +212,7 @@ class Fit(Coefficients, Result):
             The wild bootstrap does not take a change in the variances for a break.
         """
         resampling = Resampling(bootstrap, resample, seed, n_jobs)
-        return stability.break_test(self._solved.fitted, coefficients, trim, level, resampling)
+        return breaks.break_test(self._solved.fitted, coefficients, trim, level, resampling)
 
     def recursive_beta(
         self,
@@ -495,16 +493,16 @@ class Fit(Coefficients, Result):
     @property
     def notes(self) -> tuple[str, ...]:
         """Caveats."""
-        return fit_report.notes(self)
+        return fit_summary.notes(self)
 
     def to_dict(self) -> dict[str, Any]:
         """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
         scalars = ("r", "s", "method", "nobs", "llf", "convergence", "restrictions", "lr_test")
         rest = ("omega", "var_coefs", "roots", "resid", "notes")
-        design, quick = self._estimates.design, uncertainty.is_quick(self._solved.fitted)
+        design, quick = self._estimates.design, is_quick(self._solved.fitted)
         inferred = ("std_errors", "fixed", "identification")
         return (
-            {"model": header.describe(design.spec), "order": design.order}
+            {"model": description.describe(design.spec), "order": design.order}
             | {
                 name: plain(getattr(self, name))
                 for name in (*scalars, *MATRICES[design.order], *rest)
@@ -513,7 +511,7 @@ class Fit(Coefficients, Result):
         )
 
     def _document(self) -> Document:
-        return fit_report.document(self)
+        return fit_summary.document(self)
 
 
 def solved_of(fit: Fit) -> Solved:

@@ -3,30 +3,33 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any, Literal, Self, TypeAlias
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
-from cointvar._analysis import parameters, shocks, simulation
-from cointvar._analysis.continuation import OUTSIDE, require_paths
-from cointvar._analysis.forecasting import Horizon
-from cointvar._analysis.system import System
-from cointvar._analysis.trends import Trends
 from cointvar._cycles import exact
 from cointvar._cycles.cofeatures import Case
 from cointvar._cycles.forms import Form
+from cointvar._dynamics import parameters, simulation
+from cointvar._dynamics.bands import require_miss
+from cointvar._dynamics.continuation import OUTSIDE, require_paths
+from cointvar._dynamics.process_parameters import ProcessParameters
+from cointvar._dynamics.simulation import Shocks
+from cointvar._dynamics.system import System
 from cointvar._errors import CointvarWarning
-from cointvar._linalg.arrays import Array
-from cointvar._model.bands import require_miss
-from cointvar._model.common_trends import CommonTrends
-from cointvar._model.forecast import Forecast
-from cointvar._model.impulse_response import ImpulseResponse, VarianceDecomposition
-from cointvar._model.process_parameters import ProcessParameters
+from cointvar._forecasts.forecast import Forecast, Horizon
+from cointvar._forecasts.responses import (
+    KINDS,
+    ImpulseResponse,
+    Kind,
+    VarianceDecomposition,
+    checked_shocks,
+    require_difference,
+)
 from cointvar._restrictions.fitted import Fitted
-
-Shocks: TypeAlias = Literal["normal", "iid", "wild", "none"] | Array | pd.DataFrame
-Kind = Literal["plain", "orthogonalised", "generalised", "orthogonalized", "generalized"]
+from cointvar._trends.matrices import Trends
+from cointvar._trends.result import CommonTrends
 
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
@@ -131,7 +134,7 @@ class Process(ProcessParameters):
         system, level = self._on(data), require_miss(level)
         steps = simulation.require_length("steps", steps, 1, system.spec.p**2)
         paths = dict(zip(OUTSIDE, (exogenous, regressors, restricted_regressors), strict=True))
-        horizon = Horizon.of(system, steps, origin, shocks.require_difference(difference), paths)
+        horizon = Horizon.of(system, steps, origin, require_difference(difference), paths)
         mean, covariance = horizon.mean(), horizon.covariance()
         simulation.require_finite(
             np.hstack([mean, covariance.diagonal(0, 1, 2) ** 0.5]), "forecast"
@@ -142,7 +145,7 @@ class Process(ProcessParameters):
         self, steps: int, kind: Kind = "plain", *, ordering: Any = None, difference: int = 0
     ) -> ImpulseResponse:
         """The responses at the horizons 0 to `steps`; see `Fit.impulse_response`."""
-        chosen = shocks.checked(self.names, kind, shocks.KINDS, ordering, difference)
+        chosen = checked_shocks(self.names, kind, KINDS, ordering, difference)
         steps = simulation.require_length("steps", steps, 0, len(self.names) ** 2)
         simulation.require_finite(values := chosen.responses(self._system, steps), "response")
         return ImpulseResponse(self._caption, self._system, chosen, values)
@@ -156,7 +159,7 @@ class Process(ProcessParameters):
         difference: int = 0,
     ) -> VarianceDecomposition:
         """The shocks' shares in the forecast errors; see `Fit.variance_decomposition`."""
-        chosen = shocks.checked(self.names, kind, shocks.KINDS[1:], ordering, difference)
+        chosen = checked_shocks(self.names, kind, KINDS[1:], ordering, difference)
         steps = simulation.require_length("steps", steps, 1, len(self.names) ** 2)
         simulation.require_finite(chosen.responses(self._system, steps - 1), "response")
         values = chosen.shares(self._system, steps)

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cointvar._analysis import leftover_roots
 from cointvar._errors import counted, listing
-from cointvar._inference.rank_statistics import without_i2_trends
-from cointvar._model import wording
+from cointvar._fitting import description, leftover_roots
+from cointvar._rank.statistics import without_i2_trends
 from cointvar._report import choices, parts
 from cointvar._report.findings import Point, Results
 
@@ -37,7 +36,7 @@ def _on_i2_trends(results: Results, r: int, s: int | None) -> Iterator[str]:
             doubts.append("no series looks I(2) when tested alone")
         if doubts:
             support = ", and ".join(
-                [f"The rank tests do not reject {wording.i2_trends(s2)}", *signs]
+                [f"The rank tests do not reject {description.i2_trends(s2)}", *signs]
             )
             yield (
                 f"{support}, but {listing(doubts)}. "
@@ -85,4 +84,4 @@ def _looking(results: Results, verdict: str) -> list[str]:
 
 
 def _look(names: list[str]) -> str:
-    return f"{wording.named(names)} look{'s' * (len(names) == 1)}"
+    return f"{description.named(names)} look{'s' * (len(names) == 1)}"

@@ -11,21 +11,22 @@ from cointvar._display.latex import to_latex
 from cointvar._display.result import Result, Summary
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, listing, require_choice, require_level
+from cointvar._fitting import description
+from cointvar._fitting.methods import Method
 from cointvar._inference.bootstrap import Resample
-from cointvar._inference.decision import Ranks
-from cointvar._inference.methods import Method
-from cointvar._model import fit_report, header, rank_report, wording
+from cointvar._lags import LagSelection
+from cointvar._model import fit_summary
 from cointvar._model.cvar import CVAR, specification_of
 from cointvar._model.fit import Fit
-from cointvar._model.lag_result import LagSelection
-from cointvar._model.rank_result import RankTest
+from cointvar._rank.decision import Ranks
+from cointvar._rank.result import RankTest, evidence
 from cointvar._report import choices, excerpts, parts
 from cointvar._report.caveats import caveats, superseded
 from cointvar._report.findings import Point, findings
 from cointvar._report.report import Report
 from cointvar._report.reproduction import Origin
 from cointvar._report.step import Record, Step, Written, attempt, literal, observed, progress, take
-from cointvar._single.order import IntegrationOrder, integration_order
+from cointvar._unitroot.order import IntegrationOrder, integration_order
 
 _STEPS = ("integration_order", "lag_selection", "rank_test", "fit", "unrestricted_fit")
 _TITLE = "Cointegration analysis"
@@ -121,15 +122,15 @@ class Analysis(Result):
 
     def _document(self, full: bool = False) -> Document:
         results, test = self._results, self.rank_test
-        facts, doubts = header.facts(specification_of(self.model)), caveats(results)
+        facts, doubts = description.facts(specification_of(self.model)), caveats(results)
         found = [point for point in findings(results) if point.part != parts.RELATIONS]
         chosen = " ".join(choice for choice in self.choices if choice != test.conclusion)
         found.append(Point("Choices", chosen, parts.LAGS))
         blocks: list[Block] = [Facts(facts), *excerpts.opening(found, doubts)]
         if not full:
-            blocks += [Heading("Ranks and relations"), rank_report.evidence(test._decision)]
+            blocks += [Heading("Ranks and relations"), evidence(test._decision)]
             if self.fit is not None and self.fit.r:
-                blocks.append(next(fit_report.relations(self.fit)))
+                blocks.append(next(fit_summary.relations(self.fit)))
             return Document(_TITLE, blocks)
         said = [*(point.text for point in doubts), *superseded(results)]
         repeated = [Paragraph(test.conclusion), *notes(said)]
@@ -205,7 +206,7 @@ def analyze(
 
     ranks, remark = choices.ranks(steps["rank_test"].result, sequence)
     if r is not None:
-        remark = f"The estimates are at {wording.hypothesis(r, s)}, as given."
+        remark = f"The estimates are at {description.ranks(r, s)}, as given."
     elif ranks:
         steps |= _fits(model, ranks, restrict, test, selected=True)
     steps["integration_order"] = _orders(model, level)

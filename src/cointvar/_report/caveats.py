@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from cointvar._analysis import leftover_roots
+from cointvar._diagnostics.result import spurious
 from cointvar._display.document import percent, probability
 from cointvar._errors import counted, listing
-from cointvar._model import diagnostics_report, wording
+from cointvar._fitting import description, leftover_roots
+from cointvar._fitting.description import named
 from cointvar._model.fit import solved_of
-from cointvar._model.wording import named
 from cointvar._report import parts
 from cointvar._report.agreement import disagreements
 from cointvar._report.findings import Point, Results, overruled, restriction_pvalue
@@ -68,7 +68,7 @@ def _residuals(results: Results) -> Iterator[Point]:
         return
     wild = results["rank_test"]._outcome.request.resampling.resample == "wild"
     for name, (label, text) in _FAULTS.items():
-        if name == "autocorrelation" and diagnostics_report.spurious(found):
+        if name == "autocorrelation" and spurious(found):
             text = (
                 "The residuals seem autocorrelated (p-value {}), but not by a test that allows for "
                 f"changing variances (p-value {probability(found.robust_pvalue)})."
@@ -98,7 +98,7 @@ def _decision(results: Results) -> Iterator[Point]:
     for i, pvalue in enumerate(decision.smallest[: decision.recommendation.position + 1]):
         if level / _CLOSE < pvalue < level * _CLOSE:
             verdict = "is only just rejected" if pvalue <= level else "is nearly rejected"
-            ranks = wording.hypothesis(*test._outcome.ranks[i])
+            ranks = description.ranks(*test._outcome.ranks[i])
             said.append(f"{ranks} {verdict} (p-value {probability(pvalue)})")
     if said:
         text = f"At the {percent(level)} level {listing(said)}. See whether the findings hold at "

@@ -5,12 +5,11 @@ from typing import Any
 
 from cointvar._design.size_limits import MAX_VARIABLES
 from cointvar._errors import CointvarError, counted
-from cointvar._inference import lag_order
-from cointvar._inference.decision import Ranks
-from cointvar._model import wording
+from cointvar._fitting import description
+from cointvar._lags import LagSelection, usual_max_lags
 from cointvar._model.cvar import CVAR, specification_of
-from cointvar._model.lag_result import LagSelection
-from cointvar._model.rank_result import RankTest
+from cointvar._rank.decision import Ranks
+from cointvar._rank.result import RankTest
 from cointvar._report.step import Step, take
 
 SEQUENCES = ("recommended", "joint")
@@ -22,7 +21,7 @@ def compare_lags(data: Any, terms: Mapping[str, Any], most: int | None, level: f
     if most is None:
         spec, sample = specification_of(model), terms.get("sample")
         room = spec.first - spec.earliest if sample and sample[0] is not None else spec.nobs
-        most = min(lag_order.usual_max_lags(spec), room)
+        most = min(usual_max_lags(spec), room)
     return take(model.select_lags, "cv.CVAR(data, lags=1, **terms).select_lags", most, level=level)
 
 
@@ -51,7 +50,7 @@ def ranks(test: RankTest, sequence: str = "recommended") -> tuple[Ranks | None, 
         return None, "No model is fitted. Give the ranks with --r (r= in Python)."
     (r, s), remarks = found, []
     if found != decision.recommended:
-        where = wording.hypothesis(r, s)
+        where = description.ranks(r, s)
         remarks.append(f"The estimates are at {where}, where the joint tests stop, as asked.")
     if s == spec.p - r and spec.exogenous.names:
         remarks.append(
@@ -67,7 +66,7 @@ def ranks(test: RankTest, sequence: str = "recommended") -> tuple[Ranks | None, 
 def misfit(error: CointvarError, at: Ranks) -> CointvarError:
     """The refusal of restrictions, for a user who did not choose the ranks."""
     return CointvarError(
-        f"The restrictions cannot be imposed at {wording.hypothesis(*at)}, which the tests choose "
+        f"The restrictions cannot be imposed at {description.ranks(*at)}, which the tests choose "
         f"(--r and --s, or r= and s= in Python, give other ranks). {error}"
     )
 

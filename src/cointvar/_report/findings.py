@@ -7,8 +7,9 @@ import numpy as np
 
 from cointvar._display.document import fixed, percent, probability, significant
 from cointvar._errors import counted, listing
-from cointvar._model import fit_report, wording
-from cointvar._model.wording import named
+from cointvar._fitting import description
+from cointvar._fitting.description import named
+from cointvar._model import fit_summary
 from cointvar._report import parts
 
 Results = Mapping[str, Any]
@@ -56,7 +57,7 @@ def _ranks(results: Results) -> Iterator[Point]:
     text = results["rank_test"].conclusion
     if overruled(results):
         fit = results["fit"]
-        text += f" The estimates below are at {wording.hypothesis(fit.r, fit.s)} instead, as asked."
+        text += f" The estimates below are at {description.ranks(fit.r, fit.s)} instead, as asked."
     yield Point("Ranks", text, parts.RANKS)
 
 
@@ -74,7 +75,7 @@ def _series(results: Results) -> Iterator[Point]:
 def _relations(results: Results) -> Iterator[Point]:
     if (fit := results.get("fit")) is None or not 0 < fit.r < len(fit.omega):
         return
-    sums = [wording.weighted_sum(fit_report.levels(fit, fit.beta[j])) for j in fit.beta]
+    sums = [description.weighted_sum(fit_summary.levels(fit, fit.beta[j])) for j in fit.beta]
     polynomial = fit.s is not None and fit.delta.to_numpy().any()
     if fit.r > _MOST_RELATIONS or max(map(len, sums)) > _MOST_TERMS:
         text = f"The fitted model has {counted(fit.r, 'stationary relation')}."

@@ -1,8 +1,7 @@
 """The I(2) rank tests as a triangle, as the literature prints them."""
 
 from cointvar._display.document import Mark, Table, percent, probability
-from cointvar._model.rank_report import marks
-from cointvar._model.rank_result import RankTest
+from cointvar._rank.result import RankTest, marks
 
 
 def triangle(test: RankTest) -> Table:

@@ -11,9 +11,9 @@ from cointvar._display.document import Document, Facts, Paragraph, unfolded
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import require_integer
-from cointvar._model import header, wording
+from cointvar._fitting import description
+from cointvar._fitting.description import named
 from cointvar._model.cvar import specification_of
-from cointvar._model.wording import named
 from cointvar._report import excerpts, output, page, parts, reproduction
 from cointvar._report.caveats import caveats
 from cointvar._report.findings import findings
@@ -107,7 +107,10 @@ class Report(Result):
         spec, results = specification_of(self._analysis.model), self.results
         names = named(spec.variables.names)
         title = f"Cointegration analysis of {names if len(names) <= _TITLE else f'{spec.p} series'}"
-        blocks = [Facts(header.facts(spec)), *excerpts.opening(findings(results), caveats(results))]
+        blocks = [
+            Facts(description.facts(spec)),
+            *excerpts.opening(findings(results), caveats(results)),
+        ]
         if left := [parts.ABSENT[name] for name in self.skipped if name in parts.ABSENT]:
             said = " ".join(left) if "fit" in results else "Without a fit, most steps are left out."
             blocks.append(Paragraph(f"{said} The report says why in each place."))
@@ -116,9 +119,9 @@ class Report(Result):
     @property
     def _whole(self) -> Document:
         analysis, opening = self._analysis, self._opening
-        known = header.facts(specification_of(analysis.model))
+        known = description.facts(specification_of(analysis.model))
         if (fit := analysis.steps["fit"].result) is not None:
-            ranks = wording.hypothesis(fit.r, fit.s)
+            ranks = description.ranks(fit.r, fit.s)
             known += [("Ranks", ranks), ("Ranks", f"I({1 if fit.s is None else 2}), {ranks}")]
         body = Sections(analysis.model, self.results, self.skipped, known, analysis.choices)
         end = reproduction.section(analysis, self.code, self._horizon, self._origin)

@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-from cointvar._analysis.continuation import OUTSIDE
 from cointvar._display.document import Block, Code, Facts, Heading, Paragraph
+from cointvar._dynamics.continuation import OUTSIDE
 from cointvar._errors import listing
-from cointvar._model import header
+from cointvar._fitting import description
 from cointvar._model.cvar import specification_of
 from cointvar._report import parts
 from cointvar._report.step import Record, Step, keywords, literal
@@ -76,7 +76,7 @@ def section(analysis: Record, program: str, horizon: int, origin: Origin) -> lis
 
 def _terms(analysis: Record) -> dict[str, Any]:
     """The arguments of `CVAR` that were given, with dates as the results write them."""
-    given, described = analysis.terms, header.describe(specification_of(analysis.model))
+    given, described = analysis.terms, description.describe(specification_of(analysis.model))
     dated = ("impulses", "transitory", "shifts", "trend_breaks")
     terms = {name: described[name] for name in ("deterministic", *dated) if described[name]}
     if described["seasonal"]:

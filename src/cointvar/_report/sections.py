@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
+from cointvar._diagnostics.result import residuals_chart, roots_chart
 from cointvar._display.document import (
     Block,
     Details,
@@ -19,11 +20,17 @@ from cointvar._display.document import (
     probability,
 )
 from cointvar._errors import CointvarError
-from cointvar._model import charts, fit_charts, fit_report, trends_report
+from cointvar._forecasts.forecast import forecast_chart
+from cointvar._model import cvar, fit_summary
 from cointvar._model.cvar import CVAR, specification_of
 from cointvar._plots.chart import Chart
+from cointvar._rank.result import draws_chart
 from cointvar._report import excerpts, parts, rank_path
 from cointvar._report.caveats import superseded
+from cointvar._stability import breaks
+from cointvar._stability.beta import beta_chart
+from cointvar._stability.ranks import ranks_chart
+from cointvar._trends.result import relation_blocks, relations_chart, trends_chart
 
 Blocks = Iterator[Block]
 
@@ -60,7 +67,7 @@ class Sections:
 
     def _data(self) -> Blocks:
         differences = self.results["rank_test"].order
-        yield charts.data(self.model, None, differences).picture()
+        yield cvar.data_chart(self.model, None, differences).picture()
         spec = specification_of(self.model)
         span = f"{spec.date(spec.first - spec.lags)} to {spec.date(spec.last)}"
         yield matrix(f"Levels, {span}", self.results["data_levels"].T)
@@ -78,9 +85,9 @@ class Sections:
 
     def _diagnostics(self) -> Blocks:
         yield from self._verdict("diagnostics")
-        yield from self._plot("diagnostics", charts.residuals)
+        yield from self._plot("diagnostics", residuals_chart)
         yield from self._body("diagnostics")
-        yield from self._plot("diagnostics", charts.roots)
+        yield from self._plot("diagnostics", roots_chart)
 
     def _ranks(self) -> Blocks:
         test, blocks = self.results["rank_test"], list(self._body("rank_test"))
@@ -90,7 +97,7 @@ class Sections:
             yield rank_path.triangle(test)
         yield from blocks
         if test.bootstrap is not None:
-            yield charts.rank_draws(test, most=3).picture()
+            yield draws_chart(test, most=3).picture()
 
     def _relations(self) -> Blocks:
         if (fit := self.results.get("fit")) is None:
@@ -98,7 +105,7 @@ class Sections:
             return
         facts: Any = fit._document().blocks[0]
         yield Facts([item for item in facts.items if item not in self.known])
-        yield from fit_report.relations(fit)
+        yield from fit_summary.relations(fit)
         if not fit.r:
             yield Paragraph("With r = 0 there is no stationary relation.")
         elif fit.s is not None:
@@ -107,10 +114,10 @@ class Sections:
                 "alone may be I(1)."
             )
         if "common_trends" in self.results:
-            yield from trends_report.relations(self.results["common_trends"])
+            yield from relation_blocks(self.results["common_trends"])
         if fit.r or fit.s:
-            yield from self._plot("common_trends", fit_charts.relations)
-        yield from fit_report.matrices(fit, ("beta", "alpha"))
+            yield from self._plot("common_trends", relations_chart)
+        yield from fit_summary.matrices(fit, ("beta", "alpha"))
         said = (*self.model.notes, *superseded(self.results))
         yield from notes([note for note in fit.notes if note not in said])
 
@@ -119,8 +126,8 @@ class Sections:
         if found is None or not found.conditions.unit_roots:
             yield from blocks
             return
-        yield from self._plot("common_trends", fit_charts.trends)
-        above = list(trends_report.relations(found))
+        yield from self._plot("common_trends", trends_chart)
+        above = list(relation_blocks(found))
         blocks = (block for block in blocks if block not in above)
         shown = 2 * (bool(found.weights2.size) + bool(found.weights1.size))
         yield from excerpts.later_tables_folded(blocks, shown, "The long-run impact of each shock")
@@ -150,7 +157,7 @@ class Sections:
                 "like (restrict= in Python)."
             )
             return
-        yield from fit_report.restrictions(self.results["fit"])
+        yield from fit_summary.restrictions(self.results["fit"])
         if (test := self.results.get("bootstrap_lr_test")) is not None:
             count = test.details["replications"]
             yield Paragraph(
@@ -161,7 +168,7 @@ class Sections:
             yield test._chart().picture()
         elif "bootstrap_lr_test" in self.skipped:
             yield from self._body("bootstrap_lr_test")
-        for block in fit_report.relations(free):
+        for block in fit_summary.relations(free):
             yield Equations(f"Without the restrictions. {block.caption}", block.lines)
 
     def _cycles(self) -> Blocks:
@@ -173,9 +180,9 @@ class Sections:
 
     def _stability(self) -> Blocks:
         steps: list[tuple[str, str, Callable[[Any], Chart]]] = [
-            ("break_test", "A break in the adjustment", charts.break_path),
-            ("recursive_beta", "Beta in growing samples", charts.recursive_beta),
-            ("recursive_ranks", "The ranks in growing samples", charts.recursive_ranks),
+            ("break_test", "A break in the adjustment", breaks.break_chart),
+            ("recursive_beta", "Beta in growing samples", beta_chart),
+            ("recursive_ranks", "The ranks in growing samples", ranks_chart),
         ]
         for name, title, chart in steps:
             yield Heading(title, minor=True)
@@ -189,7 +196,7 @@ class Sections:
             yield from (block for block in blocks if isinstance(block, Note))
 
     def _forecasts(self) -> Blocks:
-        yield from self._plot("forecast", fit_charts.forecasts)
+        yield from self._plot("forecast", forecast_chart)
         yield from excerpts.later_tables_folded(self._body("forecast"), 0, "The numbers")
 
     def _verdict(self, name: str) -> list[Block]:

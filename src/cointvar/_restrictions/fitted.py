@@ -12,7 +12,7 @@ from cointvar._estimation.estimates import Estimates
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._linalg.subspaces import complement, coordinates, flat, triangular_factor
 from cointvar._restrictions import generic
-from cointvar._restrictions.hypothesis import Hypothesis
+from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.jacobian import Jacobian
 from cointvar._restrictions.layout import Layout
 from cointvar._restrictions.presentation import Presentation, Units
@@ -38,7 +38,7 @@ class Fitted:
     def __init__(
         self,
         estimates: Estimates,
-        hypothesis: Hypothesis,
+        hypothesis: Restrictions,
         normalize: object = None,
         found: tuple[Space, Array] | None = None,
     ) -> None:

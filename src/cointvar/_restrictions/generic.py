@@ -12,7 +12,7 @@ import numpy as np
 
 from cointvar._errors import CointvarError
 from cointvar._linalg.arrays import Array
-from cointvar._restrictions.hypothesis import Hypothesis
+from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.jacobian import Jacobian
 from cointvar._restrictions.space import Contradiction, Space, independence, plain_rulers
 from cointvar._restrictions.symmetry import Symmetry
@@ -28,7 +28,7 @@ class Generic(NamedTuple):
     sizes: Array
 
 
-def require_size(hypothesis: Hypothesis) -> None:
+def require_size(hypothesis: Restrictions) -> None:
     """Refuse a model whose Jacobian would not fit in time or memory."""
     if (size := hypothesis.layout.size) > MAX_ENTRIES:
         raise CointvarError(
@@ -37,7 +37,7 @@ def require_size(hypothesis: Hypothesis) -> None:
         )
 
 
-def require_possible(hypothesis: Hypothesis, sizes: Array) -> None:
+def require_possible(hypothesis: Restrictions, sizes: Array) -> None:
     """Refuse restrictions that contradict one another or lower a rank, at the first that does."""
     require_size(hypothesis)
     if not _fault(hypothesis, sizes):
@@ -45,7 +45,7 @@ def require_possible(hypothesis: Hypothesis, sizes: Array) -> None:
 
     def fault(count: int) -> str:
         first = hypothesis.statements[:count]
-        return _fault(Hypothesis(hypothesis.layout, first, hypothesis.function), sizes)
+        return _fault(Restrictions(hypothesis.layout, first, hypothesis.function), sizes)
 
     count = bisect_left(range(len(hypothesis.statements)), True, key=lambda n: bool(fault(n)))
     if not count:
@@ -53,7 +53,7 @@ def require_possible(hypothesis: Hypothesis, sizes: Array) -> None:
     hypothesis.statements[count - 1].refuse(fault(count))
 
 
-def ordinary(hypothesis: Hypothesis, sizes: Array, estimate: Array) -> Generic:
+def ordinary(hypothesis: Restrictions, sizes: Array, estimate: Array) -> Generic:
     """The Jacobian of highest rank at a few random points."""
     found = []
     for units in (np.ones_like(sizes), sizes):
@@ -85,7 +85,7 @@ def _points(space: Space, near: Array | None = None) -> Array:
     return theta[sound]
 
 
-def _fault(hypothesis: Hypothesis, sizes: Array) -> str:
+def _fault(hypothesis: Restrictions, sizes: Array) -> str:
     """What is wrong with the hypothesis; empty if nothing is."""
     faults = []
     for units in (np.ones_like(sizes), sizes):

@@ -9,9 +9,15 @@ import numpy as np
 
 from cointvar._errors import CointvarError
 from cointvar._linalg.arrays import Array, Integers
-from cointvar._restrictions import given, language, statements
+from cointvar._restrictions import language, statements
 from cointvar._restrictions.elimination import eliminate
 from cointvar._restrictions.layout import ADJUSTMENTS, Layout
+from cointvar._restrictions.matrices import (
+    Function,
+    LinearRestriction,
+    NonlinearRestriction,
+    as_statement,
+)
 from cointvar._restrictions.statements import Matrix, Statement, Symbols
 
 # The matrices whose j-th vectors change scale together: the first directly, the second inversely.
@@ -41,25 +47,25 @@ class Group(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Hypothesis:
+class Restrictions:
     """Linear `statements` and perhaps a `function`, on the parameters of a `layout`."""
 
     layout: Layout
     statements: tuple[Statement, ...] = ()
-    function: given.Function | None = None
+    function: Function | None = None
 
     @classmethod
-    def of(cls, layout: Layout, restrict: object) -> "Hypothesis":
+    def of(cls, layout: Layout, restrict: object) -> "Restrictions":
         """From the `restrict` argument: text, restriction objects, or a list of those."""
         symbols, found, function = symbols_of(layout), [], None
         items = restrict if isinstance(restrict, list | tuple) else [restrict]
         if texts := [item for item in items if isinstance(item, str)]:
             found = language.parse("\n".join(texts), symbols)
         for number, item in enumerate(items, 1):
-            if isinstance(item, given.LinearRestriction):
-                found.append(given.statement(item, number, symbols))
-            elif isinstance(item, given.NonlinearRestriction) and function is None:
-                function = given.Function(item, symbols)
+            if isinstance(item, LinearRestriction):
+                found.append(as_statement(item, number, symbols))
+            elif isinstance(item, NonlinearRestriction) and function is None:
+                function = Function(item, symbols)
             elif not isinstance(item, str | None):
                 raise CointvarError(
                     "restrict takes text, cv.LinearRestriction(matrix, H=...), at most one "
@@ -75,8 +81,8 @@ class Hypothesis:
     def __bool__(self) -> bool:
         return bool(self.statements or self.function)
 
-    def adding(self, more: Sequence[Statement]) -> "Hypothesis":
-        return Hypothesis(self.layout, (*self.statements, *more), self.function)
+    def adding(self, more: Sequence[Statement]) -> "Restrictions":
+        return Restrictions(self.layout, (*self.statements, *more), self.function)
 
     @cached_property
     def rows(self) -> Array:

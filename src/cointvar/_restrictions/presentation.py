@@ -14,7 +14,7 @@ from cointvar._linalg.subspaces import (
     project,
     scaled_complement,
 )
-from cointvar._restrictions.hypothesis import Hypothesis
+from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.symmetry import Symmetry
 
 # A relation is solved for the first variables unless they are absent from it, so that its form
@@ -42,7 +42,7 @@ class Presentation:
     """
 
     def __init__(
-        self, hypothesis: Hypothesis, symmetry: Symmetry | None, normalize: object
+        self, hypothesis: Restrictions, symmetry: Symmetry | None, normalize: object
     ) -> None:
         self.hypothesis, self.layout = hypothesis, hypothesis.layout
         self.free = {"beta", "beta1", "tau_perp"}

@@ -14,7 +14,7 @@ from cointvar._estimation.profile import whiten
 from cointvar._linalg.arrays import Array, Flags, Integers
 from cointvar._linalg.subspaces import flat
 from cointvar._restrictions.elimination import solutions
-from cointvar._restrictions.hypothesis import Hypothesis
+from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import ADJUSTMENTS, Layout
 
 # For each matrix, the map that takes its vectors to coordinates in which length has a meaning.
@@ -68,7 +68,7 @@ class Space:
         The loadings that have free parameters, to which tau must be kept orthogonal.
     """
 
-    def __init__(self, hypothesis: Hypothesis, rulers: Rulers) -> None:
+    def __init__(self, hypothesis: Restrictions, rulers: Rulers) -> None:
         self.hypothesis, self.layout, self.rulers = hypothesis, hypothesis.layout, rulers
         self.function = hypothesis.function
         self.normalised = [group for group in hypothesis.groups if len(group.rows)]

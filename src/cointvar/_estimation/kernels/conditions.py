@@ -1,6 +1,6 @@
 """Keeping to the conditions of `_estimation.incidence`, on lanes.
 
-A point is (Q, M), with Q completed to a square. A step has the chart's d coordinates of Q, and
+A point is (Q, M), with Q completed to a square. A step has the d coordinates of Q, and
 then the entries of M.
 """
 

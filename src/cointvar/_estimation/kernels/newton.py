@@ -24,19 +24,19 @@ from cointvar._estimation.newton import (
     TOLERANCE,
     Ends,
 )
-from cointvar._estimation.profile import Chart, Profile
+from cointvar._estimation.profile import Coordinates, Profile
 from cointvar._linalg.arrays import Array, Flags, Integers
 
 
-def minimise(profile: Profile, chart: Chart, starts: Array, samples: Integers) -> Ends:
+def minimise(profile: Profile, coords: Coordinates, starts: Array, samples: Integers) -> Ends:
     """Descend from each of `starts` on the profile of its sample."""
-    n, (d, p) = len(starts), (chart.coordinates.shape[1], profile.a0.shape[1])
+    n, (d, p) = len(starts), (coords.coordinates.shape[1], profile.a0.shape[1])
     ends = Ends(np.empty(n), starts.copy(), np.zeros(n, np.int64), np.zeros(n, bool))
-    memory = workspace(d * (d + p * p + 4) + 8 * (2 * chart.q1 + p) ** 2)
+    memory = workspace(d * (d + p * p + 4) + 8 * (2 * coords.q1 + p) ** 2)
     if n:
         arrays = tuple(np.ascontiguousarray(array) for array in profile)
-        ranks = (chart.r, chart.tied, chart.width)
-        _descend(arrays, ranks, chart.coordinates, samples.astype(np.int64), tuple(ends), memory)
+        ranks = (coords.r, coords.tied, coords.width)
+        _descend(arrays, ranks, coords.coordinates, samples.astype(np.int64), tuple(ends), memory)
     return ends
 
 
@@ -106,7 +106,7 @@ def _descend(
 
 @register_jitable
 def _frame(out: Block, tau: Block, move: Block, shared: int, tied: int, scratch: Block) -> None:
-    """(tau + move) orthonormalised, and its directions, as `Chart.frame` gives them."""
+    """(tau + move) orthonormalised, and its directions, as `Coordinates.frame` gives them."""
     q1, width = tau.rows, tau.columns
     work, scratch = carve(scratch, q1, width + q1)
     for i in range(q1):

@@ -11,7 +11,7 @@ from cointvar._design.specification import Series, Specification
 from cointvar._estimation import derivatives, resampling
 from cointvar._estimation.incidence import ConstrainedMinimiser, Incidence
 from cointvar._estimation.newton import Ends, Minimiser
-from cointvar._estimation.profile import Chart, Profile, whiten
+from cointvar._estimation.profile import Coordinates, Profile, whiten
 from cointvar._estimation.resampling import Source
 from cointvar._estimation.two_step import TwoStep
 from cointvar._linalg.arrays import Array, Flags, Integers
@@ -32,18 +32,18 @@ def factors(kernel: Callable[[Source, Array], Array]) -> bool:
 
 
 def minimise(kernel: Minimiser) -> bool:
-    """Whether every start ends at a minimum of NumPy's profile, in both kinds of chart."""
+    """Whether every start ends at a minimum of NumPy's profile, in both kinds of coordinates."""
     for deterministic in ("restricted_trend", "constant"):
-        profile, chart, starts, samples = _search(deterministic)
-        ends = kernel(profile, chart, starts, samples)
-        if not _at_minima(profile.take(samples), chart, ends, chart.coordinates[0] >= 0):
+        profile, coords, starts, samples = _search(deterministic)
+        ends = kernel(profile, coords, starts, samples)
+        if not _at_minima(profile.take(samples), coords, ends, coords.coordinates[0] >= 0):
             return False
     return True
 
 
 def constrained(kernel: ConstrainedMinimiser) -> bool:
     """The same, on condition that the last row of tau is zero."""
-    profile, chart, starts, samples = _search("restricted_trend")
+    profile, coords, starts, samples = _search("restricted_trend")
     (_, q, w), starts[:, -1] = starts.shape, 0.0
     conditions = np.zeros((len(profile.a0), q, w * w))
     conditions[:, -1] = np.eye(w).ravel()
@@ -51,31 +51,31 @@ def constrained(kernel: ConstrainedMinimiser) -> bool:
     pairs = [(i, j) for i in range(w) for j in range(_R if i < _R else w)]
     shears = np.array(sorted(pairs, key=lambda pair: (pair[0], pair[0] == pair[1]))).T
     ends = kernel(Incidence(profile, conditions, _R, _R, shears), starts, samples)
-    # With that row zero, the chart's last direction is the one that would change it.
-    free = chart.coordinates[0] < q - w - 1
+    # With that row zero, the last direction is the one that would change it.
+    free = coords.coordinates[0] < q - w - 1
     obeyed = bool((np.abs(ends.point[:, -1]) <= _TOLERANCE).all())
-    return obeyed and _at_minima(profile.take(samples), chart, ends, free)
+    return obeyed and _at_minima(profile.take(samples), coords, ends, free)
 
 
-def _at_minima(profile: Profile, chart: Chart, ends: Ends, free: Flags) -> bool:
+def _at_minima(profile: Profile, coords: Coordinates, ends: Ends, free: Flags) -> bool:
     """Whether the `ends` have NumPy's f, which no step in the `free` coordinates would lower."""
     if not (ends.converged.all() and np.isfinite(ends.point).all()):
         return False
-    value, gradient, hessian = derivatives.evaluate(profile, chart, *chart.frame(ends.point))
+    value, gradient, hessian = derivatives.evaluate(profile, coords, *coords.frame(ends.point))
     curvature, axes = np.linalg.eigh(hessian[:, free][:, :, free])
     gain = ((gradient[:, None, free] @ axes)[:, 0] ** 2 / curvature).sum(axis=1)
     same = np.abs(value - ends.value) <= _TOLERANCE
     return bool((curvature > 0).all() and (same & (gain <= _TOLERANCE)).all())
 
 
-def _search(deterministic: str) -> tuple[Profile, Chart, Array, Integers]:
+def _search(deterministic: str) -> tuple[Profile, Coordinates, Array, Integers]:
     """Three samples, and starts scattered around their two-step estimates."""
     source, shocks = _model(deterministic)
     data = compress(source.design, resampling.factors(source, shocks[:3]))
     profile, samples = whiten(data), np.arange(_COUNT) % 3
-    chart, tau = Chart.of(profile, _R, _S), TwoStep(data, profile, _R).tau(_S)[samples]
+    coords, tau = Coordinates.of(profile, _R, _S), TwoStep(data, profile, _R).tau(_S)[samples]
     scatter = np.random.default_rng(1).standard_normal(tau.shape)
-    return profile, chart, chart.conform(np.linalg.qr(tau).Q + 0.1 * scatter), samples
+    return profile, coords, coords.conform(np.linalg.qr(tau).Q + 0.1 * scatter), samples
 
 
 def _model(deterministic: str) -> tuple[Source, Array]:

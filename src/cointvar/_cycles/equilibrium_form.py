@@ -1,0 +1,141 @@
+"""An estimated equilibrium form."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cointvar._cycles import adjustment, estimated_system, forms
+from cointvar._cycles.adjustment import Adjustment
+from cointvar._cycles.equilibria import FORM_WORDS, Equilibria
+from cointvar._cycles.estimated_system import EstimatedSystem
+from cointvar._cycles.forms import FormRegression
+from cointvar._display import document as blocks
+from cointvar._display.document import Block, Document, Facts
+from cointvar._display.strict_json import plain
+from cointvar._errors import CointvarError, require_choice, require_integer
+from cointvar._estimation.search import Found
+from cointvar._fitting.solve import Solved
+from cointvar._inference.results import HypothesisTest
+from cointvar._linalg.arrays import Array
+
+_CAPTIONS = {
+    "alpha": "Adjustment to the relations, alpha",
+    "zeta": "Adjustment to the differences, zeta",
+    "short_run": "Further lags, short_run",
+}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class EquilibriumForm(EstimatedSystem):
+    """A fit's equations in stationary variables alone: what `Fit.equilibrium_form` returns.
+
+    `alpha`, `zeta`, `short_run` and `phi` are the columns of `coefficients`, in that order.
+    """
+
+    form: str
+    _equilibria: Equilibria
+    _estimate: Adjustment
+
+    @property
+    def alpha(self) -> pd.DataFrame:
+        """The coefficients of Y0[t-1]: (p, r)."""
+        return self._block("alpha")
+
+    @property
+    def zeta(self) -> pd.DataFrame:
+        """The coefficients of the lagged Yb and Y1: (p, r + s). The I(1) model has none."""
+        return self._block("zeta")
+
+    @property
+    def short_run(self) -> pd.DataFrame:
+        """The coefficients of the other lags, those of exogenous series too."""
+        return self._block("short_run")
+
+    @property
+    def phi(self) -> pd.DataFrame:
+        """The coefficients of the current exogenous differences, the terms and the regressors."""
+        return self._block("current", "phi")
+
+    @property
+    def std_errors(self) -> pd.DataFrame:
+        """Those of `coefficients`, given the relations; NaN where a restriction fixes one."""
+        return self._by_equation(self._estimate.std_errors)
+
+    @property
+    def t_ratios(self) -> pd.DataFrame:
+        """`coefficients` over `std_errors`."""
+        return self.coefficients / self.std_errors
+
+    @property
+    def var_coefs(self) -> Array:
+        """The stable VAR of Y in the dynamics form: ``var_coefs[i]`` multiplies ``Y[t-1-i]``."""
+        if self.form != "dynamics":
+            raise CointvarError("Only the dynamics form is a VAR of Y. Use form='dynamics'.")
+        regression, psi, _ = self._parts
+        lags = self._equilibria.design.spec.lags
+        return forms.autoregression(self._equilibria.relations, regression.names, psi, lags)
+
+    @property
+    def restrictions(self) -> tuple[str, ...]:
+        """The restrictions, as equations."""
+        return self._estimate.hypothesis.echo
+
+    @property
+    def lr_test(self) -> HypothesisTest:
+        """The restrictions against the same form without any."""
+        outcome = self._estimate.statistic, len(self._estimate.hypothesis.rows)
+        return self._test("Likelihood-ratio test", self.restrictions, outcome)
+
+    def wald_test(self, restrictions: Any) -> HypothesisTest:
+        """A Wald test of further linear `restrictions`, given as for `Fit.equilibrium_form`."""
+        found = self._estimate
+        more = adjustment.hypothesis(found.regression, restrictions)
+        outcome = more.wald(found.hypothesis.rows, found.coefficients.ravel(), found.respond)
+        return self._test("Wald test", more.echo, outcome)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        return (*self._equilibria.notes(self.form), *self._search_notes())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
+        var_coefs = plain(self.var_coefs) if self.form == "dynamics" else None
+        return self._equilibria.described(self.form) | self._values() | {"var_coefs": var_coefs}
+
+    @property
+    def _parts(self) -> tuple[FormRegression, Array, Found | None]:
+        return self._estimate.regression, self._estimate.coefficients, self._estimate.found
+
+    def _block(self, *kinds: str) -> pd.DataFrame:
+        return self.coefficients.iloc[:, self._estimate.regression.of_kind(*kinds)]
+
+    def _test(self, name: str, null: tuple[str, ...], outcome: tuple[float, int]) -> HypothesisTest:
+        words = "; ".join(null) or "no restrictions"
+        return self._equilibria.test(name, words, outcome, self.form, {}, self.notes)
+
+    def _document(self) -> Document:
+        equilibria, errors = self._equilibria, self.std_errors
+        body: list[Block] = [Facts([*equilibria.facts(self.form), *self._likelihood_facts()])]
+        body += equilibria.definitions(self.form) + estimated_system.restrictions(self.restrictions)
+        if self.restrictions:
+            body.append(estimated_system.verdict("The restrictions", self.lr_test))
+        names = [equilibria.dependent(self.form, name) for name in errors.index]
+        for kind, caption in _CAPTIONS.items():
+            if (block := self._block(kind)).size:
+                frames = block, errors[block.columns], errors[block.columns].isna()
+                body.append(
+                    blocks.matrix_with_errors(caption, *(f.set_axis(names) for f in frames))
+                )
+        title = f"The {FORM_WORDS[self.form]} form"
+        return Document(title, [*body, *blocks.notes(self.notes)])
+
+
+def estimate_form(solved: Solved, form: str, restrict: object, seed: int) -> EquilibriumForm:
+    """The `form` of a fit, under the restrictions in `restrict`."""
+    require_choice("form", form, forms.FORMS)
+    equilibria, seed = Equilibria(solved), require_integer("seed", seed, 0)
+    regression = equilibria.regression(form)
+    hypothesis = adjustment.hypothesis(regression, restrict)
+    return EquilibriumForm(form, equilibria, Adjustment(regression, hypothesis, seed))

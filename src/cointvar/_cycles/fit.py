@@ -1,0 +1,159 @@
+"""An estimated cofeature matrix."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from cointvar._cycles import estimated_system, restricted
+from cointvar._cycles.equilibria import Equilibria
+from cointvar._cycles.estimate import Estimate
+from cointvar._cycles.estimated_system import EstimatedSystem
+from cointvar._cycles.forms import FormRegression
+from cointvar._cycles.setting import Setting
+from cointvar._display import document as blocks
+from cointvar._display.document import Block, Document, Equations, Facts
+from cointvar._estimation.search import Found
+from cointvar._fitting import description
+from cointvar._inference.results import HypothesisTest
+from cointvar._linalg.arrays import Array, Flags
+from cointvar._linalg.subspaces import flat
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CofeatureFit(EstimatedSystem):
+    """The cofeature vectors at one rank: what `Cofeatures.fit` returns.
+
+    `coefficients`, `fitted` and `resid` are those of the correction or the mixed form, restricted
+    to have these vectors.
+    """
+
+    _equilibria: Equilibria
+    _setting: Setting
+    _estimate: Estimate
+
+    @property
+    def rank(self) -> int:
+        """The number of common cycles."""
+        return self._estimate.rank
+
+    @property
+    def trivial(self) -> bool:
+        """Whether any data have this many cofeature vectors."""
+        return self.rank >= self._setting.problem.j
+
+    @property
+    def vectors(self) -> pd.DataFrame:
+        """The cofeature matrix b, (p + h, p - rank): the rows b1 of the dependent variables, and
+        then those of the h regressors that the case admits."""
+        return self._by_vector(self._estimate.b)
+
+    @property
+    def std_errors(self) -> pd.DataFrame:
+        """Those of `vectors` (Paruolo 2003, proposition 12); NaN where an entry is fixed."""
+        errors = np.linalg.norm(self._estimate.spread, axis=0)
+        return self._by_vector(np.where(self._estimate.fixed, np.nan, errors))
+
+    @property
+    def t_ratios(self) -> pd.DataFrame:
+        """`vectors` over `std_errors`."""
+        return self.vectors / self.std_errors
+
+    @property
+    def innovations(self) -> pd.DataFrame:
+        """The cofeature relations less their deterministic terms, dated: (nobs, p - rank)."""
+        return self.resid @ self.vectors.iloc[: self._setting.problem.p]
+
+    @property
+    def cycles(self) -> pd.DataFrame:
+        """The common cycles, dated: (nobs, rank). Each is the part of one equation that the
+        tested regressors predict, beyond what the free ones do."""
+        names = self.loadings.columns
+        return self._equilibria.dated(self._estimate.cycles, names)
+
+    @property
+    def loadings(self) -> pd.DataFrame:
+        """The weight of each of the `cycles` in each equation: (p, rank)."""
+        equations, (rows, loadings) = self._parts[0].equations, self._estimate.loadings
+        return pd.DataFrame(loadings, list(equations), [equations[i] for i in rows], copy=True)
+
+    @property
+    def restrictions(self) -> tuple[str, ...]:
+        """The restrictions, as equations."""
+        return self._estimate.hypothesis.echo
+
+    @property
+    def lr_test(self) -> HypothesisTest:
+        """The restrictions against the same rank without any. Q2 and Q3 are cases of it."""
+        null = "; ".join(self.restrictions) or "no restrictions"
+        return self._test("Likelihood-ratio test", f"{null}, at rank {self.rank}", self._outcome)
+
+    @property
+    def joint_test(self) -> HypothesisTest:
+        """The rank and the restrictions together, against full rank. Q1 and Q4 are cases of it."""
+        (first, first_df), (second, second_df) = self._setting.problem.q1(self.rank), self._outcome
+        null = "; ".join([self._setting.meaning(self.rank), *self.restrictions])
+        return self._test("Likelihood-ratio test", null, (first + second, first_df + second_df))
+
+    def wald_test(self, restrictions: Any) -> HypothesisTest:
+        """J1: a Wald test of linear `restrictions` on `vectors`, as they are normalised."""
+        found = self._estimate
+        more = restricted.hypothesis(found.problem, found.b.shape[1], restrictions)
+        found.require_regular()
+        outcome = more.wald(found.rows, found.b.ravel(), lambda w: flat(found.spread) @ w.T)
+        return self._test("Wald test, J1", "; ".join(more.echo), outcome)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        return (*self._setting.notes(self.rank), *self._search_notes())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
+        own = ("rank", "trivial", "joint_test", "loadings", "cycles", "innovations", "vectors")
+        return self._setting.described | self._values(*own)
+
+    @cached_property
+    def _parts(self) -> tuple[FormRegression, Array, Found | None]:
+        found = self._estimate
+        return found.problem.regression, found.coefficients, found.found
+
+    @property
+    def _outcome(self) -> tuple[float, int]:
+        return self._estimate.statistic, self._estimate.df
+
+    def _by_vector(self, values: Array | Flags) -> pd.DataFrame:
+        numbers = pd.RangeIndex(1, values.shape[1] + 1)
+        return pd.DataFrame(values, list(self._setting.problem.rows), numbers, copy=True)
+
+    def _test(self, name: str, null: str, outcome: tuple[float, int]) -> HypothesisTest:
+        return self._setting.test(name, null, outcome, self.rank, self._search_notes())
+
+    def _blocks(self) -> list[Block]:
+        p, form, vectors = self._setting.problem.p, self._setting.form, self.vectors
+        names = [self._equilibria.dependent(form, name) for name in vectors.index[:p]]
+        names += list(vectors.index[p:])
+        lines = [
+            [f"({j})", *description.weighted_sum(zip(names, vectors[j], strict=True))]
+            for j in vectors
+        ]
+        body = estimated_system.restrictions(self.restrictions)
+        if self.restrictions:
+            body.append(estimated_system.verdict("The restrictions, at this rank", self.lr_test))
+        subject = "The rank and the restrictions" if self.restrictions else "The rank"
+        frames = vectors, self.std_errors, self._by_vector(self._estimate.fixed)
+        return [
+            *body,
+            estimated_system.verdict(f"{subject}, against full rank", self.joint_test),
+            Equations("Combinations that are innovations, apart from deterministic terms", lines),
+            blocks.matrix_with_errors("The cofeature matrix, b", *frames),
+        ]
+
+    def _document(self) -> Document:
+        setting = self._setting
+        facts = [*setting.facts, ("Cofeatures", setting.meaning(self.rank))]
+        head = [Facts([*facts, *self._likelihood_facts()])]
+        body = [*head, *self._equilibria.definitions(setting.form), *self._blocks()]
+        return Document("Cofeature vectors", [*body, *blocks.notes(self.notes)])

@@ -1,0 +1,235 @@
+"""The choice of the number of common cycles, and among the cases of cofeatures."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from cointvar._cycles import sequences
+from cointvar._cycles.cofeatures import CASES
+from cointvar._cycles.equilibria import Equilibria
+from cointvar._cycles.forms import FORMS
+from cointvar._cycles.setting import Setting
+from cointvar._display import document as blocks
+from cointvar._display.document import Block, Document, Facts, Paragraph, Table, fixed, probability
+from cointvar._display.result import Result
+from cointvar._display.strict_json import plain, records
+from cointvar._errors import (
+    CointvarError,
+    counted,
+    listing,
+    require_choice,
+    require_integer,
+    require_level,
+)
+from cointvar._fitting.solve import Solved
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CofeatureRankTest(Result):
+    """Q1 at every rank, each against full rank (Paruolo 2003, section 6).
+
+    The rank is the number of common cycles, which leaves p - rank cofeature vectors.
+    """
+
+    level: float
+    sequence: str
+    _setting: Setting
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each rank below p: rank, vectors, eigenvalue, statistic, df, pvalue, whether it
+        is `trivial`, which holds in any data, and whether it is `possible` at the fit's ranks."""
+        problem = self._setting.problem
+        ranks = np.arange(problem.p)
+        statistics, df = map(np.array, zip(*map(problem.q1, ranks.tolist()), strict=True))
+        gains = np.pad(problem.canonical.gains, (0, max(problem.p - problem.j, 0)))
+        return pd.DataFrame(
+            {
+                "rank": ranks,
+                "vectors": problem.p - ranks,
+                "eigenvalue": -np.expm1(-gains),
+                "statistic": statistics,
+                "df": df,
+                "pvalue": np.where(df > 0, scipy.special.chdtrc(df, statistics), np.nan),
+                "trivial": df == 0,
+                "possible": ranks >= self._setting.least_rank,
+            }
+        )
+
+    @property
+    def selected(self) -> int:
+        """The rank at which the sequence ends; p if there is no cofeature vector."""
+        problem = self._setting.problem
+        return min(self._outcome.selected, default=min(problem.p, problem.j))
+
+    @property
+    def trivial(self) -> bool:
+        """Whether the selected rank has cofeature vectors, but only those that any data have."""
+        return self.selected == self._setting.problem.j < self._setting.problem.p
+
+    @property
+    def conclusion(self) -> str:
+        """The choice in words."""
+        way = sequences.words(self.sequence, self.level, self._outcome.level)
+        if self.selected == self._setting.problem.p:
+            return f"{way} finds no cofeature vector."
+        if self.trivial:
+            return f"{way} finds only trivial cofeatures: {self._setting.meaning(self.selected)}."
+        return f"{way} selects {self._setting.meaning(self.selected)}."
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        found = self._setting.notes()
+        if least := self._setting.least_rank:
+            found.append(
+                f"The cointegration ranks rule out ranks below {least} (Paruolo 2003, proposition "
+                "1), so the sequence passes over those."
+            )
+        return tuple(found)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON."""
+        names = ("level", "sequence", "selected", "trivial", "conclusion", "notes")
+        values = {name: plain(getattr(self, name)) for name in names}
+        return self._setting.described | values | {"table": records(self.table)}
+
+    @cached_property
+    def _outcome(self) -> sequences.Outcome[int]:
+        table = self.table
+        pvalues = dict(table.pvalue[table.possible & ~table.trivial].items())
+        zeros = {rank: set(range(rank, len(table))) for rank in pvalues}
+        return sequences.run(pvalues, zeros, self.sequence, self.level)
+
+    def _blocks(self) -> list[Block]:
+        rows = [
+            [
+                *(str(row.rank), str(row.vectors), fixed(row.eigenvalue, 4)),
+                *(fixed(row.statistic), str(row.df), probability(row.pvalue)),
+                ", ".join(
+                    ["trivial"] * row.trivial
+                    + ["ruled out"] * (not row.possible)
+                    + ["selected"] * (row.rank == self.selected)
+                ),
+            ]
+            for row in self.table.itertuples()
+        ]
+        heads = ["rank", "vectors", "eigenvalue", "Q1", "df", "p-value", ""]
+        caption = "Each rank against full rank, with chi-squared p-values"
+        return [Table(caption, heads, rows), Paragraph(self.conclusion)]
+
+    def _document(self) -> Document:
+        body = [Facts(self._setting.facts), *self._blocks(), *blocks.notes(self.notes)]
+        return Document("Cofeature rank test", body)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class CofeatureSelection(Result):
+    """Which of the cases a to e have a number of cofeature `vectors` (Paruolo 2003, section 5).
+
+    Case a is nested in all the others, and b and c are nested in e.
+    """
+
+    form: str
+    vectors: int
+    level: float
+    sequence: str
+    _equilibria: Equilibria
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each case: case, rank, statistic (Q1), df, pvalue, trivial and decision."""
+        words = {True: "rejected", False: "not rejected", None: "not reached"}
+        decisions = [
+            self._untested(case) or words[self._outcome.rejected.get(case)] for case in CASES
+        ]
+        return self._tests.assign(decision=decisions).reset_index()
+
+    @property
+    def selected(self) -> tuple[str, ...]:
+        """The narrowest cases that stand; empty if none does, or only trivial ones."""
+        return self._outcome.selected
+
+    @property
+    def conclusion(self) -> str:
+        """The choice in words."""
+        vectors = counted(self.vectors, "cofeature vector")
+        way = sequences.words(self.sequence, self.level, self._outcome.level)
+        if self.selected:
+            cases = f"case{'s' * (len(self.selected) > 1)} {listing(self.selected)}"
+            return f"{way} finds {vectors} in {cases}."
+        but = ", apart from trivial ones" * bool(self._tests.trivial.any())
+        return f"{way} finds no case with {vectors}{but}."
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        return self._settings["b"].general_notes()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON."""
+        names = ("vectors", "level", "sequence", "selected", "conclusion", "notes")
+        values = {name: plain(getattr(self, name)) for name in names}
+        return self._equilibria.described(self.form) | values | {"table": records(self.table)}
+
+    @cached_property
+    def _settings(self) -> dict[str, Setting]:
+        return {case: Setting(self._equilibria, self.form, case) for case in CASES}
+
+    @cached_property
+    def _zeros(self) -> dict[str, set[int]]:
+        return {case: set(s.problem.tested.tolist()) for case, s in self._settings.items()}
+
+    @cached_property
+    def _tests(self) -> pd.DataFrame:
+        rank = self._equilibria.design.spec.p - self.vectors
+        rows = [(case, rank, *s.problem.q1(rank)) for case, s in self._settings.items()]
+        tests = pd.DataFrame(rows, columns=["case", "rank", "statistic", "df"]).set_index("case")
+        pvalues = np.where(tests.df > 0, scipy.special.chdtrc(tests.df, tests.statistic), np.nan)
+        return tests.assign(pvalue=pvalues, trivial=tests.df == 0)
+
+    def _untested(self, case: str) -> str:
+        """Why a case takes no part in the sequence; empty if it does."""
+        if self._tests.trivial[case]:
+            return "trivial"
+        if self._tests["rank"][case] < self._settings[case].least_rank:
+            return "ruled out"
+        first = next(other for other in CASES if self._zeros[other] == self._zeros[case])
+        return "" if first == case else f"same as {first}"
+
+    @cached_property
+    def _outcome(self) -> sequences.Outcome[str]:
+        pvalues = {case: self._tests.pvalue[case] for case in CASES if not self._untested(case)}
+        return sequences.run(pvalues, self._zeros, self.sequence, self.level)
+
+    def _document(self) -> Document:
+        rows = [
+            [row.case, fixed(row.statistic), str(row.df), probability(row.pvalue), row.decision]
+            for row in self.table.itertuples()
+        ]
+        caption = f"The null of {counted(self.vectors, 'cofeature vector')}, against full rank"
+        body: list[Block] = [
+            Facts(self._equilibria.facts(self.form)),
+            Facts([("Case", setting.words) for setting in self._settings.values()]),
+            Table(caption, ["case", "Q1", "df", "p-value", "decision"], rows),
+        ]
+        body += [Paragraph(self.conclusion), *blocks.notes(self.notes)]
+        return Document("Cofeatures, case by case", body)
+
+
+def select_cofeatures(
+    solved: Solved, form: str, sequence: str, vectors: int, level: float
+) -> CofeatureSelection:
+    """The choice among the cases in one `form` of a fit."""
+    require_choice("form", form, FORMS[:2])
+    require_choice("sequence", sequence, sequences.SEQUENCES)
+    if (vectors := require_integer("vectors", vectors, 1)) > (p := solved.fitted.spec.p):
+        raise CointvarError(
+            f"vectors = {vectors} is more than the {counted(p, 'equation')} can have. Use at "
+            f"most {p}."
+        )
+    return CofeatureSelection(form, vectors, require_level(level), sequence, Equilibria(solved))

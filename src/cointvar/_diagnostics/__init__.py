@@ -1,0 +1,1 @@
+"""What the residuals and the roots say of a fit."""

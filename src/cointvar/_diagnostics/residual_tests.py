@@ -1,0 +1,299 @@
+"""Tests of the residuals for autocorrelation, non-normality and ARCH, jointly and by equation."""
+
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from cointvar._diagnostics import outliers
+from cointvar._errors import CointvarError, counted, require_integer
+from cointvar._fitting import description
+from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.results import HypothesisTest
+from cointvar._linalg.arrays import Array
+from cointvar._linalg.reduced_rank import reduced_rank
+from cointvar._restrictions.fitted import Fitted
+from cointvar._stability import break_statistics
+
+# The transformation of the skewness is not defined for fewer observations.
+FEWEST_FOR_NORMALITY = 8
+_BATCH_NUMBERS = 1e6
+_LAGS, _ARCH_LAGS = 4, 2
+# The arithmetic that the default shuffles may take: a few seconds' worth.
+_SHUFFLES, _MOST_WORK = 499, 1e10
+
+
+class RaoF(NamedTuple):
+    """An F statistic, with its two degrees of freedom."""
+
+    statistic: float
+    df: int
+    df_denominator: float
+    pvalue: float
+
+
+def most_lags(regressors: Array, p: int) -> int:
+    """The highest order of autocorrelation that `p` equations have the observations for."""
+    return (len(regressors) - regressors.shape[1]) // p - 1
+
+
+def autocorrelation(residuals: Array, regressors: Array, lags: int) -> RaoF:
+    """The LM test of orders 1 to `lags`, in Rao's F form (Edgerton and Shukur 1999).
+
+    `residuals` (T, p) are regressed on the model's `regressors` (T, k), without and with their own
+    lags, which are zero before the sample. Wilks' lambda compares the two.
+    """
+    (nobs, p), k = residuals.shape, regressors.shape[1]
+    m, minus_log_wilks = p * lags, float(serial_gain(residuals, regressors, lags))
+    root = np.sqrt((p**2 * m**2 - 4) / (p**2 + m**2 - 5)) if p * m > 2 else 1.0
+    denominator = float((nobs - k - m - (p - m + 1) / 2) * root - p * m / 2 + 1)
+    statistic = float(np.expm1(minus_log_wilks / root)) * denominator / (p * m)
+    return RaoF(
+        statistic, p * m, denominator, float(scipy.special.fdtrc(p * m, denominator, statistic))
+    )
+
+
+def serial_gain(y: Array, regressors: Array, lags: int) -> Array:
+    """What the lagged residuals take off log|Omega|, in the regression of `y` (..., T, p)."""
+    basis, nobs = np.linalg.qr(regressors).Q, y.shape[-2]
+    residuals = y - basis @ (basis.mT @ y)
+    padded = np.concatenate([np.zeros_like(residuals[..., :lags, :]), residuals], axis=-2)
+    lagged = np.concatenate([padded[..., i : i + nobs, :] for i in range(lags)], axis=-1)
+    return reduced_rank(residuals, lagged, basis).loss(0)
+
+
+def shape(residuals: Array) -> tuple[Array, Array]:
+    """The skewness and the kurtosis of each column; a normal law has 0 and 3."""
+    z = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
+    return (z**3).mean(axis=0), (z**4).mean(axis=0)
+
+
+def normality(residuals: Array) -> float:
+    """Doornik and Hansen's (2008) statistic for `residuals` (n, p): chi-squared with 2p df.
+
+    The symmetric root of the correlation matrix makes it independent of the variables' order.
+    """
+    n = float(len(residuals))
+    standard = residuals / np.linalg.norm(residuals, axis=0)
+    left, _, right = np.linalg.svd(standard, full_matrices=False)
+    skewness, kurtosis = shape(left @ right)
+
+    b = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
+    w2 = np.sqrt(2 * (b - 1)) - 1
+    y = skewness * np.sqrt((w2 - 1) * (n + 1) * (n + 3) / (12 * (n - 2)))
+    z1 = np.arcsinh(y) / np.sqrt(np.log(w2) / 2)
+
+    d = (n - 3) * (n + 1) * (n**2 + 15 * n - 4)
+    a = (n - 2) * (n + 5) * (n + 7) * (n**2 + 27 * n - 70) / (6 * d)
+    c = (n - 7) * (n + 5) * (n + 7) * (n**2 + 2 * n - 5) / (6 * d)
+    k = (n + 5) * (n + 7) * (n**3 + 37 * n**2 + 11 * n - 313) / (12 * d)
+    gamma_shape = a + c * skewness**2
+    cube = k * (kurtosis - 1 - skewness**2) / gamma_shape
+    z2 = (np.cbrt(cube) - 1 + 1 / (9 * gamma_shape)) * np.sqrt(9 * gamma_shape)
+    return float((z1**2 + z2**2).sum())
+
+
+class Arch(NamedTuple):
+    """The LM statistic, with its degrees of freedom and p-value."""
+
+    statistic: float
+    df: int
+    pvalue: float
+
+
+def arch_needs(p: int, lags: int) -> int:
+    """The observations that the ARCH test of `p` equations takes."""
+    return (lags + 1) * (p * (p + 1) // 2 + 1) + 1
+
+
+def arch(residuals: Array, lags: int, shuffles: int, rng: np.random.Generator) -> Arch:
+    """The LM test that regresses all squares and products on their lags (Lütkepohl 2005, 16.5).
+
+    Independent errors are as likely in any order, whatever their law. So the p-value is the share
+    of `shuffles` of the dates that give as large a statistic; without any it is the asymptotic one.
+    """
+    n, p = residuals.shape
+    i, j = np.triu_indices(p)
+    df = lags * len(i) ** 2
+    if n < arch_needs(p, lags):
+        return Arch(np.nan, df, np.nan)
+    white = np.linalg.qr(residuals).Q * np.sqrt(n)
+    products = white[:, i] * white[:, j]
+    statistic = float(_explained(products[None], lags)[0])
+    asymptotic, above = float(scipy.special.chdtrc(df, statistic)), 0
+    size = max(1, int(_BATCH_NUMBERS / (products.size * (lags + 1))))
+    for done in range(0, shuffles, size):
+        orders = rng.permuted(np.tile(np.arange(n), (min(size, shuffles - done), 1)), axis=1)
+        above += int((_explained(products[orders], lags) >= statistic).sum())
+    return Arch(statistic, df, (1 + above) / (1 + shuffles) if shuffles else asymptotic)
+
+
+def _explained(series: Array, lags: int) -> Array:
+    """The observations times the squared canonical correlations of (b, n, m) with their lags.
+
+    As in gretl, a system's lags are zero before the sample, and one equation loses its first dates.
+    """
+    if series.shape[2] > 1:
+        series = np.pad(series, [(0, 0), (lags, 0), (0, 0)])
+    _, n, m = series.shape
+    both = np.concatenate([series[:, i : n - lags + i] for i in range(lags + 1)], axis=2)
+    both -= both.mean(axis=1, keepdims=True)
+    moments = both.mT @ both + 1e-11 * np.eye(both.shape[2])
+    cross = moments[:, :-m, -m:]
+    explained = cross.mT @ np.linalg.solve(moments[:, :-m, :-m], cross)
+    return (n - lags) * np.trace(np.linalg.solve(moments[:, -m:, -m:], explained), 0, 1, 2)
+
+
+class Battery(NamedTuple):
+    """The tests of the `system` by name, and columns with an entry for each equation.
+
+    Attributes
+    ----------
+    by_lag : list
+        The system's autocorrelation up to each order.
+    robust_pvalue : float
+        That of the highest order, from a wild bootstrap.
+    spare : int
+        The residuals' degrees of freedom.
+    """
+
+    system: dict[str, HypothesisTest]
+    equations: dict[str, Array]
+    by_lag: list[RaoF]
+    robust_pvalue: float
+    spare: int
+
+
+def battery(
+    fitted: Fitted, lags: int | None, arch_lags: int | None, shuffles: int | None, seed: int
+) -> Battery:
+    """All the tests. An order that is None is the usual one, or the highest that is possible."""
+    design, residuals = fitted.estimates.design, fitted.estimates.residuals
+    x = break_statistics.regressors(design, break_statistics.relations(fitted), design.observed)
+    # A dummy's date has a residual of zero, which would pass for kurtosis and for a calm spell.
+    free = residuals[~outliers.dummied(design)]
+    details, p = description.details(design.spec), design.spec.p
+    rng = np.random.default_rng(require_integer("seed", seed, 0))
+
+    lags = _order("lags", lags, _LAGS, most_lags(x, p))
+    by_lag = [autocorrelation(residuals, x, h) for h in range(1, lags + 1)]
+    own = [autocorrelation(e[:, None], x, lags) for e in residuals.T if lags]
+
+    if arch_lags is None:
+        arch_lags = _ARCH_LAGS if len(free) >= arch_needs(p, _ARCH_LAGS) else 1
+    else:
+        arch_lags = _order("arch_lags", arch_lags, _ARCH_LAGS, (len(free) - 3) // 2)
+    joint_arch, *each = (
+        arch(e, arch_lags, _shuffles(shuffles, e, arch_lags), rng)
+        for e in (free, *free.T[:, :, None])
+    )
+
+    enough = len(free) >= FEWEST_FOR_NORMALITY
+    normal, *margins = (normality(e) if enough else np.nan for e in (free, *free.T[:, :, None]))
+    skewness, kurtosis = shape(free) if enough else np.full((2, p), np.nan)
+    columns = {
+        "std": np.sqrt(fitted.estimates.omega.diagonal()),
+        "skewness": skewness,
+        "kurtosis": kurtosis,
+        "autocorrelation": [test.statistic for test in own] or [np.nan] * p,
+        "autocorrelation_pvalue": [test.pvalue for test in own] or [np.nan] * p,
+        "normality": margins,
+        "normality_pvalue": scipy.special.chdtrc(2, margins),
+        "arch": [test.statistic for test in each],
+        "arch_pvalue": [test.pvalue for test in each],
+    }
+    system = {
+        "autocorrelation": _autocorrelation(by_lag, details),
+        "normality": _normality(normal, p, details),
+        "arch": _arch(
+            joint_arch, free, arch_lags, _shuffles(shuffles, free, arch_lags), seed, details
+        ),
+    }
+    equations = {name: np.array(values) for name, values in columns.items()}
+    robust = _robust(fitted, lags, _shuffles(shuffles, free, arch_lags), seed)
+    return Battery(system, equations, by_lag, robust, len(x) - x.shape[1])
+
+
+def _robust(fitted: Fitted, lags: int, replications: int, seed: int) -> float:
+    """The autocorrelation test's p-value in wild samples, with the relations kept as estimated."""
+    design, weights = fitted.estimates.design, break_statistics.relations(fitted)
+
+    def gain(columns: Array) -> Array:
+        x = break_statistics.regressors(design, weights, columns)
+        return serial_gain(columns[..., -design.spec.p :], x, lags)[:, None]
+
+    if not (lags and replications):
+        return np.nan
+    draws = break_statistics.replicate(
+        fitted.estimates, gain, Resampling(replications, "wild", seed, 1)
+    )
+    return draws.pvalue(float(gain(design.observed[None])[0, 0]))
+
+
+def _order(argument: str, given: int | None, usual: int, most: int) -> int:
+    if given is None:
+        return max(min(usual, most), 0)
+    if require_integer(argument, given, 1) > most:
+        mend = f"Use at most {most}" if most > 0 else "Leave it out"
+        raise CointvarError(f"{argument}={given} is more than the sample allows. {mend}.")
+    return int(given)
+
+
+def _shuffles(given: int | None, residuals: Array, lags: int) -> int:
+    if given is not None:
+        return require_integer("shuffles", given, 0)
+    n, p = residuals.shape
+    return _SHUFFLES * (_SHUFFLES * n * arch_needs(p, lags) ** 2 < _MOST_WORK)
+
+
+def _autocorrelation(by_lag: list[RaoF], details: dict[str, object]) -> HypothesisTest:
+    last = by_lag[-1] if by_lag else None
+    return HypothesisTest(
+        name="LM test for autocorrelation",
+        null=f"the errors are uncorrelated up to lag {max(len(by_lag), 1)}",
+        statistic=last.statistic if last else np.nan,
+        df=last.df if last else None,
+        pvalue=last.pvalue if last else np.nan,
+        distribution=(
+            f"F({last.df}, {last.df_denominator:.1f}), Rao's approximation"
+            if last
+            else "none: the model leaves too few observations"
+        ),
+        details=details,
+    )
+
+
+def _normality(statistic: float, p: int, details: dict[str, object]) -> HypothesisTest:
+    lacking = f"none: it takes {FEWEST_FOR_NORMALITY} observations"
+    return HypothesisTest(
+        name="Doornik-Hansen test of normality",
+        null="the errors have the skewness and kurtosis of a normal law",
+        statistic=statistic,
+        df=2 * p,
+        pvalue=float(scipy.special.chdtrc(2 * p, statistic)),
+        distribution=lacking if np.isnan(statistic) else "chi-squared (Doornik and Hansen 2008)",
+        details=details,
+    )
+
+
+def _arch(
+    test: Arch, residuals: Array, lags: int, shuffles: int, seed: int, details: dict[str, object]
+) -> HypothesisTest:
+    n, p = residuals.shape
+    source, notes = f"{counted(shuffles, 'shuffle')} of the dates, seed {seed}", []
+    if np.isnan(test.statistic):
+        source = f"none: it takes {arch_needs(p, lags)} observations, not {n}"
+    elif not shuffles:
+        source = "chi-squared"
+        notes.append("The chi-squared law of the ARCH test rejects too often if tails are heavy.")
+    return HypothesisTest(
+        name="LM test for ARCH",
+        null=f"the errors' variances and covariances do not depend on {counted(lags, 'lag')} of "
+        "their squares and products",
+        statistic=test.statistic,
+        df=test.df,
+        pvalue=test.pvalue,
+        distribution=source,
+        details=details,
+        notes=tuple(notes),
+    )

@@ -1,0 +1,1 @@
+"""A VAR as a process: its parameters, representation, simulation and bootstrap intervals."""

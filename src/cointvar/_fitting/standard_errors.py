@@ -1,0 +1,74 @@
+"""The standard errors of a fit."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cointvar._errors import require_choice
+from cointvar._fitting.coefficients import MATRICES, Matrices, labelled, unrestricted_part
+from cointvar._linalg.arrays import Array
+from cointvar._restrictions.fitted import Fitted
+
+# Above this many long-run entries, standard errors take seconds and wait until they are asked for.
+_QUICK = 600
+
+
+def is_quick(fitted: Fitted) -> bool:
+    """Whether a summary may show the standard errors without being asked for them."""
+    return bool(fitted.hypothesis) or fitted.layout.size <= _QUICK
+
+
+def fixed(fitted: Fitted) -> Matrices:
+    """Which entries are fixed."""
+    return _long_run(fitted, {name: entries.fixed for name, entries in fitted.status.items()})
+
+
+def standard_errors(fitted: Fitted, information: str) -> Matrices:
+    """Those of the long-run matrices, the lagged differences and the unrestricted terms."""
+    require_choice("information", information, ("auto", "joint"))
+    design = fitted.estimates.design
+    spread, inflation = spread_of(fitted, information), inflation_of(fitted)
+    errors = {
+        name: np.where(
+            entries.at_estimate & ~entries.fixed, np.linalg.norm(spread[name], axis=0), np.nan
+        )
+        for name, entries in fitted.status.items()
+    }
+    if design.order == 2:
+        errors["gamma"][:, fitted.layout.undifferenced] = np.nan
+
+    # The other coefficients are a regression given the long-run ones, whose errors pass into them.
+    k, p = len(design.z3), design.spec.p
+    inverse = np.linalg.inv(design.factor[:k, :k])
+    passed = spread["coefficients"] @ (inverse @ design.factor[:k, k:-p]).T
+    own = inflation**2 * np.outer(fitted.estimates.omega.diagonal(), (inverse**2).sum(axis=1))
+    others = np.sqrt(own + (passed**2).sum(axis=0))
+    short_run, phi = (unrestricted_part(design, others, own) for own in (True, False))
+    for row in design.spec.shifts if design.order == 2 else ():
+        phi[f"impulse_{design.spec.date(row + 1)}"] = np.nan
+    return Matrices({**_long_run(fitted, errors), "short_run": short_run, "phi": phi})
+
+
+def inflation_of(fitted: Fitted) -> float:
+    """In the I(1) model, the residual variance allows for the coefficients of an equation."""
+    design = fitted.estimates.design
+    spent = (len(design.z3) + fitted.rank // design.spec.p) * (design.order == 1)
+    return float(np.sqrt(design.spec.nobs / (design.spec.nobs - spent)))
+
+
+def spread_of(fitted: Fitted, information: str) -> dict[str, Array]:
+    """`Fitted.spread`, by the conventions of the standard errors."""
+    spread = fitted.spread(block=information == "auto" and fitted.separates)
+    return {name: inflation_of(fitted) * moves for name, moves in spread.items()}
+
+
+def _long_run(fitted: Fitted, arrays: Mapping[str, NDArray[Any]]) -> Matrices:
+    arrays = dict(arrays)
+    if "beta1" in arrays:
+        arrays["tau"] = np.hstack([arrays["beta"], arrays["beta1"]])
+    design = fitted.estimates.design
+    return Matrices(
+        {n: labelled(design, n, arrays[n]) for n in MATRICES[design.order] if n in arrays}
+    )

@@ -1,0 +1,1 @@
+"""Forecasts, impulse responses and variance decompositions."""

@@ -1,0 +1,275 @@
+"""Impulse responses to plain, orthogonalised and generalised shocks, and their variance shares."""
+
+from abc import abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from cointvar._display import document as blocks
+from cointvar._display.document import Block, Document, Facts, Table, fixed, percent, significant
+from cointvar._display.result import Result
+from cointvar._display.strict_json import plain
+from cointvar._dynamics.bands import Bands, Request, bands
+from cointvar._dynamics.caption import Caption
+from cointvar._dynamics.system import System, responses
+from cointvar._errors import CointvarError, listing, require_choice
+from cointvar._fitting.solve import Solved
+from cointvar._forecasts.forecast import OF_SERIES, SERIES
+from cointvar._linalg.arrays import Array
+from cointvar._plots import paths
+from cointvar._plots.chart import Chart, Panel, chosen
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Kind = Literal["plain", "orthogonalised", "generalised", "orthogonalized", "generalized"]
+KINDS = ("plain", "orthogonalised", "generalised")
+_SHOCKS = {
+    "plain": "plain: one unit in one equation's error",
+    "orthogonalised": "orthogonalised: one standard deviation, by Cholesky in the order",
+    "generalised": "generalised: one standard deviation, with the errors that go with it",
+}
+# A summary shows all of up to this many horizons, and a selection of more.
+_SHOWN = 13
+_Found = TypeVar("_Found", bound="ByHorizon")
+_MOST_RESPONSES = 6
+
+
+class Shocks(NamedTuple):
+    """A `kind` of shock, the variables' `ordering` in it, and the `difference` that responds."""
+
+    kind: str
+    ordering: tuple[int, ...]
+    difference: int
+
+    def impact(self, omega: Array) -> Array:
+        """The e[t] that each shock stands for: (p, p), a column for each variable's shock."""
+        if self.kind == "plain":
+            return np.eye(len(omega))
+        if self.kind == "generalised":
+            return omega / np.sqrt(omega.diagonal())
+        factor, block = np.empty_like(omega), np.ix_(self.ordering, self.ordering)
+        factor[block] = np.linalg.cholesky(omega[block])
+        return factor
+
+    def responses(self, system: System, steps: int) -> Array:
+        """(steps + 1, variable, shock), from the horizon 0."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            return responses(system.var_coefs, steps, self.difference) @ self.impact(system.omega)
+
+    def shares(self, system: System, steps: int) -> Array:
+        """Of the variance of the forecast error: (steps, variable, shock), from one step ahead."""
+        plain = responses(system.var_coefs, steps - 1, self.difference)
+        with np.errstate(over="ignore", invalid="ignore"):
+            variance = ((plain @ system.omega) * plain).sum(axis=2, keepdims=True).cumsum(axis=0)
+            return ((plain @ self.impact(system.omega)) ** 2).cumsum(axis=0) / variance
+
+
+def checked_shocks(
+    names: Sequence[str], kind: object, kinds: Sequence[str], ordering: object, difference: object
+) -> Shocks:
+    """From a user's arguments, in either spelling."""
+    kind = kind.replace("ized", "ised") if isinstance(kind, str) else kind
+    require_choice("kind", kind, kinds)
+    if ordering is not None and kind != "orthogonalised":
+        raise CointvarError(
+            f"ordering belongs to kind='orthogonalised'; {kind} shocks do not depend on it. "
+            "Leave it out, or give that kind."
+        )
+    order = list(ordering) if isinstance(ordering, Iterable) else names if ordering is None else []
+    if sorted(map(str, order)) != sorted(names):
+        raise CointvarError(f"ordering must list each of {listing(names)} once, not {ordering!r}.")
+    rows = tuple(names.index(str(name)) for name in order)
+    return Shocks(str(kind), rows, require_difference(difference))
+
+
+def require_difference(difference: object) -> int:
+    """0 for the levels, or 1 or 2."""
+    if (
+        isinstance(difference, bool)
+        or not isinstance(difference, int | np.integer)
+        or not 0 <= difference <= 2
+    ):
+        raise CointvarError(f"difference must be 0, for the levels, 1 or 2, not {difference!r}.")
+    return int(difference)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ByHorizon(Result):
+    """A number for each horizon, variable and shock. Shocks bear the names of their equations."""
+
+    _caption: Caption
+    _system: System
+    _shocks: Shocks
+    _values: Array
+    _bands: Bands | None = None
+
+    # The title, the name of the frame, the first horizon, and the columns' outer and inner level.
+    _LAYOUT: ClassVar[tuple[str, str, int, tuple[str, str]]]
+
+    @property
+    def kind(self) -> str:
+        """``"plain"``, ``"orthogonalised"`` or ``"generalised"``."""
+        return self._shocks.kind
+
+    @property
+    def ordering(self) -> tuple[str, ...] | None:
+        """The variables in the order of the Cholesky factor, if the shocks are orthogonalised."""
+        names = tuple(self._system.spec.variables.names[i] for i in self._shocks.ordering)
+        return names if self.kind == "orthogonalised" else None
+
+    @property
+    def difference(self) -> int:
+        """0 for the variables' levels; otherwise which difference."""
+        return self._shocks.difference
+
+    @property
+    def values(self) -> Array:
+        """The numbers as an array (horizon, variable, shock)."""
+        return self._values.copy()
+
+    @property
+    def level(self) -> float | None:
+        """The probability that a band misses at one horizon; None without a bootstrap."""
+        return self._bands.request.level if self._bands else None
+
+    @property
+    def lower(self) -> pd.DataFrame | None:
+        """The bands' lower limits, laid out as the estimates are; None without a bootstrap."""
+        return self._frame(self._bands.lower) if self._bands else None
+
+    @property
+    def upper(self) -> pd.DataFrame | None:
+        """The upper limits, likewise."""
+        return self._frame(self._bands.upper) if self._bands else None
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        found = [*self._caption.notes, *(self._bands.notes if self._bands else ())]
+        if outside := self._system.spec.exogenous.names:
+            found.append(f"The path of {listing(outside)} is held fixed, and has no shock.")
+        return tuple(found)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON; a frame has `index`, `columns` and `data`."""
+        names = ("kind", "ordering", "difference", "level", self._LAYOUT[1], "lower", "upper")
+        own = {name: getattr(self, name) for name in (*names, "notes")}
+        return plain({"model": self._caption.model, "bootstrap": self._bands} | own)
+
+    @abstractmethod
+    def _cell(self, value: float) -> str: ...
+
+    def _frame(self, values: Array) -> pd.DataFrame:
+        _, _, first, levels = self._LAYOUT
+        columns = pd.MultiIndex.from_product([self._system.spec.variables.names] * 2, names=levels)
+        cells = (values.mT if levels[0] == "shock" else values).reshape(len(values), -1)
+        horizons = pd.RangeIndex(first, first + len(values), name="horizon")
+        return pd.DataFrame(cells, horizons, columns, copy=True)
+
+    def _document(self) -> Document:
+        title, _, first, levels = self._LAYOUT
+        names, frame = self._system.spec.variables.names, self._frame(self._values)
+        facts = [("Shocks", f"{_SHOCKS[self.kind]} {', '.join(self.ordering or ())}".strip())]
+        facts += [("Bands", self._bands.words)] if self._bands else []
+        shown = frame.index
+        if len(frame) > _SHOWN:
+            stride = 4 * -(-len(frame) // 40)
+            shown = shown[(shown <= 4) | (shown % stride == 0) | (shown == shown[-1])]
+        body: list[Block] = [Facts(self._caption.facts + facts)]
+        frames = [frame, self.lower, self.upper] if self._bands else [frame]
+        heads = [h for name in names for h in (name, "lower", "upper")[: len(frames)]]
+        for name in names:
+            cells = np.stack([f[name].to_numpy() for f in frames if f is not None], axis=2)
+            rows = [[str(h), *map(self._cell, cells[h - first].ravel())] for h in shown]
+            lead = "Responses to the shock to" if levels[0] == "shock" else "The shocks' shares in"
+            body.append(Table(f"{lead} {name}", ["horizon", *heads], rows, together=len(frames)))
+        return Document(
+            f"{title} of the {SERIES[self.difference]}", body + blocks.notes(self.notes)
+        )
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ImpulseResponse(ByHorizon):
+    """What `Fit.impulse_response` returns."""
+
+    _LAYOUT = ("Impulse responses", "responses", 0, ("shock", "variable"))
+
+    @property
+    def responses(self) -> pd.DataFrame:
+        """From the horizon 0; ``responses["m"]`` has every variable's response to m's shock."""
+        return self._frame(self._values)
+
+    def plot(self, variables: Any = None, shocks: Any = None) -> "Figure":
+        """A row of panels for each of the `variables`, and a column for each of the `shocks`."""
+        return _responses_chart(self, variables, shocks).figure()
+
+    def _cell(self, value: float) -> str:
+        return significant(value)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class VarianceDecomposition(ByHorizon):
+    """What `Fit.variance_decomposition` returns."""
+
+    _LAYOUT = ("Forecast error variances", "shares", 1, ("variable", "shock"))
+
+    @property
+    def shares(self) -> pd.DataFrame:
+        """From one step ahead; ``shares["m"]`` has every shock's share in the errors for m."""
+        return self._frame(self._values)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        overlap = "Generalised shocks are correlated, so their shares need not add up to one."
+        return super().notes + (overlap,) * (self.kind == "generalised")
+
+    def plot(self, variables: Any = None) -> "Figure":
+        """For each of the `variables`, the shocks' shares one upon another."""
+        return _shares_chart(self, variables).figure()
+
+    def _cell(self, value: float) -> str:
+        return fixed(value, 3)
+
+
+def with_bands(
+    found: _Found, solved: Solved, request: Request, steps: int, interval: str
+) -> _Found:
+    """A fit's responses or shares with bands, if the `request` has replications."""
+    measure = (
+        found._shocks.responses if isinstance(found, ImpulseResponse) else found._shocks.shares
+    )
+    limits = bands(solved, request, lambda again, _: measure(again, steps), found._values, interval)
+    return replace(found, _bands=limits)
+
+
+def _responses_chart(found: ImpulseResponse, variables: Any = None, shocks: Any = None) -> Chart:
+    """A row for each variable, and a column for each shock."""
+    frame, lower, upper = found.responses, found.lower, found.upper
+    known = list(frame.columns.unique(0))
+    rows, omitted = chosen(known, variables, "variables", _MOST_RESPONSES)
+    columns, others = chosen(known, shocks, "shocks", _MOST_RESPONSES)
+    label = f"{percent(1 - found.level)} bootstrap band, pointwise" if found.level else ""
+    panels = []
+    for name in rows:
+        for shock in columns:
+            at = shock, name
+            band = None if lower is None or upper is None else (lower[at], upper[at])
+            panels.append(Panel(f"{shock} \u2192 {name}", paths.response(frame[at], band, label)))
+    title = f"Responses{OF_SERIES[found.difference]} to {found.kind} shocks{omitted or others}"
+    return Chart(title, panels, len(columns) if len(columns) > 1 else None)
+
+
+def _shares_chart(found: VarianceDecomposition, variables: Any = None) -> Chart:
+    """For each variable, the shocks' shares one upon another."""
+    frame = found.shares
+    names, omitted = chosen(list(frame.columns.unique(0)), variables, "variables")
+    panels = [Panel(name, paths.stacked(frame[name])) for name in names]
+    title = (
+        f"The shocks' shares in the forecast error variances{OF_SERIES[found.difference]}{omitted}"
+    )
+    return Chart(title, panels)

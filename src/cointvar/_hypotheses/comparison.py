@@ -1,0 +1,215 @@
+"""The likelihood-ratio test of a fit, against no restrictions or a fit in which it is nested."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cointvar._design.compression import compress
+from cointvar._display.document import Facts
+from cointvar._errors import CointvarError, listing
+from cointvar._estimation import newton, search
+from cointvar._estimation.search import Effort
+from cointvar._fitting import description
+from cointvar._fitting.solve import Solved, unrestricted
+from cointvar._inference.chi_squared import CONJECTURED, FIRST_ORDER, chi_squared, standing
+from cointvar._inference.results import HypothesisTest, HypothesisTests
+from cointvar._linalg.subspaces import coordinates, triangular_factor
+from cointvar._restrictions import maximum
+from cointvar._restrictions.fitted import Fitted
+
+LR = "Likelihood-ratio test"
+# In units of the likelihood-ratio statistic. Rounding leaves about 1e-12. An estimate that is free
+# to miss a true restriction comes within x of it with a chance of about sqrt(x).
+_NO_LOSS = 1e-8
+# A dummy of one date takes up one error, whose law does not average out. Breaks bring dummies too.
+_PROVISOS = {
+    "dummies": "the errors are Gaussian",
+    "breaks": "the errors are Gaussian",
+    "regressors": "the added regressors are stationary",
+    "series in the relations": "the added series are weakly exogenous",
+}
+
+
+def likelihood_ratio(solved: Solved) -> HypothesisTest:
+    """The fit's restrictions against none."""
+    fitted = solved.fitted
+    df = fitted.df
+    status = standing(fitted.hypothesis) if df else ""
+    return chi_squared(
+        LR, _null(solved), solved.statistic, df, status, details_of(solved), _doubts(solved)
+    )
+
+
+def step(narrow: Solved, wide: Solved) -> HypothesisTest:
+    """Between two fits of one design, of which `narrow` was made by adding restrictions."""
+    _require_likelihood(wide)
+    small, large = narrow.fitted, wide.fitted
+    statistic = narrow.statistic - wide.statistic
+    return _between(narrow, wide, statistic, large.rank - small.rank)
+
+
+def compare(solved: Solved, other: Solved) -> HypothesisTest:
+    """The narrower of two fits against the wider."""
+    _require_likelihood(solved, other)
+    if not _same_sample(solved.fitted, other.fitted):
+        raise CointvarError(
+            "The two fits do not explain the same variables over the same sample. With different "
+            "lags, give both models the same sample=."
+        )
+    narrow, wide = sorted([solved, other], key=lambda f: _parameters(f.fitted))
+    small, large = narrow.fitted, wide.fitted
+    if not _contains(large, small):
+        raise CointvarError(
+            "Neither fit is nested in the other, so they have no likelihood-ratio test. Test each "
+            "against a model that holds both."
+        )
+    df = _parameters(large) - _parameters(small)
+    test = _between(narrow, wide, 2 * (large.estimates.llf - small.estimates.llf), df)
+    if not narrow.fitted.hypothesis.echo or _added_terms(large, small):
+        test = replace(test, null=_described(narrow))
+    if (small.layout.r, small.layout.s2) == (large.layout.r, large.layout.s2):
+        return test
+    reason = "none: between different ranks the law is not chi-squared; use rank_test"
+    return replace(test, df=None, pvalue=np.nan, critical_values={}, distribution=reason)
+
+
+def _between(narrow: Solved, wide: Solved, statistic: float, df: int) -> HypothesisTest:
+    notes = dict.fromkeys(_doubts(narrow) + _doubts(wide))
+    if statistic < -1e-6:
+        raise CointvarError(
+            "The wider model fits worse than the narrower, so its search missed the maximum. "
+            "Fit it again with method='auto' or another seed."
+        )
+    small, large = narrow.fitted, wide.fitted
+    details, status = (
+        details_of(narrow) | {"against": _described(wide)},
+        _standing(large, small),
+    )
+    if added := _added_terms(large, small):
+        details["wider by"] = listing(added)
+    return chi_squared(LR, _null(narrow), max(statistic, 0.0), df, status, details, list(notes))
+
+
+def _require_likelihood(*fits: Solved) -> None:
+    if any(solved.method == "two_step" for solved in fits):
+        raise CointvarError(
+            "A likelihood-ratio test needs maximum likelihood. Fit with method='auto'."
+        )
+
+
+def _null(solved: Solved) -> str:
+    return "; ".join(solved.fitted.hypothesis.echo) or "no restrictions"
+
+
+def _described(solved: Solved) -> str:
+    spec, ranks = solved.fitted.spec, description.ranks(*solved.fitted.ranks)
+    return f"{ranks}, {spec.lags} lags, {spec.deterministic}; {_null(solved)}"
+
+
+def details_of(solved: Solved) -> dict[str, object]:
+    """The model's header and the ranks, as the `details` of a test."""
+    return description.details(solved.fitted.spec) | {
+        "ranks": description.ranks(*solved.fitted.ranks)
+    }
+
+
+def _doubts(solved: Solved) -> list[str]:
+    fitted, doubts = solved.fitted, []
+    if not solved.convergence.converged:
+        doubts.append("A search did not converge, so the statistic may be wrong.")
+    if solved.convergence.path:
+        doubts.append(
+            f"method={solved.method!r} may have stopped at a local maximum, which would make the "
+            "statistic wrong. Check with method='auto'."
+        )
+    if fitted.hypothesis and fitted.rank_at_estimate < fitted.rank:
+        doubts.append(
+            "The estimate is a singular point of the model, where the chi-squared law fails."
+        )
+    return doubts
+
+
+def collected(title: str, solved: Solved, tests: dict[str, HypothesisTest]) -> HypothesisTests:
+    """Several tests under the fit's header."""
+    return HypothesisTests(title, facts(solved), tests)
+
+
+def facts(solved: Solved) -> Facts:
+    """The model's header, with the ranks."""
+    ranks = ("Ranks", description.ranks(*solved.fitted.ranks))
+    return Facts([*description.facts(solved.fitted.spec), ranks])
+
+
+def _same_sample(a: Fitted, b: Fitted) -> bool:
+    """Whether both explain the same variables at the same dates."""
+    first, second = (fit.estimates.design.spec for fit in (a, b))
+    return (
+        first.variables.names == second.variables.names
+        and first.nobs == second.nobs
+        and np.array_equal(first.path[first.lags :], second.path[second.lags :])
+    )
+
+
+def _parameters(fitted: Fitted) -> int:
+    """All the free coefficients of the equations."""
+    return fitted.rank + fitted.layout.p * len(fitted.estimates.design.z3)
+
+
+def _added_terms(wide: Fitted, narrow: Fitted) -> list[str]:
+    """The kinds of term in which the two models' specifications differ."""
+    large, small = _terms(wide), _terms(narrow)
+    return [kind for kind in large if large[kind] != small[kind]]
+
+
+def _standing(wide: Fitted, narrow: Fitted) -> str:
+    """Whether the chi-squared law between two nested fits of the same ranks has been proved."""
+    own = [standing(f.hypothesis) for f in (narrow, wide) if f.hypothesis]
+    terms = _added_terms(wide, narrow)
+    if CONJECTURED in own or (terms and narrow.layout.has_i2):
+        return CONJECTURED
+    if not terms:
+        return own[0] if own else FIRST_ORDER
+    if needs := dict.fromkeys(_PROVISOS[kind] for kind in terms if kind in _PROVISOS):
+        return f"only if {' and '.join(needs)}"
+    return "established for lags and deterministic terms at a given rank (Johansen 1996)"
+
+
+def _contains(wide: Fitted, narrow: Fitted) -> bool:
+    """Whether the hypothesis of `wide` can give the fitted values of `narrow`.
+
+    It is fitted to data for which those are the least-squares fit, and must lose nothing. So no
+    matter how the two were written down.
+    """
+    design, layout = wide.estimates.design, wide.layout
+    regressors, z0 = design.observed[:, : -layout.p], design.observed[:, -layout.p :]
+    fitted_values = z0 - narrow.estimates.residuals
+    outside = fitted_values - regressors @ coordinates(fitted_values, regressors)
+    if ((outside / narrow.units.shocks) ** 2).sum() > _NO_LOSS:
+        return False
+    errors = z0 - regressors @ coordinates(z0, regressors)
+    data = compress(
+        design, triangular_factor(np.hstack([regressors, fitted_values + errors]))[None]
+    )
+    rng = np.random.default_rng(0)
+    free = unrestricted(layout, data, search.LIGHT, rng, newton.minimise)
+    loss = free.value
+    if wide.hypothesis:
+        space, theta = wide.place
+        loss = maximum.maximise(space, data, free.tau, Effort((48,), 1), rng, theta).value
+    return bool(design.spec.nobs * loss[0] < _NO_LOSS)
+
+
+def _terms(fitted: Fitted) -> dict[str, object]:
+    spec = fitted.estimates.design.spec
+    dates = [
+        set(map(spec.date, rows))
+        for rows in (spec.impulses, spec.transitory, spec.shifts, spec.trend_breaks)
+    ]
+    return {
+        "lags": spec.lags,
+        "deterministic terms": (spec.deterministic, spec.period),
+        "dummies": dates[:2],
+        "breaks": dates[2:],
+        "regressors": set(spec.regressors.names),
+        "series in the relations": {*spec.exogenous.names, *spec.restricted_regressors.names},
+    }

@@ -1,0 +1,74 @@
+"""Likelihood-ratio and Wald tests of restrictions, and what is known of their laws."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import scipy
+
+from cointvar._inference.results import HypothesisTest
+from cointvar._linalg.arrays import Array
+from cointvar._restrictions.hypothesis import Restrictions
+from cointvar._restrictions.layout import ADJUSTMENTS, Layout
+
+LEVELS = (0.1, 0.05, 0.01)
+CONJECTURED = "conjectured: no general proof covers it (Boswijk and Paruolo 2017, section 6)"
+FIRST_ORDER = "established (Boswijk and Doornik 2003, theorem 2)"
+
+
+def standing(hypothesis: Restrictions) -> str:
+    """Whether the chi-squared law of the likelihood-ratio test has been proved, and where."""
+    layout, rows = hypothesis.layout, hypothesis.rows
+    kinds = {name for name in layout.index if hypothesis.restricts(name)}
+    if layout.has_i2 and (hypothesis.function or hypothesis.links):
+        return CONJECTURED
+    if layout.has_i2 and kinds == {"psi"}:
+        return "established for delta = 0 (Boswijk 2010)"
+    parts = [name for name in ADJUSTMENTS if layout.index[name].size][: len(kinds)]
+    if layout.has_i2 and kinds and kinds == set(parts) and ((rows != 0).sum(axis=1) == 1).all():
+        zeros = np.isin(np.hstack([layout.index[name] for name in parts]), rows.argmax(axis=1))
+        if (zeros == zeros[:, :1]).all():
+            return "established for weak exogeneity (Paruolo and Rahbek 1999; Kurita 2012)"
+    return standing_of(layout, kinds)
+
+
+def standing_of(layout: Layout, kinds: set[str]) -> str:
+    """The same for linear restrictions on the matrices named `kinds`."""
+    if layout.order == 1 or (not layout.has_i2 and kinds <= {"alpha", "beta"}):
+        return FIRST_ORDER
+    if not (layout.s or layout.exogenous) and kinds <= {"beta", "tau_perp"}:
+        return "established, as s = 0 (Boswijk and Paruolo 2017, section 6)"
+    if kinds == {"beta"}:
+        return "established for restrictions on beta (Johansen 1995; Haldrup 1998, section 9.4)"
+    return CONJECTURED
+
+
+def chi_squared(
+    name: str,
+    null: str,
+    statistic: float,
+    df: int,
+    status: str,
+    details: Mapping[str, object],
+    notes: Sequence[str] = (),
+) -> HypothesisTest:
+    """A test with a chi-squared law of this `status`; with no degrees of freedom it has none."""
+    points = {level: float(scipy.special.chdtri(df, level)) for level in LEVELS if df}
+    return HypothesisTest(
+        name=name,
+        null=null,
+        statistic=statistic,
+        df=df,
+        pvalue=float(scipy.special.chdtrc(df, statistic)) if df else np.nan,
+        distribution=f"chi-squared, {status}" if df else "none: nothing is over-identified",
+        critical_values=points,
+        details=details,
+        notes=tuple(notes),
+    )
+
+
+def wald(gaps: Array, spread: Array) -> tuple[float, int]:
+    """The statistic of `gaps` (n,) with the responses `spread` (k, n), and the rank of those."""
+    lengths = np.linalg.norm(spread, axis=0)
+    _, values, axes = np.linalg.svd(spread / lengths, full_matrices=False)
+    kept = values > 1e-8 * values.max(initial=0)
+    return float((((axes[kept] @ (gaps / lengths)) / values[kept]) ** 2).sum()), int(kept.sum())

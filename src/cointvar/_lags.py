@@ -1,0 +1,156 @@
+"""The choice of lag length, among unrestricted VARs on one sample."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from cointvar._design import dates, regressors
+from cointvar._design.collinearity import require_full_rank
+from cointvar._design.feasibility import regressor_count, require_feasible
+from cointvar._design.specification import Specification
+from cointvar._display import document
+from cointvar._display.document import (
+    Document,
+    Facts,
+    Paragraph,
+    Table,
+    fixed,
+    percent,
+    probability,
+)
+from cointvar._display.result import Result
+from cointvar._display.strict_json import records
+from cointvar._errors import CointvarError
+from cointvar._estimation.estimates import log_likelihood
+from cointvar._fitting import description
+from cointvar._linalg.arrays import Array
+
+CRITERIA = ("aic", "hq", "bic")
+
+
+def common_sample(spec: Specification, max_lags: int) -> Specification:
+    """`spec` with `max_lags` lags, on as much of its sample as they leave."""
+    longest = replace(spec, lags=max_lags, first=max(spec.first, spec.earliest + max_lags))
+    require_feasible(longest)
+    return longest
+
+
+def usual_max_lags(spec: Specification) -> int:
+    """Two years of quarters, 13 months or 4 of anything else, as far as the sample has room.
+
+    Beyond 2 lags, room is three observations for each coefficient of an equation.
+    """
+    calendar = dates.seasons(spec.index)
+    for lags in range({4: 8, 12: 13}.get(calendar[0] if calendar else 1, 4), 1, -1):
+        try:
+            longest = common_sample(spec, lags)
+        except CointvarError:
+            continue
+        if lags == 2 or longest.nobs >= 3 * regressor_count(longest):
+            return lags
+    return 1
+
+
+def compare_lags(longest: Specification) -> dict[str, Array]:
+    """For 1 to `longest.lags` lags: the criteria, and the LR test against one lag fewer."""
+    p, nobs = longest.p, longest.nobs
+    lags = np.arange(1, longest.lags + 1)
+    llf, parameters = np.empty((2, len(lags)))
+    for i, k in enumerate(lags):
+        design = regressors.build(replace(longest, lags=int(k)), order=1)
+        require_full_rank(design)
+        llf[i] = log_likelihood(design.factor[-p:, -p:], nobs)
+        parameters[i] = p * (len(design.columns) - p)
+    log_determinant = -2 * llf / nobs - p * (1 + np.log(2 * np.pi))
+    penalties = (2, 2 * np.log(np.log(nobs)), np.log(nobs))
+    criteria = {
+        name: log_determinant + penalty * parameters / nobs
+        for name, penalty in zip(CRITERIA, penalties, strict=True)
+    }
+    statistic, df = 2 * np.diff(llf, prepend=np.nan), np.diff(parameters, prepend=np.nan)
+    tests = {"statistic": statistic, "df": df, "pvalue": scipy.special.chdtrc(df, statistic)}
+    return {"lags": lags, "llf": llf, **criteria, **tests}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class LagSelection(Result):
+    """Unrestricted VARs of each lag length on a common sample: what `CVAR.select_lags` returns.
+
+    Attributes
+    ----------
+    level : float
+        The significance level of the likelihood-ratio tests.
+    """
+
+    _longest: Specification
+    _columns: Mapping[str, Array]
+    level: float
+
+    @property
+    def nobs(self) -> int:
+        """The size of the common sample."""
+        return self._longest.nobs
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each lag length: lags, llf, aic, hq, bic, statistic, df, pvalue.
+
+        A criterion is log|Omega| plus its penalty over T. The last three columns are the
+        likelihood-ratio test of one lag fewer against this many.
+        """
+        return pd.DataFrame(dict(self._columns))
+
+    @property
+    def selected(self) -> dict[str, int]:
+        """The lags chosen by "aic", "hq", "bic" and "lr", which tests down from the longest."""
+        chosen = {name: int(self._columns[name].argmin()) + 1 for name in CRITERIA}
+        needed = np.flatnonzero(self._columns["pvalue"] <= self.level)
+        return chosen | {"lr": int(needed.max(initial=0)) + 1}
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON; `model` is that with the most lags."""
+        return {
+            "model": description.describe(self._longest),
+            "level": self.level,
+            "selected": self.selected,
+            "table": records(self.table),
+        }
+
+    def _document(self) -> Document:
+        chosen = self.selected
+        rows = [
+            [
+                str(row["lags"]),
+                fixed(row["llf"]),
+                *(fixed(row[c], 3) + " *"[row["lags"] == chosen[c]] for c in CRITERIA),
+                *(
+                    [fixed(row["statistic"]), fixed(row["df"], 0), probability(row["pvalue"])]
+                    if row["lags"] > 1
+                    else [""] * 3
+                ),
+            ]
+            for row in self.table.to_dict(orient="records")
+        ]
+        heads = ["lags", "log-lik.", *(c.upper() + " " for c in CRITERIA), "LR", "df", "p-value"]
+        verdict = (
+            f"Akaike's criterion chooses {chosen['aic']}, Hannan and Quinn's {chosen['hq']}, and "
+            f"Schwarz's {chosen['bic']}. Testing down at the {percent(self.level)} level chooses "
+            f"{chosen['lr']}."
+        )
+        return Document(
+            "Lag length",
+            [
+                Facts(
+                    description.facts(
+                        self._longest, lags=f"1 to {self._longest.lags}, on this sample"
+                    )
+                ),
+                Table("Criteria (* lowest), and LR tests of one lag fewer", heads, rows),
+                Paragraph(verdict),
+                *document.notes(self._longest.notes),
+            ],
+        )

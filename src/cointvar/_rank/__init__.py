@@ -1,0 +1,1 @@
+"""The tests of the cointegration ranks, and the choice that they make."""

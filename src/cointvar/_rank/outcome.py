@@ -1,0 +1,162 @@
+"""The rank tests of one model as columns of numbers: statistics, limit laws and bootstrap."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from cointvar._design.compression import compress
+from cointvar._design.regressors import Design
+from cointvar._errors import require_level
+from cointvar._estimation.second_order import Convergence, SecondOrder, Solution, needs_search
+from cointvar._fitting import methods
+from cointvar._inference import bootstrap
+from cointvar._inference.bootstrap import Null, Resampling
+from cointvar._inference.distribution import Distribution
+from cointvar._inference.replications import Replications
+from cointvar._linalg.arrays import Array
+from cointvar._rank import distributions, statistics
+from cointvar._rank.simulation import Cell
+from cointvar._restrictions.hypothesis import Restrictions
+from cointvar._restrictions.layout import Layout
+from cointvar._switching.problem import Problem
+from cointvar._switching.runner import Runner
+
+METHODS = methods.METHODS
+
+
+@dataclass(frozen=True)
+class Request:
+    """The arguments of a rank test, checked."""
+
+    method: methods.Method
+    level: float
+    resampling: Resampling
+
+    def __post_init__(self) -> None:
+        methods.algorithm_of(self.method)
+        require_level(self.level)
+
+
+class Tests(NamedTuple):
+    """One kind of statistic for each hypothesis, with its limit law where it has one."""
+
+    statistics: Array
+    laws: Sequence[Distribution | None]
+
+    def pvalues(self) -> Array:
+        pairs = zip(self.laws, self.statistics, strict=True)
+        return np.array([law.sf(x) if law else np.nan for law, x in pairs])
+
+    def critical_values(self, level: float) -> Array:
+        return np.array([law.ppf(1 - level) if law else np.nan for law in self.laws])
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """All the tests of one model. Each sequence has an entry for each hypothesis.
+
+    Attributes
+    ----------
+    ranks : list of (r, s)
+        In the order of testing; s is None in the I(1) model.
+    trace : Tests
+        Against the unrestricted VAR.
+    second : Tests
+        I(1): the maximum-eigenvalue tests. I(2): the tests of s given r, with no law at s2 = 0.
+    replications, explosive_roots : list
+        Empty without a bootstrap. A root is None unless the null's estimates are explosive.
+    """
+
+    design: Design
+    request: Request
+    ranks: Sequence[tuple[int, int | None]]
+    trace: Tests
+    second: Tests
+    laws: distributions.RankDistributions
+    searches: Sequence[Convergence]
+    replications: Sequence[Replications]
+    explosive_roots: Sequence[float | None]
+
+
+def first_order(design: Design, request: Request) -> Outcome:
+    """Johansen's (1991) trace and maximum-eigenvalue tests."""
+    spec, data = design.spec, compress(design)
+    ranks = range(spec.p)
+    both = np.concatenate([statistics.trace_and_maximum(data, spec.nobs, r) for r in ranks])
+    trace = [Cell("trace", spec.deterministic, spec.p - r, 0) for r in ranks]
+    maximum = [cell._replace(statistic="max_eigenvalue") for cell in trace]
+    laws = distributions.for_model(spec, 1, trace + maximum, request.resampling.n_jobs)
+    return Outcome(
+        design,
+        request,
+        [(r, None) for r in ranks],
+        Tests(both[:, 0], [laws.of.get(cell) for cell in trace]),
+        Tests(both[:, 1], [laws.of.get(cell) for cell in maximum]),
+        laws,
+        [Convergence()] * spec.p,
+        *_resample(
+            statistics.first_order_nulls(design) if request.resampling.replications else [],
+            request,
+        ),
+    )
+
+
+def second_order(design: Design, request: Request) -> Outcome:
+    """Every H(r, s) against the unrestricted VAR, and against the I(1) model of rank r."""
+    spec, p = design.spec, design.spec.p
+    models = SecondOrder(design, request.method in ("auto", "ml"), request.resampling.seed)
+    solved = {ranks: _cell(models, found, request) for ranks, found in models.table().items()}
+    statistics = np.array([cell.statistic for cell in solved.values()])
+    given_r = statistics - [solved[r, p - r].statistic for r, _ in solved]
+    trace = [Cell("trace", spec.deterministic, s, p - r - s) for r, s in solved]
+    marginal = [Cell("given_r", spec.deterministic, 0, cell.s2) for cell in trace]
+    needed = trace + sorted({cell for cell in marginal if cell.s2})
+    laws = distributions.for_model(spec, 2, needed, request.resampling.n_jobs)
+    return Outcome(
+        design,
+        request,
+        list(solved),
+        Tests(statistics, [laws.of.get(cell) for cell in trace]),
+        Tests(given_r, [laws.of.get(cell) for cell in marginal]),
+        laws,
+        [cell.convergence for cell in solved.values()],
+        *_resample([cell.null for cell in solved.values() if cell.null], request),
+    )
+
+
+class _Tested(NamedTuple):
+    """One H(r, s). It has a `null` if there is to be a bootstrap."""
+
+    statistic: float
+    convergence: Convergence
+    null: Null | None
+
+
+def _cell(models: SecondOrder, solution: Solution, request: Request) -> _Tested:
+    """The `solution`, or a paper's algorithm in its place where there is no closed form."""
+    design, r, s = models.design, solution.r, solution.s
+    algorithm = methods.algorithm_of(request.method)
+    if not (algorithm and needs_search(design.spec.p, r, s)):
+        null = (
+            statistics.second_order_null(models, solution)
+            if request.resampling.replications
+            else None
+        )
+        return _Tested(solution.statistic, models.convergence(solution), null)
+    runner = Runner(Problem(design, Restrictions(Layout.of(design, r, s))), algorithm)
+    fitted, value, convergence = methods.on_data(runner, request.resampling.seed)
+    null = (
+        statistics.rank_null(runner, fitted.estimates) if request.resampling.replications else None
+    )
+    return _Tested(design.spec.nobs * value, convergence, null)
+
+
+def _resample(
+    nulls: Sequence[Null], request: Request
+) -> tuple[list[Replications], list[float | None]]:
+    if not nulls:
+        return [], []
+    replications = bootstrap.replicate(nulls, request.resampling)
+    return replications, [null.estimates.explosive_root for null in nulls]

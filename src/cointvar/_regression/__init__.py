@@ -1,0 +1,1 @@
+"""Single equations: cointegrating regressions, and tests on their residuals."""

@@ -1,0 +1,193 @@
+"""A regression in levels: its series aligned by date, checked, and sorted by their orders."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cointvar._design.arguments import aligned, require_distinct
+from cointvar._design.span import complete_span
+from cointvar._errors import CointvarError, counted, listing, require_choice
+from cointvar._linalg.arrays import Array, Flags
+from cointvar._linalg.subspaces import coordinates, triangular_factor
+from cointvar._unitroot import trends
+from cointvar._unitroot.autoregression import ROUNDING
+from cointvar._unitroot.series import SHORTEST, one_column
+from cointvar._unitroot.trends import TRENDS, Trend
+
+MAX_REGRESSORS = 20
+# Observations beyond the coefficients.
+SPARE = 10
+# What is left of a collinear column, as a share of its movement from date to date.
+_EXACT = 2e-5
+# Changes so closely correlated are those of one series, up to its units and its rounding.
+_SAME = 0.9999
+# A transitory dummy takes this many values.
+_DUMMY_VALUES = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    """``y = b1' i1 + b2' i2 + trend + u``, on complete rows.
+
+    Attributes
+    ----------
+    y : Series (T,)
+    i1, i2 : DataFrame (T, m1) and (T, m2)
+        `i1` includes any differences of I(2) series.
+    start : int
+        The value of the linear trend in the first row.
+    """
+
+    y: pd.Series
+    i1: pd.DataFrame
+    i2: pd.DataFrame
+    trend: Trend
+    start: int
+    notes: tuple[str, ...]
+
+    @property
+    def names(self) -> list[str]:
+        """Those of the coefficients."""
+        return [*self.i1, *self.i2, *trends.NAMES[: trends.count(self.trend)]]
+
+    @cached_property
+    def regressors(self) -> Array:
+        """(T, coefficients), in the order of `names`."""
+        time = self.start + np.arange(len(self.y), dtype=float)
+        terms = np.vander(time, trends.count(self.trend), increasing=True)
+        return np.hstack([self.i1.to_numpy(), self.i2.to_numpy(), terms])
+
+    @cached_property
+    def ols(self) -> Array:
+        """The least-squares coefficients."""
+        return coordinates(self.y.to_numpy()[:, None], self.regressors)[:, 0]
+
+    def residuals(self, coefficients: Array) -> Array:
+        return self.y.to_numpy() - self.regressors @ coefficients
+
+    def differences_of(self, levels: pd.DataFrame) -> Flags:
+        """Which columns of `i1` are the difference of a column of `levels`."""
+        a = _directions(np.diff(self.i1.to_numpy(), axis=0)[1:])
+        b = _directions(np.diff(levels.to_numpy(), 2, axis=0))
+        return np.abs(a.T @ b).max(axis=1, initial=0) > _SAME
+
+    def innovations(self) -> pd.DataFrame:
+        """What drives the regressors, from the row at which it is known.
+
+        It is d(i1), without the differences of I(2) regressors, and d2(i2).
+        """
+        if self.i2.shape[1] and (own := self.differences_of(self.y.to_frame())).any():
+            raise CointvarError(
+                f"{self.i1.columns[own][0]!r} is the difference of the dependent variable, for "
+                "which this estimator is not valid. Leave it out, and use polynomial=True."
+            )
+        shared = self.differences_of(self.i2)
+        if shared.sum() == self.i2.shape[1]:
+            # The differences are regressors, and so reach one row further back.
+            changes = self.i1.diff().iloc[1:]
+        else:
+            parts = [self.i1.loc[:, ~shared].diff(), self.i2.diff().diff()]
+            changes = pd.concat(parts, axis=1).iloc[2:]
+        how = " through their differences"
+        require_independent(changes.to_numpy(), list(changes), self.drift, how)
+        return changes
+
+    @property
+    def drift(self) -> Trend:
+        """The terms allowed in the regressors' differences: a drift, unless there are no terms."""
+        return "c" if self.trend == "c" else trends.differenced(self.trend)
+
+
+def specify(
+    y: object, i1: object, i2: object, trend: Trend, polynomial: bool, first: str = "i1"
+) -> Equation:
+    """Check the arguments of a regression; `first` is the user's name for `i1`."""
+    require_choice("trend", trend, TRENDS)
+    dependent = one_column(y, "y")
+    ones, twos = matched(i1, first, dependent.index), matched(i2, "i2", dependent.index)
+    if not ones.shape[1] + twos.shape[1]:
+        raise CointvarError(
+            f"There are no regressors. Give {'i1, i2 or both' if first == 'i1' else first}; "
+            "for a single series use cointvar.unitroot."
+        )
+    if polynomial and not twos.shape[1]:
+        raise CointvarError(
+            "polynomial=True adds the differences of the I(2) regressors, but there are none. "
+            "Give i2, or leave polynomial out."
+        )
+    # A series and its difference keep one name in pandas.
+    ones = ones.rename(columns={name: f"{name} (i1)" for name in twos})
+    frame, notes = complete_span(pd.concat([dependent, ones, twos], axis=1))
+    differences = twos.diff().add_prefix("d.").loc[frame.index]
+    lost = int(polynomial and not np.isfinite(differences.iloc[0]).all())
+    start = dependent.index.get_loc(frame.index[0]) + 1 + lost
+    frame, split = frame.iloc[lost:], 1 + ones.shape[1]
+    ones, twos = frame.iloc[:, 1:split], frame.iloc[:, split:]
+    if polynomial:
+        ones = pd.concat([ones, differences.iloc[lost:]], axis=1)
+    equation = Equation(frame.iloc[:, 0], ones, twos, trend, start, notes)
+    _require_estimable(equation, lost)
+    return equation
+
+
+def matched(given: object, argument: str, index: pd.Index) -> pd.DataFrame:
+    """The series `given`, if any, on the rows of `index`."""
+    prefix = f"{argument}_" if argument[-1].isdigit() else argument
+    names, values = aligned(given, argument, prefix, index)
+    return pd.DataFrame(values, index, pd.Index(names, dtype=object))
+
+
+def require_independent(columns: Array, names: Sequence[str], trend: Trend, how: str = "") -> None:
+    """Refuse, by name, `columns` (T, k) that are collinear with one another or with `trend`."""
+    skip, sizes = trends.count(trend), np.abs(columns).max(axis=0)
+    scaled = columns / np.where(sizes > 0, sizes, 1)
+    factor = triangular_factor(np.hstack([trends.basis(len(columns), trend), scaled]))[skip:, skip:]
+    movement = np.linalg.norm(np.diff(scaled, 2, axis=0), axis=0)
+    floor = np.maximum(_EXACT * movement, ROUNDING * np.sqrt(len(columns)))
+    for j in np.flatnonzero(np.abs(np.diagonal(factor)) <= floor)[:1].tolist():
+        weights = np.linalg.solve(factor[:j, :j], factor[:j, j])
+        shares = np.abs(weights) * np.linalg.norm(factor[:j, :j], axis=0)
+        others = [names[i] for i in np.flatnonzero(shares > 100 * floor[j]).tolist()]
+        involved = list(dict.fromkeys([*others, names[j]]))
+        if not others:
+            raise CointvarError(
+                f"{names[j]!r} is a polynomial in time over the sample. Leave it out; `trend` "
+                "sets the regression's terms."
+            )
+        raise CointvarError(
+            f"{listing(map(repr, involved))} {'are' if involved[1:] else 'is'} collinear{how}: "
+            "one column is a linear combination of the rest. Leave one out."
+        )
+
+
+def _require_estimable(equation: Equation, lost: int) -> None:
+    require_distinct(equation.names)
+    m, length = equation.i1.shape[1] + equation.i2.shape[1], len(equation.y)
+    if m > MAX_REGRESSORS:
+        raise CointvarError(f"{m} regressors are above the limit of {MAX_REGRESSORS}. Use fewer.")
+    needed = max(SHORTEST, len(equation.names) + SPARE)
+    if length < needed:
+        raise CointvarError(
+            f"{length + lost} observations are too few for {counted(m, 'regressor')} "
+            f"({needed + lost} needed). Use a longer sample."
+        )
+    require_independent(
+        np.column_stack([equation.regressors[:, :m], equation.y]),
+        [*equation.names[:m], equation.y.name],
+        equation.trend,
+    )
+    for name, column in zip(equation.names[:m], equation.regressors.T, strict=False):
+        if len(np.unique(column)) <= _DUMMY_VALUES:
+            raise CointvarError(
+                f"{name!r} looks like a dummy, for which these tests and estimators are not valid. "
+                "Leave it out, or use CVAR, which takes impulses and shifts."
+            )
+
+
+def _directions(columns: Array) -> Array:
+    centred = columns - columns.mean(axis=0)
+    lengths = np.linalg.norm(centred, axis=0)
+    return centred / np.where(lengths > 0, lengths, 1)

@@ -1,0 +1,159 @@
+"""What the estimators of a cointegrating regression return."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from cointvar._display import document
+from cointvar._display.document import (
+    Document,
+    Facts,
+    Paragraph,
+    Table,
+    fixed,
+    probability,
+    significant,
+)
+from cointvar._display.result import Result
+from cointvar._display.strict_json import plain
+from cointvar._errors import require_level
+from cointvar._linalg.arrays import Array
+from cointvar._regression.equation import Equation
+from cointvar._regression.residual_tests import CointegrationTest, conclusion
+from cointvar._unitroot import trends
+from cointvar._unitroot.series import sample_words
+
+
+class Estimate(NamedTuple):
+    """Coefficients and their covariance, the rows they rest on, the choices, and caveats."""
+
+    params: Array
+    cov: Array
+    rows: slice
+    details: dict[str, object]
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Regression(Result):
+    """An estimated cointegrating regression, whose t-ratios are asymptotically normal.
+
+    If it is `spurious`, then `cov` and all that follows from it are NaN and are not printed,
+    unless the estimator was called with ``assume_cointegration=True``.
+
+    Attributes
+    ----------
+    name : str
+    params : Series
+        The long-run coefficients: I(1) regressors, differences, I(2) regressors, then the terms.
+    cov : DataFrame
+    resid : Series
+        The equilibrium error: y less the long-run relation, at every date.
+    nobs : int
+    cointegration_test : CointegrationTest
+    details : mapping
+        Facts that fix the estimate, such as its sample, leads and lags.
+    notes : tuple of str
+    """
+
+    name: str
+    params: pd.Series
+    cov: pd.DataFrame
+    resid: pd.Series
+    nobs: int
+    cointegration_test: CointegrationTest
+    details: Mapping[str, object]
+    notes: tuple[str, ...]
+
+    @property
+    def spurious(self) -> bool:
+        """True if `cointegration_test` does not reject a unit root in the residuals."""
+        return self.cointegration_test.spurious
+
+    @property
+    def std_errors(self) -> pd.Series:
+        """The square roots of the diagonal of `cov`."""
+        return pd.Series(np.sqrt(np.diagonal(self.cov)), self.params.index, name="std_errors")
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """Each coefficient over its standard error."""
+        return (self.params / self.std_errors).rename("tvalues")
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided, of the null that a coefficient is zero."""
+        return (2 * scipy.special.ndtr(-self.tvalues.abs())).rename("pvalues")
+
+    def conf_int(self, level: float = 0.05) -> pd.DataFrame:
+        """Intervals, in the columns lower and upper, that miss with probability `level`."""
+        reach = -scipy.special.ndtri(require_level(level) / 2) * self.std_errors
+        return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON; a number that is not available is None."""
+        names = [*self.__dataclass_fields__, "spurious", "std_errors", "tvalues", "pvalues"]
+        return {name: plain(getattr(self, name)) for name in names}
+
+    def _document(self) -> Document:
+        test = self.cointegration_test
+        facts = [(key.capitalize(), str(value)) for key, value in self.details.items()]
+        facts += [("Residual ADF", f"{fixed(test.statistic)}, p-value {probability(test.pvalue)}")]
+        heads = ["", "coefficient", "std. error", "t-ratio", "p-value"]
+        rows = [
+            [name, significant(value), significant(error), fixed(t), probability(p)]
+            for (name, value), error, t, p in zip(
+                self.params.items(), self.std_errors, self.tvalues, self.pvalues, strict=True
+            )
+        ]
+        shown = 2 if self.std_errors.isna().all() else len(heads)
+        table = Table("Long-run coefficients", heads[:shown], [row[:shown] for row in rows])
+        return Document(
+            self.name,
+            [Facts(facts), table, Paragraph(conclusion(test)), *document.notes(self.notes)],
+        )
+
+
+def labelled(
+    name: str,
+    equation: Equation,
+    estimate: Estimate,
+    test: CointegrationTest,
+    assume_cointegration: bool,
+) -> Regression:
+    """`estimate` as a result, without its inference, or the notes on it, if it is spurious."""
+    y, names, cov, notes = equation.y, equation.names, estimate.cov, estimate.notes
+    if test.spurious and assume_cointegration:
+        notes += ("The standard errors hold only if the series cointegrate, as you assumed.",)
+    elif test.spurious:
+        cov = np.full_like(cov, np.nan)
+        notes = (
+            "No standard errors are given, since in a spurious regression they mislead. If you "
+            "know on other grounds that the series cointegrate, pass assume_cointegration=True.",
+        )
+    used = y.index[estimate.rows]
+    details = {
+        "dependent variable": y.name,
+        "sample": sample_words(used),
+        "trend": trends.described(equation.trend),
+    }
+    return Regression(
+        name,
+        pd.Series(estimate.params, names, name="params"),
+        pd.DataFrame(cov, names, names),
+        pd.Series(equation.residuals(estimate.params), y.index, name="resid"),
+        len(used),
+        test,
+        details | estimate.details,
+        equation.notes + notes,
+    )
+
+
+def influence(x: Array) -> Array:
+    """``inv(X'X) X'`` (k, T), by QR: it turns y into coefficients, and its square is inv(X'X)."""
+    q, r = np.linalg.qr(x)
+    return np.linalg.solve(r, q.T)

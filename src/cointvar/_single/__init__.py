@@ -1,1 +1,0 @@
-"""Single series and single equations: unit roots, residual tests and cointegrating regressions."""

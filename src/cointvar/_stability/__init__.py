@@ -1,0 +1,1 @@
+"""Tests for breaks, and estimates and tests in growing windows."""

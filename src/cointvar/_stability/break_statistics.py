@@ -1,0 +1,219 @@
+"""Statistics for a break at each date, and the bootstrap and limit distribution of the largest.
+
+Each takes the design's columns in a batch of samples, (n, T, columns). A date is the number of
+the last observation before the break.
+"""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import scipy
+
+from cointvar._design.compression import compress
+from cointvar._design.regressors import Design
+from cointvar._design.terms import POWER_NAMES
+from cointvar._errors import CointvarWarning
+from cointvar._estimation.estimates import Estimates, levels_var
+from cointvar._estimation.resampling import Source, propagate
+from cointvar._inference.bootstrap import Resampling, draw_shocks
+from cointvar._inference.engine import NUMPY_ENGINE, Engine
+from cointvar._inference.replications import Batch, Plan, Replications, collect
+from cointvar._linalg.arrays import Array, Integers
+from cointvar._linalg.subspaces import ridged, side_by_side, triangular_factor
+from cointvar._restrictions.fitted import Fitted
+
+Path = Callable[[Array], Array]
+
+_BATCH, _BATCH_NUMBERS = 128, 1e6
+# A ridge: a combination with less than this share of its variation in a regime adds nothing.
+_EMPTY = 1e-12
+_CELLS = 400
+
+
+def relations(fitted: Fitted) -> Array:
+    """The weights on (z1 : z2) of the stationary terms: beta'X, or in the I(2) model
+    beta'X + delta'dX and tau'dX; (q1 + q2, k)."""
+    return fitted.layout.relations(fitted.x)
+
+
+def regressors(design: Design, weights: Array, columns: Array) -> Array:
+    """z3 and the relations: what each equation is a regression on, once those are known."""
+    k = len(design.z3)
+    return side_by_side(columns[..., :k], columns[..., k : -design.spec.p] @ weights)
+
+
+def adjustment_path(design: Design, weights: Array, dates: Integers, columns: Array) -> Array:
+    """The LR statistic of a break in the coefficients of the relations, at `dates`: (n, dates).
+
+    The relations are measured from their unrestricted deterministic terms. Otherwise a change in
+    alpha would move the intercept too, by an amount that depends on the origin of the data.
+    """
+    p, k = design.spec.p, weights.shape[1]
+    x = regressors(design, weights, columns)
+    terms = x[..., [j for j, column in enumerate(design.z3) if column.kind == "term"]]
+    w = np.linalg.qr(side_by_side(terms, x[..., -k:])).Q[..., -k:]
+    basis = np.linalg.qr(side_by_side(x, columns[..., -p:])).Q
+    explained = _explained(w, basis, p, dates)
+    return -design.spec.nobs * np.linalg.slogdet(np.eye(p) - explained).logabsdet
+
+
+def beta_path(design: Design, r: int, dates: Integers, columns: Array) -> Array:
+    """The LR statistic of a break in beta at `dates`, with alpha constant: (n, dates).
+
+    With the break, the model is a regression of rank `r` on the levels before and after it (Hansen
+    2003). The relations get a new constant too, where the model has one, so that the origin of the
+    data does not matter. The I(2) model's gamma is left free, as in the first of its two steps.
+    """
+    p, q2 = design.spec.p, len(design.z2)
+    basis, triangle = np.linalg.qr(columns)
+    w = np.linalg.qr(columns[..., breaking(design)]).Q
+    y = triangle[:, None, -p - q2 : -p, -p:] @ np.linalg.inv(ridged(triangle[:, None, -p:, -p:]))
+    # In units of the moments of z0 given z3 and z1, the eigenvalues are Johansen's.
+    units = np.linalg.inv(np.linalg.cholesky(np.eye(p) + y.mT @ y))
+
+    def gain(explained: Array) -> Array:
+        return -np.log1p(-np.linalg.eigvalsh(units @ explained @ units.mT)[..., -r:]).sum(axis=-1)
+
+    return design.spec.nobs * (gain(y.mT @ y + _explained(w, basis, p, dates)) - gain(y.mT @ y))
+
+
+def breaking(design: Design) -> list[int]:
+    """The columns whose coefficients change with beta: the constant, the trend and z2."""
+    first = len(design.z3 + design.z1)
+    powers = [
+        j
+        for j, column in enumerate(design.columns[:first])
+        if column.kind == "term" and column.source in POWER_NAMES
+    ]
+    return [*powers, *range(first, first + len(design.z2))]
+
+
+def _explained(w: Array, basis: Array, p: int, dates: Integers) -> Array:
+    """What `w` (n, T, k), cut off after each of `dates`, explains of the residuals' moments.
+
+    `basis` is orthonormal, as `w` is: the regressors, and then the `p` residuals. The `dates` are
+    evenly spaced. Returns (n, dates, p, p).
+    """
+    (n, _, k), both = w.shape, side_by_side(w, basis)
+    head, rest = slice(dates[0] + 1), slice(dates[0] + 1, dates[-1] + 1)
+    blocks = (n, len(dates) - 1, dates[1] - dates[0] if len(dates) > 1 else 1)
+    later = w[:, rest].reshape(*blocks, k).mT @ both[:, rest].reshape(*blocks, both.shape[2])
+    sums = np.concatenate([(w[:, head].mT @ both[:, head])[:, None], later], axis=1).cumsum(axis=1)
+    own, shared, scores = sums[..., :k], sums[..., k:-p], sums[..., -p:]
+    return scores.mT @ np.linalg.solve(own - shared @ shared.mT + _EMPTY * np.eye(k), scores)
+
+
+def replicate(
+    estimates: Estimates, path: Path, resampling: Resampling, twice: bool = False
+) -> Replications:
+    """The largest value on the `path` in samples drawn from the `estimates`.
+
+    Estimates overstate the speed of adjustment, which makes these values too small. With `twice`,
+    each sample is fitted and resampled once more, as in the fast double bootstrap, and the values
+    are raised by as much as that second step lowers them.
+    """
+    source = Source(estimates.design, estimates.var_coefs, estimates.residuals)
+    size = _BATCH_NUMBERS / (estimates.design.observed.size * estimates.design.spec.p)
+    replications, r = resampling.replications, estimates.alpha.shape[1] if twice else None
+    draw = partial(_batch, source, path, resampling.resample, r)
+    plan = Plan(draw, replications, int(np.clip(size, 1, _BATCH)), [resampling.seed, 4])
+    [found] = collect([plan], NUMPY_ENGINE, resampling.n_jobs)
+    first, second, repeated = found.values.T
+    if (both := np.isfinite(first) & (repeated == 1)).any():
+        first = first + (_centre(first[both]) - _centre(second[both]))
+    if twice and found.usable and 2 * both.sum() < replications:
+        warnings.warn(
+            f"The second step of the double bootstrap succeeded in only {both.sum()} of the "
+            f"{replications} replications, so its correction is not reliable, and the p-value may "
+            "be too small. Look for explosive roots in the fitted model.",
+            CointvarWarning,
+            stacklevel=2,
+        )
+    return replace(found, values=first[:, None])
+
+
+def _centre(values: Array) -> float:
+    """The mean, without the twentieth at each end, where explosive samples lie."""
+    cut = len(values) // 20
+    return float(np.sort(values)[cut : len(values) - cut].mean())
+
+
+def _batch(
+    source: Source,
+    path: Path,
+    resample: str,
+    r: int | None,
+    _: Engine,
+    rng: np.random.Generator,
+    n: int,
+) -> Batch:
+    """Each sample's value, that of its second step, and 1 if it has one.
+
+    A sample without a second step is not lost, so that value is then 0 and not NaN.
+    """
+    design, values = source.design, np.full((2, n), np.nan)
+    # An explosive fit can overflow, or leave nothing but rounding; such replications are lost.
+    with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
+        levels = source.paths(draw_shocks(source.residuals, resample, rng, n))
+        columns = design.matrix(levels)
+        values[0] = path(columns).max(axis=1)
+        if r is not None:
+            var_coefs, residuals = _refitted(design, r, columns)
+            shocks = np.concatenate([draw_shocks(own, resample, rng, 1) for own in residuals])
+            rest = np.zeros(var_coefs.shape[1:3])
+            again = levels + propagate(var_coefs, rest, shocks - residuals)
+            values[1] = path(design.matrix(again)).max(axis=1)
+    repeated = np.isfinite(values[1])
+    return np.column_stack([values[0], np.where(repeated, values[1], 0), repeated]), np.zeros(
+        n, bool
+    )
+
+
+def _refitted(design: Design, r: int, columns: Array) -> tuple[Array, Array]:
+    """Each sample's VAR and residuals at rank `r`, with any gamma free."""
+    p, factor = design.spec.p, triangular_factor(columns)
+    k, fit = columns.shape[2] - p - len(design.z2), compress(design, factor).levels
+    pi = fit.vectors[:, :, :r] @ fit.loadings[:, :, :r].mT
+    others = np.linalg.solve(factor[:, :k, :k], factor[:, :k, -p:] - factor[:, :k, k:-p] @ pi)
+    weights = np.concatenate([others, pi], axis=1)
+    return levels_var(design, weights.mT), columns[..., -p:] - columns[..., :-p] @ weights
+
+
+def limit_pvalue(x: float, df: int, first: float, last: float) -> float:
+    """The chance that the statistic passes `x` at a sample fraction between `first` and `last`.
+
+    In the time log(u / (1 - u)), the root of the statistic is the length of a stationary
+    Ornstein-Uhlenbeck process in `df` dimensions. Its chance of staying below the root of `x`
+    follows from the eigenvalues of its generator (DeLong 1981), here on a grid.
+    """
+    pointwise = float(scipy.special.chdtrc(df, x))
+    duration = float(scipy.special.logit(last) - scipy.special.logit(first))
+    if not 1e-13 < pointwise < 1 - 1e-9:
+        # Beyond the grid's accuracy, the leading term of the upper tail serves.
+        return min(1.0, pointwise * (1 + duration * max(x - df, 0) / 2))
+    edges = np.linspace(np.sqrt(scipy.special.chdtri(df, 1 - 1e-12)), np.sqrt(x), _CELLS + 1)
+    width, centres = edges[1] - edges[0], (edges[1:] + edges[:-1]) / 2
+    at_edges, at_centres = ((df - 1) * np.log(v) - v**2 / 2 for v in (edges, centres))
+    inward, outward = np.exp(at_edges[:-1] - at_centres), np.exp(at_edges[1:] - at_centres)
+    between = np.sqrt(outward[:-1] * inward[1:])
+    # Nothing leaves at the bottom, and the top absorbs at half a cell's distance.
+    inward[0], outward[-1] = 0.0, 2 * outward[-1]
+    rates, modes = scipy.linalg.eigh_tridiagonal(inward + outward, -between)
+    mass = np.exp(at_centres - scipy.special.logsumexp(at_centres))
+    # Each mode's mass times its rate is its flux through the top, which keeps a far tail accurate.
+    flux = (np.sqrt(mass) @ modes) * modes[-1] * np.sqrt(mass[-1]) * outward[-1]
+    time = duration / (2 * width**2)
+    escaped = float(flux @ scipy.special.exprel(-rates * time)) * time
+    return min(1.0, pointwise + (1 - pointwise) * escaped)
+
+
+def limit_critical_value(level: float, df: int, first: float, last: float) -> float:
+    """The `x` at which `sf` is `level`."""
+    from scipy.optimize import brentq
+
+    low, high = scipy.special.chdtri(df, [min(1.01 * level, 1.0), level / 1e4])
+    return float(brentq(lambda x: limit_pvalue(x, df, first, last) - level, low, high, xtol=1e-4))

@@ -1,0 +1,278 @@
+"""The rank tests in growing windows."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from cointvar._design import regressors, terms
+from cointvar._design.designs import Designs
+from cointvar._display import document
+from cointvar._display.document import Document, Paragraph, Table, fixed, percent
+from cointvar._display.strict_json import plain
+from cointvar._errors import CointvarError, counted, require_choice
+from cointvar._estimation import newton, search
+from cointvar._estimation.profile import whiten
+from cointvar._estimation.second_order import hypotheses, needs_search
+from cointvar._estimation.two_step import TwoStep
+from cointvar._fitting import description
+from cointvar._fitting.methods import Method
+from cointvar._fitting.solve import Solved, unrestricted
+from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.sequence import first_accepted
+from cointvar._linalg.arrays import Array
+from cointvar._plots import paths
+from cointvar._plots.chart import Chart, Panel, chosen
+from cointvar._rank.decision import Decision
+from cointvar._rank.outcome import METHODS, Outcome, Request, first_order, second_order
+from cointvar._restrictions.layout import Layout
+from cointvar._stability.windows import MOST_WINDOWS, Plan, Recursive, Windows
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+# By default, about this many searches in all, and no fewer windows than this.
+_SEARCHES, _FEWEST_WINDOWS = 160, 8
+
+
+class RankPaths(NamedTuple):
+    """Arrays of (windows, hypotheses), NaN where unknown, and the tests of the `whole` sample."""
+
+    statistics: Array
+    critical_values: Array
+    pvalues: Array
+    whole: Outcome
+
+
+def _rank_paths(windows: Windows, request: Request) -> RankPaths:
+    """The trace tests of the design's order.
+
+    A window with all the model's terms gets the whole sample's law, and one without any shift or
+    break gets the law of the model without them. The others get none.
+    """
+    design, spec = windows.design, windows.design.spec
+    statistics = windows.sizes[:, None] * _losses(windows, request)
+    points, pvalues = np.full((2, *statistics.shape), np.nan)
+    names = [name for name, _, _ in terms.breaks(spec, np.arange(0))]
+    breaks = np.array([column.source in names for column in design.columns])
+    absent = windows.absent & (breaks | (np.arange(len(breaks)) >= len(design.z3)))
+
+    # Only the laws are wanted, and two steps get them without a search.
+    test = first_order if design.order == 1 else second_order
+    whole = test(design, replace(request, method="two_step"))
+    served = [(~absent.any(axis=1), whole)]
+    if names and (unbroken := (absent == breaks).all(axis=1)).any():
+        plain = regressors.build(replace(spec, shifts=(), trend_breaks=()), design.order)
+        served.append((unbroken, test(plain, whole.request)))
+    for where, outcome in served:
+        points[where] = outcome.trace.critical_values(request.level)
+        for j, law in enumerate(outcome.trace.laws):
+            pvalues[where, j] = law.sf(statistics[where, j]) if law else np.nan
+    return RankPaths(statistics, points, pvalues, whole)
+
+
+def _losses(windows: Windows, request: Request) -> Array:
+    design, data = windows.design, windows.data
+    if design.order == 1:
+        return np.stack([data.levels.loss(r) for r in range(data.p)], axis=1)
+    if request.method == "two_step":
+        steps = [TwoStep(data, whiten(data), r) for r in range(data.p)]
+        return np.stack([steps[r].loss(s) for r, s in hypotheses(data.p)], axis=1)
+    rng = np.random.default_rng(request.resampling.seed)
+    maxima = [
+        unrestricted(Layout.of(design, r, s), data, search.LIGHT, rng, newton.minimise)
+        for r, s in hypotheses(data.p)
+    ]
+    return np.stack([np.where(m.converged, m.value, np.nan) for m in maxima], axis=1)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class RecursiveRanks(Recursive):
+    """What `Fit.recursive_ranks` returns.
+
+    The tables have a row for each window, and a column for each r or, in the I(2) model, (r, s).
+
+    Attributes
+    ----------
+    method : str
+        ``"ml"`` or ``"two_step"``.
+    """
+
+    _paths: RankPaths
+    method: str
+
+    @property
+    def level(self) -> float:
+        """The significance level of each test."""
+        return self._paths.whole.request.level
+
+    @property
+    def statistics(self) -> pd.DataFrame:
+        """The trace statistics, each against the window's unrestricted VAR."""
+        return self._dated(self._paths.statistics, self._hypotheses)
+
+    @property
+    def critical_values(self) -> pd.DataFrame:
+        """From the limit laws; NaN in a window that has none."""
+        return self._dated(self._paths.critical_values, self._hypotheses)
+
+    @property
+    def pvalues(self) -> pd.DataFrame:
+        """From the same laws."""
+        return self._dated(self._paths.pvalues, self._hypotheses)
+
+    @property
+    def selected(self) -> pd.DataFrame:
+        """The first ranks not rejected in each window: r, and in the I(2) model s."""
+        names = self._hypotheses.names
+        rows = [(ranks or (None, None))[: len(names)] for ranks in self._selected]
+        return self._dated(np.array(rows, float), list(names)).astype("Int64")
+
+    @property
+    def conclusion(self) -> str:
+        """How far the windows agree with the whole sample, in words."""
+        chosen = self._selected
+        if (whole := chosen[-1]) is None:
+            return "No ranks are selected, since the tests lack p-values."
+        said = f"At the {percent(self.level)} level the tests select {description.ranks(*whole)}"
+        decided = [ranks for ranks in chosen if ranks]
+        if (agreeing := decided.count(whole)) == len(decided):
+            return f"{said} in every window{' that has p-values' * (None in chosen)}."
+        shorter = counted(len(decided) - 1, "shorter window")
+        said += f" in the whole sample, and in {agreeing - 1} of {shorter}"
+        since = max(i for i, ranks in enumerate(chosen) if ranks != whole) + 1
+        if since < len(chosen) - 1:
+            onward = "earlier" if self._windows.backward else "later"
+            said += f", among them all that {self._end} in {self._date(since)} or {onward}"
+        others = [ranks for ranks in decided if ranks != whole]
+        rival = description.ranks(*max(others, key=others.count))
+        return f"{said}. The most frequent other choice is {rival}."
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Caveats."""
+        spec, paths = self._windows.design.spec, self._paths
+        found = [
+            "The p-values are asymptotic and hold for one window at a time. In short windows the "
+            "tests reject true ranks too often, and have little power against false ones.",
+            *paths.whole.laws.notes,
+            *self._window_notes(),
+        ]
+        if paths.whole.laws.of and spec.shifts + spec.trend_breaks:
+            found.append(
+                "Windows with all the shifts and breaks have the whole sample's critical values, "
+                "which are approximate there. Those with none have the law of the model without "
+                "them, and the others have no p-values."
+            )
+        if failed := int(np.isnan(paths.statistics).sum()):
+            found.append(f"The search did not converge for {counted(failed, 'statistic')}.")
+        return tuple(found)
+
+    def plot(self, hypotheses: Any = None) -> "Figure":
+        """The statistics of these r or (r, s) over their critical values.
+
+        By default, of the ranks that the whole sample selects, and of their two neighbours.
+        """
+        return ranks_chart(self, hypotheses).figure()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON; a table has `index`, `columns` and `data`."""
+        values = self._values("method", "level", "statistics", "critical_values", "pvalues")
+        selected = self.selected.astype(object)
+        return values | {"selected": plain(selected.where(selected.notna(), None))}
+
+    @property
+    def _hypotheses(self) -> pd.Index:
+        ranks = self._paths.whole.ranks
+        if self._windows.design.order == 1:
+            return pd.Index([r for r, _ in ranks], name="r")
+        return pd.MultiIndex.from_tuples(ranks, names=["r", "s"])
+
+    @property
+    def _selected(self) -> list[tuple[int, int | None] | None]:
+        decision = Decision(self._paths.whole)
+        return [decision.ranks(first_accepted(row, self.level)) for row in self._paths.pvalues]
+
+    def _document(self) -> Document:
+        paths, order, chosen = self._paths, self._windows.design.order, self._selected
+
+        def label(ranks: tuple[int, int | None] | None) -> str:
+            return "n/a" if ranks is None else ",".join(map(str, ranks[:order]))
+
+        rows = [
+            [
+                self._date(i),
+                label(chosen[i]),
+                *(
+                    fixed(x, 1) + " *"[int(pvalue <= self.level)]
+                    for x, pvalue in zip(paths.statistics[i], paths.pvalues[i], strict=True)
+                ),
+            ]
+            for i in self._printed()
+        ]
+        heads = [self._end, "selected", *(f"{label(ranks)} " for ranks in paths.whole.ranks)]
+        caption = f"Statistics of each {'r' if order == 1 else 'r,s'} in some windows (* rejected)"
+        return Document(
+            f"Recursive I({order}) rank tests",
+            [
+                self._facts(("Estimator", description.estimator(self.method))),
+                Table(caption, heads, rows, stubs=2),
+                Paragraph(self.conclusion),
+                *document.notes(self.notes),
+            ],
+        )
+
+
+def recursive_ranks(
+    solved: Solved,
+    plan: Plan,
+    order: int | None,
+    method: Method | None,
+    level: float,
+    resampling: Resampling,
+) -> RecursiveRanks:
+    """The tests in the windows of the `plan`; by default of the fit's `order` and `method`."""
+    design = solved.fitted.estimates.design
+    if order is not None:
+        design = Designs(design.spec).of_order(order)
+    if method is None:
+        method = "two_step" if (solved.method, design.order) == ("two_step", 2) else "ml"
+    request = Request(method, level, resampling)
+    require_choice("method", request.method, METHODS)
+    p, method = design.spec.p, "two_step" if request.method == "two_step" else "ml"
+    if design.order == 1 and method == "two_step":
+        raise CointvarError("method='two_step' belongs to the I(2) tests. Leave `method` out.")
+    searched = sum(needs_search(p, r, s) for r, s in hypotheses(p))
+    most = MOST_WINDOWS
+    if design.order == 2 and method == "ml" and searched:
+        most = max(_SEARCHES // searched, _FEWEST_WINDOWS)
+    windows, asked = plan.windows(design, most)
+    paths = _rank_paths(windows, request)
+    return RecursiveRanks(windows, asked, bool(plan.concentrated), paths, method)
+
+
+def ranks_chart(found: RecursiveRanks, hypotheses: Any = None) -> Chart:
+    """Statistics over their critical values; by default for the ranks that the whole sample
+    selects, and their neighbours in the sequence."""
+    ratios = found.statistics / found.critical_values
+    known, scale = list(ratios), f"statistic / {percent(found.level)} point"
+    if hypotheses is None:
+        picked = [ranks[0] if ranks[1] is None else ranks for ranks in found._selected if ranks]
+        last = known.index(picked[-1]) if picked and picked[-1] in known else len(known) - 1
+        hypotheses = known[max(min(last + 2, len(known)) - 3, 0) :][:3]
+    elif isinstance(hypotheses, tuple) and hypotheses in known:
+        hypotheses = [hypotheses]
+    shown, _ = chosen(known, hypotheses, "hypotheses")
+    bound, labels = 1.0, (scale, "rejects above 1")
+    if ratios[shown].isna().all(axis=None):
+        ratios, bound, labels = found.statistics, np.nan, ("statistic", "")
+    panels = [
+        Panel(
+            description.ranks(*(ranks if isinstance(ranks, tuple) else (ranks, None))),
+            paths.against(ratios[ranks], bound, labels),
+        )
+        for ranks in shown
+    ]
+    title = f"Rank tests, by the {found._moving_end} of the window"
+    return Chart(title, panels, 3 if len(panels) == 3 else None)

@@ -1,0 +1,1 @@
+"""The common trends, and the data seen through them."""

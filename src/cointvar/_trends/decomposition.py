@@ -1,0 +1,112 @@
+"""The data as the sum of their I(2), I(1), stationary, deterministic and exogenous parts.
+
+Whatever enters the equations has a lasting effect, through C2 and C1, and a passing one, through
+the stable roots. The terms' passing effect starts where an endless past would have left it. So the
+deterministic part has no transient, and what dies out of the initial values is stationary.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from cointvar._design.terms import POWER_NAMES
+from cointvar._dynamics import continuation
+from cointvar._dynamics.system import System
+from cointvar._errors import CointvarError
+from cointvar._estimation.estimates import companion
+from cointvar._estimation.resampling import propagate
+from cointvar._linalg.arrays import Array
+
+_ACCURACY = 1e-6
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def decompose(system: System, c2: Array, c1: Array) -> dict[str, Array]:
+    """The parts over the sample, each (nobs, p). `c2` and `c1` are in standard units."""
+    spec, sizes = system.spec, system.sizes
+    p, lags, n = spec.p, spec.lags, spec.nobs
+    state = spec.path[:lags][::-1].ravel() / np.tile(sizes, lags)
+    # Initial values act as inputs in the first `lags` periods.
+    inputs = np.stack(
+        [np.hstack([*system.standard[j:], np.zeros((p, j * p))]) for j in range(lags)]
+    )
+    level = sum((c1 - j * c2) @ inputs[j] for j in range(lags))
+    slope = c2 @ inputs.sum(axis=0)
+    stable = np.eye(lags * p) - np.vstack([level - i * slope for i in range(lags)])
+    step = companion(system.standard) @ stable
+
+    def passing(start: Array, series: Array) -> Array:
+        return propagate(step[None], start[None], series @ stable[:, :p].T)[1:, :p]
+
+    def lasting(series: Array) -> Array:
+        once = series.cumsum(axis=0)
+        return once.cumsum(axis=0) @ c2.T + once @ c1.T
+
+    terms, outside, before, growth, usual = (x / sizes for x in _inputs(system))
+    from_terms = _settled(step, stable[:, :p], before, growth)
+    from_outside = _settled(step, stable[:, :p], usual[None], np.zeros(p))
+    shocks = system.shocks(spec) / sizes
+    initial = level @ state + np.outer(np.arange(1, n + 1), slope @ state)
+    parts = {
+        "i2": shocks.cumsum(axis=0).cumsum(axis=0) @ c2.T,
+        "i1": shocks.cumsum(axis=0) @ c1.T,
+        "stationary": passing(stable @ state - from_terms - from_outside, shocks),
+        "deterministic": initial + lasting(terms) + passing(from_terms, terms),
+    }
+    if any(getattr(spec, argument).names for argument in continuation.OUTSIDE):
+        parts["exogenous"] = lasting(outside) + passing(from_outside, outside)
+    data = spec.path[lags:] / sizes
+    if not np.abs(sum(parts.values()) - data).max() <= _ACCURACY * max(np.abs(data).max(), 1):
+        raise CointvarError(
+            f"With a root of modulus {np.abs(system.roots[0]):.3f} the parts grow so large that "
+            "their sum is lost in rounding. Check the ranks, the lags and the deterministic terms."
+        )
+    return {name: part * sizes for name, part in parts.items()}
+
+
+def _inputs(system: System) -> tuple[Array, Array, Array, Array, Array]:
+    """The forcing of the terms and of the outside series, each (nobs, p), and of their past.
+
+    That is the terms' forcing in the last cycle of seasons before the sample (period, p), its
+    growth in a period (p,), and the mean forcing of the unrestricted regressors (p,). Series in
+    the relations count from their first value, whose own effect is one more constant.
+    """
+    spec, effects = system.spec, system.effects.T
+    columns, values = system.drivers(spec)
+    term = np.array([c.kind == "term" for c in columns], bool)
+    free = np.array([c.source in spec.regressors.names for c in columns], bool) & ~term
+    held = values[0] * (np.array([not c.difference for c in columns], bool) & ~term & ~free)
+
+    plain = replace(spec, impulses=(), transitory=(), shifts=(), trend_breaks=())
+    cycle = continuation.continued(plain, spec.first, spec.first + spec.period - 1)
+    regular, first_cycle = system.drivers(cycle)
+    known = {c.name: x for c, x in zip(regular, first_cycle.T, strict=True) if c.kind == "term"}
+    past = np.zeros((spec.period, len(columns)))
+    for j in np.flatnonzero(term):
+        past[:, j] = known.get(columns[j].name, 0.0)
+    trend = term & np.array(
+        [c.source == POWER_NAMES[1] and not c.difference for c in columns], bool
+    )
+    return (
+        (values * term + held) @ effects,
+        (values * ~term - held) @ effects,
+        (past - spec.period * trend + held) @ effects,
+        trend @ effects,
+        (values.mean(axis=0) * free) @ effects,
+    )
+
+
+def _settled(step: Array, entry: Array, cycle: Array, growth: Array) -> Array:
+    """The sum over j >= 0 of step^j entry f[-j], where f repeats `cycle` about a linear trend."""
+    period, identity = len(cycle), np.eye(len(step))
+    values, slopes, power = np.zeros(len(step)), np.zeros(len(step)), identity
+    for forcing in cycle[::-1]:
+        values, slopes = values + power @ entry @ forcing, slopes + power @ entry @ growth
+        power = power @ step
+    if np.abs(np.linalg.eigvals(power) - 1).min() < 1e-10:
+        raise CointvarError(
+            "The process has a unit root at a seasonal frequency, so its seasonal pattern never "
+            "settles and it has no decomposition of this kind."
+        )
+    drift = period * power @ np.linalg.solve(identity - power, slopes)
+    return np.linalg.solve(identity - power, values - drift)

@@ -1,0 +1,68 @@
+"""The Dickey-Fuller regression for one or two unit roots, and the choice of its lags.
+
+Series are (..., T). The same code serves a user's series and the batches behind the tables.
+"""
+
+import math
+
+import numpy as np
+
+from cointvar._linalg.arrays import Array, Integers
+from cointvar._linalg.subspaces import triangular_factor
+from cointvar._unitroot import trends
+from cointvar._unitroot.trends import Trend
+
+# What floating-point error leaves of an exact fit to a series whose largest value is 1.
+ROUNDING = 1e-13
+
+
+def most_lags(length: int) -> int:
+    """The most lags compared: Schwert's (1989) long rule, held to a sixth of the sample."""
+    return min(math.ceil(12 * (length / 100) ** 0.25), length // 6)
+
+
+def usual_bandwidth(length: int) -> int:
+    """Schwert's (1989) short rule."""
+    return math.ceil(4 * (length / 100) ** 0.25)
+
+
+def columns(x: Array, roots: int, lags: int, trend: Trend, *, lags_last: bool = False) -> Array:
+    """The regression for `roots` unit roots: (..., columns, T - roots - lags).
+
+    The columns are the trend; the lags of the dependent variable; x_{t-1} and, for two roots,
+    dx_{t-1}; and the dependent variable, dx_t or d2x_t.
+    """
+    n = x.shape[-1] - roots - lags
+    dependent = np.diff(x, roots)
+    tested = [np.diff(x, d)[..., -n - 1 : -1] for d in range(roots)]
+    lagged = [dependent[..., lags - j : -j] for j in range(1, lags + 1)]
+    regressors = [*tested, *lagged] if lags_last else [*lagged, *tested]
+    parts = [*trends.basis(n, trend).T, *regressors, dependent[..., lags:]]
+    result = np.empty((*x.shape[:-1], len(parts), n))
+    for j, part in enumerate(parts):
+        result[..., j, :] = part
+    return result
+
+
+def factor(z: Array) -> Array:
+    """The triangular factor, with a positive diagonal, of the columns `z` (..., columns, n).
+
+    A single series must be scaled to at most 1; it raises LinAlgError if it has no noise.
+    """
+    if z.ndim > 2:
+        # Simulated batches are well conditioned, and this is several times faster.
+        return np.linalg.cholesky(z @ z.mT).mT
+    r = triangular_factor(z.T)
+    diagonal = np.diagonal(r)
+    if np.abs(diagonal).min() <= ROUNDING * math.sqrt(z.shape[-1]):
+        raise np.linalg.LinAlgError("The regression fits exactly.")
+    return r * np.sign(diagonal)[:, None]
+
+
+def choose_lags(x: Array, roots: int, trend: Trend) -> Integers:
+    """The lags (...) that Akaike's criterion chooses, on the sample that the longest leave."""
+    most = most_lags(x.shape[-1])
+    z = columns(x, roots, most, trend, lags_last=True)
+    squares = factor(z)[..., -most - 1 :, -1] ** 2
+    unexplained = np.cumsum(squares[..., ::-1], axis=-1)[..., ::-1]
+    return np.argmin(z.shape[-1] * np.log(unexplained) + 2 * np.arange(most + 1), axis=-1)

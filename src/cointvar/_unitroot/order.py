@@ -1,0 +1,163 @@
+"""The order of integration of each series in a table, and the tests behind it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from cointvar._design.frames import as_frame
+from cointvar._display import document
+from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, probability
+from cointvar._display.result import Result
+from cointvar._display.strict_json import plain, records
+from cointvar._errors import listing
+from cointvar._inference.results import HypothesisTest
+from cointvar._unitroot import trends
+from cointvar._unitroot.double_roots import JOINT_TESTS, DickeyPantula, joint_test, sequence
+from cointvar._unitroot.series import checked
+from cointvar._unitroot.statistics import STATISTICS
+from cointvar._unitroot.trends import Trend
+
+_HEADS = {
+    "dickey_pantula": "DP",
+    "hasza_fuller": "HF",
+    "sen_dickey": "SD",
+    "haldrup_z": "Z(F)",
+    "shin_kim": "SK",
+    "dickey_fuller": "ADF",
+}
+_KEY = (
+    "Of I(2): Dickey-Pantula (DP), Hasza-Fuller (HF), Sen-Dickey (SD), Haldrup's Z(F) and "
+    "Shin-Kim (SK). Of I(1) against I(0), void for an I(2) series: augmented Dickey-Fuller (ADF). "
+    "The verdict follows DP and then ADF; the lags are those of DP."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class IntegrationOrder(Result):
+    """What `integration_order` returns.
+
+    Attributes
+    ----------
+    verdicts : mapping
+        "I(0)", "I(1)", "I(2)" or "explosive", by series.
+    tests : mapping
+        By series, each `HypothesisTest` under the name of its column in `table`.
+    notes : tuple of str
+        Where the tests disagree, and other caveats.
+    trend : str
+    level : float
+    """
+
+    verdicts: Mapping[str, str]
+    tests: Mapping[str, Mapping[str, HypothesisTest]]
+    notes: tuple[str, ...]
+    trend: Trend
+    level: float
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each series: its verdict, and the p-value of each test."""
+        rows = [
+            {"verdict": self.verdicts[name]} | {key: tests[key].pvalue for key in _HEADS}
+            for name, tests in self.tests.items()
+        ]
+        return pd.DataFrame(rows, pd.Index(list(self.tests), name="series"))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result in the types of strict JSON."""
+        values = {name: plain(getattr(self, name)) for name in self.__dataclass_fields__}
+        return values | {"table": records(self.table.reset_index())}
+
+    def _document(self) -> Document:
+        samples: dict[object, list[str]] = {}
+        pvalues, statistics = [], []
+        for name, tests in self.tests.items():
+            samples.setdefault(tests["hasza_fuller"].details["sample"], []).append(name)
+            lags = str(tests["dickey_pantula"].details["lags"])
+            ordered = [tests[key] for key in _HEADS]
+            pvalues.append([name, self.verdicts[name], *(probability(t.pvalue) for t in ordered)])
+            statistics.append([name, lags, *(fixed(t.statistic) for t in ordered)])
+        facts = [
+            ("Sample", str(sample) + (f" for {listing(names)}" if len(samples) > 1 else ""))
+            for sample, names in samples.items()
+        ]
+        caption = f"Verdicts at the {100 * self.level:g}% level, and p-values"
+        return Document(
+            "Orders of integration",
+            [
+                Facts([*facts, ("Trend", trends.described(self.trend))]),
+                Table(caption, ["", "verdict", *_HEADS.values()], pvalues, stubs=2),
+                Table("Statistics", ["", "lags", *_HEADS.values()], statistics),
+                Paragraph(_KEY),
+                *document.notes(self.notes),
+            ],
+        )
+
+
+def integration_order(
+    data: object,
+    lags: int | None = None,
+    trend: Trend = "ct",
+    *,
+    bandwidth: int | None = None,
+    level: float = 0.05,
+) -> IntegrationOrder:
+    """Judge each column I(0), I(1), I(2) or explosive, on all the dates at which it has values.
+
+    A series is explosive if Hasza and Fuller's test rejects I(2), and the Dickey-Fuller t-ratio of
+    the levels is positive and in the upper ``level / 2`` of its law (Haldrup 1998, section 5.1).
+    Otherwise the verdict is that of `dickey_pantula`.
+
+    Parameters
+    ----------
+    data : DataFrame, Series or array
+    lags, bandwidth : int, optional
+        As for `hasza_fuller` and `haldrup_z`.
+    trend : {"n", "c", "ct", "ctt"}
+        The terms in the levels. The default holds whatever a series' initial level and slope.
+    level : float
+        The significance level of each test.
+    """
+    frame = as_frame(data)
+    verdicts, all_tests = {}, {}
+    notes: list[str] = []
+    for name in frame:
+        series = checked(frame[[name]])
+        steps = sequence(series, lags, trend, "adf", level)
+        tests = {"dickey_pantula": steps, "dickey_fuller": steps.second_step} | {
+            key: joint_test(
+                key, series, bandwidth if STATISTICS[key].semiparametric else lags, trend
+            )
+            for key in JOINT_TESTS
+        }
+        verdicts[name], doubts = _verdict(name, steps, tests)
+        all_tests[name] = tests
+        notes += [*doubts, *steps.notes]
+    return IntegrationOrder(verdicts, all_tests, tuple(notes), trend, float(level))
+
+
+def _verdict(
+    name: str, steps: DickeyPantula, tests: Mapping[str, HypothesisTest]
+) -> tuple[str, list[str]]:
+    levels, level = steps.second_step, steps.level
+    rejects = {key: tests[key].pvalue <= level for key in JOINT_TESTS}
+    if rejects["hasza_fuller"] and levels.statistic > 0 and levels.pvalue >= 1 - level / 2:
+        return "explosive", [
+            f"{name!r} has a root above one, by HF and the upper tail of ADF. Growth that the "
+            "trend does not allow for looks the same: if it is exponential, take logs."
+        ]
+    verdict, is_i2 = f"I({steps.order})", steps.order == 2
+    against = [key for key, rejected in rejects.items() if rejected == is_i2]
+    if not against:
+        return verdict, []
+    verb = (("rejects", "reject") if is_i2 else ("does not reject", "do not reject"))[
+        len(against) > 1
+    ]
+    note = (
+        f"{name!r} is {verdict} by DP, but {listing(_HEADS[key] for key in against)} {verb} I(2)."
+    )
+    if is_i2 and all(STATISTICS[key].semiparametric for key in against):
+        note += " Negative moving-average errors make Z(F) and SK reject too often."
+    return verdict, [note]

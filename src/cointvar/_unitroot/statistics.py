@@ -1,0 +1,110 @@
+"""The unit-root statistics of series (..., T). Equation numbers are those of Haldrup (1998).
+
+Each takes a window: its lags or, if it is semiparametric, its bandwidth.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from cointvar._linalg.arrays import Array
+from cointvar._unitroot.autoregression import columns, factor
+from cointvar._unitroot.trends import Trend, detrended
+
+
+def dickey_fuller(x: Array, lags: int, trend: Trend) -> Array:
+    """The t-ratio of x_{t-1} (eq. 29), with the trend in the regression."""
+    z = columns(x, 1, lags, trend)
+    r = factor(z)
+    return r[..., -2, -1] / r[..., -1, -1] * np.sqrt(_freedom(z))
+
+
+def hasza_fuller(x: Array, lags: int, trend: Trend) -> Array:
+    """The F statistic of x_{t-1} and dx_{t-1} (eqs. 19, 31 to 33)."""
+    return _f_statistic(columns(x, 2, lags, trend))
+
+
+def sen_dickey(x: Array, lags: int, trend: Trend) -> Array:
+    """The same F, from the detrended series and its reverse in one regression (eq. 27)."""
+    return _f_statistic(_symmetric(detrended(x, trend), lags))
+
+
+def phillips_perron(x: Array, bandwidth: int, trend: Trend) -> Array:
+    """Z(t) of Phillips and Perron (1988)."""
+    z = columns(x, 1, 0, trend)
+    r = factor(z)
+    short, long = _variances(_residuals(z, _coefficients(r)), bandwidth)
+    n = z.shape[-1]
+    t = r[..., -2, -1] / r[..., -1, -1] * np.sqrt(_freedom(z))
+    return (t * np.sqrt(short) - n * (long - short) / 2 / r[..., -2, -2]) / np.sqrt(long)
+
+
+def haldrup_z(x: Array, bandwidth: int, trend: Trend) -> Array:
+    """Z(F) of the detrended series: eq. 41, with its square completed."""
+    z = columns(detrended(x, trend), 2, 0, "n")
+    r = factor(z)
+    short, long = _variances(_residuals(z, _coefficients(r)), bandwidth)
+    n = z.shape[-1]
+    # Serial correlation biases only the score of dx_{t-1}, by n (long - short) / 2.
+    unbiased = r[..., 1, 2] - n * (long - short) / 2 / r[..., 1, 1]
+    return (r[..., 0, 2] ** 2 + unbiased**2) / (2 * long) * _freedom(z) / n
+
+
+def shin_kim(x: Array, bandwidth: int, trend: Trend) -> Array:
+    """The symmetric Z(F) of the detrended series: eq. 44, with X'X in place of its inverse."""
+    z = _symmetric(detrended(x, trend), 0)
+    r = factor(z)
+    a = _coefficients(r)
+    short, long = _variances(_residuals(z[..., : z.shape[-1] // 2], a), bandwidth)
+    ratio = np.sqrt(long / short)
+    scaled = np.stack([a[..., 0] / ratio, a[..., 1] * ratio], axis=-1)
+    return ((r[..., :2, :2] @ scaled[..., None]) ** 2).sum(axis=(-2, -1)) / (2 * short)
+
+
+class Statistic(NamedTuple):
+    """How a statistic is computed. Those of two roots reject when large, the others when small."""
+
+    compute: Callable[[Array, int, Trend], Array]
+    roots: int
+    semiparametric: bool
+
+
+STATISTICS = {
+    "dickey_fuller": Statistic(dickey_fuller, 1, False),
+    "phillips_perron": Statistic(phillips_perron, 1, True),
+    "hasza_fuller": Statistic(hasza_fuller, 2, False),
+    "sen_dickey": Statistic(sen_dickey, 2, False),
+    "haldrup_z": Statistic(haldrup_z, 2, True),
+    "shin_kim": Statistic(shin_kim, 2, True),
+}
+
+
+def _freedom(z: Array) -> int:
+    return z.shape[-1] - z.shape[-2] + 1
+
+
+def _f_statistic(z: Array) -> Array:
+    squares = factor(z)[..., -3:, -1] ** 2
+    return (squares[..., 0] + squares[..., 1]) / 2 / squares[..., 2] * _freedom(z)
+
+
+def _symmetric(x: Array, lags: int) -> Array:
+    return np.concatenate([columns(x, 2, lags, "n"), columns(x[..., ::-1], 2, lags, "n")], axis=-1)
+
+
+def _coefficients(r: Array) -> Array:
+    return np.linalg.solve(r[..., :-1, :-1], r[..., :-1, -1:])[..., 0]
+
+
+def _residuals(z: Array, coefficients: Array) -> Array:
+    return z[..., -1, :] - (coefficients[..., None, :] @ z[..., :-1, :])[..., 0, :]
+
+
+def _variances(e: Array, bandwidth: int) -> tuple[Array, Array]:
+    """The variance of `e` and its long-run variance by Bartlett's window (eqs. 39 and 38)."""
+    n = e.shape[-1]
+    # Bartlett's estimate is the mean square of the moving sums, which one pass gives.
+    padded = np.pad(e, [(0, 0)] * (e.ndim - 1) + [(bandwidth + 1, bandwidth)]).cumsum(axis=-1)
+    sums = padded[..., bandwidth + 1 :] - padded[..., : -bandwidth - 1]
+    return np.vecdot(e, e) / n, np.vecdot(sums, sums) / (n * (bandwidth + 1))
