@@ -1,9 +1,10 @@
-"""Reading the name of a series out of a line of text, bare or in quotes."""
+"""What both parsers use to read a line of text: a cursor, and the names of series."""
 
 import re
 import unicodedata
+from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, NoReturn
 
 from cointvar._errors import CointvarError, listing, suggestion
 
@@ -35,6 +36,38 @@ def quoted(text: str, start: int) -> Token | None:
     if end < 0:
         raise CointvarError(f"The quote in {text[start : start + 40]} is not closed. Close it.")
     return Token(text[start + 1 : end].strip(), end + 1, True)
+
+
+class Cursor(ABC):
+    """A parser's position, `at`, in a line of `text` that has been passed through `tidy`."""
+
+    def __init__(self, text: str) -> None:
+        self.text, self.at = text, 0
+
+    @abstractmethod
+    def subject(self) -> str:
+        """Return the words that open an error message, which say what was being read."""
+
+    def skip(self) -> int:
+        """Move past a space, if there is one, and return the position."""
+        self.at += self.text.startswith(" ", self.at)
+        return self.at
+
+    def next(self) -> str:
+        """Return the next character other than a space without taking it, or "" at the end."""
+        start = self.skip()
+        return self.text[start : start + 1]
+
+    def take(self, *symbols: str) -> str:
+        """Move past the first of `symbols` that comes next and return it, or "" if none does."""
+        start = self.skip()
+        found = next((symbol for symbol in symbols if self.text.startswith(symbol, start)), "")
+        self.at += len(found)
+        return found
+
+    def fail(self, message: str) -> NoReturn:
+        """Raise an error that consists of the `subject` and this `message`."""
+        raise CointvarError(f"{self.subject()} {message}")
 
 
 class Names:

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 from typing import NamedTuple, NoReturn
 
 from cointvar._errors import CointvarError, listing, suggestion
-from cointvar._names import QUOTES, Names, Token, quoted, tidy
+from cointvar._names import QUOTES, Cursor, Names, Token, quoted, tidy
 
 MAX_LENGTH = 20_000
 MAX_NESTING = 30
@@ -59,10 +59,10 @@ def parse(text: str, names: Names) -> list[Item]:
     return _Parser(tidy(text), names).items()
 
 
-class _Parser:
+class _Parser(Cursor):
     def __init__(self, text: str, names: Names, whole_names: bool = True) -> None:
-        self.text, self.names, self.whole_names = text, names, whole_names
-        self.at = self.depth = 0
+        super().__init__(text)
+        self.names, self.whole_names, self.depth = names, whole_names, 0
         self.steps: list[Step] = []
         self.defined = Names([])
         self.given: list[str] = []
@@ -80,20 +80,8 @@ class _Parser:
                 self.given.append(target)
                 self.defined = Names(self.given)
             if self.next() and not self.take(","):
-                self.fail("a comma or an operator")
+                self.expected("a comma or an operator")
         return items
-
-    def skip(self) -> int:
-        self.at += self.text.startswith(" ", self.at)
-        return self.at
-
-    def next(self) -> str:
-        return self.text[self.skip() : self.at + 1]
-
-    def take(self, *symbols: str) -> str:
-        found = next((s for s in symbols if self.text.startswith(s, self.skip())), "")
-        self.at += len(found)
-        return found
 
     def since(self, start: int) -> str:
         return self.text[start : self.at].strip()
@@ -101,10 +89,13 @@ class _Parser:
     def emit(self, operation: str, start: int, argument: str = "") -> None:
         self.steps.append(Step(operation, self.since(start)[:200], argument))
 
-    def fail(self, expected: str) -> NoReturn:
+    def subject(self) -> str:
+        return "The list of variables"
+
+    def expected(self, what: str) -> NoReturn:
         before, rest = self.text[max(self.at - 40, 0) : self.at].strip(), self.text[self.at :]
-        raise CointvarError(
-            f"The list of variables needs {expected} "
+        self.fail(
+            f"needs {what} "
             + (f"after {before!r}" if before else "at its start")
             + (f", not {rest[:20].strip()!r}." if rest else ".")
             + ' Write it as in "m=log(m1), i=tbilrate/400", with quotes around an unusual name.'
@@ -140,8 +131,8 @@ class _Parser:
         start = self.skip()
         self.depth += 1
         if self.depth > MAX_NESTING + 1:
-            raise CointvarError(
-                f"The list of variables nests more than {MAX_NESTING} deep, which is the limit. "
+            self.fail(
+                f"nests more than {MAX_NESTING} deep, which is the limit. "
                 "Name a part of the expression first, and use that name."
             )
         if symbol := self.take("+", "-", "\u2212"):
@@ -190,7 +181,7 @@ class _Parser:
             )
         if word:
             self.names.resolve(whole.strip() if call else word[0].strip())
-        self.fail("a name or a number")
+        self.expected("a name or a number")
 
     def series(self, token: Token) -> None:
         start = self.at
@@ -239,17 +230,17 @@ class _Parser:
             elif date := _DATE.match(self.text, self.at):
                 argument, self.at = date[1].strip(), date.end() - 1
             else:
-                self.fail("a date and a closing parenthesis")
+                self.expected("a date and a closing parenthesis")
         else:
             self.sum()
             if function in ("diff", "lag") and self.take(","):
                 periods = _PERIODS.match(self.text, self.at)
                 if periods is None or int(periods[1]) < 1:
-                    self.fail("a whole number of periods, 1 or more,")
+                    self.expected("a whole number of periods, 1 or more,")
                 argument, self.at = periods[1], periods.end()
         self.close()
         self.emit(function, start, argument)
 
     def close(self) -> None:
         if not self.take(")"):
-            self.fail("a closing parenthesis")
+            self.expected("a closing parenthesis")

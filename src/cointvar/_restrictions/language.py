@@ -19,7 +19,7 @@ from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
 from cointvar._errors import CointvarError, counted, listing, suggestion
-from cointvar._names import Names, tidy
+from cointvar._names import Cursor, Names, tidy
 from cointvar._restrictions.statements import Form, Matrix, Statement, Symbols
 
 MAX_LENGTH = 20_000
@@ -61,10 +61,11 @@ def parse(text: str, symbols: Symbols) -> list[Statement]:
     return statements
 
 
-class _Parser:
+class _Parser(Cursor):
     def __init__(self, text: str, number: int, symbols: Symbols) -> None:
-        self.text, self.number, self.symbols = text, number, symbols
-        self.at = self.start = self.depth = 0
+        super().__init__(text)
+        self.number, self.symbols = number, symbols
+        self.start = self.depth = 0
         self.letters = Counter[str]()
         # Letters outside patterns, where a single use is surely a slip.
         self.loose: dict[str, Statement] = {}
@@ -88,7 +89,7 @@ class _Parser:
                 self.fail("delta has no entries at these ranks. Leave it out.")
             else:
                 return self.zeros(self.symbols.delta.ravel().tolist())
-        if self.take(_EXOGENOUS + "(") or self.take(_EXOGENOUS + " ("):
+        if self.take(_EXOGENOUS + "(", _EXOGENOUS + " ("):
             return self.weak_exogeneity()
         if found := _COLUMN.match(self.text, self.at):
             self.at = found.end()
@@ -123,7 +124,7 @@ class _Parser:
         matrix = self.matrix(name)
         vector = self.vector(matrix, name)
         self.need("=")
-        if not (self.take("(") or self.take("[")):
+        if not self.take("(", "["):
             self.expected("a pattern such as (1, -1, *)")
         items = [self.item()]
         while self.take(","):
@@ -172,8 +173,8 @@ class _Parser:
 
     def signed(self) -> Form:
         sign = 1
-        while self.next() in ("+", "-"):
-            sign *= 1 if self.take("+") else -int(self.take("-"))
+        while symbol := self.take("+", "-"):
+            sign *= 1 if symbol == "+" else -1
         return _added({}, self.atom(), sign)
 
     def atom(self) -> Form:
@@ -220,7 +221,7 @@ class _Parser:
         )
 
     def row(self, matrix: Matrix, name: str, ends: str) -> int:
-        self.next()
+        self.skip()
         names = Names(matrix.rows)
         try:
             token = names.read(self.text, self.at)
@@ -244,7 +245,7 @@ class _Parser:
     def vector(self, matrix: Matrix, name: str) -> int | None:
         """The vector's place, up to its closing bracket; None for every vector."""
         count, number = matrix.index.shape[1], None
-        if not (self.take("*") or self.take(":")):
+        if not self.take("*", ":"):
             if not (found := re.match(r"[0-9]{1,6}", self.text[self.at :])):
                 self.expected("a vector's number, or * for every vector")
             self.at, number = self.at + found.end(), int(found[0]) - 1
@@ -271,16 +272,6 @@ class _Parser:
             forms = [_added(f, {int(k): form[key]}, 1) for f, k in zip(forms, row, strict=True)]
         return forms
 
-    def next(self) -> str:
-        self.at += self.text.startswith(" ", self.at)
-        return self.text[self.at : self.at + 1]
-
-    def take(self, mark: str) -> bool:
-        self.next()
-        if found := self.text.startswith(mark, self.at):
-            self.at += len(mark)
-        return found
-
     def need(self, mark: str) -> None:
         if not self.take(mark):
             self.expected(mark)
@@ -294,8 +285,8 @@ class _Parser:
         text = self.text[self.start : self.at + (end.start() if end else 0)].strip()
         return f"Restrictions, line {self.number}, {text[:80] + '...' * (len(text) > 80)!r}"
 
-    def fail(self, message: str) -> NoReturn:
-        raise CointvarError(f"{self.place()}: {message}")
+    def subject(self) -> str:
+        return f"{self.place()}:"
 
 
 def _is_number(form: Form) -> bool:
