@@ -23,12 +23,12 @@ class Token(NamedTuple):
 
 
 def tidy(text: str) -> str:
-    """`text` as names are compared: one form of each accent, and single spaces."""
+    """Put `text` in the form in which names are compared: composed accents and single spaces."""
     return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def quoted(text: str, start: int) -> Token | None:
-    """The quoted text that begins at `start`, if any does."""
+    """Return the quoted text that begins at `start`, or None if there is no quote there."""
     closing = QUOTES.get(text[start : start + 1])
     if closing is None:
         return None
@@ -83,7 +83,7 @@ class Names:
         return spelling in self._meanings
 
     def read(self, text: str, start: int, shorter_than: int | None = None) -> Token | None:
-        """The quoted name, or the longest known bare one, at `start` in a `tidy` text."""
+        """Read the longest known name, or else a quoted one, at `start` in a `tidy` text."""
         for length in self._lengths:
             end = start + length
             if end > len(text) or (shorter_than is not None and length >= shorter_than):
@@ -94,7 +94,7 @@ class Names:
         return quoted(text, start)
 
     def resolve(self, spelling: str) -> str:
-        """The series that `spelling` names, or an error that offers the nearest."""
+        """Return the series that `spelling` names, or raise an error that suggests a close one."""
         if spelling in self._meanings:
             return self._meanings[spelling]
         shown = [repr(name) for name in self._names[:_LISTED]]

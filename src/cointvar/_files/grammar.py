@@ -48,7 +48,7 @@ class Item:
 
 
 def parse(text: str, names: Names) -> list[Item]:
-    """The items of `text`, which may use `names` and the names that earlier items give."""
+    """Parse the items of `text`, which may use `names` and the names that earlier items define."""
     if len(text) > MAX_LENGTH:
         raise CointvarError(
             f"The list of variables has {len(text)} characters, above the limit of {MAX_LENGTH}. "
@@ -203,7 +203,7 @@ class _Parser(Cursor):
             self.emit("defined", start, token.text)
 
     def misspelt(self, token: Token) -> None:
-        """A known name that runs on is a longer name misspelt, unless a comma is missing."""
+        """Report a known name with text after it as unknown, unless only a comma is missing."""
         rest = self.text[token.end :].lstrip()
         if rest[0] not in QUOTES and not self.names.read(rest, 0) and not _CALL.match(rest):
             self.names.resolve(re.split(r"[,*/^+]|\)(?: |,|$)", self.text[self.at :])[0].strip())
@@ -219,7 +219,7 @@ class _Parser(Cursor):
             return
         raise CointvarError(
             f"{token.text} is the name of a series, and can also be read as a formula. Put quotes "
-            "around it for the series; for the formula, put them around the names in it."
+            "around it if you mean the series, or around each name in it if you mean the formula."
         )
 
     def call(self, function: str, start: int) -> None:

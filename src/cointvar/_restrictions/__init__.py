@@ -1,1 +1,1 @@
-"""Restrictions: from text to a parametrisation, its maximum, and what it identifies."""
+"""Parsing restrictions, maximising the likelihood under them, and checking identification."""

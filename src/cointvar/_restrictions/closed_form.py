@@ -18,7 +18,7 @@ _TOLERANCE = 1e-10
 
 
 class ClosedForm(NamedTuple):
-    """b (q, k) and the numbers of its vectors; H (q, m), independent of b; and A (p, n)."""
+    """The known vectors b (q, k) and their numbers, H (q, m) independent of b, and A (p, n)."""
 
     known: Array
     numbers: list[int]
@@ -27,7 +27,7 @@ class ClosedForm(NamedTuple):
 
 
 def recognise(space: Space) -> ClosedForm | None:
-    """The matrices of the hypothesis, if it is of this kind."""
+    """Return the matrices of the hypothesis if it has a closed form, and None otherwise."""
     layout = space.layout
     if layout.order == 2 or layout.s or space.function or space.origin.any() or not layout.r:
         return None
@@ -48,7 +48,7 @@ def recognise(space: Space) -> ClosedForm | None:
 
 
 def solve(form: ClosedForm, space: Space, data: Compressed) -> tuple[Array, Array]:
-    """f (n,) and theta (n, size) at the maximum, in each sample."""
+    """Return the objective f (n,) and theta (n, size) at the maximum likelihood in each sample."""
     layout, n = space.layout, len(data.factor)
     z0, levels = data.z0, data.z2 @ np.eye(len(layout.rows))[layout.z2_rows]
     # Split z0 into what may adjust and what may not, and condition on the second.
@@ -68,7 +68,7 @@ def solve(form: ClosedForm, space: Space, data: Compressed) -> tuple[Array, Arra
 
 
 def _span(space: Space, name: str, j: int) -> Array:
-    """A basis of the values that one vector can take, orthonormal by its ruler."""
+    """Return a basis of the values that one vector can take, orthonormal in its own metric."""
     directions = space.basis[:, space.layout.index[name][:, j]].T
     _, values, right = np.linalg.svd(space.rulers[name] @ directions, full_matrices=False)
     kept = values > _TOLERANCE

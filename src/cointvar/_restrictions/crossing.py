@@ -1,8 +1,8 @@
-"""Taking a start across the points where restricted vectors become dependent.
+"""Continuing a search past the points where restricted vectors become linearly dependent.
 
 Two vectors whose restrictions overlap can approach one another while their span, and so the
 likelihood, stays regular. The maximum may then lie beyond the point where they meet, which Newton's
-steps approach without passing. So a start that comes near is stopped, and mirrored in that point.
+steps approach without passing. So a start that comes near is stopped, and reflected in that point.
 """
 
 import numpy as np
@@ -11,17 +11,17 @@ from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import complement, side_by_side
 from cointvar._restrictions.space import Space, independence
 
-# How near a start may come on each of its legs. One that is stopped on the last has not converged.
+# How near to dependence a run may come in each stage. One stopped in the last has not converged.
 NEARNESS = (2e-2, 2e-3, 2e-4, 5e-5)
 
 
 def distance(space: Space, x: Array) -> Array:
-    """How far the vectors in `x` (n, entries) are from dependence."""
+    """Measure how far the vectors in `x` (n, entries) are from being linearly dependent."""
     return np.min([independence(vectors) for vectors in _spans(space, x)], axis=0)
 
 
 def mirrored(space: Space, theta: Array) -> Array:
-    """The points as far beyond the nearest dependence as `theta` (n, size) is before it."""
+    """Reflect each `theta` (n, size) in the nearest point where its vectors are dependent."""
     x, tangents = space.point(theta), space.tangents(theta)[:, : space.levels]
     out, nearest = theta.copy(), np.full(len(theta), np.inf)
     for vectors, moves in zip(_spans(space, x), _spans(space, tangents, 0.0), strict=True):
@@ -29,12 +29,12 @@ def mirrored(space: Space, theta: Array) -> Array:
             continue
         lengths = np.maximum(np.linalg.norm(vectors, axis=1, keepdims=True), 1e-150)
         left, values, right = np.linalg.svd(vectors / lengths, full_matrices=False)
-        # The least combination must vanish, but for what the other combinations can make up.
+        # The smallest combination must vanish, apart from what the others can offset.
         rest = complement(left[:, :, :-1])
         slopes = (moves @ (right[:, -1:] / lengths).mT[:, None])[..., 0] @ rest
         gap = values[:, -1:, None] * left[:, None, :, -1] @ rest
         step = (gap @ np.linalg.pinv(slopes, 1e-6))[:, 0]
-        # A dependence in beta shows in tau too, a little more strongly; it is beta's to mend.
+        # A dependence in beta shows in tau too, a little more strongly; correct it in beta.
         chosen = values[:, -1] < nearest / 10
         out[chosen, : space.levels] = (theta[:, : space.levels] - 2 * step)[chosen]
         nearest = values[:, -1]
@@ -42,7 +42,7 @@ def mirrored(space: Space, theta: Array) -> Array:
 
 
 def _spans(space: Space, x: Array, unit: float = 1.0) -> list[Array]:
-    """beta; and tau, beside the terms without a difference, to which a relation may shrink."""
+    """Return beta and, if needed, tau together with the terms that enter in levels only."""
     layout, extra = space.layout, len(space.layout.undifferenced)
     spans: list[Array] = [space.rulers["beta"] @ x[..., layout.index["beta"]]]
     if layout.order == 2 and (layout.s or extra):

@@ -6,7 +6,7 @@ import numpy as np
 
 from cointvar._linalg.arrays import Array, Integers
 
-# A difference below this share of its terms is a zero that rounding has missed.
+# A difference below this share of its terms is rounding error, and is set to zero.
 _CANCELLED = 1e-11
 
 
@@ -33,7 +33,7 @@ def eliminate(rows: Array, groups: Iterable[Integers], scale: Array) -> tuple[Ar
 def solutions(
     rows: Array, groups: list[Integers], scale: Array
 ) -> tuple[Array, Array, Integers] | None:
-    """All x with ``rows[:, :-1] x = rows[:, -1]``; None if there are none.
+    """Solve ``rows[:, :-1] x = rows[:, -1]``, or return None if there is no solution.
 
     Returns one solution, a basis (d, size) of the directions, and the unknown that each stands for.
     """

@@ -1,4 +1,4 @@
-"""An estimate of a hypothesis: its matrices, what is identified in them, and how precisely."""
+"""The estimates under a hypothesis: their matrices, identification and standard errors."""
 
 from functools import cached_property, partial
 from typing import NamedTuple
@@ -25,7 +25,7 @@ _COVECTORS = ("beta", "beta1", "delta", "psi", "alpha2")
 
 
 class Status(NamedTuple):
-    """For each entry of a matrix."""
+    """Whether each entry is fixed, identified generically, and identified at the estimate."""
 
     fixed: Flags
     generic: Flags
@@ -64,7 +64,7 @@ class Fitted:
 
     @cached_property
     def place(self) -> tuple[Space, Array]:
-        """The space of the hypothesis, and the estimate in it."""
+        """The parameter space of the hypothesis, and the coordinates of the estimate in it."""
         if self._found:
             return self._found
         generic.require_size(self.hypothesis)
@@ -87,7 +87,7 @@ class Fitted:
 
     @cached_property
     def status(self) -> dict[str, Status]:
-        """Which entries are fixed, and which identified."""
+        """For each matrix, which of its entries are fixed and which are identified."""
         slopes = self._generic_slopes
         sizes, rank = self._generic.sizes, self._generic.jacobian.rank
         status = {}
@@ -109,7 +109,7 @@ class Fitted:
     def spread(self, block: bool) -> dict[str, Array]:
         """Each matrix's response (k, rows, columns) to k independent standard normal errors.
 
-        With `block`, the information between alpha and beta is set to zero, as it is in the limit.
+        With `block`, the information between alpha and beta is set to its asymptotic value, zero.
         """
         rank = self.rank_at_estimate
         weights = 1 / self._local.values[:rank, None, None]
@@ -138,7 +138,7 @@ class Fitted:
 
     @cached_property
     def _beta_ranks(self) -> tuple[int, int]:
-        """In how many directions beta can move, and in how many its span can."""
+        """The number of directions in which beta can move, and the number in which its span can."""
         beta = self._generic.sizes[:, None] * self._generic_matrices["beta"]
         moves = self._standard("beta").reshape(-1, *beta.shape)
         spans = flat(moves), flat(complement(beta).T @ moves)
@@ -193,14 +193,14 @@ class Fitted:
 
 
 def estimates_at(design: Design, layout: Layout, x: Array) -> Estimates:
-    """The whole model at the point `x` (entries,)."""
+    """Return the estimates of the whole model at the point `x` (entries,)."""
     gamma = -(layout.adjustments(x) @ layout.relations(x).T)[:, : len(layout.z1_rows)]
     beta, beta1 = x[layout.index["beta"][layout.z2_rows]], x[layout.index["beta1"][layout.z1_rows]]
     return Estimates(design, x[layout.index["alpha"]], beta, beta1, gamma)
 
 
 def row_sizes(design: Design) -> Array:
-    """The variation in each row of X*, in levels if it has any."""
+    """Measure the variation of each row of X*, in levels where it enters in levels."""
     data, sizes = compress(design), np.ones(len(design.rows))
     sizes[design.z1_rows] = np.linalg.norm(data.r11[0], axis=0)
     sizes[design.z2_rows] = np.linalg.norm(data.r22[0], axis=0)
@@ -208,7 +208,7 @@ def row_sizes(design: Design) -> Array:
 
 
 def _scale(name: str, value: Array, sizes: Array, layout: Layout) -> Array:
-    """Factors that take the rows of X* out of the units of a matrix."""
+    """Return the factors that make the entries of a matrix free of the units of X*."""
     rows = sizes[: len(value), None]
     if name in ("pi", "gamma"):
         return sizes / rows
@@ -218,6 +218,6 @@ def _scale(name: str, value: Array, sizes: Array, layout: Layout) -> Array:
 
 
 def _still(slopes: Array, every: Array, value: Array, scale: Array) -> Flags:
-    """The entries that `slopes` do not move, against the size and movement of their columns."""
+    """Flag the entries whose `slopes` are negligible relative to the rest of their columns."""
     size = np.maximum(np.abs(value), np.linalg.norm(every, axis=0)) * scale
     return np.linalg.norm(slopes, axis=0) * scale <= _STILL * size.max(axis=0, initial=0)

@@ -1,4 +1,4 @@
-"""What holds at almost every point of a hypothesis, found at random points in plain units.
+"""The generic properties of a hypothesis, which are found at random parameter values.
 
 Data would add near-singularities of their own (Boswijk and Doornik 2003, section 3.1).
 Restrictions may be written for variables of any size, so two sets of units are tried.
@@ -22,14 +22,14 @@ _TRIES, _DEPENDENT = 24, 1e-10
 
 
 class Generic(NamedTuple):
-    """The Jacobian at an ordinary point, and the `sizes` (q,) of the rows of X* there."""
+    """The Jacobian at a generic point, and the `sizes` (q,) of the rows of X* there."""
 
     jacobian: Jacobian
     sizes: Array
 
 
 def require_size(hypothesis: Restrictions) -> None:
-    """Refuse a model whose Jacobian would not fit in time or memory."""
+    """Raise an error if the model's Jacobian would take too much time or memory."""
     if (size := hypothesis.layout.size) > MAX_ENTRIES:
         raise CointvarError(
             f"The long-run matrices have {size} entries, above the limit of {MAX_ENTRIES} for "
@@ -38,7 +38,7 @@ def require_size(hypothesis: Restrictions) -> None:
 
 
 def require_possible(hypothesis: Restrictions, sizes: Array) -> None:
-    """Refuse restrictions that contradict one another or lower a rank, at the first that does."""
+    """Raise an error at the first restriction that is contradictory or lowers a rank."""
     require_size(hypothesis)
     if not _fault(hypothesis, sizes):
         return
@@ -49,12 +49,12 @@ def require_possible(hypothesis: Restrictions, sizes: Array) -> None:
 
     count = bisect_left(range(len(hypothesis.statements)), True, key=lambda n: bool(fault(n)))
     if not count:
-        raise CointvarError(f"The NonlinearRestriction, around its start: {fault(0)}")
+        raise CointvarError(f"The NonlinearRestriction, near its start: {fault(0)}")
     hypothesis.statements[count - 1].refuse(fault(count))
 
 
 def ordinary(hypothesis: Restrictions, sizes: Array, estimate: Array) -> Generic:
-    """The Jacobian of highest rank at a few random points."""
+    """Evaluate the Jacobian at a few random points, and return the one of highest rank."""
     found = []
     for units in (np.ones_like(sizes), sizes):
         space, layout = Space(hypothesis, plain_rulers(hypothesis.layout, units)), hypothesis.layout
@@ -75,7 +75,7 @@ def _points(space: Space, near: Array | None = None) -> Array:
         noise = rng.standard_normal((_TRIES, len(start)))
         theta[:, : len(start)] = start + 0.1 * noise * np.where(start, np.abs(start), 1.0)
     if space.tied and near is not None:
-        # Conditions on the loadings may give the hypothesis several branches: stay on this one.
+        # Conditions on the loadings may give the hypothesis several branches: keep the estimate's.
         own = np.hstack(
             [theta[:1, : space.nonlinear], space.coordinates(near[None])[:, space.nonlinear :]]
         )
@@ -86,7 +86,7 @@ def _points(space: Space, near: Array | None = None) -> Array:
 
 
 def _fault(hypothesis: Restrictions, sizes: Array) -> str:
-    """What is wrong with the hypothesis; empty if nothing is."""
+    """Describe what is wrong with the hypothesis, or return "" if nothing is."""
     faults = []
     for units in (np.ones_like(sizes), sizes):
         try:
@@ -96,10 +96,10 @@ def _fault(hypothesis: Restrictions, sizes: Array) -> str:
         x = space.point(_points(space))
         if not len(x):
             faults.append(
-                "No tau of full rank is orthogonal to such loadings. Drop a restriction on one of "
-                "them."
+                "No tau of full rank is orthogonal to such loadings. Drop a restriction on tau or "
+                "on tau_perp."
                 if space.tied
-                else "It is not defined there. Give another start."
+                else "The function is not defined there. Give other starting values."
             )
         else:
             faults.append(next(_collapses(space, x), ""))
@@ -121,7 +121,7 @@ def _collapses(space: Space, x: Array) -> Iterator[str]:
         variables = (space.rulers[ruler] @ x[:, positions])[:, : layout.p]
         if independence(variables).max() < _DEPENDENT:
             yield (
-                f"With this, the {positions.shape[1]} vector(s) of {name} cannot be independent in "
-                f"the variables, which forces a lower {rank}. Drop a restriction, or change the "
-                "ranks."
+                f"With this restriction, the variables' rows of {name} cannot have rank "
+                f"{positions.shape[1]}, which forces a lower {rank}. Drop a restriction, or change "
+                "the ranks."
             )

@@ -56,7 +56,7 @@ class Restrictions:
 
     @classmethod
     def of(cls, layout: Layout, restrict: object) -> "Restrictions":
-        """From the `restrict` argument: text, restriction objects, or a list of those."""
+        """Read the `restrict` argument, which is text, a restriction object or a list of them."""
         symbols, found, function = symbols_of(layout), [], None
         items = restrict if isinstance(restrict, list | tuple) else [restrict]
         if texts := [item for item in items if isinstance(item, str)]:
@@ -69,13 +69,16 @@ class Restrictions:
             elif not isinstance(item, str | None):
                 raise CointvarError(
                     "restrict takes text, cv.LinearRestriction(matrix, H=...), at most one "
-                    f"cv.NonlinearRestriction(function, start), or a list of those; not "
+                    f"cv.NonlinearRestriction(function, start), or a list of these. It was given "
                     f"{item!r:.60}."
                 )
         for statement in found if function else ():
             keys = [key for form in statement.forms for key in form if isinstance(key, int)]
             if function and np.isin(keys, function.positions).any():
-                statement.refuse("The function gives this matrix already. Build it in there.")
+                statement.refuse(
+                    "The NonlinearRestriction already determines this matrix. Impose this "
+                    "restriction inside its function."
+                )
         return cls(layout, tuple(found), function)
 
     def __bool__(self) -> bool:
@@ -109,7 +112,7 @@ class Restrictions:
         return self.touches(self.layout.positions(*names))
 
     def own_restrictions(self, j: int) -> Array:
-        """R, (k, q), with R beta[:, j] = 0 for any scale: those that name no other entry."""
+        """Return the homogeneous restrictions R (k, q) on beta[:, j] alone: R beta[:, j] = 0."""
         size, own = self.layout.size, self.layout.index["beta"][:, j]
         others = np.setdiff1d(np.arange(size + 1), own)
         rows, pivots = eliminate(self.rows, [others], np.ones(size + 1))
@@ -118,7 +121,7 @@ class Restrictions:
 
     @cached_property
     def links(self) -> bool:
-        """Whether one restriction is on both relations and adjustments."""
+        """Whether any one restriction involves both the relations and the adjustments."""
         adjusting = np.isin(np.arange(self.layout.size), self.layout.positions(*ADJUSTMENTS))
         used = self.rows[:, :-1] != 0
         return bool((used[:, adjusting].any(axis=1) & used[:, ~adjusting].any(axis=1)).any())
@@ -130,7 +133,7 @@ class Restrictions:
 
     @cached_property
     def groups(self) -> list[Group]:
-        """Every group with a scale of its own."""
+        """The groups of vectors that can be rescaled without changing the model."""
         index, used = self.layout.index, self.rows[:, :-1] != 0
         parts = [
             Group([(family, j)], _entries(index, grow, j), _entries(index, shrink, j), np.arange(0))
@@ -168,7 +171,7 @@ def _joined(parts: list[Group]) -> Group:
 
 
 def symbols_of(layout: Layout) -> Symbols:
-    """What restrictions on this model may name."""
+    """Return the matrices and rows that restrictions on this model may name."""
     index, variables = layout.index, layout.rows[: layout.p]
     unused = tuple(np.setdiff1d(np.arange(len(layout.rows)), layout.z2_rows).tolist())
     matrices = {

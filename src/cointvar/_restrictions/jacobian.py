@@ -1,4 +1,4 @@
-"""The Jacobian of the coefficients by the free parameters, and what follows from it.
+"""The Jacobian of the coefficients with respect to the free parameters.
 
 Its rank counts the parameters, its null space shows what is not identified, and its singular
 values give the information (Boswijk and Doornik 2003, section 3; Boswijk and Paruolo 2017, 5.3).
@@ -20,7 +20,7 @@ Matrices = Mapping[str, Array]
 
 
 class Jacobian:
-    """At one point `theta` (size,), with the coefficients C measured as ``left C' right``."""
+    """The Jacobian at `theta` (size,), with the coefficients C scaled as ``left C' right``."""
 
     def __init__(self, space: Space, theta: Array, left: Array, right: Array) -> None:
         self.space, self.theta, layout = space, theta, space.layout

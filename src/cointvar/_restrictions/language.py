@@ -41,7 +41,7 @@ class _Every(NamedTuple):
 
 
 def parse(text: str, symbols: Symbols) -> list[Statement]:
-    """The statements of `text`."""
+    """Parse `text` into its statements, one for each restriction."""
     if len(text) > MAX_LENGTH:
         raise CointvarError(
             f"The restrictions have {len(text)} characters, above the limit of {MAX_LENGTH}. "
@@ -67,7 +67,7 @@ class _Parser(Cursor):
         self.number, self.symbols = number, symbols
         self.start = self.depth = 0
         self.letters = Counter[str]()
-        # Letters outside patterns, where a single use is surely a slip.
+        # Letters outside patterns, where a single use must be a mistake.
         self.loose: dict[str, Statement] = {}
 
     def statements(self) -> list[Statement]:
@@ -77,7 +77,7 @@ class _Parser(Cursor):
                 self.start = self.at
                 statements.append(self.statement())
                 if self.next() not in ("", "#", ";"):
-                    self.expected("; or a new line")
+                    self.expected("a semicolon or a new line")
         return statements
 
     def statement(self) -> Statement:
@@ -101,7 +101,7 @@ class _Parser(Cursor):
             sides.append(self.sum())
         forms = [each for a, b in pairwise(sides) for each in self.expanded(_added(a, b, -1))]
         if not any(isinstance(key, int | str) for form in forms for key in form):
-            self.fail("This names no entry of a matrix. Write one, as in beta[name, 1] = 0.")
+            self.fail("The equation has no entry of a matrix. Name one, as in beta[name, 1] = 0.")
         statement = Statement(self.place(), forms)
         self.loose |= {key: statement for form in forms for key in form if isinstance(key, str)}
         return statement
@@ -113,7 +113,7 @@ class _Parser(Cursor):
     def weak_exogeneity(self) -> Statement:
         matrix = self.symbols.adjustments
         if not matrix.index.size:
-            self.fail("At these ranks nothing adjusts, so there is nothing to restrict.")
+            self.fail("The model has no adjustment coefficients at these ranks. Leave this out.")
         rows = [self.row(matrix, "alpha", ",)")]
         while self.take(","):
             rows.append(self.row(matrix, "alpha", ",)"))
@@ -137,7 +137,7 @@ class _Parser(Cursor):
         if len(items) != len(rows):
             self.fail(
                 f"The pattern has {counted(len(items), 'item')}, and {name} has {len(rows)} rows: "
-                f"{', '.join(matrix.rows)}. Give one for each, with * where it is free."
+                f"{', '.join(matrix.rows)}. Give an item for each row, with * for a free entry."
             )
         forms: list[Form] = []
         for i, item in zip(rows, items, strict=True):
@@ -166,7 +166,7 @@ class _Parser(Cursor):
             elif self.take("*") or (_is_number(total) and _WORD.match(self.text, self.at)):
                 number, other = sorted([total, self.signed()], key=_is_number, reverse=True)
                 if not _is_number(number):
-                    self.fail("This is not linear. In Python, use a NonlinearRestriction.")
+                    self.fail("The equation is not linear. In Python, use a NonlinearRestriction.")
                 total = _added({}, other, number.get(None, 0.0))
             else:
                 return total
@@ -181,7 +181,7 @@ class _Parser(Cursor):
         if self.take("("):
             self.depth += 1
             if self.depth > MAX_NESTING:
-                self.fail(f"Brackets are nested over {MAX_NESTING} deep. Use fewer.")
+                self.fail(f"Brackets are nested more than {MAX_NESTING} deep. Use fewer.")
             inner = self.sum()
             self.need(")")
             self.depth -= 1
@@ -210,12 +210,14 @@ class _Parser(Cursor):
         known = self.symbols.matrices
         if name in known:
             if not known[name].index.size:
-                self.fail(f"{name} has no vectors at these ranks. Change them, or leave it out.")
+                self.fail(
+                    f"{name} has no vectors at these ranks. Change the ranks, or leave it out."
+                )
             return known[name]
         if self.symbols.delta is None and name in _SECOND_ORDER:
             self.fail(f"{name} belongs to the I(2) model. Give s as well as r.")
         if name == "delta":
-            self.fail("The one restriction on delta is delta = 0.")
+            self.fail("The only restriction that can be imposed on delta is delta = 0.")
         self.fail(
             f"There is no matrix {name!r}.{suggestion(name, known)} Use {listing(known, 'or')}."
         )
@@ -243,7 +245,7 @@ class _Parser(Cursor):
         )
 
     def vector(self, matrix: Matrix, name: str) -> int | None:
-        """The vector's place, up to its closing bracket; None for every vector."""
+        """Read a vector's number and the closing bracket. Return its index, or None for ``*``."""
         count, number = matrix.index.shape[1], None
         if not self.take("*", ":"):
             if not (found := re.match(r"[0-9]{1,6}", self.text[self.at :])):
@@ -251,21 +253,24 @@ class _Parser(Cursor):
             self.at, number = self.at + found.end(), int(found[0]) - 1
             if not 0 <= number < count:
                 self.fail(
-                    f"{name} has {counted(count, 'vector')}, numbered from 1, so none is number "
-                    f"{number + 1}. Change the number or the ranks."
+                    f"{name} has {counted(count, 'vector')}, numbered from 1, so there is no "
+                    f"vector {number + 1}. Change the number or the ranks."
                 )
         self.need("]")
         return number
 
     def expanded(self, form: Form) -> list[Form]:
-        """`form` for each vector, if it speaks of every one."""
+        """Repeat `form` for each vector if it contains ``*``, after checking its numbers."""
         if not all(math.isfinite(w) and (not w or 1e-100 < abs(w) < 1e100) for w in form.values()):
             self.fail("A number here is outside the range from 1e-100 to 1e100. Change the units.")
         index = {
             k: self.symbols.matrices[k.matrix].index[k.row] for k in form if isinstance(k, _Every)
         }
         if len(counts := {len(row) for row in index.values()}) > 1:
-            self.fail("* stands for different numbers of vectors here. Number the vectors.")
+            self.fail(
+                "The matrices in this equation have different numbers of vectors, so * is "
+                "ambiguous. Give the vectors by number."
+            )
         rest = {key: weight for key, weight in form.items() if key not in index}
         forms = [rest] * max(counts, default=1)
         for key, row in index.items():

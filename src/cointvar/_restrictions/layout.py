@@ -1,4 +1,4 @@
-"""The long-run parameters of a model as one vector x, of which its coefficients are bilinear.
+"""The long-run parameters of a model as one vector x, in which its coefficients are bilinear.
 
 The coefficients of (z1 : z2) are G A', with relations G and adjustments A:
 
@@ -91,7 +91,7 @@ class Layout:
         return (self.p + q2 - self.r) * self.r + self.p * q1 - self.s2 * (q1 - self.r - self.s)
 
     def positions(self, *names: str) -> Integers:
-        """Those of all the entries of these matrices."""
+        """Return the positions in x of all the entries of the named matrices."""
         return np.concatenate([self.index[name].ravel() for name in names])
 
     @cached_property
@@ -101,7 +101,7 @@ class Layout:
         return np.concatenate([np.delete(self.index[n], k, 0).ravel() for n, k in missing.items()])
 
     def relations(self, x: Array) -> Array:
-        """G, (..., q1 + q2, k), for x (..., size or more)."""
+        """Return the relations G (..., q1 + q2, k) for `x` (..., size or more)."""
         beta, beta1, psi = (x[..., self.index[name]] for name in RELATIONS)
         q1, polynomial = len(self.z1_rows), psi.shape[-1]
         g = np.zeros((*x.shape[:-1], q1 + len(self.z2_rows), self.r + polynomial + self.s))
@@ -111,12 +111,12 @@ class Layout:
         return g
 
     def adjustments(self, x: Array) -> Array:
-        """A, (..., p, k)."""
+        """Return the adjustments A (..., p, k) for `x` (..., size or more)."""
         alpha, alpha1, zeta = (x[..., self.index[name]] for name in ADJUSTMENTS)
         return np.concatenate([alpha, zeta, -alpha1], axis=-1)
 
     def join(self, **matrices: Array) -> Array:
-        """The x that holds these `matrices`, with zeros for the others."""
+        """Build the x that holds these `matrices`, with zeros for the others."""
         batch = next(iter(matrices.values())).shape[:-2]
         x = np.zeros((*batch, self.size))
         for name, matrix in matrices.items():
@@ -124,7 +124,7 @@ class Layout:
         return x
 
     def spread(self, matrix: Array, rows: Integers) -> Array:
-        """`matrix` (..., len(rows), k) laid out over all the rows of X*."""
+        """Place `matrix` (..., len(rows), k) in these `rows` of X*, with zeros in the others."""
         out = np.zeros((*matrix.shape[:-2], len(self.rows), matrix.shape[-1]))
         out[..., rows, :] = matrix
         return out

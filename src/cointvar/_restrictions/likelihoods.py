@@ -1,6 +1,6 @@
-"""f = log|Omega| of a restricted model, less the unrestricted VAR's, with exact derivatives.
+"""The objective f, log|Omega| less that of the unrestricted VAR, with its exact derivatives.
 
-`Joint` serves every hypothesis. `Profiled` is for I(2) models whose adjustments and psi are free:
+`Joint` handles any hypothesis. `Profiled` is for I(2) models whose adjustments and psi are free:
 with those concentrated out it is smaller, and stays smooth where alpha loses rank.
 """
 
@@ -25,13 +25,13 @@ from cointvar._restrictions.space import Space
 
 
 class Expansion(NamedTuple):
-    """f around n points, in the first d parameters; every array has a leading batch axis.
+    """The expansion of f in the first d parameters at n points; each array has a batch axis.
 
     Attributes
     ----------
     value, gradient, hessian : (), (d,), (d, d)
     slope : (entries,)
-        The derivative by each entry of x.
+        The derivative with respect to each entry of x.
     motion, effect : (outer, outer)
         Squared lengths of a step: by how far it moves the vectors, and by how far it moves the
         model. A change of basis has motion and no effect.
@@ -57,7 +57,7 @@ class Joint:
         self._maps = [flat(f(entries)) for f in (self.layout.relations, self.layout.adjustments)]
 
     def begin(self, theta: Array, samples: Integers) -> Array:
-        """Starts with their psi and adjustments fitted to their tau."""
+        """Complete the starting values by estimating psi and the adjustments given tau."""
         space, layout, q1 = self.space, self.layout, len(self.layout.z1_rows)
         theta = theta.copy()
         theta[:, space.levels :] = 0.0
@@ -76,7 +76,7 @@ class Joint:
         return self.polish(self.polish(theta, samples, weighted=False), samples)
 
     def polish(self, theta: Array, samples: Integers, weighted: bool = True) -> Array:
-        """One step of generalised least squares in the free adjustments."""
+        """Take one step of generalised least squares in the free adjustment coefficients."""
         space = self.space
         w, _, e, root = self._errors(np.nan_to_num(space.point(theta)), samples, weighted)
         d_a = root[:, None] @ self.layout.adjustments(space.basis[space.outer :])
@@ -86,13 +86,13 @@ class Joint:
         return theta
 
     def finish(self, theta: Array) -> Array:
-        """All the parameters are there already."""
+        """Return `theta` unchanged, since no parameter has been concentrated out."""
         return theta
 
     def normals(self, x: Array, changes: Array, samples: Integers) -> Array:
         """The inner products of `changes` (n, k, entries) with each parameter's direction.
 
-        They are those of the relations' relative motion, and of the loadings' plain one.
+        Changes in the relations are measured in relative terms, and in the loadings absolutely.
         """
         space, factor, loadings = (
             self.space,
@@ -106,7 +106,7 @@ class Joint:
         return relations + changes[:, :, loadings] @ space.reader[loadings]
 
     def expand(self, x: Array, tangents: Array, samples: Integers) -> Expansion:
-        """f along the outer `tangents` (n, outer, entries), and then the inner parameters."""
+        """Expand f along the outer `tangents` (n, outer, entries) and the inner parameters."""
         space, layout, outer, factor = (
             self.space,
             self.layout,
@@ -144,7 +144,7 @@ class Joint:
     def _errors(
         self, x: Array, samples: Integers, weighted: bool = True
     ) -> tuple[Array, Array, Array, Array]:
-        """W; A and E in units where this model's Omega is I; and the map of A to those units."""
+        """Return W, then A and E in units where Omega = I, and the map of A to those units."""
         w = self.factor[samples] @ self.layout.relations(x)
         whitener, a = self.whitener[samples], self.layout.adjustments(x)
         e = self.y[samples] - w @ a.mT @ whitener
@@ -155,7 +155,7 @@ class Joint:
 
 
 class Profiled:
-    """The profile of `_estimation.profile`, in which beta alone enters B."""
+    """The concentrated likelihood of `_estimation.profile`, in which beta alone enters B."""
 
     def __init__(self, space: Space, data: Compressed) -> None:
         self.space, self.layout, self.data, self.count = space, space.layout, data, space.levels
@@ -169,7 +169,7 @@ class Profiled:
         self.pairs = np.array([np.tile(np.arange(q), width), np.arange(width).repeat(q)])
 
     def begin(self, theta: Array, samples: Integers) -> Array:
-        """Nothing but tau needs a start."""
+        """Return `theta` unchanged, since only tau needs a starting value."""
         return theta
 
     polish = begin
@@ -179,7 +179,7 @@ class Profiled:
         return changes @ self.space.reader
 
     def finish(self, theta: Array) -> Array:
-        """The first sample's `theta` (1, size), with the parameters that were concentrated out."""
+        """Complete the first sample's `theta` (1, size) with the parameters concentrated out."""
         space, layout, data = self.space, self.layout, self.data
         x, r = space.point(theta)[0], layout.r
         z0, z1, z2 = data.z0[0], data.z1[0], data.z2[0]
@@ -193,7 +193,7 @@ class Profiled:
         return np.hstack([theta[:, : space.levels], space.coordinates(x[None])[:, space.levels :]])
 
     def expand(self, x: Array, tangents: Array, samples: Integers) -> Expansion:
-        """f along `tangents` (n, outer, entries)."""
+        """Expand f to the second order along `tangents` (n, outer, entries)."""
         layout, (g, c) = self.layout, self.pairs
         tau, count = x[:, layout.tau], layout.index["beta"].size
         g1, g2 = self.g1[samples], self.g2[samples]

@@ -34,7 +34,8 @@ class Translation(NamedTuple):
         The normalisation, and the estimated loadings under it.
     estimate, constant : (p, r + s)
     slopes : (k, p, r + s)
-        By each of the `free` loadings, given as (row, vector). None if tau_c is not linear.
+        The derivatives of tau_c with respect to the `free` loadings, which are given as
+        (row, vector). It is None if tau_c is not linear.
     """
 
     c_perp: Array
@@ -47,7 +48,7 @@ class Translation(NamedTuple):
 
 
 def translate(fitted: Fitted) -> Translation:
-    """From the restrictions that name the loadings alone."""
+    """Express the restrictions that involve only the loadings as restrictions on tau."""
     layout, p, s2 = fitted.layout, fitted.layout.p, fitted.layout.s2
     positions, rows = layout.index["tau_perp"].T.ravel(), fitted.hypothesis.rows
     own = rows[:, positions].any(axis=1) & ~np.delete(rows[:, :-1], positions, axis=1).any(axis=1)
@@ -65,7 +66,7 @@ def translate(fitted: Fitted) -> Translation:
     tau = c - c_perp @ loadings.T @ c
     moves = basis.reshape(len(basis), s2, p)
 
-    # Theorem 4, with the Jacobian of equation 13; scales that are still free are no parameters.
+    # Theorem 4, with the Jacobian of equation 13; scales that are still free are not counted.
     unscaled = (
         0
         if normalised
@@ -98,7 +99,7 @@ def _affine(rows: Array) -> tuple[Array, Array, Integers]:
 def _normalisation(
     rows: Array, fitted: Fitted, fallback: Array
 ) -> tuple[Array, tuple[Array, Array, Integers]] | None:
-    """A c_perp that makes the hypothesis linear (theorems 1 and 3), and the loadings under it."""
+    """Find a c_perp that makes the hypothesis linear (theorems 1 and 3), and its loadings."""
     p, s2 = fallback.shape
     origin, basis, _ = _affine(rows)
     spans = np.vstack([origin, basis]).reshape(-1, s2, p).transpose(1, 0, 2)
@@ -148,7 +149,7 @@ def _normalisation(
 
 
 def _homogeneous(rows: Array, p: int, s2: int) -> Array:
-    """`rows` without their normalisations: what is left of each vector's, once they are dropped."""
+    """Eliminate each vector's normalisation from `rows`, unless a row links two vectors."""
     owners = (rows[:, :-1] != 0).reshape(len(rows), s2, p).sum(axis=2) > 0
     if (owners.sum(axis=1) > 1).any():
         return rows
@@ -160,13 +161,13 @@ def _homogeneous(rows: Array, p: int, s2: int) -> Array:
 
 
 def _spans(origin: Array, basis: Array, p: int, s2: int) -> int:
-    """The dimension of the set of spans that these loadings have."""
+    """Return the dimension of the set of subspaces that these loadings can span."""
     point = (origin + np.random.default_rng(0).standard_normal(len(basis)) @ basis).reshape(s2, p)
     return _rank(flat(basis.reshape(len(basis), s2, p) @ complement(point.T)))
 
 
 def _remaining(fitted: Fitted, c: Array, tau: Array) -> Condition:
-    """Theorem 5, for the normalisations c' psi = 0 and d' rho = I of equations 22 and 23."""
+    """Check the rank condition of theorem 5, under c' psi = 0 and d' rho = I (equations 22, 23)."""
     r, beta = fitted.layout.r, fitted.matrices["beta"][: len(c)]
     rho = np.linalg.solve(c.T @ tau, c.T @ beta)
     found = r * (_rank(rho.T) + _rank(c.T @ tau))

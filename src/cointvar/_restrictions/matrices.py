@@ -7,27 +7,46 @@ from typing import Any, NoReturn
 
 import numpy as np
 
-from cointvar._errors import CointvarError, listing, require_choice, require_integer
+from cointvar._errors import CointvarError, counted, listing, require_choice, require_integer
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._restrictions.statements import Form, Statement, Symbols
 
 
 @dataclass(frozen=True, eq=False)
 class LinearRestriction:
-    """``b = H phi + h`` with phi free, or ``R b = q``; `h` and `q` are zero unless given.
+    """A linear restriction given as matrices, for the `restrict` argument of `CVAR.fit`.
+
+    It is either ``b = H phi + h``, where phi is free, or ``R b = q``. Here b is one vector of the
+    named matrix, each of its vectors, or all of them stacked. The arrays are checked when the
+    model is fitted.
 
     Parameters
     ----------
     matrix : str or sequence of str
-        ``"beta"``, ``"alpha"``, ``"tau"``, ``"beta1"``, ``"alpha1"`` or ``"tau_perp"``.
+        The matrix to restrict: ``"beta"`` or ``"alpha"`` or, in the I(2) model, ``"tau"``,
+        ``"beta1"``, ``"alpha1"`` or ``"tau_perp"``. Several matrices are stacked in order.
     vector : int, optional
-        The number of the vector that is b, from 1. Without it, the size of the arrays decides: b
-        is each vector in turn, with its own phi, or all of them stacked, matrix after matrix.
+        The number of the vector to restrict, counted from 1. By default the size of the arrays
+        decides: b is either each vector in turn, with its own phi, or all the vectors stacked.
+    H : array_like, optional
+        A matrix with a row for each entry of b and a column for each free parameter. If only `h`
+        is given, b is fully known.
+    h : array_like, optional
+        The fixed part of b in ``b = H phi + h``. The default is zero.
+    R : array_like, optional
+        A matrix with a row for each equation and a column for each entry of b. It cannot be
+        combined with `H` or `h`.
+    q : array_like, optional
+        The right-hand side of ``R b = q``. The default is zero.
 
     Examples
     --------
-    ``LinearRestriction("beta", H=H)`` is ``beta = H phi``, and
-    ``LinearRestriction("beta", vector=1, h=b)`` makes the first vector known.
+    >>> import cointvar as cv
+    >>> money = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
+    >>> model = cv.CVAR(money, lags=2, deterministic="restricted_constant", seasonal=True)
+    >>> unit_elasticity = cv.LinearRestriction("beta", R=[1, 1, 0, 0, 0])
+    >>> model.fit(r=1, restrict=unit_elasticity).lr_test.df
+    1
     """
 
     matrix: str | Sequence[str]
@@ -40,15 +59,20 @@ class LinearRestriction:
 
 @dataclass(frozen=True, eq=False)
 class NonlinearRestriction:
-    """Whole matrices as a smooth function of free parameters.
+    """A restriction that gives whole matrices as a smooth function of free parameters.
+
+    Pass it as the `restrict` argument of `CVAR.fit`, alone or in a list with linear restrictions
+    on other matrices. A model can have only one.
 
     Parameters
     ----------
     function : callable
-        From a 1-D array of parameters to a dict such as ``{"beta": ...}``. The matrices that it
-        leaves out are free, or restricted in other ways.
+        A function that takes a 1-D array of parameters and returns a dict of matrices, such as
+        ``{"beta": ...}``. The matrices that it leaves out are free, unless other restrictions
+        apply to them.
     start : sequence of float
-        Parameters at which it gives matrices of full rank. The search starts there and around.
+        Parameter values at which the function gives matrices of full rank. The search starts from
+        these values and from random values around them.
     """
 
     function: Callable[[Array], Mapping[str, Any]]
@@ -56,7 +80,7 @@ class NonlinearRestriction:
 
 
 def as_statement(given: LinearRestriction, number: int, symbols: Symbols) -> Statement:
-    """The equations of the `number`th restriction of a list."""
+    """Convert a `LinearRestriction`, which is item `number` of its list, to equations."""
     place = f"Restriction {number}, on {given.matrix!r}"
 
     def refuse(message: str) -> NoReturn:
@@ -74,19 +98,20 @@ def as_statement(given: LinearRestriction, number: int, symbols: Symbols) -> Sta
     offset = np.zeros(len(weights)) if offset is None else offset
     if weights.ndim > 2 or len(offset) != len(weights):
         refuse(
-            f"{'H and h' if spans else 'R and q'} must be a matrix and a vector with as many rows."
+            f"{'H and h' if spans else 'R and q'} must be a matrix and a vector with the same "
+            "number of rows."
         )
 
     choices = _targets(given, symbols)
     length = weights.shape[not spans]
     if not choices[0].size or length not in (sizes := [choice.shape[0] for choice in choices]):
         refuse(
-            f"The arrays are for {length} entries. Make them for "
-            f"{listing(dict.fromkeys(sizes), 'or')}."
+            f"The arrays describe {counted(length, 'coefficient')}, but must describe "
+            f"{listing(dict.fromkeys(sizes), 'or')}. Change their size."
             if choices[0].size
-            else "It has no vectors at these ranks."
+            else "The matrix has no vectors at these ranks. Change the ranks, or leave it out."
         )
-    # Zeros that a computed basis has missed by rounding.
+    # In a computed basis, entries that should be zero may hold rounding error.
     weights = weights * (
         np.abs(weights) > 1e-14 * np.abs(weights).max(int(ties), keepdims=True, initial=0)
     )
@@ -100,7 +125,7 @@ def as_statement(given: LinearRestriction, number: int, symbols: Symbols) -> Sta
 
 
 class Function:
-    """A nonlinear restriction, checked, as a map to the entries of x at `positions`."""
+    """A validated nonlinear restriction, as a map to the entries of x at `positions`."""
 
     def __init__(self, given: NonlinearRestriction, symbols: Symbols) -> None:
         self._function = given.function
@@ -124,7 +149,7 @@ class Function:
         self.positions = np.concatenate([symbols.matrices[n].index.ravel() for n in self.names])
 
     def __call__(self, parameters: Array) -> Array:
-        """(..., entries) for parameters (..., n); NaN where the function is not defined."""
+        """Evaluate the entries for `parameters` (..., n), with NaN where they are not defined."""
         points = parameters.reshape(-1, len(self.start)).copy()
         blocks = [np.full((len(points), *shape), np.nan) for shape in self._shapes]
         named = list(zip(self.names, blocks, strict=True))
@@ -140,13 +165,13 @@ class Function:
         return out.reshape(*parameters.shape[:-1], len(self.positions))
 
     def slopes(self, parameters: Array) -> Array:
-        """Its derivatives by central differences: (..., n, entries)."""
+        """Return the function's derivatives (..., n, entries), by central differences."""
         sizes = 1e-6 * self._sizes(parameters)[..., None]
         here, moves = parameters[..., None, :], sizes * np.eye(len(self.start))
         return (self(here + moves) - self(here - moves)) / (2 * sizes)
 
     def curvatures(self, parameters: Array) -> Array:
-        """Its second derivatives: (..., n, n, entries)."""
+        """Return the function's second derivatives (..., n, n, entries), by differences."""
         n, sizes = len(self.start), 1e-4 * self._sizes(parameters)
         (i, j), here = np.triu_indices(n), parameters[..., None, :]
         # The second difference along a + b is aa + 2 ab + bb, and so 4 aa along a + a.
@@ -162,7 +187,7 @@ class Function:
 
 
 def _targets(given: LinearRestriction, symbols: Symbols) -> list[Integers]:
-    """What b may be: positions with a column for each time that the restriction applies."""
+    """List the positions that b may stand for, with a column for each use of the restriction."""
     names = [given.matrix] if isinstance(given.matrix, str) else list(given.matrix)
     for name in names or [""]:
         require_choice("The matrix of a LinearRestriction", name, symbols.matrices)
@@ -170,7 +195,8 @@ def _targets(given: LinearRestriction, symbols: Symbols) -> list[Integers]:
     if given.vector is not None:
         if require_integer("vector", given.vector, 1) > (count := min(b.shape[1] for b in blocks)):
             raise CointvarError(
-                f"There is no vector {given.vector} of {listing(names)}: it has {count}."
+                f"There is no vector {given.vector} of {listing(names)}: at these ranks the number "
+                f"of vectors is {count}. Change the vector's number or the ranks."
             )
         blocks = [block[:, [given.vector - 1]] for block in blocks]
     stacked = np.concatenate([block.T.ravel() for block in blocks])[:, None]
@@ -178,11 +204,11 @@ def _targets(given: LinearRestriction, symbols: Symbols) -> list[Integers]:
 
 
 def finite_array(value: object, place: str) -> Array:
-    """`value` as an array, or an error that names its `place`."""
+    """Convert `value` to an array of finite numbers, or raise an error that names its `place`."""
     try:
         array = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         array = np.array(np.nan)
     if not np.isfinite(array).all():
-        raise CointvarError(f"{place}: give arrays of finite numbers.")
+        raise CointvarError(f"{place}: The values must be arrays of finite numbers.")
     return array

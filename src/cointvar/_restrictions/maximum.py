@@ -23,7 +23,7 @@ LIGHT = Effort((10, 16, 32, 64), witnesses=4)
 
 
 def likelihood_of(space: Space, data: Compressed) -> Joint | Profiled:
-    """The smallest form of the likelihood that the hypothesis allows."""
+    """Choose the form of the likelihood with the fewest parameters that the hypothesis allows."""
     if space.layout.order == 2 and not space.hypothesis.restricts("psi", *ADJUSTMENTS):
         return Profiled(space, data)
     return Joint(space, data)
@@ -38,7 +38,7 @@ def maximise(
     informed: Array | None = None,
     kernel: ConstrainedMinimiser | None = None,
 ) -> Found:
-    """Search each sample, unless a closed form serves.
+    """Maximise the likelihood in each sample, in closed form if possible and otherwise by search.
 
     Parameters
     ----------
@@ -47,7 +47,7 @@ def maximise(
     informed : (size,), optional
         Parameters to start from in every sample.
     kernel : optional
-        The compiled routine, for the hypotheses that it can take.
+        The compiled routine, for the hypotheses that it supports.
     """
     n = len(data.factor)
     if form := closed_form.recognise(space):
@@ -94,7 +94,7 @@ def maximise(
 
 
 def finish(space: Space, data: Compressed, theta: Array) -> Array:
-    """The one sample's best `theta` (1, size), complete and in its tidiest basis: (size,)."""
+    """Complete one sample's best `theta` (1, size), and return it in a well-conditioned basis."""
     symmetry = Symmetry(space)
     theta = likelihood_of(space, data).finish(theta)
     return symmetry.tidy(symmetry.tidy(theta))[0]

@@ -1,4 +1,4 @@
-"""From a point x to the matrices that a fit reports, normalised as far as its hypothesis allows."""
+"""The matrices that a fit reports, normalised as far as its hypothesis allows."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,21 +18,20 @@ from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.symmetry import Symmetry
 
 # A relation is solved for the first variables unless they are absent from it, so that its form
-# can be foreseen. The other vectors are solved for variables that weigh in them, to be readable.
+# can be foreseen. The other vectors are solved for variables with large coefficients, for clarity.
 _PRESENT = 1e-7
 _ROUNDING = 1e-12
 
 
 class Units(NamedTuple):
-    """Sizes that keep the arithmetic accurate, and change nothing else: of each variable's
-    shocks (p,), and of each column of z1 (q1,)."""
+    """The sizes of the errors (p,) and of the columns of z1 (q1,), used to scale the arithmetic."""
 
     shocks: Array
     differences: Array
 
 
 class Presentation:
-    """The conventions for one fit. The first call chooses the rows to normalise on, for good.
+    """The normalisation of one fit. The first call chooses the rows, and later calls keep them.
 
     Attributes
     ----------
@@ -82,7 +81,7 @@ class Presentation:
         return {name: matrix + 0.0 for name, matrix in out.items()}
 
     def beta(self, x: Array, sizes: Array) -> Array:
-        """beta alone, for shocks of these `sizes`."""
+        """Return only the normalised beta at `x`, for errors of these `sizes`."""
         return self._relations(self._scaled(x, sizes), sizes)[0]
 
     def _relations(self, x: Array, sizes: Array) -> tuple[Array, Array]:
@@ -110,7 +109,7 @@ class Presentation:
         tau = np.hstack([beta[rows], beta1])
         psi = coordinates(-gamma / sizes[:, None], alpha / sizes[:, None]).T
         delta = (psi - project(psi, tau)) * x[layout.index["psi"]].any()
-        # The equations for zeta hold exactly. Weights keep those of small variables in sight.
+        # The equations for zeta hold exactly. Weights stop small variables from being swamped.
         reach = units.differences[:, None]
         # psi is delta as it would be for variables of like size, so that tests of it are unit-free.
         if delta.any():
@@ -122,7 +121,7 @@ class Presentation:
             else x[layout.index["alpha1"]]
         )
         alpha2 = scaled_complement(np.hstack([alpha, zeta[:, r:]]), 1 / sizes)
-        # On a constant or a shift any gamma fits equally well; this one keeps the identity whole.
+        # On a constant or a shift any gamma fits equally well; this one keeps the I(2) identity.
         whole = -zeta[:, :r] @ beta.T
         whole[:, rows] = gamma
         return {
@@ -137,7 +136,7 @@ class Presentation:
         }
 
     def _loadings(self, x: Array, sizes: Array) -> Array:
-        """Loadings without restrictions are zero where the others are normalised."""
+        """Return tau_perp, with its unrestricted vectors zero where the others are normalised."""
         layout, loadings = self.layout, x[self.layout.index["tau_perp"]]
         given = [] if "tau_perp" in self.free else self.hypothesis.loaded
         rows = self._leading("loaded", loadings[:, given], 1 / sizes, WEIGHTY)
@@ -147,7 +146,7 @@ class Presentation:
         return loadings
 
     def _scaled(self, x: Array, sizes: Array) -> Array:
-        """`x` with each group at the scale that its normalisation gives it."""
+        """Rescale each group of vectors in `x` so that it satisfies its normalisation."""
         x, kept = x.copy(), iter(range(self.layout.size, len(x)))
         for group in self.hypothesis.groups:
             family, j = group.vectors[0]
@@ -176,7 +175,8 @@ class Presentation:
                 names = listing(self.layout.rows[i] for i in self._rows[key])
                 raise CointvarError(
                     f"normalize: the relations cannot be solved for {names}, since the estimates "
-                    "or the restrictions leave a zero there. Name other variables."
+                    "or the restrictions leave a zero or a singular block there. Name other "
+                    "variables."
                 )
         return self._rows[key]
 
@@ -220,13 +220,13 @@ class Presentation:
             if fixed := [j + 1 for j in rows if ("beta", j) not in unscaled]:
                 raise CointvarError(
                     f"normalize: the restrictions fix the scale of vector {listing(fixed)} "
-                    "already. Put None in that place."
+                    "already. Put None in that place of the list."
                 )
         self._rows |= chosen
         self._chosen = set(chosen)
 
 
 def cleaned(basis: Array, scale: Array) -> Array:
-    """`basis` with the zeros that rounding has missed."""
+    """Set to zero the entries of `basis` that differ from zero only by rounding."""
     standard = np.abs(basis * scale[:, None])
     return np.where(standard > _ROUNDING * standard.max(axis=0), basis, 0.0)

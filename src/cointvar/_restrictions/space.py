@@ -17,7 +17,7 @@ from cointvar._restrictions.elimination import solutions
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import ADJUSTMENTS, Layout
 
-# For each matrix, the map that takes its vectors to coordinates in which length has a meaning.
+# The metric of each matrix: a map from its vectors to coordinates in which length is meaningful.
 Rulers = dict[str, Array]
 
 _SETTLING_STEPS, _SETTLED = 40, 1e-13
@@ -30,7 +30,7 @@ class Contradiction(Exception):
 
 
 def data_rulers(layout: Layout, data: Compressed) -> Rulers:
-    """Lengths by the variation in the first sample of `data`."""
+    """Return metrics that measure length by the variation in the first sample of `data`."""
     pick = np.eye(len(layout.rows))
     differences = data.r11[0] @ pick[layout.z1_rows]
     levels = (
@@ -43,15 +43,15 @@ def data_rulers(layout: Layout, data: Compressed) -> Rulers:
 
 
 def plain_rulers(layout: Layout, sizes: Array) -> Rulers:
-    """Lengths in which each row of X* counts by its size."""
+    """Return diagonal metrics, in which each row of X* is weighted by its size."""
     rulers = dict.fromkeys(("beta", "beta1", "psi"), np.diag(sizes))
     return rulers | dict.fromkeys(("tau_perp", *ADJUSTMENTS), np.diag(1 / sizes[: layout.p]))
 
 
 class Space:
-    """theta is the function's parameters, then orthogonal coordinates of the linear rest.
+    """The free parameters theta: the nonlinear function's, and then orthogonal linear ones.
 
-    A unit of those moves a vector by a unit length, or by the length of what is fixed in it.
+    A unit change in a linear one moves a vector by one, or by the length of its fixed part.
 
     Attributes
     ----------
@@ -60,7 +60,7 @@ class Space:
         of psi; and those that move the adjustments alone.
     origin, basis : (entries,), (size, entries)
     reader : (entries, size)
-        From a change in x to the nearest change in theta.
+        The map from a change in x to the nearest change in theta.
     clusters : (entries,)
         Equal for entries of vectors that move together. Normalisations can give two clusters very
         different sizes, so no rounding error may pass from one to another.
@@ -106,14 +106,14 @@ class Space:
         self.basis, self.reader = basis * reach[:, None], reader / reach
 
     def point(self, theta: Array) -> Array:
-        """x, (n, entries), for theta (n, size)."""
+        """Return x (n, entries) for `theta` (n, size)."""
         x = self.origin + theta @ self.basis
         if self.function:
             x[:, self.function.positions] = self.function(theta[:, : self.nonlinear])
         return x
 
     def tangents(self, theta: Array) -> Array:
-        """The derivatives of x: (n or 1, size, entries)."""
+        """Return the derivatives of x with respect to theta, as (n or 1, size, entries)."""
         if not self.function:
             return self.basis[None]
         tangents = np.tile(self.basis, (len(theta), 1, 1))
@@ -129,12 +129,12 @@ class Space:
         return (x[..., :size] - self.origin[:size]) @ self.reader[:size]
 
     def measured(self, x: Array) -> Array:
-        """All the entries of `x` (..., entries), by the rulers."""
+        """Map all the entries of `x` (..., entries) to coordinates in which length is Euclidean."""
         blocks = [ruler @ x[..., self.layout.index[name]] for name, ruler in self.rulers.items()]
         return np.concatenate([flat(block) for block in blocks], axis=-1)
 
     def random(self, n: int, rng: np.random.Generator) -> Array:
-        """Points with independent coordinates, of the size of any entries that are fixed."""
+        """Draw n random values of theta, on the scale of any entries that are fixed."""
         theta = rng.standard_normal((n, self.size))
         # Where a normalisation had to be kept, long vectors stand for directions near its zero.
         theta *= np.where(self._anchored, np.exp(rng.standard_normal((n, 1))), 1)
@@ -146,7 +146,7 @@ class Space:
 
     @cached_property
     def example(self) -> Array:
-        """An x that meets the linear restrictions and no others."""
+        """A generic x, which satisfies the linear restrictions and no further ones."""
         theta = self.random(1, np.random.default_rng(0))
         theta[:, : self.nonlinear] = self.function.start if self.function else 0.0
         return self.point(theta)[0]
@@ -166,13 +166,13 @@ class Space:
         return flat(cosines[:, 0]), flat(slopes), scale[:, 0]
 
     def pair(self, x: Array) -> tuple[Array, Array]:
-        """The variables' rows of tau, and the tied loadings, in like units."""
+        """Return the variables' rows of tau, and the tied loadings, in comparable units."""
         units = self.rulers["tau_perp"].diagonal()[:, None]
         tau = x[..., self.layout.tau[: self.layout.p]] / units
         return tau, x[..., self.layout.index["tau_perp"][:, self.tied]] * units
 
     def settle(self, theta: Array) -> tuple[Array, Flags]:
-        """The nearest points at which tau is orthogonal to the loadings, and which are sound."""
+        """Move `theta` to where tau is orthogonal to the loadings, and flag the valid results."""
         theta, x = theta.copy(), self.point(theta)
         sound = np.asarray(np.isfinite(x).all(axis=1))
         unsettled = np.flatnonzero(sound) if self.tied else np.arange(0)
@@ -244,7 +244,7 @@ def _clusters(layout: Layout, basis: Array) -> Integers:
 
 
 def inverse(slopes: Array) -> Array:
-    """The pseudo-inverse of conditions' derivatives, of which some may depend on others."""
+    """Return the pseudo-inverse of the conditions' derivatives, which may be linearly dependent."""
     return np.linalg.pinv(slopes, _DEPENDENT)
 
 

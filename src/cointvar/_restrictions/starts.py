@@ -8,7 +8,7 @@ from cointvar._restrictions.space import Space
 
 
 class Starts:
-    """Random vectors that meet the restrictions, and lean towards the unrestricted estimates."""
+    """Random vectors that satisfy the restrictions, shrunk towards the unrestricted estimates."""
 
     def __init__(self, space: Space, unrestricted: Array, rng: np.random.Generator) -> None:
         self.space, self.rng, layout = space, rng, space.layout
@@ -29,7 +29,7 @@ class Starts:
         self.pull = -(away[:, :1] @ away[:, 1:].mT @ self.axes)[:, 0]
 
     def leaning(self, samples: Integers, freedom: Array) -> Array:
-        """Starts that leave the estimated spans by about the square root of `freedom`."""
+        """Draw starts that differ from the estimated spans by about ``sqrt(freedom)``."""
         theta = self.space.random(len(samples), self.rng)
         axes = self.axes[samples]
         stiffness = self.costs[samples] + freedom[:, None]
@@ -39,5 +39,5 @@ class Starts:
         return theta
 
     def mixed(self, samples: Integers) -> Array:
-        """Starts of which about half lean, some more and some less."""
+        """Draw starts of which about half are shrunk towards the estimates, to varying degrees."""
         return self.leaning(samples, 10 ** self.rng.uniform(-3, 2, len(samples)))

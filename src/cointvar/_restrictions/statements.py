@@ -30,7 +30,7 @@ class Matrix:
 
 
 class Symbols(NamedTuple):
-    """What restrictions may speak of.
+    """The matrices and entries that restrictions may refer to.
 
     Attributes
     ----------
@@ -50,7 +50,7 @@ class Symbols(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """One restriction. `echo` is how it is shown, if not as its equations."""
+    """One restriction. It is shown as `echo`, or as its equations if `echo` is empty."""
 
     place: str
     forms: Sequence[Form]
@@ -61,7 +61,7 @@ class Statement(NamedTuple):
 
 
 def equations(statements: Sequence[Statement], size: int) -> Array:
-    """Rows (R : q) of R x = q, with the tying unknowns eliminated."""
+    """Return the rows (R : q) of R x = q, after eliminating free unknowns such as letters."""
     forms = [form for statement in statements for form in statement.forms]
     if len(forms) > MAX_EQUATIONS:
         raise CointvarError(
@@ -80,7 +80,7 @@ def equations(statements: Sequence[Statement], size: int) -> Array:
 
 
 def echo(statements: Sequence[Statement], symbols: Symbols) -> tuple[str, ...]:
-    """The restrictions as equations, in the language in which they can be given."""
+    """Write the restrictions as equations, in the language that `restrict` accepts."""
     labels = {
         int(matrix.index[i, j]): f"{name}[{written(matrix.rows[i])}, {j + 1}]"
         for name, matrix in reversed(list(symbols.matrices.items()))
@@ -101,7 +101,7 @@ def echo(statements: Sequence[Statement], symbols: Symbols) -> tuple[str, ...]:
 
 
 def written(name: str) -> str:
-    """A row's name as restrictions can give it."""
+    """Write a row's name as the language of restrictions needs it, in quotes if necessary."""
     if name.isidentifier():
         return name
     quote = next((mark for mark in "\"'`" if mark not in name), "")

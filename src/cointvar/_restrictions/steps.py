@@ -1,4 +1,4 @@
-"""A restricted likelihood as Newton's method needs it: without the directions that do nothing.
+"""Newton steps for a restricted likelihood, excluding directions that leave the model unchanged.
 
 Restrictions need not identify the model, so some steps only change its basis. The known ones are
 left out from the start, and any others are found at each point. The *inner* parameters, which move
@@ -22,17 +22,17 @@ _CAUTION = 0.3
 
 
 class Steps:
-    """Describes one likelihood around batches of points."""
+    """The local quadratic approximations of one likelihood, at batches of points."""
 
     def __init__(self, likelihood: Joint | Profiled, symmetry: Symmetry) -> None:
         self.likelihood, self.symmetry, self.space = likelihood, symmetry, symmetry.space
-        # The number of directions with an effect at ordinary points, as the first starts are.
+        # The number of directions with an effect at generic points, such as the first starts.
         self._regular: int | None = None
 
     def examine(self, nearness: float, theta: Array, samples: Integers) -> Local:
-        """The likelihood around `theta` (n, size); infinite where the hypothesis cannot be met.
+        """Expand f around `theta` (n, size). It is infinite where the hypothesis cannot be met.
 
-        A start must stop within `nearness` of dependent vectors.
+        A run is told to stop when it comes within `nearness` of linearly dependent vectors.
         """
         space, count = self.space, self.likelihood.count
         theta, sound = space.settle(self.symmetry.tidy(theta))
@@ -118,7 +118,7 @@ class Steps:
 
 
 def _whitener(motion: Array) -> Array:
-    """F with F' motion F = I, as far as rounding allows."""
+    """Return F such that F' motion F = I, as far as rounding allows."""
     scale = 1 / np.sqrt(np.maximum(motion.diagonal(0, 1, 2), 1e-200))
     unit = motion * scale[:, :, None] * scale[:, None] + 1e-11 * np.eye(motion.shape[1])
     return scale[:, :, None] * np.linalg.inv(np.linalg.cholesky(unit)).mT

@@ -12,18 +12,18 @@ from cointvar._restrictions.layout import ADJUSTMENTS
 from cointvar._restrictions.space import Space, independence
 
 _TOLERANCE = 1e-9
-# Vectors that end as near to dependence as this have left the hypothesis for a wider one.
+# Vectors that end as near to dependence as this no longer satisfy the hypothesis.
 _COLLAPSED = 1e-7
 
 
 def is_subspace(space: Space) -> bool:
-    """Whether the hypothesis is of this kind."""
+    """Whether the hypothesis only confines (beta : beta1) to a linear subspace."""
     others = space.function or space.tied or space.hypothesis.restricts("psi", *ADJUSTMENTS)
     return not (others or space.origin.any()) and (space.layout.order == 2 or not space.layout.s)
 
 
 class Subspace:
-    """Such a hypothesis in the whitened coordinates of each sample.
+    """A linear-subspace hypothesis on tau, in the whitened coordinates of each sample.
 
     In the I(2) model a constant or a shift has no difference, so a relation may come near to being
     that term alone. Each is made one more vector of tau, with a dummy for its difference: then
@@ -51,7 +51,7 @@ class Subspace:
         self.problem = Incidence(profile, conditions, r, roots, shears)
 
     def descend(self, theta: Array, samples: Integers) -> Ends:
-        """From starts (n, size) and their samples to their ends."""
+        """Minimise f from each starting value in `theta` (n, size), on its own sample."""
         space, x = self.space, self.space.point(theta)
         ends = self.minimise(self.problem, self._whitened(x, samples), samples)
         sound = independence(ends.point) > _COLLAPSED

@@ -37,7 +37,7 @@ class Shear(NamedTuple):
 
 
 class Symmetry:
-    """The `shears` that a hypothesis allows."""
+    """The changes of basis (`shears`) that preserve the restrictions of a hypothesis."""
 
     def __init__(self, space: Space) -> None:
         self.space = space
@@ -60,10 +60,10 @@ class Symmetry:
         return all(self._keeps(a, b, 1.0) for a in index[target].T for b in index[source].T)
 
     def tidy(self, theta: Array) -> Array:
-        """The same models, with vectors of unit length and orthogonal where they may be."""
+        """Rewrite each model with vectors of unit length, orthogonal where that is allowed."""
         space, index = self.space, self.space.layout.index
         x = np.nan_to_num(space.point(theta))
-        # Of two vectors that may each take in the other, the later one gives way.
+        # If each of two vectors may be added to the other, only the later one is changed.
         shears = [s for s in self.shears if s.target > s.source or s[1::-1] not in self._pairs]
         for target in dict.fromkeys(shear.target for shear in shears):
             own = [shear for shear in shears if shear.target == target]
@@ -96,7 +96,7 @@ class Symmetry:
         return changes
 
     def _counts(self, vector: tuple[str, int]) -> bool:
-        """Loadings without restrictions are no parameters."""
+        """Whether `vector` is a parameter, which an unrestricted vector of loadings is not."""
         return vector[0] != "tau_perp" or vector[1] in self.space.hypothesis.loaded
 
     def _candidates(self) -> Iterator[Shear]:

@@ -32,7 +32,7 @@ class Translated(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "Translated | None":
-        """None if tau is not linear in the free loadings."""
+        """Translate the problem's loadings, or return None if tau is not linear in them."""
         space, layout, (to, back) = problem.space, problem.layout, problem.maps["beta"]
         theta, sound = space.settle(space.random(24, np.random.default_rng(0)))
         if not sound.any():
@@ -59,7 +59,7 @@ class Translated(NamedTuple):
 
 
 class Alternating(Switching):
-    """AL1 if the tau-step estimates delta as well; AL2 if it holds delta fixed.
+    """The algorithm AL1 if the tau-step also estimates delta, and AL2 if it holds delta fixed.
 
     Free loadings fix c (`translated`). Otherwise any c will do, and it is the start's tau.
     """
@@ -73,7 +73,7 @@ class Alternating(Switching):
         self.packing = Packing((q, m), (p, r), (tied, r), (q, r), (p, m), (q, m), (tied, r))
 
     def begin(self, data: Samples, model: Parts) -> Array:
-        """Section 5.2.3: under free loadings, a tau-step leads from `model` to the hypothesis."""
+        """Return the start. With free loadings, a tau-step imposes the hypothesis (5.2.3)."""
         problem, tau = self.problem, self.shared.arranged(self.problem, model)
         if self.translated is None:
             d = np.tile(np.eye(self.shared.tied, problem.r), (len(tau), 1, 1))
@@ -107,7 +107,7 @@ class Alternating(Switching):
         return tau_perp @ np.linalg.inv(c_perp.T @ tau_perp)
 
     def _step(self, data: Samples, point: Array, joint: bool) -> Array:
-        """The tau-step of equation 25, and then the alpha-step."""
+        """Take the tau-step of equation 25, and then the alpha-step."""
         tau, alpha, rho, _, lambda_, c, d = self.packing.split(point)
         errors, g = self._errors(data, point), self._directions(c)
         gls = Gls(errors)
@@ -117,14 +117,14 @@ class Alternating(Switching):
         return self._alpha_step(data, tau + (phi[:, None] @ g).reshape(tau.shape), c, d)
 
     def _alpha_step(self, data: Samples, tau: Array, c: Array, d: Array) -> Array:
-        """Section 5.2.2."""
+        """Estimate the other parameters given tau, by reduced-rank regression (section 5.2.2)."""
         c_perp = self.problem.outside(c)
         given = GivenTau(data, tau @ self._tied, c_perp, tau, self.problem.r)
         alpha, rho, delta, lambda_ = given.estimates(d)
         return self.packing.join(tau, alpha, rho, c_perp @ delta, lambda_, c, d)
 
     def _directions(self, c: Array) -> Array:
-        """G': the changes in tau that keep the restrictions and the normalisation."""
+        """Return G', the changes in tau that preserve the restrictions and the normalisation."""
         if self.translated is not None:
             return self.translated.tau.basis
         (n, q, m), moves = c.shape, []

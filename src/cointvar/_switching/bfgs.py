@@ -12,7 +12,7 @@ _LENGTHS = 4.0 ** np.arange(2, -6, -1)
 
 
 def climb(switching: Triangular, data: Samples, start: Array, tolerance: float) -> Run:
-    """From each `start`, until the squared gradient is within `tolerance`, or no step gains."""
+    """Run BFGS from each `start` until the squared gradient is within `tolerance`, or it stalls."""
     directions = switching.directions()
     point, value, active = start.copy(), switching.loss(data, start), np.arange(len(start))
     gradient, curvature = switching.slopes(data, start)
@@ -39,7 +39,7 @@ def climb(switching: Triangular, data: Samples, start: Array, tolerance: float) 
 
 
 def _updated(inverse: Array, step: Array, change: Array) -> Array:
-    """The inverse Hessian after a `step` that made this `change` in the gradient."""
+    """Update the inverse Hessian after a `step` that made this `change` in the gradient."""
     s, y = step[..., None], change[..., None]
     # Without positive curvature along the step, it stays as it is.
     weight, moved = 1 / np.where(s.mT @ y > 1e-100, s.mT @ y, np.inf), inverse @ y

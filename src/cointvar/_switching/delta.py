@@ -21,7 +21,7 @@ class Delta(Switching):
         return model.tau
 
     def step(self, data: Samples, point: Array) -> Array:
-        """Equation 16: GLS for tau and a free d = delta tau_perp', given alpha, zeta and Omega."""
+        """Estimate tau and a free delta tau_perp' by GLS, given alpha, zeta and Omega (eq. 16)."""
         problem, model = self.problem, self.model(data, point)
         errors, alpha = data.errors(model), model.alpha
         gls = Gls(errors)
@@ -41,5 +41,5 @@ class Delta(Switching):
         return self._given(data, point, self.problem.outside(point)).loss()
 
     def _given(self, data: Samples, tau: Array, tau_perp: Array) -> GivenTau:
-        """Equation 17."""
+        """Run the reduced-rank regression given tau (equation 17)."""
         return GivenTau(data, tau[..., : self.problem.r], tau_perp, tau, self.problem.r)

@@ -24,31 +24,31 @@ class Switching(ABC):
 
     @abstractmethod
     def begin(self, data: Samples, model: Parts) -> Array:
-        """The points (n, ...) that stand for `model`."""
+        """Convert `model` to the points (n, ...) that the algorithm works with."""
 
     @abstractmethod
     def step(self, data: Samples, point: Array) -> Array:
-        """The candidates that one round of its steps leads to."""
+        """Take one round of switching steps from `point`, and return the candidate points."""
 
     @abstractmethod
     def model(self, data: Samples, point: Array) -> Parts:
-        """All the parameters. Here and in `loss`, `point` may have a further leading axis."""
+        """Return all the parameters at `point`, which may have a further leading axis."""
 
     def loss(self, data: Samples, point: Array) -> Array:
-        """f: log|Omega|, less the unrestricted VAR's."""
+        """Return f, log|Omega| less the unrestricted VAR's. `point` is shaped as in `model`."""
         return data.loss(data.errors(self.model(data, point)))
 
     def normalised(self, data: Samples, point: Array) -> Array:
-        """The same models, with parameters of ordinary size."""
+        """Rescale the parameters to a moderate size, without changing the models."""
         return self.begin(data, self.problem.tidy(self.model(data, point)))
 
     def loadings(self, point: Array) -> Array | None:
-        """tau_perp in the data's units, if it has parameters of its own."""
+        """Return tau_perp in the data's units, or None if it has no parameters of its own."""
         return None
 
 
 class Run(NamedTuple):
-    """Where n starts ended, and f at the start and after each iteration."""
+    """The end points of n runs, with the objective f at the start and after each iteration."""
 
     point: Array
     converged: Flags
@@ -66,13 +66,13 @@ class Run(NamedTuple):
         return Run(self.point[which], self.converged[which], [self.paths[i] for i in which])
 
     def then(self, later: "Run") -> "Run":
-        """This run, continued by a `later` one from its end."""
+        """Join this run to a `later` one that started from its end."""
         pairs = zip(self.paths, later.paths, strict=True)
         return later._replace(paths=[np.concatenate([a, b[1:]]) for a, b in pairs])
 
 
 class Trail:
-    """Collects the paths of starts that end at different times."""
+    """A record of the objective's path in each run, for runs that end at different times."""
 
     def __init__(self, values: Array) -> None:
         self._starts, self._values = [np.arange(len(values))], [values.copy()]
@@ -88,7 +88,7 @@ class Trail:
 
 
 def iterate(switching: Switching, data: Samples, start: Array, options: Algorithm) -> Run:
-    """Run from each `start` on its sample.
+    """Iterate the algorithm from each `start`, on that start's own sample.
 
     A run also ends, unconverged, where rounding keeps its step from raising the likelihood.
     """
@@ -133,7 +133,7 @@ def _sizes(points: Array) -> Array:
 
 
 class Packing:
-    """Several matrices of these `shapes` as one point."""
+    """A way to store several matrices of the given `shapes` in one vector."""
 
     def __init__(self, *shapes: tuple[int, int]) -> None:
         ends = np.cumsum([0, *(rows * columns for rows, columns in shapes)]).tolist()

@@ -11,17 +11,20 @@ from cointvar._switching.regressions import Gls, Parts, Samples
 
 
 def first_order(alpha: Array, beta: Array) -> Parts:
-    """The model z0 = alpha beta' z2 + e."""
+    """Return the parameters of the I(1) model z0 = alpha beta' z2 + e."""
     return Parts(alpha, beta, beta[..., :0], alpha[..., :0], alpha[..., :0], beta[..., :0])
 
 
 def given_beta(data: Samples, beta: Array) -> Parts:
-    """The model with alpha by least squares."""
+    """Return the I(1) model for this `beta`, with alpha estimated by least squares."""
     return first_order(coordinates(data.z0, data.z2 @ beta).mT, beta)
 
 
 class Linear(Switching):
-    """Boswijk (1995): vec alpha' = G psi + g and vec beta = H phi + h. A point holds both."""
+    """Boswijk's (1995) switching under vec alpha' = G psi + g and vec beta = H phi + h.
+
+    A point holds both alpha and beta.
+    """
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -31,7 +34,7 @@ class Linear(Switching):
         return self.packing.join(model.alpha, model.beta)
 
     def step(self, data: Samples, point: Array) -> Array:
-        """phi given psi and Omega; then psi given the new phi and that Omega."""
+        """Estimate phi given psi and Omega, and then psi given the new phi and the same Omega."""
         alpha, beta = self.packing.split(point)
         h, g = self.problem.relations, self.problem.adjustments
         errors = data.errors(first_order(alpha, beta))
@@ -47,13 +50,16 @@ class Linear(Switching):
 
 
 class Vectorwise(Switching):
-    """Johansen (1995): beta = (H1 phi1 : ... : Hr phir), with alpha free. A point is beta."""
+    """Johansen's (1995) switching under beta = (H1 phi1 : ... : Hr phir), with alpha free.
+
+    A point holds beta alone.
+    """
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
         relations = problem.relations
         self.spans = [relations.column(j) for j in range(problem.r)]
-        # Unless it is identified, a vector's span meets the others', and that part is idle.
+        # The span of an unidentified vector overlaps the others', and the overlap has no effect.
         beta = relations.change(np.random.default_rng(0).standard_normal(len(relations.basis)))
         self.ranks = [
             int(np.linalg.matrix_rank(complement(np.delete(beta, j, 1)).T @ h, NEGLIGIBLE))
@@ -64,7 +70,7 @@ class Vectorwise(Switching):
         return model.beta
 
     def step(self, data: Samples, point: Array) -> Array:
-        """For each vector in turn, a regression of rank one given the others."""
+        """Estimate each vector in turn by a regression of rank one, given the others."""
         beta = point.copy()
         for j, (h, rank) in enumerate(zip(self.spans, self.ranks, strict=True)):
             others = np.delete(beta, j, axis=2)

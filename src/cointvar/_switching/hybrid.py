@@ -12,7 +12,7 @@ from cointvar._switching.regressions import Samples
 from cointvar._switching.triangular import Triangular
 
 RANDOM_STARTS, _ROUND = 20, 10
-# Two starts whose f differ by less count as one.
+# Two starts whose values of f differ by less than this count as duplicates.
 _IDENTICAL = 1e-7
 
 
@@ -23,7 +23,7 @@ def run(
     options: Algorithm,
     rng: np.random.Generator,
 ) -> Run:
-    """From the `standard` start of each sample. The paths are those of the winners."""
+    """Run the hybrid from each sample's `standard` start, and return the winners' paths."""
     found = tournament(switching, data, standard, options, rng)
     found = found.then(iterate(switching, data, found.point, options))
     found = found.then(bfgs.climb(switching, data, found.point, options.tolerance))
@@ -37,7 +37,7 @@ def tournament(
     options: Algorithm,
     rng: np.random.Generator,
 ) -> Run:
-    """Ten iterations from each start; merge twins, drop the worse half; until one is left."""
+    """Iterate up to ten times, drop duplicates and the worse half, and repeat until one is left."""
     n, options = len(standard), replace(options, max_iterations=min(_ROUND, options.max_iterations))
     owners = np.concatenate([np.arange(n), np.arange(n).repeat(RANDOM_STARTS)])
     perturbed = _perturbed(switching, data.take(owners[n:]), standard[owners[n:]], rng)
@@ -57,7 +57,7 @@ def tournament(
 def _perturbed(
     switching: Triangular, data: Samples, point: Array, rng: np.random.Generator
 ) -> Array:
-    """Each start with noise in its tau, from a tenth to ten times the size of its vectors."""
+    """Add noise to the tau of each start, from a tenth to ten times the length of its vectors."""
     problem = switching.problem
     tau, values = switching.model(data, point).tau, problem.relations
     sizes = 10 ** rng.uniform(-1, 1, (len(tau), 1, 1)) * np.linalg.norm(tau, axis=1, keepdims=True)

@@ -24,20 +24,30 @@ FIRST_ORDER = ("linear", "vectorwise")
 
 @dataclass(frozen=True)
 class Algorithm:
-    """A paper's algorithm with its options, to give as `method`. Its name alone has the defaults.
+    """A switching algorithm from the literature, with its options, for the `method` argument.
+
+    Passing only the name, as in ``method="delta"``, uses the default options. These algorithms
+    are local methods, and can stop short of the maximum that ``method="auto"`` finds.
 
     Parameters
     ----------
     name : str
         ``"delta"``, ``"tau"``, ``"triangular"``, ``"hybrid"``, ``"al1"`` or ``"al2"`` for the I(2)
-        model; ``"linear"`` or ``"vectorwise"`` for the I(1) model.
-    line_search : bool
-        Whether each iteration also tries 1.2, 2, 4 and 8 times its step.
-    tolerance : float
+        model, and ``"linear"`` or ``"vectorwise"`` for the I(1) model.
+    line_search : bool, default True
+        Whether each iteration also tries 1.2, 2, 4 and 8 times its step, and takes the best.
+    tolerance : float, default 1e-11
         A run has converged when an iteration changes log|Omega| by less than this, and the fitted
-        values by less than its square root. Both changes are relative.
-    max_iterations : int
-        After these, a run ends unconverged. The hybrid has as many for each of its two runs.
+        values by less than its square root. Both changes are relative. It must lie between 1e-14
+        and 1e-4.
+    max_iterations : int, default 10000
+        The number of iterations after which a run ends without having converged. In the hybrid,
+        the limit applies to each switching stage separately.
+
+    Raises
+    ------
+    CointvarError
+        If the name is unknown or an option is not valid.
     """
 
     name: Name
@@ -58,5 +68,5 @@ class Algorithm:
 
     @property
     def order(self) -> int:
-        """1 if it estimates the I(1) model, 2 if the I(2) model."""
+        """The order of the model that the algorithm estimates: 1 for I(1), and 2 for I(2)."""
         return 1 if self.name in FIRST_ORDER else 2

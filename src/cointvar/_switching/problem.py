@@ -30,7 +30,7 @@ class Affine(NamedTuple):
     basis: Array
 
     def change(self, phi: Array) -> Array:
-        """H phi, as matrices (..., rows, k)."""
+        """Return H phi, arranged as matrices (..., rows, k)."""
         return (phi @ self.basis).reshape(*phi.shape[:-1], *self.origin.shape)
 
     def nearest(self, matrices: Array) -> Array:
@@ -48,13 +48,13 @@ class Affine(NamedTuple):
 
 
 def span(vectors: Array) -> Array:
-    """An orthonormal basis of `vectors` (rows, k), which are of about unit length or none."""
+    """Return an orthonormal basis of `vectors` (rows, k), whose lengths are about one or zero."""
     left, values, _ = np.linalg.svd(vectors, full_matrices=False)
     return left[:, values > NEGLIGIBLE]
 
 
 class Problem:
-    """A `hypothesis` on a `design`, for the data and for samples like them."""
+    """A `hypothesis` on a `design`, set up for the data and for simulated samples."""
 
     def __init__(self, design: Design, hypothesis: Restrictions) -> None:
         self.design, self.hypothesis, self.layout = design, hypothesis, hypothesis.layout
@@ -88,17 +88,17 @@ class Problem:
 
     @cached_property
     def relations(self) -> Affine:
-        """The values of tau = (beta : beta1), less normalisations, which only choose a scale."""
+        """The values that tau = (beta : beta1) may take, ignoring normalisations of scale."""
         return self.values("beta", "beta1")
 
     @cached_property
     def adjustments(self) -> Affine:
-        """The values of (alpha : zeta : alpha1)."""
+        """The values that (alpha : zeta : alpha1) may take."""
         return self.values("alpha", "zeta", "alpha1")
 
     @cached_property
     def polynomial(self) -> bool:
-        """Whether the relations have differences: False under delta = 0."""
+        """Whether the relations include differences, which they do not under delta = 0."""
         return not self.hypothesis.restricts("psi")
 
     def values(self, *names: str) -> Affine:
@@ -108,27 +108,27 @@ class Problem:
         return Affine(points[0], span(flat(points[1:]).T).T)
 
     def samples(self, data: Compressed) -> Samples:
-        """A batch of samples in these coordinates."""
+        """Transform a batch of samples to the whitened coordinates."""
         back, z0 = self.maps["beta"][1], data.z0 @ self.maps["alpha"][0].T
         z1, z2 = data.z1 @ back[self.layout.z1_rows], data.z2 @ back[self.layout.z2_rows]
         return Samples(z0, z1, z2, log_determinant(z0[:, -self.p :]))
 
     def outside(self, tau: Array) -> Array:
-        """tau_perp*: the complement of `tau` (..., q, k) among the differences."""
+        """Return tau_perp*, the complement of `tau` (..., q, k) among the differences."""
         rest = complement(tau[..., self.first :, :])
         return np.eye(self.q)[:, self.first :] @ rest[..., : rest.shape[-1] * self.polynomial]
 
     def differenced(self, vectors: Array) -> Array:
-        """`vectors` (..., q, k) without the terms that have no column in z1."""
+        """Set to zero the rows of `vectors` (..., q, k) that have no column in z1."""
         return vectors * (np.arange(self.q) >= self.first)[:, None]
 
     def tidy(self, model: Parts) -> Parts:
-        """The same models, with vectors of unit length and orthogonal where they may be."""
+        """Rewrite each model with vectors of unit length, orthogonal where that is allowed."""
         x, index = self.space.point(self._theta(model)), self.layout.index
         return Parts(*(self.maps[name][0] @ x[:, index[name]] for name in Parts._fields))
 
     def fitted(self, model: Parts, loadings: Array | None, normalize: object) -> Fitted:
-        """The data's `model`, a batch of one, with the `loadings` tau_perp if it estimates any."""
+        """Convert the data's `model`, a batch of one, and any `loadings` tau_perp to a fit."""
         theta = self._theta(model, loadings)
         found = estimates_at(self.design, self.layout, self.space.point(theta)[0])
         place = (self.space, theta[0]) if self.hypothesis else None

@@ -64,7 +64,7 @@ class Samples(NamedTuple):
         return errors + self.z1 @ (gamma - model.beta @ model.zeta.mT)
 
     def loss(self, errors: Array) -> Array:
-        """f: log|Omega| of these `errors`, less the unrestricted VAR's."""
+        """Return the objective f: log|Omega| of these `errors`, less the unrestricted VAR's."""
         return log_determinant(triangular_factor(errors)) - self.floor
 
 
@@ -82,7 +82,7 @@ class Gls:
         return self._products("nat,nbp->nabtp", z, loadings)
 
     def transposed(self, z: Array, loadings: Array) -> Array:
-        """The same for the entries of X in ``z X' loadings'``."""
+        """Return the weighted regressors of the entries of X in ``z X' loadings'``."""
         return self._products("nat,nbp->nbatp", z, loadings)
 
     def scores(self, errors: Array, regressors: Array) -> Array:
@@ -106,7 +106,7 @@ class Gls:
 
 
 def solve_moments(moments: Array, scores: Array) -> Array:
-    """The solution (n, d) of normal equations that may be singular. Overwrites `moments`."""
+    """Solve normal equations that may be singular, as (n, d). This overwrites `moments`."""
     each = np.arange(moments.shape[-1])
     moments[:, each, each] += _RIDGE * moments[:, each, each] + 1e-200
     return np.linalg.solve(moments, scores[..., None])[..., 0]
@@ -124,12 +124,12 @@ class GivenTau:
         self.fit: ReducedRank = reduced_rank(data.z0, self.x, self.given)
 
     def loss(self) -> Array:
-        """f at the maximum."""
+        """Return the objective f at the maximum of the likelihood given tau."""
         full_rank = log_determinant(self.fit.factor[..., self.fit.nx :, self.fit.nx :])
         return full_rank + self.fit.loss(self.r) - self.data.floor
 
     def estimates(self, d: Array | None = None) -> tuple[Array, Array, Array, Array]:
-        """alpha, rho, delta' and zeta; normalised by d' rho = I if `d` is given."""
+        """Return alpha, rho, delta' and zeta, normalised by d' rho = I if `d` is given."""
         weights, alpha = self.fit.vectors[..., : self.r], self.fit.loadings[..., : self.r]
         zeta = coordinates(self.data.z0 - self.x @ weights @ alpha.mT, self.given).mT
         if d is not None:

@@ -18,8 +18,8 @@ class Model(NamedTuple):
     Attributes
     ----------
     sizes : (q,)
-        Those of the rows of X*. With the sizes of the errors, `shocks`, they keep the arithmetic
-        accurate, and choose the rows to normalise on.
+        The sizes of the rows of X*. With those of the errors, `shocks`, they keep the arithmetic
+        accurate, and determine the rows to normalise on.
     """
 
     alpha: Array
@@ -45,7 +45,7 @@ class Delta(NamedTuple):
     tau: Array
 
     def coefficients(self) -> tuple[Array, Array]:
-        """Pi and Gamma."""
+        """Return the matrices Pi and Gamma that the delta form implies."""
         gamma = -self.alpha @ self.delta @ self.tau_perp.T - self.zeta @ self.tau.T
         return self.alpha @ self.beta.T, gamma
 
@@ -65,7 +65,7 @@ class Tau(NamedTuple):
     omega: Array
 
     def coefficients(self) -> tuple[Array, Array]:
-        """Pi and Gamma."""
+        """Return the matrices Pi and Gamma that the tau form implies."""
         gamma = -self.alpha @ self.psi.T - _oblique(self) @ self.kappa.T @ self.tau.T
         return self.alpha @ self.rho.T @ self.tau.T, gamma
 
@@ -79,19 +79,19 @@ class Triangular(NamedTuple):
     V: Array
 
     def coefficients(self) -> tuple[Array, Array]:
-        """Pi and Gamma."""
+        """Return the matrices Pi and Gamma that the triangular form implies."""
         return self.A @ self.W @ self.B.T, self.A @ self.V @ self.B.T
 
 
 def delta(model: Model) -> Delta:
-    """tau_perp has an identity block, so delta is a choice of the rows of d."""
+    """Return the delta form. tau_perp has an identity block, so delta' is some rows of d."""
     tau_perp, rows = _identified_complement(model.tau, model.sizes)
     beta = model.tau[:, : model.alpha.shape[1]]
     return Delta(model.alpha, beta, model.d[rows].T, tau_perp, model.zeta, model.tau)
 
 
 def tau(model: Model) -> Tau:
-    """rho = (I : 0)', since tau begins with beta."""
+    """Return the tau form, in which rho = (I : 0)' because tau begins with beta."""
     alpha_perp = _identified_complement(model.alpha, model.shocks)[0]
     # The part of zeta along alpha, in the metric of Omega, goes to psi.
     root = np.linalg.cholesky(model.omega / np.outer(model.shocks, model.shocks))
@@ -104,7 +104,7 @@ def tau(model: Model) -> Tau:
 
 
 def triangular(model: Model) -> Triangular:
-    """Section 2.5: W11 = I, V22 = I, and the blocks of A orthogonal to one another."""
+    """Return the triangular form with W11 = I, V22 = I and orthogonal blocks in A (section 2.5)."""
     (p, r), (q, m), form = model.alpha.shape, model.tau.shape, delta(model)
     a1 = project(model.zeta[:, r:], model.alpha) - model.zeta[:, r:]
     known = np.hstack([model.zeta[:, r:], model.alpha])
@@ -116,7 +116,7 @@ def triangular(model: Model) -> Triangular:
 
 
 def orthogonal(model: Model) -> Triangular:
-    """Section 2.4: A = A L by QL and B = B R by QR, which keep the zeros of W and V."""
+    """Make A and B orthogonal by QL and QR, which keep the zeros of W and V (section 2.4)."""
     form = triangular(model)
     (a, lower), (b, upper) = _qr(form.A[:, ::-1]), _qr(form.B)
     a, lower = a[:, ::-1], lower[::-1, ::-1]
@@ -131,7 +131,7 @@ def _oblique(form: Tau) -> Array:
 
 
 def _qr(a: Array) -> tuple[Array, Array]:
-    """With a positive diagonal, which makes it unique. Large rows go first, for accuracy."""
+    """Return the QR factors with a positive diagonal, taking large rows first for accuracy."""
     order = np.argsort(-np.abs(a / np.linalg.norm(a, axis=0)).max(axis=1))
     q, r = np.linalg.qr(a[order])
     signs = np.where(r.diagonal() < 0, -1.0, 1.0)

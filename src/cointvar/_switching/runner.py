@@ -1,4 +1,4 @@
-"""From an algorithm's name and a hypothesis to runs on a batch of samples, or to a refusal."""
+"""Setting up a named algorithm for a hypothesis, and running it on a batch of samples."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -25,7 +25,7 @@ from cointvar._switching.triangular import Triangular
 
 
 class _Beyond(Exception):
-    """An algorithm cannot take what the message names."""
+    """The algorithm cannot handle the kind of restriction that the message names."""
 
 
 class Runner:
@@ -38,23 +38,23 @@ class Runner:
         except _Beyond as what:
             able = [repr(name) for name in _BUILDERS if _takes(name, problem)]
             raise CointvarError(
-                f"method={options.name!r} cannot take {what}. "
+                f"method={options.name!r} cannot handle {what}. "
                 f"Use method={listing([*able, repr('auto')], 'or')}."
             ) from None
 
     @property
     def starts(self) -> int:
-        """How many starts compete."""
+        """The number of starting values that the algorithm tries."""
         return 1 + hybrid.RANDOM_STARTS * (self.options.name == "hybrid")
 
     @property
     def work(self) -> float:
-        """Roughly the arithmetic operations of a run on one sample."""
+        """The approximate number of arithmetic operations in a run on one sample."""
         p, q, r, s = self.problem.p, self.problem.q, self.problem.r, self.problem.s
         return (80 + 20 * self.starts) * (q * (2 * r + s)) ** 2 * 2.0 * q * p
 
     def run(self, compressed: Compressed, rng: np.random.Generator) -> Run:
-        """One run on each sample. Only the hybrid draws random numbers."""
+        """Run the algorithm once on each sample. Only the hybrid draws random numbers."""
         switching, data = self.switching, self.problem.samples(compressed)
         start = self.start(data)
         if self.options.name == "hybrid" and isinstance(switching, Triangular):
@@ -62,7 +62,7 @@ class Runner:
         return iterate(switching, data, start, self.options)
 
     def start(self, data: Samples) -> Array:
-        """The standard start in each sample."""
+        """Compute the standard starting value in each sample."""
         problem, switching = self.problem, self.switching
         model = starts.unrestricted(problem, data, self.options.line_search)
         if not problem.space.tied:

@@ -1,4 +1,4 @@
-"""tau = H phi: one restriction on all of tau, within which beta = tau rho is free to turn."""
+"""A restriction tau = H phi that is common to all of tau, with rho free in beta = tau rho."""
 
 from typing import NamedTuple
 
@@ -24,7 +24,7 @@ class SharedSpan(NamedTuple):
 
     @classmethod
     def of(cls, problem: Problem) -> "SharedSpan | None":
-        """None unless the restrictions on tau are of this kind."""
+        """Return the spans, or None unless the restrictions are common to all of tau."""
         r, s, relations = problem.r, problem.s, problem.relations
         spans = [relations.column(j) for j in range(r + s)]
         if not relations.separate or not (_alike(spans[:r]) and _alike(spans[r:])):
@@ -42,7 +42,7 @@ class SharedSpan(NamedTuple):
         return [(slice(0, self.tied), self.inner), (slice(self.tied, width), self.outer)]
 
     def arranged(self, problem: Problem, model: Parts) -> Array:
-        """The tau of `model`, in a basis of this form."""
+        """Return the tau of `model`, in a basis whose tied columns come first."""
         r, tau = problem.r, model.tau
         if r and self.tied < tau.shape[-1]:
             tau = Coordinates(problem.q, problem.last, r, problem.s).arrange(tau)
@@ -54,7 +54,7 @@ class SharedSpan(NamedTuple):
 def in_parts(
     problem: Problem, alpha: Array, rho: Array, tau: Array, psi: Array, zeta: Array
 ) -> Parts:
-    """z0 = alpha (rho' tau' z2 + psi' z1) + zeta tau' z1, where rho covers the tied columns."""
+    """Convert alpha (rho' tau' z2 + psi' z1) + zeta tau' z1 to `Parts`; rho covers tied columns."""
     (tied, r), width = rho.shape[-2:], tau.shape[-1]
     turn = np.zeros((*rho.shape[:-2], width, width)) + np.eye(width)
     turn[..., :tied, :tied] = side_by_side(rho, complement(rho))

@@ -15,7 +15,7 @@ from cointvar._switching.shared_span import SharedSpan
 from cointvar._switching.tau import Tau
 
 _TRIAL_ITERATIONS = 3
-# Inverse iteration towards the nearest restricted vectors: its rounds, and its shift.
+# The number of rounds and the shift of the inverse iteration that finds the nearest vectors.
 _ROUNDS, _SHIFT = 8, 1e-3
 
 
@@ -86,7 +86,7 @@ def completed(problem: Problem, data: Samples, tau: Array) -> Parts:
 
 
 def relations_only(problem: Problem, beta: Array, beta1: Array) -> Parts:
-    """A model with zeros for all else."""
+    """Return a model with this `beta` and `beta1`, whose other parameters are all zero."""
     shapes = {name: problem.layout.index[name].shape for name in Parts._fields}
     zeros = Parts(*(np.zeros((len(beta), *shape)) for shape in shapes.values()))
     return zeros._replace(beta=beta, beta1=beta1)

@@ -23,7 +23,7 @@ from cointvar._switching.regressions import Gls, Parts, Samples
 
 
 class Triangular(Switching):
-    """`free_a`, `free_b` and `free_v` are the directions in which each matrix may move."""
+    """Triangular switching. A, B and V move in the directions `free_a`, `free_b` and `free_v`."""
 
     def __init__(self, problem: Problem) -> None:
         super().__init__(problem)
@@ -49,7 +49,7 @@ class Triangular(Switching):
         self.free_v = np.eye(self.w.size)[self.v_entries.ravel()]
 
     def begin(self, data: Samples, model: Parts) -> Array:
-        """Section 2.3, with V22 = I."""
+        """Convert `model` to the triangular form of section 2.3, with V22 = I."""
         problem, r, s, s2 = self.problem, self.problem.r, self.problem.s, self.s2
         tau, known = model.tau, side_by_side(model.alpha1, model.alpha)
         a2 = self.adjusting @ complement(self.adjusting.T @ known)[:, :, :s2]
@@ -63,7 +63,7 @@ class Triangular(Switching):
         return self.packing.join(a, side_by_side(tau, tau_perp @ turn), v)
 
     def step(self, data: Samples, point: Array) -> Array:
-        """Steps 1.1 to 1.4."""
+        """Update B, V and A in turn by least squares (steps 1.1 to 1.4)."""
         a, b, v = self.packing.split(point)
         errors = self._errors(data, a, b, v)
         gls = Gls(errors)
@@ -108,7 +108,7 @@ class Triangular(Switching):
         return v
 
     def _a_step(self, gls: Gls, data: Samples, a: Array, b: Array, v: Array) -> Array:
-        """The regression of z0 on W B' z2 - V B' z1, with step 3a."""
+        """Update A by regressing z0 on W B' z2 - V B' z1, including step 3a."""
         r, s2, errors = self.problem.r, self.s2, self._errors(data, a, b, v)
         a2, rest = a[:, :, :s2], a[:, :, s2:]
         x2, x = np.split(self._regressors(data, b, v), [s2], axis=2)
@@ -148,7 +148,7 @@ def _columns_in(basis: Array, count: int) -> Affine:
 
 
 def _joined(left: Affine, right: Affine) -> Affine:
-    """The two side by side."""
+    """Combine two sets of matrices into the set of those matrices side by side."""
     d, e = len(left.basis), len(right.basis)
     moves = side_by_side(left.change(np.eye(d + e, d)), right.change(np.eye(d + e, e, -d)))
     return Affine(side_by_side(left.origin, right.origin), flat(moves))
