@@ -1,4 +1,4 @@
-"""The limit laws of the rank statistics, from the package's own simulated tables."""
+"""The asymptotic distributions of the rank statistics, from the package's simulated tables."""
 
 from cointvar._inference.distribution import Distribution
 from cointvar._rank.distributions import max_eigenvalue, rank

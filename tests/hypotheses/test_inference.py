@@ -1,4 +1,4 @@
-"""What the tests between fits count, and what they claim for their laws."""
+"""What the tests between fits count, and what they claim for their distributions."""
 
 import numpy as np
 import pytest
@@ -26,16 +26,16 @@ def test_wald_test_of_no_polynomial_cointegration_is_near_the_ratio_in_any_units
 
 
 @pytest.mark.parametrize(
-    ("terms", "kind", "law"),
+    ("terms", "kind", "distribution"),
     [
         ({"impulses": ["1980Q1"]}, "dummies", "only if the errors are Gaussian"),
         ({"regressors": system(1)[["a"]].add_suffix("2")}, "regressors", "are stationary"),
         ({"deterministic": "trend"}, "deterministic terms", "established for lags and"),
     ],
 )
-def test_a_comparison_of_terms_says_what_its_law_needs(terms, kind, law):
+def test_a_comparison_of_terms_says_what_its_distribution_needs(terms, kind, distribution):
     test = cv.CVAR(DATA, **terms).fit(1).compare(MODEL.fit(1))
-    assert law in test.distribution
+    assert distribution in test.distribution
     assert test.details["wider by"] == kind
 
 
@@ -82,6 +82,6 @@ def test_granger_says_when_its_tests_count_differently():
     ]
     assert tests["lr"].statistic == pytest.approx(min(test.statistic for test in branches))
     assert list(tests.table.df) == [2, 1]
-    assert "Wald test's law is in doubt" in tests["wald"].notes[1]
+    assert "Wald test's distribution is in doubt" in tests["wald"].notes[1]
     assert branches[1].pvalue > tests["lr"].pvalue
     assert f"LR = {branches[1].statistic:.3f}, df = 2" in tests["lr"].notes[2]

@@ -72,9 +72,9 @@ def test_long_samples_give_the_limit_law(resample):
     [draws] = bootstrap.replicate(
         [null_of(cv.CVAR(system(0, 1500)), 1, 1)], Resampling(1999, resample, 0, -1)
     )
-    law = cv.distributions.rank(1, 1)
-    assert draws.valid[:, 0].mean() == pytest.approx(law.mean, rel=0.03)
-    assert draws.critical_value(0.05) == pytest.approx(law.ppf(0.95), rel=0.04)
+    dist = cv.distributions.rank(1, 1)
+    assert draws.valid[:, 0].mean() == pytest.approx(dist.mean, rel=0.03)
+    assert draws.critical_value(0.05) == pytest.approx(dist.ppf(0.95), rel=0.04)
 
 
 @pytest.mark.parametrize("case", ["restricted_trend", "constant"])

@@ -56,10 +56,10 @@ def test_bootstraps(client):
 def test_tables(client):
     def work(n_jobs):
         cell = simulation.Cell("trace", "restricted_trend", 1, 1)
-        laws = simulation.simulate(
+        dists = simulation.simulate(
             [cell], simulation.Extras(), steps=400, draws=2000, seed=0, n_jobs=n_jobs
         )
-        return laws[cell].ppf([0.5, 0.95])
+        return dists[cell].ppf([0.5, 0.95])
 
     assert_array_equal(on_cluster(work), work(1))
 

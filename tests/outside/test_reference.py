@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
-from reference_cases import CASES, model_of
+from reference_cases import CASES, RANK_CASES, RESTRICTED_CASES, case_named, model_of, names_with
 from shared_files import SHARED, needs_shared
 
 import cointvar as cv
@@ -15,8 +15,15 @@ def published(name):
     return pd.read_csv(SHARED / "reference" / name)
 
 
-@pytest.mark.parametrize("case", [c for c in CASES if "rank_test" in c], ids=lambda c: c["name"])
-def test_rank_statistics(case):
+def test_every_case_is_listed():
+    assert names_with("rank_test") == sorted(RANK_CASES)
+    assert names_with("fit") == sorted(RESTRICTED_CASES)
+    assert len({*RANK_CASES, *RESTRICTED_CASES}) == len(CASES)
+
+
+@pytest.mark.parametrize("name", RANK_CASES)
+def test_rank_statistics(name):
+    case = case_named(name)
     table = model_of(case).rank_test(**case["rank_test"]).table
     expected = pd.DataFrame(case["expected"])
     assert_allclose(table[expected.columns], expected, rtol=0, atol=case["tolerance"])
@@ -47,8 +54,9 @@ def test_published_points():
     assert_allclose(ours, points.q95, rtol=0.055)
 
 
-@pytest.mark.parametrize("case", [c for c in CASES if "fit" in c], ids=lambda c: c["name"])
-def test_restrictions(case):
+@pytest.mark.parametrize("name", RESTRICTED_CASES)
+def test_restrictions(name):
+    case = case_named(name)
     test = model_of(case).fit(**case["fit"]).lr_test
     assert test.statistic == pytest.approx(case["expected"]["statistic"], abs=case["tolerance"])
     assert test.df == case["expected"]["df"]

@@ -1,4 +1,4 @@
-"""The limit laws, shipped and simulated on demand."""
+"""The asymptotic distributions, shipped and simulated on demand."""
 
 import csv
 
@@ -41,11 +41,11 @@ def test_every_law_is_there_and_rises_with_the_trends(case):
 
 @pytest.mark.parametrize(("s", "s2"), [(1, 0), (0, 1), (3, 2), (0, 15), (100, 0)])
 def test_pvalues_and_critical_values_invert_one_another(s, s2):
-    law, levels = cv.distributions.rank(s, s2), np.array([1e-8, 1e-4, 0.01, 0.05, 0.5, 0.999])
-    assert_allclose(law.sf(law.ppf(1 - levels)), levels, rtol=1e-6)
-    assert (np.diff(law.sf(np.linspace(0, 3 * law.mean, 500))) <= 0).all()
-    assert (law.sf(-1.0), law.sf(np.inf)) == (1, 0)
-    assert np.isnan(law.sf(np.nan))
+    dist, levels = cv.distributions.rank(s, s2), np.array([1e-8, 1e-4, 0.01, 0.05, 0.5, 0.999])
+    assert_allclose(dist.sf(dist.ppf(1 - levels)), levels, rtol=1e-6)
+    assert (np.diff(dist.sf(np.linspace(0, 3 * dist.mean, 500))) <= 0).all()
+    assert (dist.sf(-1.0), dist.sf(np.inf)) == (1, 0)
+    assert np.isnan(dist.sf(np.nan))
 
 
 @pytest.mark.parametrize(
@@ -71,8 +71,8 @@ def test_the_table_is_rebuilt_by_its_builder(tmp_path, monkeypatch):
 @pytest.mark.parametrize("case", I2_CASES)
 def test_the_law_of_s_given_r_is_a_trace_law(case):
     cell = Cell("given_r", case, 0, 2)
-    law = simulation.simulate([cell], Extras(), steps=200, draws=10_000, seed=1, n_jobs=1)[cell]
-    assert law.mean == pytest.approx(distributions.lookup(cell).mean, rel=0.025)
+    dist = simulation.simulate([cell], Extras(), steps=200, draws=10_000, seed=1, n_jobs=1)[cell]
+    assert dist.mean == pytest.approx(distributions.lookup(cell).mean, rel=0.025)
 
 
 def rejections(make, ranks, draws=300, **test):

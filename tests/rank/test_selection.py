@@ -73,8 +73,8 @@ def test_s_given_r_is_haldrups_equation_81():
     rho = np.sort(np.cos(linalg.subspace_angles(y, x)) ** 2)
     rows = table[table.r == 2]
     assert_allclose(rows.statistic, (-model.nobs * np.log1p(-rho)).cumsum()[::-1], rtol=1e-8)
-    laws = [cv.distributions.rank(3 - s, 0, "none") for s in rows.s]
-    assert_allclose(rows.critical_value, [law.ppf(0.95) for law in laws])
+    dists = [cv.distributions.rank(3 - s, 0, "none") for s in rows.s]
+    assert_allclose(rows.critical_value, [dist.ppf(0.95) for dist in dists])
 
 
 def test_lags_are_compared_on_a_common_sample():

@@ -51,7 +51,7 @@ def expand(
     pairs: Integers,
     count: int,
 ) -> tuple[Array, Array, Array]:
-    """The same from the regressions behind A = a0 + first.yy and B = I + second.yy.
+    """Compute f and its derivatives from A = a0 + first.yy and B = I + second.yy.
 
     Each of the `pairs` is a direction and a column; only the first `count` of them move B.
     """

@@ -35,7 +35,7 @@ class Estimates:
 
     @cached_property
     def coefficients(self) -> Array:
-        """Those of z3, z1 and z2, side by side: (p, columns - p)."""
+        """The coefficients of z3, z1 and z2, side by side: (p, columns - p)."""
         k, p = len(self.design.z3), len(self.alpha)
         long_run = np.hstack([-self.gamma, self.alpha @ self.beta.T])
         left = self.design.factor[:k, -p:] - self.design.factor[:k, k:-p] @ long_run.T
@@ -48,7 +48,7 @@ class Estimates:
 
     @cached_property
     def residuals(self) -> Array:
-        """(nobs, p)."""
+        """The residuals, of shape (nobs, p)."""
         return self.errors(self.design.observed)
 
     @cached_property
@@ -111,7 +111,7 @@ def companion(var_coefs: Array) -> Array:
 
 
 def companion_roots(var_coefs: Array, omega: Array, unit_roots: int) -> NDArray[np.complex128]:
-    """Largest first, with the `unit_roots` nearest to one exactly one."""
+    """Return the companion roots, largest first, setting the `unit_roots` nearest one to one."""
     scale = np.sqrt(omega.diagonal())
     roots = np.linalg.eigvals(companion(var_coefs * scale / scale[:, None])).astype(complex)
     # Rounding splits a double root by the square root of its own size.
@@ -120,13 +120,13 @@ def companion_roots(var_coefs: Array, omega: Array, unit_roots: int) -> NDArray[
 
 
 def log_likelihood(triangle: Array, nobs: int) -> float:
-    """The maximum over Omega, given the triangular factor of the residuals."""
+    """The log-likelihood maximised over Omega, given the triangular factor of the residuals."""
     log_determinant = 2 * np.log(np.abs(triangle.diagonal()) / np.sqrt(nobs)).sum()
     return float(-nobs / 2 * (log_determinant + len(triangle) * (1 + np.log(2 * np.pi))))
 
 
 def first_order(design: Design, data: Compressed, r: int) -> Estimates:
-    """The I(1) model of rank `r` (Johansen 1991). `data` is a batch of one, as below."""
+    """Estimate the I(1) model of rank `r` (Johansen 1991) from `data`, a batch of one sample."""
     alpha, beta = data.levels.loadings[0, :, :r], data.levels.vectors[0, :, :r]
     return Estimates(design, alpha, beta, np.empty((0, 0)), np.empty((data.p, 0)))
 
@@ -180,10 +180,10 @@ def _tau(beta: Array, beta1: Array, shared: int) -> Array:
 def _given_subspaces(
     design: Design, data: Compressed, alpha_perp: Array, beta: Array, beta1: Array
 ) -> Estimates:
-    """The rest by least squares, given beta, beta1 and the whitened `alpha_perp`.
+    """Estimate the other coefficients by least squares, given beta, beta1 and `alpha_perp`.
 
-    alpha_perp' z0 is regressed on tau' z1 alone, and the other equations on beta' z2, all of z1
-    and the errors of the first (Johansen 1995).
+    With alpha_perp whitened, alpha_perp' z0 is regressed on tau' z1 alone, and the other
+    equations on beta' z2, all of z1 and the errors of the first (Johansen 1995).
     """
     z1, z2, units = data.z1[0], data.z2[0], data.r00[0]
     z0 = data.z0[0] @ np.linalg.inv(units)

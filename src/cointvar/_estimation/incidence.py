@@ -36,5 +36,5 @@ class Incidence(NamedTuple):
     shears: Integers
 
 
-# From a problem, starts (n, q, w) that meet its conditions and each start's sample to their ends.
+# Takes a problem, starting values (n, q, w) that meet its conditions, and the sample of each.
 ConstrainedMinimiser = Callable[[Incidence, Array, Integers], Ends]

@@ -63,7 +63,7 @@ class Local(NamedTuple):
     stop: Flags | bool = False
 
 
-# From samples, coordinates, starts (n, q1, r + s) and each start's sample to their ends.
+# Takes the samples, the coordinates, starting values (n, q1, r + s) and the sample of each.
 Minimiser = Callable[[Profile, Coordinates, Array, Integers], Ends]
 
 

@@ -22,7 +22,7 @@ from cointvar._linalg.arrays import Array, Flags, Integers
 
 
 class Profile(NamedTuple):
-    """All that f needs of a batch of samples.
+    """The moments of a batch of samples that the concentrated likelihood f depends on.
 
     Attributes
     ----------
@@ -42,7 +42,7 @@ class Profile(NamedTuple):
     a0: Array
 
     def take(self, samples: Integers | Flags) -> "Profile":
-        """These samples of the batch."""
+        """Select these samples from the batch."""
         return Profile(*(array[samples] for array in self))
 
 

@@ -1,4 +1,4 @@
-"""New samples from a fitted model, with the data's initial values and outside series."""
+"""New samples from a fitted model, with the data's initial values and exogenous series."""
 
 from dataclasses import dataclass
 

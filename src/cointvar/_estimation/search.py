@@ -9,7 +9,7 @@ from cointvar._estimation.newton import Ends, Minimiser
 from cointvar._estimation.profile import Coordinates, Profile
 from cointvar._linalg.arrays import Array, Flags, Integers
 
-# Two ends whose f differ by less are the same maximum.
+# Two end points count as the same maximum if their values of f differ by less than this.
 SAME = 1e-9
 
 
@@ -30,7 +30,7 @@ LIGHT = Effort((12, 24, 48, 96), witnesses=4)
 
 
 class Found(NamedTuple):
-    """The best end in each of n samples, and where all their starts ended.
+    """The best end point in each of n samples, and the values that all their starts reached.
 
     Attributes
     ----------
@@ -84,15 +84,15 @@ def search(
     descend: Callable[[Array, Integers], Ends],
     effort: Effort,
 ) -> Found:
-    """The lowest end in each of n samples.
+    """Find the lowest minimum in each of n samples, from several starting values.
 
     Parameters
     ----------
     informed : (n, k, ...)
     draw : callable
-        From a list of samples to a random start in each.
+        Draws a random starting value for each of a list of samples.
     descend : callable
-        From starts and their samples to their ends.
+        Minimises from the given starting values, each in its own sample.
     """
     n, k, *shape = informed.shape
     total = k + sum(effort.rounds)

@@ -20,21 +20,21 @@ Ranks = tuple[int, int]
 
 @dataclass(frozen=True)
 class Convergence:
-    """What the search for the maximum found. A closed form counts as one start.
+    """How the search for the maximum likelihood ended. A closed form counts as one start.
 
     Attributes
     ----------
     converged : bool
         Whether the gradient vanishes at the estimate, and the curvature is that of a maximum. For
-        a paper's algorithm, whether its stopping rule was met.
+        a switching algorithm, whether its stopping rule was met.
     iterations : int
-        Those of the start that gave the estimate.
+        The number of iterations from the starting value that led to the estimate.
     starts, agreeing_starts : int
         How many starts were tried, and how many of them reached the estimate.
     other_maxima : tuple of float
         The log-likelihoods of the other local maxima that were found, highest first.
     path : tuple of float
-        For a paper's algorithm, the log-likelihood at the start and after each iteration.
+        For a switching algorithm, the log-likelihood at the start and after each iteration.
     """
 
     converged: bool = True
@@ -46,7 +46,7 @@ class Convergence:
 
 
 def convergence(found: Found, data: Compressed, nobs: int) -> Convergence:
-    """What a search of the one sample in `data` found."""
+    """Summarise the search in the single sample that `data` holds."""
     others = estimates.log_likelihood(data.r00[0], nobs) - nobs / 2 * found.others(0)
     return Convergence(
         bool(found.converged[0]),

@@ -53,7 +53,7 @@ class TwoStep:
 
     @cached_property
     def _second(self) -> tuple[Array, Array]:
-        """What each further s gains, and its direction among the orthonormalised z1."""
+        """The gain in fit from each further s, and its direction among the orthonormalised z1."""
         rest = complement(self.profile.link @ self._beta)
         explained = rest.mT @ self.profile.y1 @ self.alpha_perp
         left, values, _ = np.linalg.svd(explained, full_matrices=False)

@@ -21,7 +21,8 @@ LR = "Likelihood-ratio test"
 # In units of the likelihood-ratio statistic. Rounding leaves about 1e-12. An estimate that is free
 # to miss a true restriction comes within x of it with a chance of about sqrt(x).
 _NO_LOSS = 1e-8
-# A dummy of one date takes up one error, whose law does not average out. Breaks bring dummies too.
+# An impulse dummy absorbs a single error, so the statistic depends on the errors' distribution even
+# in large samples. Breaks bring such dummies too.
 _PROVISOS = {
     "dummies": "the errors are Gaussian",
     "breaks": "the errors are Gaussian",
@@ -31,7 +32,7 @@ _PROVISOS = {
 
 
 def likelihood_ratio(solved: Solved) -> HypothesisTest:
-    """The fit's restrictions against none."""
+    """Test the fit's restrictions against the unrestricted model with the same ranks."""
     fitted = solved.fitted
     df = fitted.df
     status = standing(fitted.hypothesis) if df else ""
@@ -41,7 +42,7 @@ def likelihood_ratio(solved: Solved) -> HypothesisTest:
 
 
 def step(narrow: Solved, wide: Solved) -> HypothesisTest:
-    """Between two fits of one design, of which `narrow` was made by adding restrictions."""
+    """Test `narrow` against `wide`, from which it was made by adding restrictions."""
     _require_likelihood(wide)
     small, large = narrow.fitted, wide.fitted
     statistic = narrow.statistic - wide.statistic
@@ -49,7 +50,7 @@ def step(narrow: Solved, wide: Solved) -> HypothesisTest:
 
 
 def compare(solved: Solved, other: Solved) -> HypothesisTest:
-    """The narrower of two fits against the wider."""
+    """Test the more restricted of two nested fits against the other."""
     _require_likelihood(solved, other)
     if not _same_sample(solved.fitted, other.fitted):
         raise CointvarError(
@@ -61,7 +62,7 @@ def compare(solved: Solved, other: Solved) -> HypothesisTest:
     if not _contains(large, small):
         raise CointvarError(
             "Neither fit is nested in the other, so they have no likelihood-ratio test. Test each "
-            "against a model that holds both."
+            "against a model that nests both."
         )
     df = _parameters(large) - _parameters(small)
     test = _between(narrow, wide, 2 * (large.estimates.llf - small.estimates.llf), df)
@@ -69,7 +70,7 @@ def compare(solved: Solved, other: Solved) -> HypothesisTest:
         test = replace(test, null=_described(narrow))
     if (small.layout.r, small.layout.s2) == (large.layout.r, large.layout.s2):
         return test
-    reason = "none: between different ranks the law is not chi-squared; use rank_test"
+    reason = "none: the statistic is not chi-squared when the ranks differ; use rank_test"
     return replace(test, df=None, pvalue=np.nan, critical_values={}, distribution=reason)
 
 
@@ -124,13 +125,14 @@ def _doubts(solved: Solved) -> list[str]:
         )
     if fitted.hypothesis and fitted.rank_at_estimate < fitted.rank:
         doubts.append(
-            "The estimate is a singular point of the model, where the chi-squared law fails."
+            "The estimate is a singular point of the model, where the chi-squared distribution "
+            "is not valid."
         )
     return doubts
 
 
 def collected(title: str, solved: Solved, tests: dict[str, HypothesisTest]) -> HypothesisTests:
-    """Several tests under the fit's header."""
+    """Collect several tests under the fit's header."""
     return HypothesisTests(title, facts(solved), tests)
 
 
@@ -151,7 +153,7 @@ def _same_sample(a: Fitted, b: Fitted) -> bool:
 
 
 def _parameters(fitted: Fitted) -> int:
-    """All the free coefficients of the equations."""
+    """Count the free coefficients of the equations."""
     return fitted.rank + fitted.layout.p * len(fitted.estimates.design.z3)
 
 
@@ -162,7 +164,7 @@ def _added_terms(wide: Fitted, narrow: Fitted) -> list[str]:
 
 
 def _standing(wide: Fitted, narrow: Fitted) -> str:
-    """Whether the chi-squared law between two nested fits of the same ranks has been proved."""
+    """Say whether the test between two nested fits of equal ranks is proved to be chi-squared."""
     own = [standing(f.hypothesis) for f in (narrow, wide) if f.hypothesis]
     terms = _added_terms(wide, narrow)
     if CONJECTURED in own or (terms and narrow.layout.has_i2):
@@ -177,8 +179,8 @@ def _standing(wide: Fitted, narrow: Fitted) -> str:
 def _contains(wide: Fitted, narrow: Fitted) -> bool:
     """Whether the hypothesis of `wide` can give the fitted values of `narrow`.
 
-    It is fitted to data for which those are the least-squares fit, and must lose nothing. So no
-    matter how the two were written down.
+    It is fitted to artificial data whose least-squares fit equals those values, and must lose no
+    likelihood. The answer therefore does not depend on how the restrictions were written.
     """
     design, layout = wide.estimates.design, wide.layout
     regressors, z0 = design.observed[:, : -layout.p], design.observed[:, -layout.p :]

@@ -35,7 +35,7 @@ from cointvar._restrictions.statements import Form, Statement
 
 
 class Causality(NamedTuple):
-    """The Wald statistic, with the number of restrictions and their rank; and the LR test's fit.
+    """The Wald statistic, the number and rank of its restrictions, and the LR test's fit.
 
     The `others` are the fits on the null's other branches.
     """
@@ -51,7 +51,7 @@ class Causality(NamedTuple):
 def _statistics(
     design: Design, r: int, causes: list[int], effects: list[int], seed: int
 ) -> Causality:
-    """That the variables numbered `causes` do not help to predict the `effects`."""
+    """Compute the statistics for the null that the `causes` do not help predict the `effects`."""
     lagged = tuple(c for c in design.z3 if c.variable in causes)
     design = replace(design, z3=tuple(c for c in design.z3 if c.variable not in causes))
     lagged = tuple(c._replace(source=f"{c.name} ") for c in lagged)
@@ -129,7 +129,9 @@ def granger_test(
             f"{listing(both)} cannot be both a cause and an effect. Leave it out of one."
         )
     if not r and design.spec.lags == 1:
-        raise CointvarError("With one lag and r = 0 no variable's past enters. Use more lags.")
+        raise CointvarError(
+            "With one lag and r = 0 there are no lagged variables to test. Use more lags."
+        )
 
     found = _statistics(design, r, sources, targets, require_integer("seed", seed, 0))
     null = (
@@ -140,9 +142,9 @@ def granger_test(
     if 0 < r < len(names):
         status = "established only under a condition (Toda and Phillips 1993)"
         notes.append(
-            "The law is chi-squared if the effects' rows of alpha, or the causes' rows of beta, "
-            "have full row rank. Where both vanish it is not, and the two tests differ even in "
-            "large samples (Boswijk and Doornik 2003, section 4.5)."
+            "The distribution is chi-squared if the effects' rows of alpha, or the causes' rows "
+            "of beta, have full row rank. Where both are zero it is not, and the two tests "
+            "differ even in large samples (Boswijk and Doornik 2003, section 4.5)."
         )
     best, details = found.best, details_of(solved)
     df = best.fitted.df
@@ -175,11 +177,11 @@ def _branches(found: Causality) -> Iterator[str]:
         yield (
             f"The restricted estimate does not meet that condition: {best.fitted.df} restrictions "
             f"make the {found.restrictions} coefficients zero there. The LR test counts those, and "
-            "the Wald test's law is in doubt."
+            "the Wald test's distribution is in doubt."
         )
     if (rival := max([best, *found.others], key=pvalue)) is not best:
         yield (
             "Other zeros in alpha and beta give non-causality too, with "
             f"LR = {fixed(rival.statistic, 3)}, df = {rival.fitted.df} and the larger p-value "
-            f"{probability(pvalue(rival))}. Reject only if that does."
+            f"{probability(pvalue(rival))}. Reject only if that p-value is also significant."
         )

@@ -9,11 +9,12 @@ from cointvar._restrictions.statements import Statement
 
 
 def non_identifiability(solved: Solved, vector: int) -> HypothesisTests:
-    """That a second relation meets the restrictions of `vector`, other than its normalisation."""
+    """Test whether a second relation meets the restrictions of `vector`, normalisation aside."""
     hypothesis, r = solved.fitted.hypothesis, solved.fitted.layout.r
     if r < 2 or require_integer("vector", vector, 1) > r:
         raise CointvarError(
-            f"This fit has r = {r}. The test needs two relations or more, and one of their numbers."
+            f"This fit has r = {r}. The test needs at least two relations, and vector must be "
+            "between 1 and r."
         )
     own, beta = hypothesis.own_restrictions(vector - 1), hypothesis.layout.index["beta"]
     if not len(own):

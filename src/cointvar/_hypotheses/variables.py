@@ -1,4 +1,4 @@
-"""Hypotheses about variables: weak exogeneity, and the standard tests of each in one table."""
+"""Tests of weak exogeneity, and the table of standard tests for each variable."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -58,7 +58,13 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
         return pd.DataFrame(rows, columns=["kind", "variable", "statistic", "df", "pvalue"])
 
     def to_dict(self) -> dict[str, Any]:
-        """Each test by its kind and variable, in the types of strict JSON."""
+        """Convert the tests to values that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            Each test as a dictionary, keyed first by its kind and then by the variable.
+        """
         return {kind: tests.to_dict() for kind, tests in self.items()}
 
     def _each(self) -> list[tuple[str, str, HypothesisTest]]:
@@ -67,7 +73,7 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
     def _document(self) -> Document:
         title = "Tests for each variable"
         if not self:
-            return Document(title, [self._facts, Paragraph("At these ranks there are none.")])
+            return Document(title, [self._facts, Paragraph("No test applies at these ranks.")])
 
         def cell(test: HypothesisTest | None) -> str:
             return f"{fixed(test.statistic)} [{probability(test.pvalue)}]" if test else ""
@@ -92,7 +98,7 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
 
 
 def variable_tests(solved: Solved) -> VariableTests:
-    """Each hypothesis against the model of the fit's ranks without restrictions."""
+    """Test each hypothesis against the unrestricted model with the fit's ranks."""
     layout = solved.fitted.layout
     generic.require_size(Restrictions(layout))
     kinds: dict[str, dict[str, HypothesisTest]] = {kind: {} for kind in _KINDS}
@@ -135,7 +141,7 @@ def _hypotheses(layout: Layout) -> Iterator[tuple[str, int, Integers]]:
 
 
 def weak_exogeneity(solved: Solved, names: str | Sequence[str]) -> HypothesisTests:
-    """The joint test, after its parts in the I(2) model."""
+    """Test weak exogeneity jointly and, in the I(2) model, also one matrix at a time."""
     (r, s), known = solved.fitted.ranks, solved.fitted.spec.variables.names
     rows = [written(known[i]) for i in variables(names, "variables", known)]
     parts = [name for name, count in (("alpha", r), ("alpha1", s)) if count]
@@ -150,7 +156,7 @@ def weak_exogeneity(solved: Solved, names: str | Sequence[str]) -> HypothesisTes
 
 
 def variables(given: object, argument: str, among: Sequence[str]) -> list[int]:
-    """The positions `among` some names of the one or several that are `given`, each once."""
+    """Return the positions in `among` of the `given` name or names, without duplicates."""
     names = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     if not names:
         raise CointvarError(f"{argument} must name at least one variable.")

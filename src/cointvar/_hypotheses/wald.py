@@ -22,7 +22,7 @@ _ON_LOADINGS = (
 
 
 def wald_test(fitted: Fitted, text: str) -> HypothesisTest:
-    """The restrictions in `text`, tested at the fit's estimates."""
+    """Test the restrictions in `text` at the fit's estimates."""
     names = [name for name in _TESTABLE if name in fitted.matrices]
     symbols = _symbols(fitted, names)
     # psi follows the others, and cannot be named.
@@ -72,7 +72,7 @@ def wald_test(fitted: Fitted, text: str) -> HypothesisTest:
 
 
 def _with_free_part_of_delta(rows: Array, symbols: Symbols, fitted: Fitted) -> Array:
-    """Reduced `rows` with columns for psi. A zero vector of delta becomes psi's lying in tau.
+    """Add columns for psi to `rows`, and restate a zero vector of delta as psi lying in tau.
 
     delta is orthogonal to tau, so its equations across tau imply the others. At an estimate that
     is not zero the others still move with tau, and would count as restrictions of their own.

@@ -35,7 +35,7 @@ Statistics = Callable[[Compressed, np.random.Generator, Engine], Array]
 
 @dataclass(frozen=True)
 class Resampling:
-    """The arguments of a bootstrap, checked. With no replications there is none."""
+    """The checked arguments of a bootstrap. Zero replications means no bootstrap."""
 
     replications: int
     resample: str
@@ -117,7 +117,7 @@ def _batch(
 
 
 def screen(design: Design, factors: Array) -> tuple[Flags, Flags]:
-    """Which samples, with `factors` (n, columns, columns), are sound, and which exploded."""
+    """Flag the usable samples and the explosive ones, from `factors` (n, columns, columns)."""
     p = design.spec.p
     with np.errstate(over="ignore", invalid="ignore"):
         sizes = np.sqrt(np.einsum("nij,nij->nj", factors, factors))

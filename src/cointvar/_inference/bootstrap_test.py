@@ -22,19 +22,27 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class BootstrapTest(HypothesisTest):
-    """What `Fit.bootstrap_lr_test` returns.
+    """A test with a bootstrap p-value, as returned by `Fit.bootstrap_lr_test`.
+
+    It has the attributes of `HypothesisTest`, and also keeps the replications.
 
     Attributes
     ----------
     draws : Series
-        The statistic of each replication, from 1; NaN where it failed or was explosive, and in
-        those that were not run because too many had been lost.
+        The statistic of each replication, numbered from 1. It is NaN if the replication failed,
+        was explosive, or was not run because too many had already been lost.
     """
 
     draws: pd.Series
 
     def plot(self) -> "Figure":
-        """The bootstrap distribution, with the data's statistic and the 5% point."""
+        """Plot the bootstrap distribution of the statistic.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The distribution, with the observed statistic and the 5% critical value.
+        """
         return self._chart().figure()
 
     def _chart(self) -> Chart:
@@ -44,7 +52,7 @@ class BootstrapTest(HypothesisTest):
 
 
 def resampled(test: HypothesisTest, null: Null | None, resampling: Resampling) -> BootstrapTest:
-    """`test` with its p-value from samples drawn under the `null`."""
+    """Recompute the p-value of `test` from samples simulated under the `null`."""
     if null is None:
         raise CointvarError(
             "This fit has no over-identifying restrictions, so there is nothing to bootstrap. "
@@ -56,7 +64,7 @@ def resampled(test: HypothesisTest, null: Null | None, resampling: Resampling) -
         notes.append(
             f"{draws.failed} replications failed and {draws.explosive} were explosive. "
             + (
-                "They are left out."
+                "They are excluded from the p-value."
                 if draws.usable
                 else f"That is over {MOST_LOST:.0%}, so there is no p-value."
             )
@@ -64,7 +72,7 @@ def resampled(test: HypothesisTest, null: Null | None, resampling: Resampling) -
     if root := null.estimates.explosive_root:
         notes.append(
             f"The restricted estimates have an explosive root, of modulus {root:.3f}. The "
-            "bootstrap's theory does not cover that."
+            "bootstrap's theory does not cover this case."
         )
     counts = {
         "replications": int(resampling.replications),

@@ -1,4 +1,4 @@
-"""Likelihood-ratio and Wald tests of restrictions, and what is known of their laws."""
+"""Likelihood-ratio and Wald tests of restrictions, and what is known of their distributions."""
 
 from collections.abc import Mapping, Sequence
 
@@ -16,7 +16,7 @@ FIRST_ORDER = "established (Boswijk and Doornik 2003, theorem 2)"
 
 
 def standing(hypothesis: Restrictions) -> str:
-    """Whether the chi-squared law of the likelihood-ratio test has been proved, and where."""
+    """Say whether the likelihood-ratio statistic is proved to be chi-squared, and by whom."""
     layout, rows = hypothesis.layout, hypothesis.rows
     kinds = {name for name in layout.index if hypothesis.restricts(name)}
     if layout.has_i2 and (hypothesis.function or hypothesis.links):
@@ -32,7 +32,7 @@ def standing(hypothesis: Restrictions) -> str:
 
 
 def standing_of(layout: Layout, kinds: set[str]) -> str:
-    """The same for linear restrictions on the matrices named `kinds`."""
+    """Say whether a test of linear restrictions on the matrices `kinds` is proved chi-squared."""
     if layout.order == 1 or (not layout.has_i2 and kinds <= {"alpha", "beta"}):
         return FIRST_ORDER
     if not (layout.s or layout.exogenous) and kinds <= {"beta", "tau_perp"}:
@@ -51,7 +51,7 @@ def chi_squared(
     details: Mapping[str, object],
     notes: Sequence[str] = (),
 ) -> HypothesisTest:
-    """A test with a chi-squared law of this `status`; with no degrees of freedom it has none."""
+    """Build a chi-squared test, which has no p-value if it has no degrees of freedom."""
     points = {level: float(scipy.special.chdtri(df, level)) for level in LEVELS if df}
     return HypothesisTest(
         name=name,
@@ -67,7 +67,7 @@ def chi_squared(
 
 
 def wald(gaps: Array, spread: Array) -> tuple[float, int]:
-    """The statistic of `gaps` (n,) with the responses `spread` (k, n), and the rank of those."""
+    """Return the Wald statistic of `gaps` (n,), with covariance spread' spread, and its rank."""
     lengths = np.linalg.norm(spread, axis=0)
     _, values, axes = np.linalg.svd(spread / lengths, full_matrices=False)
     kept = values > 1e-8 * values.max(initial=0)

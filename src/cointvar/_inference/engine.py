@@ -20,7 +20,7 @@ _WARNED, _LOCK = threading.Event(), threading.RLock()
 
 
 class Engine(NamedTuple):
-    """The routines in which a bootstrap spends its time. The last has no twin in NumPy."""
+    """The routines in which a bootstrap spends its time. The last has no NumPy version."""
 
     factors: Callable[[Source, Array], Array]
     minimise: newton.Minimiser
@@ -41,7 +41,7 @@ def with_fallback(
     rng: np.random.Generator,
     n: int,
 ) -> tuple[T, str]:
-    """``draw(engine, rng, n)``, begun again without any kernel that fails; and why, if one did.
+    """Call ``draw(engine, rng, n)``, retrying without any kernel that fails, and say why.
 
     The reason is returned because a warning in a worker process would not reach the caller.
     """

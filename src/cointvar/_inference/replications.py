@@ -13,7 +13,7 @@ from cointvar._inference import workers
 from cointvar._inference.engine import NUMPY_ENGINE, Engine, warn_of_slower_path, with_fallback
 from cointvar._linalg.arrays import Array, Flags
 
-# With more than this share of the replications lost, the rest are no fair sample.
+# With more than this share of the replications lost, the rest are not a representative sample.
 MOST_LOST = 0.1
 _IF_EXPLOSIVE = (
     " Look for explosive roots in the fitted model, and check its lags, ranks and deterministic "
@@ -71,7 +71,7 @@ class Replications:
         return _bearable(len(self.values) - len(self.valid), len(self.values))
 
     def pvalue(self, observed: float, which: int = 0) -> float:
-        """The data count as one more replication, so that it is never zero."""
+        """Return the p-value, counting the data as one more replication so that it is never 0."""
         if not self.usable or np.isnan(observed):
             return np.nan
         return (1 + int((self.valid[:, which] >= observed).sum())) / (1 + len(self.valid))

@@ -13,26 +13,28 @@ from cointvar._display.strict_json import plain
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class HypothesisTest(Result):
-    """A test of one hypothesis.
+    """The result of testing one hypothesis.
 
     Attributes
     ----------
     name : str
+        The name of the test.
     null : str
         The null hypothesis in words.
     statistic : float
+        The value of the test statistic.
     df : int or None
-        Degrees of freedom; None where the law has none.
+        The degrees of freedom, or None if the distribution has none.
     pvalue : float
-        NaN where the test has no valid distribution.
+        The p-value, or NaN if the test has no valid distribution.
     distribution : str
         Where the distribution comes from, or why there is none.
     critical_values : mapping
-        Critical value by significance level.
+        The critical value at each significance level, such as 0.05.
     details : mapping
-        Facts that fix the test, such as its sample and lags.
+        The settings of the test, such as its sample and lags.
     notes : tuple of str
-        Caveats.
+        Cautions about the interpretation of the test.
     """
 
     name: str
@@ -46,7 +48,13 @@ class HypothesisTest(Result):
     notes: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a number that is not available is None."""
+        """Convert the result to values that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The attributes by name. A number that is not available is None.
+        """
         return {f.name: plain(getattr(self, f.name)) for f in fields(self)}
 
     def _document(self) -> Document:
@@ -64,7 +72,7 @@ class HypothesisTest(Result):
 
 
 class HypothesisTests(Result, Mapping[str, HypothesisTest]):
-    """Related tests by name, as in ``tests["joint"].pvalue``."""
+    """A mapping from names to related `HypothesisTest` results, as in ``tests["joint"].pvalue``."""
 
     def __init__(self, title: str, facts: Facts, tests: Mapping[str, HypothesisTest]) -> None:
         self._title, self._facts, self._tests = title, facts, dict(tests)
@@ -85,7 +93,13 @@ class HypothesisTests(Result, Mapping[str, HypothesisTest]):
         return pd.DataFrame(rows, list(self), ["statistic", "df", "pvalue"])
 
     def to_dict(self) -> dict[str, Any]:
-        """Each test by its name, in the types of strict JSON."""
+        """Convert the tests to values that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            Each test as a dictionary, keyed by its name.
+        """
         return {name: test.to_dict() for name, test in self.items()}
 
     def _document(self) -> Document:

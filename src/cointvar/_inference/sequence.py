@@ -11,7 +11,7 @@ class Stop(NamedTuple):
     Attributes
     ----------
     position : int
-        That of the first hypothesis not rejected, or the number of them if all are.
+        The index of the first hypothesis not rejected, or their number if all are rejected.
     decided : bool
         False if the test at `position` has no p-value, so that nothing follows from it.
     """

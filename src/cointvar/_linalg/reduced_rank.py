@@ -31,7 +31,7 @@ class ReducedRank:
 
     @cached_property
     def gains(self) -> Array:
-        """What each further rank takes off log|Omega|: -log(1 - eigenvalue), largest first."""
+        """The fall in log|Omega| from each further rank, -log(1 - eigenvalue), largest first."""
         return np.log1p(np.linalg.svd(self.explained, compute_uv=False) ** 2)
 
     @property
@@ -41,7 +41,7 @@ class ReducedRank:
 
     @property
     def responses(self) -> Array:
-        """The canonical directions among the y, in those units: (..., ny, ny)."""
+        """The canonical directions of y, in units of the full-rank residuals: (..., ny, ny)."""
         return self._canonical[1]
 
     @property
@@ -51,7 +51,7 @@ class ReducedRank:
 
     @property
     def loadings(self) -> Array:
-        """The coefficients of y on those combinations: (..., ny, nx)."""
+        """The coefficients of y on the canonical combinations of x: (..., ny, nx)."""
         return self.factor[..., : self.nx, self.nx :].mT @ self.directions
 
     @cached_property

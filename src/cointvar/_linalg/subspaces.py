@@ -5,7 +5,7 @@ import scipy
 
 from cointvar._linalg.arrays import Array
 
-# A vector is solved for the first variable with this share of the weight of the heaviest.
+# A vector is normalised on the first variable whose weight is at least this share of the largest.
 WEIGHTY = 0.3
 
 
@@ -40,7 +40,7 @@ def project(y: Array, x: Array) -> Array:
 
 
 def leading_rows(a: Array, share: float = WEIGHTY) -> list[int]:
-    """As many independent rows of `a` (n, k) as it has columns, the earliest that will do.
+    """Choose the earliest k linearly independent rows of `a` (n, k).
 
     A row is passed over if it adds less than `share` of what the best one would add.
     """
@@ -75,7 +75,7 @@ def flat(matrices: Array) -> Array:
 
 
 def ridged(matrices: Array) -> Array:
-    """Square `matrices`, kept from being singular in rounding."""
+    """Add a tiny ridge to square `matrices`, so that rounding cannot make them singular."""
     diagonal = np.abs(matrices.diagonal(0, -2, -1))
     floor = 1e-14 * diagonal + 1e-28 * diagonal.max(axis=-1, keepdims=True, initial=1e-100)
     return matrices + floor[..., None] * np.eye(matrices.shape[-1])

@@ -33,12 +33,12 @@ class Decision:
 
     @cached_property
     def resampled(self) -> Array:
-        """Of the tests against the unrestricted VAR."""
+        """The bootstrap p-values of the tests against the unrestricted VAR."""
         return self._resampled(self.outcome.trace.statistics, 0)
 
     @cached_property
     def second_resampled(self) -> Array:
-        """Of the maximum-eigenvalue tests in the I(1) model, and of s given r in the I(2) model."""
+        """The bootstrap p-values of the maximum-eigenvalue tests or, for I(2), of s given r."""
         found = self._resampled(self.outcome.second.statistics, 1)
         return found if self.outcome.design.order == 1 else np.where(self.s2 > 0, found, np.nan)
 
@@ -50,7 +50,7 @@ class Decision:
 
     @cached_property
     def max_resampled(self) -> Array:
-        """Their p-values. I(2) trends change the distribution, so only the bootstrap has any."""
+        """The bootstrap p-values of `max_statistics`, which have no asymptotic ones."""
         return self._resampled(self.max_statistics, 2)
 
     @cached_property
@@ -69,7 +69,7 @@ class Decision:
 
     @cached_property
     def pvalues(self) -> Array:
-        """Those that decide the tests against the unrestricted VAR."""
+        """The p-values, bootstrap or asymptotic, that decide the tests against the VAR."""
         return np.where(self.by_bootstrap, self.resampled, self.asymptotic)
 
     @cached_property
@@ -96,7 +96,7 @@ class Decision:
 
     @cached_property
     def recommendation(self) -> Stop:
-        """At the first hypothesis that none of its tests rejects."""
+        """Where the sequence stops: at the first hypothesis that none of its tests rejects."""
         return first_accepted(self.smallest, self.level)
 
     @property
@@ -119,9 +119,9 @@ class Decision:
     @property
     def short_sample(self) -> bool:
         """Whether the asymptotic test would reject a true r = 0 far too often."""
-        spec, law = self.outcome.design.spec, self.outcome.trace.laws[int(self.s2.argmin())]
+        spec, dist = self.outcome.design.spec, self.outcome.trace.laws[int(self.s2.argmin())]
         shrinkage = 1 - _INFLATION * regressor_count(spec) / spec.nobs
-        return law is not None and bool(law.sf(shrinkage * law.ppf(1 - _NOMINAL)) > _TOLERATED)
+        return dist is not None and bool(dist.sf(shrinkage * dist.ppf(1 - _NOMINAL)) > _TOLERATED)
 
     def ranks(self, stop: Stop) -> Ranks | None:
         """The ranks at `stop`; past the last hypothesis, those of the unrestricted VAR."""
@@ -130,7 +130,7 @@ class Decision:
         return [*self.outcome.ranks, unrestricted][stop.position] if stop.decided else None
 
     def close_calls(self) -> list[int]:
-        """The hypotheses on the way whose bootstrap p-value is within chance of the level."""
+        """List the hypotheses tested whose p-value is within simulation error of the level."""
         found = []
         for i, draws in enumerate(self.outcome.replications[: self.recommendation.position + 1]):
             if self.by_bootstrap[i]:

@@ -29,15 +29,15 @@ SEQUENCES = ("ranks", "cases")
 
 @dataclass(frozen=True, eq=False, repr=False)
 class DeterministicSelection(Result):
-    """Rank tests under several deterministic cases: what `CVAR.select_deterministic` returns.
+    """The joint choice of ranks and deterministic terms, from `CVAR.select_deterministic`.
 
     Attributes
     ----------
     rank_tests : mapping
         Each case's rank tests, the most restricted case first.
     sequence : str
-        ``"ranks"``: every case is tried before the ranks are raised. ``"cases"``: all ranks are
-        tried before the case is widened.
+        The order of testing. With ``"ranks"``, every case is tried before the ranks are raised.
+        With ``"cases"``, all ranks are tried before moving to a less restricted case.
     """
 
     rank_tests: Mapping[str, RankTest]
@@ -52,7 +52,11 @@ class DeterministicSelection(Result):
 
     @property
     def deterministic(self) -> str | None:
-        """The case selected; the widest if all is rejected, None if a test has no p-value."""
+        """The selected deterministic case.
+
+        It is the least restricted case if every hypothesis is rejected, and None if the sequence
+        reaches a test without a p-value.
+        """
         return self._choice[0] if self._stop.decided else None
 
     @property
@@ -62,7 +66,7 @@ class DeterministicSelection(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The caveats of the rank tests, under the case to which they belong."""
+        """The notes of the rank tests, each labelled with its cases unless it applies to all."""
         cases: dict[str, list[str]] = {}
         for case, ranks in self.rank_tests.items():
             for note in ranks.notes:
@@ -73,7 +77,13 @@ class DeterministicSelection(Result):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON."""
+        """Convert the result to values that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The sequence, the selected case and ranks, the notes, the rank tests and the table.
+        """
         values = ("sequence", "deterministic", "selected", "notes", "rank_tests")
         return {name: plain(getattr(self, name)) for name in values} | {
             "table": records(self.table)

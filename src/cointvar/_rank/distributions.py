@@ -1,4 +1,4 @@
-"""The limit distributions of the rank statistics: shipped tables, or simulated for a model."""
+"""The asymptotic distributions of the rank statistics, tabulated or simulated for a model."""
 
 import csv
 from collections.abc import Mapping, Sequence
@@ -19,7 +19,8 @@ from cointvar._rank.simulation import Cell, Extras, Statistic
 
 FILE = "rank.csv"
 SEED = 1995
-# By the most trends that they serve: steps and draws that leave about 0.5% error in a 95% point.
+# Each row gives the largest number of trends, and the steps and draws that leave an error of about
+# 0.5% in a 5% critical value.
 _SIZES = ((3, 240, 40_000), (6, 400, 15_000), (20, 1000, 4000), (200, 4000, 1000))
 # A regime shorter than this many steps cannot be told from its neighbours on the coarsest grid.
 _SHORTEST_REGIME = 16
@@ -40,21 +41,65 @@ _TIERS = (
     _Tier((16, 18, 21, 25, 30, 40, 50, 65, 80, 100), 4000, 20_000),
 )
 
-# Where a deterministic trend takes the place of the only stochastic one, the law is known exactly.
+# Where a deterministic trend replaces the only stochastic one, the distribution is chi-squared.
 _CHI_SQUARED = {("constant", 1, 0): 1, ("trend", 1, 0): 1, ("unrestricted_constant", 0, 1): 2}
 
 
 def rank(s: int, s2: int, deterministic: Deterministic = "restricted_trend") -> Distribution:
-    """The limit law of the rank statistic with `s` I(1) trends and `s2` I(2) trends.
+    """Return the asymptotic distribution of the rank (trace) statistic.
 
-    With ``s2 = 0`` it is that of the I(1) trace statistic. It holds for a full system without
-    shifts or breaks.
+    It is valid for a system without exogenous series, shifts or trend breaks.
+
+    Parameters
+    ----------
+    s : int
+        The number of I(1) trends under the null hypothesis.
+    s2 : int
+        The number of I(2) trends. With 0, the statistic is the I(1) trace statistic.
+    deterministic : str, default "restricted_trend"
+        The deterministic terms, as in `CVAR`.
+
+    Returns
+    -------
+    Distribution
+        Its `sf` gives p-values, and its `ppf` gives critical values.
+
+    Raises
+    ------
+    CointvarError
+        If the tables do not cover these numbers of trends or these deterministic terms.
+
+    Examples
+    --------
+    >>> import cointvar as cv
+    >>> print(f"{cv.distributions.rank(1, 0, 'constant').ppf(0.95):.2f}")
+    3.84
     """
     return lookup(_checked("trace", s, s2, deterministic))
 
 
 def max_eigenvalue(s: int, deterministic: Deterministic = "restricted_trend") -> Distribution:
-    """The limit law of the I(1) maximum-eigenvalue statistic, with ``s = p - r`` trends."""
+    """Return the asymptotic distribution of the I(1) maximum-eigenvalue statistic.
+
+    It is valid for a system without exogenous series, shifts or trend breaks.
+
+    Parameters
+    ----------
+    s : int
+        The number of I(1) trends under the null hypothesis, which is p - r.
+    deterministic : str, default "restricted_trend"
+        The deterministic terms, as in `CVAR`.
+
+    Returns
+    -------
+    Distribution
+        Its `sf` gives p-values, and its `ppf` gives critical values.
+
+    Raises
+    ------
+    CointvarError
+        If the tables do not cover this number of trends or these deterministic terms.
+    """
     return lookup(_checked("max_eigenvalue", s, 0, deterministic))
 
 
@@ -67,7 +112,7 @@ def _checked(statistic: Statistic, s: object, s2: object, deterministic: str) ->
 
 
 def lookup(cell: Cell) -> Distribution:
-    """The shipped law of `cell`."""
+    """Return the tabulated distribution of `cell`."""
     if cell.statistic == "given_r":
         # The differences form an I(1) system, whose terms are one power of time lower.
         case = CASES[cell.deterministic]
@@ -75,10 +120,10 @@ def lookup(cell: Cell) -> Distribution:
         cell = Cell("trace", "constant" if case.unrestricted else lower, cell.s2, 0)
     elif cell.deterministic == "unrestricted_constant" and not cell.s2:
         cell = cell._replace(deterministic="constant")
-    law = _parsed(",".join(map(str, cell)))
+    dist = _parsed(",".join(map(str, cell)))
     if df := _CHI_SQUARED.get(cell[1:]):
-        return Distribution(df, 2 * df, law.draws, np.zeros_like(SCORES))
-    return law
+        return Distribution(df, 2 * df, dist.draws, np.zeros_like(SCORES))
+    return dist
 
 
 @cache
@@ -94,17 +139,17 @@ def _parsed(key: str) -> Distribution:
 
 
 def build(folder: Path, n_jobs: int, fraction: float = 1.0) -> None:
-    """Simulate every law, with this `fraction` of the usual draws, and write the table."""
+    """Simulate every distribution with this `fraction` of the usual draws, and write the table."""
     header = [*Cell._fields, "seed", "steps", "draws", "error_95", "mean", "variance"]
     rows: list[list[object]] = [[*header, *(f"bend_{z:+.1f}" for z in SCORES)]]
     for trends, steps, draws in _TIERS:
         draws = round(draws * fraction)
-        laws = simulation.simulate(
+        dists = simulation.simulate(
             _cells(trends), simulation.Extras(), steps=steps, draws=draws, seed=SEED, n_jobs=n_jobs
         )
-        for cell, law in sorted((_interpolated(laws, trends) | laws).items()):
-            figures = [f"{law.simulation_error:.2g}", f"{law.mean:.7g}", f"{law.variance:.6g}"]
-            rows.append([*cell, SEED, steps, draws, *figures, *(f"{b:.3f}" for b in law._bend)])
+        for cell, dist in sorted((_interpolated(dists, trends) | dists).items()):
+            figures = [f"{dist.simulation_error:.2g}", f"{dist.mean:.7g}", f"{dist.variance:.6g}"]
+            rows.append([*cell, SEED, steps, draws, *figures, *(f"{b:.3f}" for b in dist._bend)])
     with (folder / FILE).open("w", newline="", encoding="ascii") as file:
         csv.writer(file, lineterminator="\n").writerows(rows)
 
@@ -121,24 +166,24 @@ def _cells(trends: tuple[int, ...]) -> list[Cell]:
 
 
 def _interpolated(
-    laws: dict[Cell, Distribution], trends: tuple[int, ...]
+    dists: dict[Cell, Distribution], trends: tuple[int, ...]
 ) -> dict[Cell, Distribution]:
-    """The I(1) laws between the simulated `trends`, in which the moments are nearly quadratic."""
+    """Interpolate the I(1) distributions, whose moments are nearly quadratic in the `trends`."""
     from scipy.interpolate import CubicSpline
 
     between = {}
-    for first in (cell for cell in laws if (cell.s, cell.s2) == (trends[0], 0)):
-        known = [laws[first._replace(s=n)] for n in trends]
-        spline = CubicSpline(trends, [[law.mean, law.variance, *law._bend] for law in known])
+    for first in (cell for cell in dists if (cell.s, cell.s2) == (trends[0], 0)):
+        known = [dists[first._replace(s=n)] for n in trends]
+        spline = CubicSpline(trends, [[dist.mean, dist.variance, *dist._bend] for dist in known])
         for n in range(trends[0], trends[-1]):
             mean, variance, *bend = spline(n)
-            law = Distribution(mean, variance, known[0].draws, np.array(bend))
-            between[first._replace(s=n)] = law
+            dist = Distribution(mean, variance, known[0].draws, np.array(bend))
+            between[first._replace(s=n)] = dist
     return between
 
 
 class RankDistributions(NamedTuple):
-    """The law of each cell that has one, where they come from, and what they assume."""
+    """The distribution of each cell that has one, with their source and their assumptions."""
 
     of: Mapping[Cell, Distribution]
     source: str
@@ -148,9 +193,9 @@ class RankDistributions(NamedTuple):
 def for_model(
     spec: Specification, order: int, cells: Sequence[Cell], n_jobs: int
 ) -> RankDistributions:
-    """The limit laws of `cells` in this model."""
+    """Look up or simulate the asymptotic distributions of `cells` in this model."""
     if spec.restricted_regressors.names:
-        source = "none: the limit law depends on the restricted regressors"
+        source = "none: the distribution depends on the restricted regressors"
         note = (
             "With restricted_regressors there are no asymptotic p-values. Use the bootstrap, or "
             "give the terms as shifts, trend_breaks or exogenous series."
@@ -158,15 +203,15 @@ def for_model(
         return RankDistributions({}, source, (note,))
     notes = _regressor_notes(spec, order) + _exogenous_notes(spec, order)
     if not (spec.exogenous.names or spec.shifts or spec.trend_breaks):
-        return RankDistributions({c: lookup(c) for c in cells}, "limit law, tabulated", notes)
+        return RankDistributions({c: lookup(c) for c in cells}, "asymptotic, tabulated", notes)
 
-    outside = len(spec.exogenous.names)
-    _, steps, draws = next(size for size in _SIZES if spec.p + outside <= size[0])
+    exogenous = len(spec.exogenous.names)
+    _, steps, draws = next(size for size in _SIZES if spec.p + exogenous <= size[0])
     steps = max(steps, 4 * _SHORTEST_REGIME * len(spec.shifts + spec.trend_breaks))
     fraction = _fractions(spec, steps)
     extras = Extras(
-        outside * (order == 1),
-        outside * (order == 2),
+        exogenous * (order == 1),
+        exogenous * (order == 2),
         tuple(fraction[row] for row in spec.shifts),
         tuple(fraction[row] for row in spec.trend_breaks),
     )
@@ -175,12 +220,12 @@ def for_model(
         known |= simulation.simulate(
             cells, extras, steps=steps, draws=draws, seed=SEED, n_jobs=n_jobs
         )
-    return RankDistributions(known, f"limit law, simulated for this model ({draws} draws)", notes)
+    return RankDistributions(known, f"asymptotic, simulated for this model ({draws} draws)", notes)
 
 
 @cache
 def _simulated(*_: object) -> dict[Cell, Distribution]:
-    """The store of one simulation, which the number of workers has no part in naming."""
+    """Return the cache of one simulation, whose key does not include the number of workers."""
     return {}
 
 
@@ -197,19 +242,19 @@ def _exogenous_notes(spec: Specification, order: int) -> tuple[str, ...]:
         return ()
     case = CASES[spec.deterministic]
     note = (
-        f"The asymptotic p-values take the exogenous series to be I({order}), weakly exogenous "
-        "and not cointegrated among themselves."
+        f"The asymptotic p-values assume that the exogenous series are I({order}), weakly "
+        "exogenous and not cointegrated among themselves."
     )
     if case.drifts and (order == 1 or case.unrestricted):
         note += (
             " With this deterministic case they also depend on which series trend, and are the "
-            "largest that they could be. 'restricted_trend' and the bootstrap have no such doubt."
+            "largest that they could be. To avoid this, use 'restricted_trend' or the bootstrap."
         )
     return (note,)
 
 
 def _regressor_notes(spec: Specification, order: int) -> tuple[str, ...]:
-    """An unrestricted regressor that cumulates to a trend in the data changes the law."""
+    """Warn of regressors that cumulate to a trend, since they change the distribution."""
     names, values = spec.regressors
     if not names:
         return ()

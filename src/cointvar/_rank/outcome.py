@@ -1,4 +1,4 @@
-"""The rank tests of one model as columns of numbers: statistics, limit laws and bootstrap."""
+"""The statistics, distributions and bootstrap replications of one model's rank tests."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -40,17 +40,17 @@ class Request:
 
 
 class Tests(NamedTuple):
-    """One kind of statistic for each hypothesis, with its limit law where it has one."""
+    """One kind of statistic for each hypothesis, with its asymptotic distribution, if any."""
 
     statistics: Array
     laws: Sequence[Distribution | None]
 
     def pvalues(self) -> Array:
         pairs = zip(self.laws, self.statistics, strict=True)
-        return np.array([law.sf(x) if law else np.nan for law, x in pairs])
+        return np.array([dist.sf(x) if dist else np.nan for dist, x in pairs])
 
     def critical_values(self, level: float) -> Array:
-        return np.array([law.ppf(1 - level) if law else np.nan for law in self.laws])
+        return np.array([dist.ppf(1 - level) if dist else np.nan for dist in self.laws])
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +64,8 @@ class Outcome:
     trace : Tests
         Against the unrestricted VAR.
     second : Tests
-        I(1): the maximum-eigenvalue tests. I(2): the tests of s given r, with no law at s2 = 0.
+        The maximum-eigenvalue tests in the I(1) model. In the I(2) model they are the tests of
+        s given r, which have no distribution at s2 = 0.
     replications, explosive_roots : list
         Empty without a bootstrap. A root is None unless the null's estimates are explosive.
     """
@@ -87,14 +88,14 @@ def first_order(design: Design, request: Request) -> Outcome:
     both = np.concatenate([statistics.trace_and_maximum(data, spec.nobs, r) for r in ranks])
     trace = [Cell("trace", spec.deterministic, spec.p - r, 0) for r in ranks]
     maximum = [cell._replace(statistic="max_eigenvalue") for cell in trace]
-    laws = distributions.for_model(spec, 1, trace + maximum, request.resampling.n_jobs)
+    dists = distributions.for_model(spec, 1, trace + maximum, request.resampling.n_jobs)
     return Outcome(
         design,
         request,
         [(r, None) for r in ranks],
-        Tests(both[:, 0], [laws.of.get(cell) for cell in trace]),
-        Tests(both[:, 1], [laws.of.get(cell) for cell in maximum]),
-        laws,
+        Tests(both[:, 0], [dists.of.get(cell) for cell in trace]),
+        Tests(both[:, 1], [dists.of.get(cell) for cell in maximum]),
+        dists,
         [Convergence()] * spec.p,
         *_resample(
             statistics.first_order_nulls(design) if request.resampling.replications else [],
@@ -104,7 +105,7 @@ def first_order(design: Design, request: Request) -> Outcome:
 
 
 def second_order(design: Design, request: Request) -> Outcome:
-    """Every H(r, s) against the unrestricted VAR, and against the I(1) model of rank r."""
+    """Test every H(r, s) against the unrestricted VAR, and against the I(1) model of rank r."""
     spec, p = design.spec, design.spec.p
     models = SecondOrder(design, request.method in ("auto", "ml"), request.resampling.seed)
     solved = {ranks: _cell(models, found, request) for ranks, found in models.table().items()}
@@ -113,21 +114,21 @@ def second_order(design: Design, request: Request) -> Outcome:
     trace = [Cell("trace", spec.deterministic, s, p - r - s) for r, s in solved]
     marginal = [Cell("given_r", spec.deterministic, 0, cell.s2) for cell in trace]
     needed = trace + sorted({cell for cell in marginal if cell.s2})
-    laws = distributions.for_model(spec, 2, needed, request.resampling.n_jobs)
+    dists = distributions.for_model(spec, 2, needed, request.resampling.n_jobs)
     return Outcome(
         design,
         request,
         list(solved),
-        Tests(statistics, [laws.of.get(cell) for cell in trace]),
-        Tests(given_r, [laws.of.get(cell) for cell in marginal]),
-        laws,
+        Tests(statistics, [dists.of.get(cell) for cell in trace]),
+        Tests(given_r, [dists.of.get(cell) for cell in marginal]),
+        dists,
         [cell.convergence for cell in solved.values()],
         *_resample([cell.null for cell in solved.values() if cell.null], request),
     )
 
 
 class _Tested(NamedTuple):
-    """One H(r, s). It has a `null` if there is to be a bootstrap."""
+    """The test of one H(r, s), which has a `null` model only if it is to be bootstrapped."""
 
     statistic: float
     convergence: Convergence
@@ -135,7 +136,7 @@ class _Tested(NamedTuple):
 
 
 def _cell(models: SecondOrder, solution: Solution, request: Request) -> _Tested:
-    """The `solution`, or a paper's algorithm in its place where there is no closed form."""
+    """Use `solution`, or the requested switching algorithm where there is no closed form."""
     design, r, s = models.design, solution.r, solution.s
     algorithm = methods.algorithm_of(request.method)
     if not (algorithm and needs_search(design.spec.p, r, s)):

@@ -41,18 +41,22 @@ _ON_THE_WAY = 6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RankTest(Result):
-    """The rank tests of a model, and the ranks that they select: what `CVAR.rank_test` returns."""
+    """The cointegration rank tests of a model, as returned by `CVAR.rank_test`.
+
+    `table` holds the statistics and p-values, `recommended` the ranks that they point to, and
+    `conclusion` and `notes` their interpretation. `summary` shows all of these together.
+    """
 
     _decision: Decision
 
     @property
     def order(self) -> int:
-        """1 for the I(1) model, 2 for the I(2) model."""
+        """The order of the model: 1 for the I(1) model and 2 for the I(2) model."""
         return self._outcome.design.order
 
     @property
     def method(self) -> str:
-        """``"ml"``, ``"two_step"`` or an algorithm's name. The I(1) tests have a closed form."""
+        """The estimator: ``"ml"``, ``"two_step"`` or, in the I(2) model, an algorithm's name."""
         method = self._outcome.request.method
         if self.order == 2 and (algorithm := methods.algorithm_of(method)):
             return algorithm.name
@@ -72,9 +76,9 @@ class RankTest(Result):
     def selected(self) -> tuple[int, int] | int | None:
         """The first hypothesis that the joint tests do not reject: ``(r, s)``, or ``r``.
 
-        It is ``(p, 0)`` or ``p`` if all are rejected, and None if a test on the way has no
-        p-value. Bootstrap p-values decide where there are any. In the I(2) model this rule often
-        keeps a false I(2) trend, so prefer `recommended`.
+        It is ``(p, 0)`` or ``p`` if all are rejected, and None if the sequence reaches a test
+        without a p-value. Bootstrap p-values are used where available. In the I(2) model this rule
+        often keeps a false I(2) trend, so prefer `recommended`.
         """
         return selection(self._decision.ranks(self._decision.stop))
 
@@ -123,8 +127,8 @@ class RankTest(Result):
     def given_r(self) -> pd.DataFrame | None:
         """The tests of s where r is known: each H(r, s) against the I(1) model of rank r.
 
-        In two steps these are Haldrup's (1998) equation 81. After a bootstrap there is a column
-        bootstrap_pvalue. None in the I(1) model.
+        With the two-step estimator these are Haldrup's (1998) equation 81. After a bootstrap there
+        is a column bootstrap_pvalue. The value is None in the I(1) model.
         """
         if self.order == 1:
             return None
@@ -140,7 +144,11 @@ class RankTest(Result):
 
     @property
     def search(self) -> pd.DataFrame:
-        """What the search found for each hypothesis; other_maxima is a count."""
+        """How the search for the maximum likelihood ended, with a row for each hypothesis.
+
+        The columns after the ranks are converged, iterations, starts, agreeing_starts (those that
+        reached the estimate) and other_maxima (the number of other local maxima found).
+        """
         found = self._outcome.searches
         return pd.DataFrame(self._ranks()).assign(
             converged=[c.converged for c in found],
@@ -152,9 +160,9 @@ class RankTest(Result):
 
     @property
     def bootstrap(self) -> pd.DataFrame | None:
-        """How each hypothesis's replications went, and their critical value; None without any.
+        """The bootstrap's counts and critical value by hypothesis, or None without a bootstrap.
 
-        Those that failed or were explosive are counted here, and left out of the p-value.
+        Replications that failed or were explosive are counted here, and excluded from the p-value.
         """
         if not (draws := self._outcome.replications):
             return None
@@ -167,7 +175,10 @@ class RankTest(Result):
 
     @property
     def draws(self) -> pd.DataFrame | None:
-        """The bootstrap's statistics, a column for each r or (r, s); NaN where one was lost."""
+        """The bootstrap statistics, with a column for each r or (r, s); None without a bootstrap.
+
+        An entry is NaN if the replication failed, was explosive or was not run.
+        """
         if not (found := self._outcome.replications):
             return None
         values = np.column_stack([d.values[:, 0] for d in found])
@@ -181,11 +192,30 @@ class RankTest(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Cautions about the model and the p-values, which `summary` also prints."""
         return _notes(self._decision)
 
     def test(self, r: int, s: int | None = None) -> HypothesisTest:
-        """One row of the table, with its asymptotic p-value."""
+        """Return the test of one hypothesis against the unrestricted VAR.
+
+        Parameters
+        ----------
+        r : int
+            The number of cointegrating relations, from 0 to p - 1.
+        s : int, optional
+            The number of I(1) trends, from 0 to p - r. It is required in the I(2) model, and
+            must be omitted in the I(1) model.
+
+        Returns
+        -------
+        HypothesisTest
+            That row of `table`. Its p-value is the asymptotic one, even after a bootstrap.
+
+        Raises
+        ------
+        CointvarError
+            If the table has no such hypothesis.
+        """
         outcome, spec = self._outcome, self._outcome.design.spec
         if (r, s) not in outcome.ranks:
             need = "no s" if self.order == 1 else f"s from 0 to {spec.p} - r"
@@ -194,7 +224,7 @@ class RankTest(Result):
                 f"Give r from 0 to {spec.p - 1}, and {need}."
             )
         i = outcome.ranks.index((r, s))
-        law = outcome.trace.laws[i]
+        dist = outcome.trace.laws[i]
         estimator = {} if self.method == "ml" else {"estimator": description.estimator(self.method)}
         return HypothesisTest(
             name=f"I({self.order}) rank test",
@@ -202,17 +232,40 @@ class RankTest(Result):
             statistic=float(outcome.trace.statistics[i]),
             pvalue=float(self._decision.asymptotic[i]),
             distribution=outcome.laws.source,
-            critical_values={a: float(law.ppf(1 - a)) for a in (0.1, 0.05, 0.01)} if law else {},
+            critical_values={a: float(dist.ppf(1 - a)) for a in (0.1, 0.05, 0.01)} if dist else {},
             details=description.details(spec) | estimator,
             notes=(*short_sample(self._decision), *outcome.laws.notes),
         )
 
     def plot(self, hypotheses: Any = None) -> "Figure":
-        """The bootstrap distributions of these r or (r, s); by default of the last ones tested."""
+        """Plot the bootstrap distributions of the rank statistics.
+
+        Parameters
+        ----------
+        hypotheses : int, tuple or list of them, optional
+            The values of r, or the pairs (r, s), to show. The default is the last six
+            hypotheses, at most, up to the one at which the tests for `selected` stop.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A panel for each hypothesis, with the observed statistic and the critical value.
+
+        Raises
+        ------
+        CointvarError
+            If the tests were computed without a bootstrap.
+        """
         return draws_chart(self, hypotheses).figure()
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a table is a list of its rows."""
+        """Convert the result to values that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The model, the settings, the chosen ranks, the notes, and each table as a list of rows.
+        """
         resampling = self._outcome.request.resampling
         values = ("order", "method", "level", "nobs", "selected", "recommended")
         words = ("conclusion", "notes")
@@ -239,7 +292,7 @@ class RankTest(Result):
 
 
 def selection(ranks: tuple[int, int | None] | None) -> tuple[int, int] | int | None:
-    """Ranks as users get them: the I(1) model's is a bare number."""
+    """Convert ranks to their public form, which is a single number in the I(1) model."""
     if ranks is None:
         return None
     r, s = ranks
@@ -247,7 +300,7 @@ def selection(ranks: tuple[int, int | None] | None) -> tuple[int, int] | int | N
 
 
 def _notes(decision: Decision) -> tuple[str, ...]:
-    """All the caveats."""
+    """Collect the notes on the model, the distributions, the search and the bootstrap."""
     outcome = decision.outcome
     return (
         *outcome.design.spec.notes,
@@ -293,7 +346,7 @@ def _document(decision: Decision, table: pd.DataFrame, method: str) -> Document:
 
 
 def evidence(decision: Decision, whole: bool = True) -> Table:
-    """The p-values that decide each hypothesis. If not `whole`, up to the recommended r only."""
+    """Tabulate the deciding p-values, only up to the recommended r unless `whole` is true."""
     outcome, found = decision.outcome, decision.evidence
     order, at = outcome.design.order, decision.recommendation.position
     r = outcome.ranks[min(at, len(found) - 1)][0]
@@ -329,7 +382,7 @@ def evidence(decision: Decision, whole: bool = True) -> Table:
 
 
 def marks(decision: Decision) -> list[Mark]:
-    """How the way to the recommended ranks deals with each hypothesis."""
+    """Mark each hypothesis as coming before, at or after the recommended ranks."""
     at, decided = decision.recommendation
     return [
         "passed" if i < at else "chosen" if i == at and decided else "beyond"
@@ -346,7 +399,7 @@ def _table(
 ) -> Table:
     columns = {name: list(map(str, values)) for name, values in stubs.items()}
     columns["statistic"] = list(map(fixed, table[prefix + "statistic"]))
-    critical = f"{percent(decision.level)} point"
+    critical = f"{percent(decision.level)} critical"
     columns[critical] = list(map(fixed, table[prefix + "critical_value"]))
     columns["p-value"] = list(map(probability, table[prefix + "pvalue"]))
     if decision.outcome.replications:
@@ -382,7 +435,7 @@ def _search_notes(decision: Decision) -> Iterator[str]:
 
 
 def _beaten(decision: Decision) -> Iterator[int]:
-    """The hypotheses with a larger statistic than one within them."""
+    """Yield the hypotheses whose statistic exceeds that of a hypothesis nested in them."""
     statistics = dict(zip(decision.outcome.ranks, decision.outcome.trace.statistics, strict=True))
     for i, ((r, s), statistic) in enumerate(statistics.items()):
         s = s or 0
@@ -397,23 +450,25 @@ def _bootstrap_notes(decision: Decision) -> Iterator[str]:
         failed, explosive = sum(d.failed for d in draws), sum(d.explosive for d in draws)
         yield (
             f"At {where}, {failed} replications failed and {explosive} were explosive. They are "
-            "left out of the p-values."
+            "excluded from the p-values."
         )
     if where := named(decision, (i for i, d in enumerate(draws) if not d.usable)):
         yield (
             f"More than {MOST_LOST:.0%} of the replications were lost at {where}, so the bootstrap "
-            "was stopped there and has no p-value. The asymptotic one decides, if there is one."
+            "was stopped there and has no p-value. The asymptotic p-value is used instead, if "
+            "there is one."
         )
     if any(d.usable and not used for d, used in zip(draws, decision.by_bootstrap, strict=True)):
         yield (
-            f"Fewer than {ceil(1 / decision.level - 1e-9) - 1} replications can reject nothing at "
-            "this level, so the asymptotic p-values decide. Use 999 or so."
+            f"Fewer than {ceil(1 / decision.level - 1e-9) - 1} replications cannot reject any "
+            "hypothesis at this level, so the asymptotic p-values decide. Use more replications, "
+            "such as 999."
         )
     roots = outcome.explosive_roots
     if where := named(decision, (i for i, root in enumerate(roots) if root)):
         yield (
             f"The estimates have an explosive root at {where} (modulus up to "
-            f"{max(filter(None, roots)):.3f}). The bootstrap's theory does not cover that."
+            f"{max(filter(None, roots)):.3f}). The bootstrap's theory does not cover this case."
         )
     if where := named(decision, decision.close_calls()):
         yield (
@@ -428,7 +483,7 @@ def _bootstrap_notes(decision: Decision) -> Iterator[str]:
 
 
 def draws_chart(ranks: RankTest, hypotheses: Any = None, most: int = _ON_THE_WAY) -> Chart:
-    """The bootstrap of some `hypotheses`; by default the last that the sequence tests."""
+    """Chart the bootstrap distributions of `hypotheses`, by default the last ones tested."""
     outcome, decision = ranks._outcome, ranks._decision
     if not outcome.replications:
         raise CointvarError(

@@ -1,6 +1,6 @@
-"""Simulation of the limit laws of the rank statistics.
+"""Simulation of the asymptotic distributions of the rank statistics.
 
-The laws do not depend on r, so take r = 0, with s random walks W1 and s2 cumulated ones, of W2.
+They do not depend on r, so we take r = 0, with s random walks W1 and s2 cumulated ones, of W2.
 In the limit the statistic is a sum of squares explained in two regressions of the shocks
 (Johansen 1995; Paruolo 1996; Rahbek, Kongsted and Jorgensen 1999):
 
@@ -8,7 +8,7 @@ In the limit the statistic is a sum of squares explained in two regressions of t
 - the shocks of W2 on the differences. This part alone is the test of s given r.
 
 A trend that no restricted term takes up dominates one stochastic trend, and takes its place.
-Where that could be an exogenous trend or one of the system's own, the law depends on which
+Where that could be an exogenous trend or one of the system's own, the result depends on which
 (Harbo, Johansen, Nielsen and Rahbek 1998). It is taken to be exogenous, which gives the largest
 critical values.
 """
@@ -33,7 +33,7 @@ Statistic = Literal["trace", "max_eigenvalue", "given_r"]
 
 
 class Cell(NamedTuple):
-    """One law. ``"given_r"`` has s = 0 and ``"max_eigenvalue"`` has s2 = 0."""
+    """Identifies one distribution. ``"given_r"`` has s = 0, and ``"max_eigenvalue"`` s2 = 0."""
 
     statistic: Statistic
     deterministic: str
@@ -43,7 +43,7 @@ class Cell(NamedTuple):
 
 @dataclass(frozen=True)
 class Extras:
-    """What changes the laws besides the case: exogenous trends, and breaks by sample fraction."""
+    """The exogenous trends, and the breaks as sample fractions, that change a distribution."""
 
     exogenous_i1: int = 0
     exogenous_i2: int = 0
@@ -54,7 +54,7 @@ class Extras:
 def simulate(
     cells: Sequence[Cell], extras: Extras, *, steps: int, draws: int, seed: int, n_jobs: int
 ) -> dict[Cell, Distribution]:
-    """The laws of `cells`, from the same `draws` paths of `steps` steps, a multiple of 4.
+    """Simulate `cells` from the same `draws` paths of `steps` steps, a multiple of 4.
 
     The mean and variance are extrapolated to infinitely many steps; the shape is that at `steps`.
     """

@@ -51,7 +51,7 @@ def first_order_nulls(design: Design) -> list[Null]:
 
 
 def second_order_null(models: SecondOrder, solution: Solution) -> Null:
-    """The I(2) model as `solution` has it; each sample is solved as the data were."""
+    """Make `solution` a bootstrap null, whose samples are estimated as the data were."""
     r, s, nobs = solution.r, solution.s, models.design.spec.nobs
     estimates = models.estimates(solution)
     if solution.found is None:
@@ -87,7 +87,7 @@ def _maximum(
 
 
 def rank_null(runner: Runner, estimates: Estimates) -> Null:
-    """H(r, s) as a null to resample from; each sample gets the run that the data got."""
+    """Make H(r, s) a bootstrap null, whose samples are estimated with the same algorithm."""
     key = (2, runner.problem.r, runner.problem.s)
     return Null(estimates, partial(_after_run, runner), 3, key, runner.work)
 

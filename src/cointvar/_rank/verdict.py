@@ -45,7 +45,7 @@ def short_sample(decision: Decision) -> tuple[str, ...]:
 
 
 def named(decision: Decision, positions: Iterable[int], most: int = 8) -> str:
-    """``(r, s) = (1, 0) and (2, 0)``; empty if there are none."""
+    """Name the hypotheses at `positions`, as in ``(r, s) = (1, 0) and (2, 0)``."""
     ranks = [decision.outcome.ranks[i] for i in positions]
     names = [str(r) if s is None else f"({r}, {s})" for r, s in ranks]
     lead = ("r = ", "(r, s) = ")[decision.outcome.design.order - 1]
