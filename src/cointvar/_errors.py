@@ -6,21 +6,21 @@ from numbers import Integral
 
 
 class CointvarError(ValueError):
-    """Bad input. The message names the cause and the mend."""
+    """The error raised for input that cannot be used. Its message says why, and how to fix it."""
 
 
 class CointvarWarning(UserWarning):
-    """A result or an input that deserves a second look."""
+    """The warning issued when an input or a result may be unreliable and should be checked."""
 
 
 def listing(items: Iterable[object], last: str = "and") -> str:
-    """Items as in a sentence: ``a, b and c``."""
+    """Join items as in a sentence: ``a, b and c``."""
     words = [str(item) for item in items]
     return f" {last} ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def counted(n: int, noun: str) -> str:
-    """``1 lag``, ``2 lags``."""
+    """Write a number with its noun in the singular or plural: ``1 lag``, ``2 lags``."""
     return f"{n} {noun}" if n == 1 else f"{n} {noun}s"
 
 
@@ -42,14 +42,14 @@ def require_choice(argument: str, value: object, choices: Iterable[str]) -> None
 
 
 def require_integer(argument: str, value: object, least: int) -> int:
-    """`value` as an int, refusing all but whole numbers from `least` up."""
+    """Return `value` as an int, refusing anything but a whole number of at least `least`."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
         raise CointvarError(f"{argument} must be a whole number, {least} or more, not {value!r}.")
     return int(value)
 
 
 def require_level(level: object) -> float:
-    """A significance level as a float."""
+    """Return a significance level as a float, refusing one that is not between 0 and 1."""
     if not isinstance(level, float) or not 0 < level < 1:
         raise CointvarError(f"level must lie between 0 and 1, such as 0.05, not {level!r}.")
     return float(level)

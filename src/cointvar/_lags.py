@@ -33,16 +33,17 @@ CRITERIA = ("aic", "hq", "bic")
 
 
 def common_sample(spec: Specification, max_lags: int) -> Specification:
-    """`spec` with `max_lags` lags, on as much of its sample as they leave."""
+    """Return `spec` with `max_lags` lags, on the part of its sample that those lags leave."""
     longest = replace(spec, lags=max_lags, first=max(spec.first, spec.earliest + max_lags))
     require_feasible(longest)
     return longest
 
 
 def usual_max_lags(spec: Specification) -> int:
-    """Two years of quarters, 13 months or 4 of anything else, as far as the sample has room.
+    """Return the default `max_lags`: 8 for quarterly data, 13 for monthly and otherwise 4.
 
-    Beyond 2 lags, room is three observations for each coefficient of an equation.
+    It is lowered until the model is feasible and, above 2 lags, has three observations for each
+    coefficient of an equation.
     """
     calendar = dates.seasons(spec.index)
     for lags in range({4: 8, 12: 13}.get(calendar[0] if calendar else 1, 4), 1, -1):
@@ -56,7 +57,7 @@ def usual_max_lags(spec: Specification) -> int:
 
 
 def compare_lags(longest: Specification) -> dict[str, Array]:
-    """For 1 to `longest.lags` lags: the criteria, and the LR test against one lag fewer."""
+    """Compute each lag length's information criteria, and its LR test against one lag fewer."""
     p, nobs = longest.p, longest.nobs
     lags = np.arange(1, longest.lags + 1)
     llf, parameters = np.empty((2, len(lags)))
@@ -78,7 +79,10 @@ def compare_lags(longest: Specification) -> dict[str, Array]:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class LagSelection(Result):
-    """Unrestricted VARs of each lag length on a common sample: what `CVAR.select_lags` returns.
+    """A comparison of lag lengths on a common sample, as returned by `CVAR.select_lags`.
+
+    `table` holds the information criteria and likelihood-ratio tests of the unrestricted VARs,
+    and `selected` holds the lag length that each of them chooses.
 
     Attributes
     ----------
@@ -112,7 +116,14 @@ class LagSelection(Result):
         return chosen | {"lr": int(needed.max(initial=0)) + 1}
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; `model` is that with the most lags."""
+        """Convert the result to a dictionary, where ``model`` is the VAR with the most lags.
+
+        Returns
+        -------
+        dict
+            The result's values, in types that strict JSON allows. A number that is not available is
+            None.
+        """
         return {
             "model": description.describe(self._longest),
             "level": self.level,

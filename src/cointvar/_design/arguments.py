@@ -81,7 +81,7 @@ def _joined(a: Series, b: Series) -> Series:
 
 
 def aligned(given: object, argument: str, prefix: str, index: pd.Index) -> Series:
-    """Labelled series are matched to the data by date, and others row by row."""
+    """Align further series with the data: by date if both have dates, and otherwise row by row."""
     if given is None:
         return Series((), np.empty((len(index), 0)))
     frame = as_frame(given, argument, prefix)
@@ -114,7 +114,7 @@ def aligned(given: object, argument: str, prefix: str, index: pd.Index) -> Serie
 def _sample(
     sample: object, index: pd.Index, lags: int, lagged: Series, current: Series
 ) -> tuple[int, int, tuple[str, ...]]:
-    """The first and last row of the dependent variable, and notes of ragged ends."""
+    """The first and last row of the dependent variable, and notes on any trimming."""
     if sample is None:
         sample = (None, None)
     if not isinstance(sample, tuple | list) or len(sample) != 2:

@@ -7,14 +7,14 @@ from cointvar._design.specification import Specification
 from cointvar._errors import CointvarError, listing
 from cointvar._linalg.arrays import Array
 
-# Bounds on what is left of a column, as a share of its own movement from date to date.
+# Bounds on a column's residual, as a share of its own variation from date to date.
 _EXACT = 2e-5
 _ROUNDED = 2e-2
 _CLOSE = 1e-3
 # A deterministic term has no noise, so only floating-point error is allowed for.
 _TERM = 1e-6
 _FLOATING = 1e-13
-# With fewer observations to spare, little may be left of a column by chance.
+# With fewer residual degrees of freedom, a column can look collinear by chance.
 _SPARE = 10
 
 

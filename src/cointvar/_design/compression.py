@@ -1,4 +1,4 @@
-"""The data reduced by QR to a triangle, after which the sample size costs nothing."""
+"""The data reduced to a triangular QR factor, so that later work does not grow with the sample."""
 
 from dataclasses import dataclass
 from functools import cached_property

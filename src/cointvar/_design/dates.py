@@ -1,4 +1,4 @@
-"""Between the rows of the data and the dates that a user writes."""
+"""Conversion between the rows of the data and the dates that a user writes."""
 
 import datetime as dt
 import re
@@ -51,13 +51,13 @@ def locate(index: pd.Index, when: object, argument: str, edge: Edge = None) -> i
     if not meanings:
         raise CointvarError(
             f"{argument}: {text!r} is not a date of {frequency(index)} data. "
-            f"The data run {_span(index)}; write it as those are written."
+            f"The data run {_span(index)}; write the date in the same way."
         )
     if len(meanings) > 1:
         starts = listing((_shown(index, first) for first, _ in sorted(meanings)), "or")
         raise CointvarError(
             f"{argument}: {text!r} could be {starts}. The data run {_span(index)}; "
-            "write it as those are written."
+            "write the date in the same way."
         )
     first, last = meanings.pop()
     ordinals, step = index.asi8, index.freq.n if isinstance(index, pd.PeriodIndex) else 1

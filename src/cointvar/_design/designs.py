@@ -14,7 +14,7 @@ from cointvar._errors import CointvarError
 
 
 class Designs:
-    """The two forms span the same columns, so one check of collinearity serves both."""
+    """The I(1) and I(2) designs, which span the same columns and share one collinearity check."""
 
     def __init__(self, spec: Specification) -> None:
         require_feasible(spec)

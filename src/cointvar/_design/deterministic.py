@@ -24,7 +24,7 @@ class Case:
 
     @property
     def drifts(self) -> bool:
-        """Whether the data have a trend that no term of the relations takes up."""
+        """Whether the data have a trend although the relations have no deterministic term."""
         return not self.levels and bool(self.differences + self.unrestricted)
 
 

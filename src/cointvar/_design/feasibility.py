@@ -1,4 +1,4 @@
-"""Whether a specification's sample can carry its terms. Nothing here needs linear algebra."""
+"""Checks that a specification can be estimated from its sample, without any linear algebra."""
 
 from dataclasses import replace
 
@@ -55,7 +55,7 @@ def require_ranks(p: int, r: object, s: object) -> None:
 
 
 def regressor_count(spec: Specification) -> int:
-    """The coefficients of one equation of the unrestricted VAR."""
+    """Count the coefficients in one equation of the unrestricted VAR."""
     case = CASES[spec.deterministic]
     return (
         spec.p * spec.lags
@@ -69,7 +69,7 @@ def regressor_count(spec: Specification) -> int:
 
 
 def _shortfall(spec: Specification) -> int:
-    """Omega is singular unless each equation has p observations to spare."""
+    """Count the observations lacking, given that omega needs p residual degrees of freedom."""
     return regressor_count(spec) + spec.p - spec.nobs
 
 
@@ -84,10 +84,10 @@ def _require_observations(spec: Specification) -> None:
         for k in range(min(spec.lags - 1, rows), 0, -1)
     )
     most = next((other.lags for other in shorter if _shortfall(other) <= 0), 0)
-    mend = f"Use at most {counted(most, 'lag')}." if most else "Use more data or fewer variables."
+    remedy = f"Use at most {counted(most, 'lag')}." if most else "Use more data or fewer variables."
     raise CointvarError(
         f"{max(rows, 0)} observations are too few for {counted(spec.p, 'variable')} with "
-        f"{counted(spec.lags, 'lag')} ({rows + shortfall} needed). {mend}"
+        f"{counted(spec.lags, 'lag')} ({rows + shortfall} needed). {remedy}"
     )
 
 

@@ -1,4 +1,4 @@
-"""Whatever holds a user's data, as a frame of floats with its dates in order."""
+"""Conversion of a user's data to a DataFrame of floats with its dates in order."""
 
 from collections import Counter
 from decimal import Decimal
@@ -189,11 +189,11 @@ def _index_dates(index: pd.Index, argument: str) -> pd.Index:
 
 
 def _require_plain_labels(index: pd.Index, argument: str) -> None:
-    mend = "If the rows are consecutive periods, renumber them with reset_index(drop=True)."
+    remedy = "If the rows are consecutive periods, renumber them with reset_index(drop=True)."
     if not index.is_unique:
         raise CointvarError(
             f"The label {index[index.duplicated()][0]} appears more than once in the index of "
-            f"{argument}. {mend}"
+            f"{argument}. {remedy}"
         )
     if index.dtype.kind in "iu" and len(index) > 2 and index.is_monotonic_increasing:
         steps = np.diff(index.to_numpy())
@@ -201,7 +201,7 @@ def _require_plain_labels(index: pd.Index, argument: str) -> None:
             row = int(wide.argmax())
             raise CointvarError(
                 f"The index of {argument} skips {index[row] + steps.min()}, as if a row had been "
-                f"dropped. {mend}"
+                f"dropped. {remedy}"
             )
 
 

@@ -1,4 +1,4 @@
-"""The rows of a frame that can be used: ragged ends are trimmed, holes are refused."""
+"""The usable rows of the data: missing values are trimmed at the ends, and refused inside."""
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ def observed_rows(values: Array, names: tuple[str, ...]) -> tuple[int, int]:
 def require_finite(
     values: Array, names: tuple[str, ...], index: pd.Index, first: int, last: int
 ) -> None:
-    """Refuse a hole or an infinity in the rows `first` to `last`."""
+    """Refuse a missing or infinite value in the rows `first` to `last`."""
     bad = ~np.isfinite(values[first : last + 1])
     if bad.any():
         row, column = np.argwhere(bad)[0]
@@ -72,9 +72,9 @@ def trimming_note(
 
 
 def complete_span(frame: pd.DataFrame) -> tuple[pd.DataFrame, tuple[str, ...]]:
-    """`frame` without its ragged ends, and notes of what was trimmed.
+    """Return `frame` without its incomplete first and last rows, and notes on what was trimmed.
 
-    Holes, infinities and constant columns are refused.
+    Missing values inside the sample, infinite values and constant columns are refused.
     """
     values, names = frame.to_numpy(), tuple(frame.columns)
     first, last = observed_rows(values, names)

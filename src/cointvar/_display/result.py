@@ -1,4 +1,4 @@
-"""What every result can do."""
+"""The base class of all results, which gives them text, HTML and LaTeX output."""
 
 from abc import ABC, abstractmethod
 from typing import Any
@@ -16,7 +16,7 @@ class Summary(str):
 
     @classmethod
     def of(cls, document: Document) -> "Summary":
-        """The `document` in both forms."""
+        """Render a `document` as both text and HTML."""
         summary = cls(to_text(document))
         summary._html = to_html(document)
         return summary
@@ -29,21 +29,40 @@ class Summary(str):
 
 
 class Result(ABC):
-    """A subclass gives its document and its values, and gets every format."""
+    """The base of all results. A subclass defines `_document` and `to_dict` to get every format."""
 
     @abstractmethod
     def _document(self) -> Document: ...
 
     @abstractmethod
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a number that is not available is None."""
+        """Convert the result to a dictionary.
+
+        Returns
+        -------
+        dict
+            The result's values, in types that strict JSON allows. A number that is not available is
+            None.
+        """
 
     def summary(self) -> Summary:
-        """The result as text."""
+        """Summarise the result as text.
+
+        Returns
+        -------
+        str
+            The text that printing the result shows. A notebook displays it as HTML.
+        """
         return Summary.of(self._document())
 
     def to_latex(self) -> str:
-        """The result as a LaTeX fragment, for use with the booktabs package."""
+        """Write the summary of the result in LaTeX.
+
+        Returns
+        -------
+        str
+            A fragment to include in a document that loads the booktabs package.
+        """
         return to_latex(self._document())
 
     def __repr__(self) -> str:

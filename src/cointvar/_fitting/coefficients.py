@@ -24,7 +24,15 @@ MATRICES = {
 
 
 class Matrices(Mapping[str, pd.DataFrame]):
-    """DataFrames laid out as a fit's matrices, by name: ``errors.beta`` or ``errors["beta"]``."""
+    """A mapping from names to DataFrames that are laid out as a fit's matrices are.
+
+    Each one is also an attribute, so ``errors.beta`` is the same as ``errors["beta"]``.
+
+    Parameters
+    ----------
+    frames : mapping of str to DataFrame
+        The matrices, by name.
+    """
 
     def __init__(self, frames: Mapping[str, pd.DataFrame]) -> None:
         self._frames = dict(frames)
@@ -49,18 +57,18 @@ class Matrices(Mapping[str, pd.DataFrame]):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Coefficients:
-    """The part of a fit that needs no inference. Each matrix is a new DataFrame."""
+    """The point estimates of a fit. Each matrix is returned as a new DataFrame."""
 
     _solved: Solved
 
     @property
     def method(self) -> str:
-        """``"ml"``, ``"two_step"`` or an algorithm's name. A closed form counts as ``"ml"``."""
+        """The estimator: ``"ml"`` (closed forms too), ``"two_step"`` or an algorithm's name."""
         return self._solved.method
 
     @property
     def convergence(self) -> Convergence:
-        """What the search for the maximum found."""
+        """Whether the search for the maximum converged, and what other maxima it found."""
         return self._solved.convergence
 
     @property
@@ -90,20 +98,20 @@ class Coefficients:
 
     @property
     def alpha(self) -> pd.DataFrame:
-        """The adjustment to each relation: (p, r)."""
+        """The adjustment coefficients, with a column for each relation: (p, r)."""
         return self._matrix("alpha")
 
     @property
     def beta(self) -> pd.DataFrame:
-        """The relations, (q, r), normalised as the restrictions and `normalize` say.
+        """The cointegrating vectors, (q, r), normalised as the restrictions and `normalize` say.
 
-        Where they leave it open, there is an identity matrix on the first r variables present.
+        By default it has an identity matrix on the first r variables that enter the relations.
         """
         return self._matrix("beta")
 
     @property
     def pi(self) -> pd.DataFrame:
-        """``alpha beta'``: (p, q)."""
+        """The long-run matrix ``alpha beta'``: (p, q)."""
         return self._matrix("pi")
 
     @property
@@ -125,7 +133,7 @@ class Coefficients:
 
     @property
     def omega(self) -> pd.DataFrame:
-        """The residuals' covariance, divided by `nobs`: (p, p)."""
+        """The covariance matrix of the residuals, with the divisor `nobs`: (p, p)."""
         return _by_equation(self._estimates.design, self._estimates.omega, self._names)
 
     @property
@@ -158,14 +166,14 @@ class Coefficients:
 
 
 def long_run_matrix(fitted: Fitted, name: str) -> pd.DataFrame:
-    """The estimate of this `name`."""
+    """Return the estimate of the named long-run matrix, with its labels."""
     found = fitted.matrices
     matrix = np.hstack([found["beta"], found["beta1"]]) if name == "tau" else found[name]
     return labelled(fitted.estimates.design, name, matrix)
 
 
 def labelled(design: Design, name: str, matrix: NDArray[Any]) -> pd.DataFrame:
-    """Any `matrix` that is laid out as the long-run matrix of this `name`."""
+    """Label an array that has the layout of the named long-run matrix."""
     if name in ("pi", "gamma"):
         return _by_equation(design, matrix, design.rows)
     vectors = pd.RangeIndex(1, matrix.shape[1] + 1)

@@ -14,7 +14,7 @@ _MOST_NAMED = 8
 
 
 def facts(spec: Specification, lags: str = "", deterministic: str = "") -> list[tuple[str, str]]:
-    """The header's lines. A result that compares `lags` or `deterministic` cases words its own."""
+    """Return the lines of a result's header; `lags` and `deterministic` replace their lines."""
     described = describe(spec)
     lines = [
         ("Variables", ", ".join(described["variables"])),
@@ -36,12 +36,12 @@ def facts(spec: Specification, lags: str = "", deterministic: str = "") -> list[
 
 
 def details(spec: Specification) -> dict[str, object]:
-    """The same as the `details` of a test."""
+    """Return the lines of the header as the `details` of a test."""
     return {label.lower(): text for label, text in facts(spec)}
 
 
 def describe(spec: Specification) -> dict[str, Any]:
-    """The same for JSON, under the names of the arguments of `CVAR`."""
+    """Describe the model for JSON, under the names of the arguments of `CVAR`."""
     return {
         "variables": list(spec.variables.names),
         "sample": list(spec.sample),
@@ -62,7 +62,7 @@ def _further_terms(spec: Specification) -> dict[str, list[str]]:
 
 
 def ranks(r: int, s: int | None) -> str:
-    """``r = 2``, or ``(r, s) = (2, 1)``."""
+    """Write the ranks as ``r = 2`` or ``(r, s) = (2, 1)``."""
     return f"r = {r}" if s is None else f"(r, s) = ({r}, {s})"
 
 
@@ -98,12 +98,12 @@ def meaning(spec: Specification, r: int, s: int | None) -> str:
 
 
 def i2_trends(s2: int) -> str:
-    """``no I(2) trend``, ``2 I(2) trends``."""
+    """Write the number of I(2) trends, as in ``no I(2) trend`` or ``2 I(2) trends``."""
     return counted(s2, "I(2) trend") if s2 else "no I(2) trend"
 
 
 def named(names: Sequence[object], most: int = _MOST_NAMED) -> str:
-    """A `listing` that stays short."""
+    """List names as in a sentence, ending a long list with a count of the rest."""
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]
     return listing(names)
@@ -140,7 +140,7 @@ def estimator(method: str) -> str:
 
 
 def run_words(converged: bool, iterations: int, starts: int) -> str:
-    """How one run of a paper's algorithm went."""
-    start = "one start" if starts == 1 else f"the winner of {starts} starts"
+    """Say whether one run of a published algorithm converged, and in how many iterations."""
+    start = "one start" if starts == 1 else f"the best of {starts} starts"
     end = "converged in" if converged else "not converged after"
     return f"{end} {counted(iterations, 'iteration')} from {start}"

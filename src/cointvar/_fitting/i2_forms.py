@@ -51,7 +51,7 @@ _FORMS: dict[str, tuple[Any, str, tuple[str, ...], str]] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Representation(Result):
-    """An I(2) fit in one `form`: what `I2Fit.representation` returns.
+    """The parameters of an I(2) fit in one `form`, as returned by `I2Fit.representation`.
 
     Each of its `matrices` is an attribute too: ``A B W V`` in the triangular forms;
     ``alpha beta delta tau_perp zeta tau`` in the delta form; and
@@ -89,7 +89,14 @@ class Representation(Result):
         return [*super().__dir__(), *self._arrays._fields]
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
+        """Convert the result to a dictionary, where a matrix has `index`, `columns` and `data`.
+
+        Returns
+        -------
+        dict
+            The result's values, in types that strict JSON allows. A number that is not available is
+            None.
+        """
         fitted = self._solved.fitted
         facts = {
             "form": self.form,
@@ -131,7 +138,7 @@ class Representation(Result):
 
 
 def in_form(solved: Solved, form: str, notes: tuple[str, ...]) -> Representation:
-    """A fit, which has these `notes`, in the `form` of this name."""
+    """Write a solved I(2) model in the named `form`, keeping the fit's `notes`."""
     require_choice("form", form, _FORMS)
     fitted = solved.fitted
     frames = (long_run_matrix(fitted, name) for name in ("alpha", "tau", "delta", "zeta"))
@@ -141,5 +148,5 @@ def in_form(solved: Solved, form: str, notes: tuple[str, ...]) -> Representation
 
 
 def _blocks(**widths: int) -> list[str]:
-    """``A1.1``, ``A1.2`` and so on: each column's block, and its number there."""
+    """Label each column by its block and its number in the block: ``A1.1``, ``A1.2`` and so on."""
     return [f"{name}.{j + 1}" for name, width in widths.items() for j in range(width)]

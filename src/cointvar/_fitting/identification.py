@@ -19,15 +19,20 @@ _VECTORS = ("beta", "alpha", "delta", "beta1", "alpha1", "tau_perp")
 class Identification(Result):
     """Local identification, by the rank of the Jacobian (Boswijk and Doornik 2003, theorem 1).
 
-    The normalisation counts as part of the restrictions.
+    `Fit.identification` returns this. Its `table` says whether each vector is identified, and `df`
+    counts the over-identifying restrictions. The normalisation counts as a restriction.
     """
 
     _fitted: Fitted
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each vector: matrix, vector, the number of its entries that are free, and
-        whether it is identified at almost every point (generic) and at_estimate."""
+        """The identification of each vector, one to a row.
+
+        The columns are ``matrix``, ``vector``, ``free`` (the number of free entries), ``generic``
+        (whether it is identified at almost every point) and ``at_estimate`` (whether it is
+        identified at the estimate).
+        """
         status = self._fitted.status
         rows = [
             (name, j + 1, int((~fixed).sum()), bool(generic.all()), bool(here.all()))
@@ -42,7 +47,7 @@ class Identification(Result):
 
     @property
     def identified(self) -> bool:
-        """Whether every vector is, at the estimate."""
+        """Whether every vector is identified at the estimate."""
         return bool(self.table.at_estimate.all())
 
     @property
@@ -52,7 +57,10 @@ class Identification(Result):
 
     @property
     def rank_at_estimate(self) -> int:
-        """The same at the estimate. If it is lower, the chi-squared law fails."""
+        """The rank of the Jacobian at the estimate.
+
+        If it is below `jacobian_rank`, the chi-squared distribution of the test is not valid.
+        """
         return self._fitted.rank_at_estimate
 
     @property
@@ -61,7 +69,14 @@ class Identification(Result):
         return self._fitted.df
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON."""
+        """Convert the result to a dictionary.
+
+        Returns
+        -------
+        dict
+            The result's values, in types that strict JSON allows. A number that is not available is
+            None.
+        """
         values = ("identified", "jacobian_rank", "rank_at_estimate", "df")
         return {name: plain(getattr(self, name)) for name in values} | {
             "table": records(self.table)

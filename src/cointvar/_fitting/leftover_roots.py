@@ -1,4 +1,4 @@
-"""Roots that the ranks leave free, and that look like unit roots all the same."""
+"""Estimated roots that are close to one although the ranks do not impose them."""
 
 import numpy as np
 
@@ -12,7 +12,7 @@ _SHORTFALL, _FARTHEST = 30.0, 0.15
 
 
 def imposed(estimates: Estimates) -> Flags:
-    """Which of the roots the ranks put at one."""
+    """Flag the unit roots that the ranks impose."""
     ones = estimates.roots == 1
     return ones & (ones.cumsum() <= estimates.unit_roots)
 
@@ -25,7 +25,7 @@ def leftover(estimates: Estimates) -> complex | None:
 
 
 def advice(estimates: Estimates) -> tuple[str, ...]:
-    """What to do about a `leftover` root; nothing if there is none."""
+    """Return a note on what a `leftover` root may mean, or no note if there is no such root."""
     if (root := leftover(estimates)) is None:
         return ()
     spec, r = estimates.design.spec, estimates.alpha.shape[1]

@@ -1,4 +1,4 @@
-"""The `method` argument: which estimator it names, and a paper's algorithm as a fit or a null."""
+"""The `method` argument, and fits and bootstraps that use a published algorithm."""
 
 from functools import partial
 from typing import Literal
@@ -23,12 +23,12 @@ from cointvar._switching.problem import Problem
 from cointvar._switching.runner import Runner
 
 Method = Literal["auto", "ml", "two_step"] | Name | Algorithm
-# The methods that are not a paper's algorithm.
+# The methods that are not a published algorithm.
 METHODS = ("auto", "ml", "two_step")
 
 
 def algorithm_of(method: object) -> Algorithm | None:
-    """The paper's algorithm that `method` names; None for the search and the two-step estimator."""
+    """Return the published algorithm that `method` names, or None if it names another method."""
     if isinstance(method, Algorithm):
         return method
     require_choice("method", method, (*METHODS, *TITLES))
@@ -40,7 +40,7 @@ def require_order(method: object, order: int) -> None:
     algorithm = algorithm_of(method)
     if order == 1 and method == "two_step":
         raise CointvarError(
-            "method='two_step' belongs to the I(2) model. The I(1) model has its maximum in "
+            "method='two_step' belongs to the I(2) model. The I(1) model is estimated in "
             "closed form: leave `method` out."
         )
     if algorithm and algorithm.order != order:
@@ -79,19 +79,19 @@ def solve(
 def on_data(
     runner: Runner, seed: int, normalize: object = None
 ) -> tuple[Fitted, float, Convergence]:
-    """One run on the data: its estimates, its f, and how it went."""
+    """Run the algorithm on the data, and return its estimates, objective f and convergence."""
     problem, nobs = runner.problem, runner.problem.design.spec.nobs
     run = runner.run(problem.data, np.random.default_rng([seed, problem.r, problem.s]))
     path = log_likelihood(problem.data.r00[0], nobs) - nobs / 2 * run.paths[0]
     fitted = runner.fitted(run, normalize)
-    # Where vectors have all but merged, rounding parts the estimates from the end of the run.
+    # If vectors are nearly collinear, rounding can move the estimates from the end of the run.
     converged = bool(run.converged[0] and abs(fitted.estimates.llf - path[-1]) < 1e-5)
     how = Convergence(converged, len(path) - 1, runner.starts, path=tuple(path.tolist()))
     return fitted, float(run.value[0]), how
 
 
 def restriction_null(solved: Solved) -> Null:
-    """A restricted fit as a null to resample from; each sample is estimated as the data were."""
+    """Set up the bootstrap of a restricted fit, estimating each sample as the data were."""
     fitted = solved.fitted
     if solved.algorithm is None:
         return null_of(fitted)

@@ -37,7 +37,7 @@ class Solved(NamedTuple):
 
 
 class Unrestricted(NamedTuple):
-    """In n samples: f at the maximum, whether it was reached, and (beta : beta1), (n, q, r + s)."""
+    """The unrestricted maxima of n samples: the objective f, convergence and tau (n, q, r + s)."""
 
     value: Array
     converged: Flags
@@ -65,7 +65,7 @@ def estimate(
 def restricted(
     design: Design, hypothesis: Restrictions, seed: int, normalize: object = None
 ) -> Solved:
-    """The same, for restrictions that are known to be possible."""
+    """Estimate the model under restrictions that are already known to be feasible."""
     layout, data, nobs = hypothesis.layout, compress(design), design.spec.nobs
     space, rng = Space(hypothesis, data_rulers(layout, data)), np.random.default_rng(seed)
     free = unrestricted(layout, data, search.THOROUGH, rng, newton.minimise)
@@ -107,7 +107,7 @@ def unrestricted(
 
 
 def null_of(best: Fitted, branches: Sequence[Space] = ()) -> Null:
-    """`best` as a null to resample from; a hypothesis may have other `branches` to search too."""
+    """Set up the bootstrap under the fit `best`, searching the hypothesis's other `branches` too."""
     space, theta = best.place
     work = 1.5e8 if space.outer > 1 else 1e6
     statistics = partial(_replicated, best, theta, tuple(branches))
@@ -140,7 +140,7 @@ def _replicated(
 def _ratio(
     space: Space, data: Compressed, found: Found, free: Unrestricted, minimise: Minimiser
 ) -> Array:
-    """The gap in f. The restricted maximum is one more start for the unrestricted search."""
+    """Return the LR statistic over T, using the restricted maximum as a further unrestricted start."""
     layout, lowest = space.layout, free.value
     if layout.order == 2 and needs_search(layout.p, layout.r, layout.s):
         profile = whiten(data)
@@ -152,7 +152,7 @@ def _ratio(
 
 
 def with_restrictions(solved: Solved, more: str | Restrictions) -> Solved:
-    """The same model with `more` restrictions as text, or under a whole new hypothesis."""
+    """Re-estimate the model with `more` restrictions as text, or under a whole new hypothesis."""
     own = solved.fitted.hypothesis
     if isinstance(more, str):
         more = own.adding(Restrictions.of(own.layout, more).statements)
@@ -160,7 +160,7 @@ def with_restrictions(solved: Solved, more: str | Restrictions) -> Solved:
 
 
 def searches(solved: Solved) -> bool:
-    """Whether the fit's beta takes a search, in a window or in any other sample."""
+    """Return whether re-estimating the fit's beta on another sample needs a numerical search."""
     fitted, layout = solved.fitted, solved.fitted.layout
     if fitted.hypothesis:
         return closed_form.recognise(fitted.place[0]) is None

@@ -21,12 +21,12 @@ def is_quick(fitted: Fitted) -> bool:
 
 
 def fixed(fitted: Fitted) -> Matrices:
-    """Which entries are fixed."""
+    """Flag the entries that a restriction or the normalisation fixes."""
     return _long_run(fitted, {name: entries.fixed for name, entries in fitted.status.items()})
 
 
 def standard_errors(fitted: Fitted, information: str) -> Matrices:
-    """Those of the long-run matrices, the lagged differences and the unrestricted terms."""
+    """Compute the standard errors of the long-run, short-run and unrestricted coefficients."""
     require_choice("information", information, ("auto", "joint"))
     design = fitted.estimates.design
     spread, inflation = spread_of(fitted, information), inflation_of(fitted)
@@ -52,14 +52,14 @@ def standard_errors(fitted: Fitted, information: str) -> Matrices:
 
 
 def inflation_of(fitted: Fitted) -> float:
-    """In the I(1) model, the residual variance allows for the coefficients of an equation."""
+    """Return the degrees-of-freedom correction of the standard errors; it is 1 in an I(2) model."""
     design = fitted.estimates.design
     spent = (len(design.z3) + fitted.rank // design.spec.p) * (design.order == 1)
     return float(np.sqrt(design.spec.nobs / (design.spec.nobs - spent)))
 
 
 def spread_of(fitted: Fitted, information: str) -> dict[str, Array]:
-    """`Fitted.spread`, by the conventions of the standard errors."""
+    """Return `Fitted.spread` with the `information` and the correction of the standard errors."""
     spread = fitted.spread(block=information == "auto" and fitted.separates)
     return {name: inflation_of(fitted) * moves for name, moves in spread.items()}
 

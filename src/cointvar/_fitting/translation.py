@@ -17,10 +17,12 @@ from cointvar._restrictions import loadings
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Translation(Result):
-    """``tau_c = (I - c_perp tau_perp') c``, which spans the variables' rows of tau.
+    """Restrictions on the loadings of the I(2) trends, written as restrictions on tau.
 
-    The loadings are normalised so that ``c_perp' tau_perp = I``, and c holds the other unit vectors
-    (Boswijk and Paruolo 2017, equation 4).
+    `I2Fit.translation` returns this. It holds ``tau_c = (I - c_perp tau_perp') c``, which spans the
+    variables' rows of tau. The loadings are normalised so that ``c_perp' tau_perp = I``, and c
+    holds the other unit vectors (Boswijk and Paruolo 2017, equation 4). The theorems cited in the
+    attributes are from that paper.
     """
 
     _spec: Specification
@@ -33,12 +35,12 @@ class Translation(Result):
 
     @property
     def c_perp(self) -> pd.DataFrame:
-        """The normalisation: (p, s2)."""
+        """The matrix that normalises the loadings: (p, s2)."""
         return self._frame(self._found.c_perp)
 
     @property
     def phi(self) -> pd.DataFrame:
-        """The estimated loadings under that normalisation, which need not be the fit's: (p, s2)."""
+        """The loadings normalised by `c_perp`, which may differ from the fit's: (p, s2)."""
         return self._frame(self._found.loadings)
 
     @property
@@ -71,7 +73,14 @@ class Translation(Result):
         return table.assign(holds=table.found >= table.needed)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON."""
+        """Convert the result to a dictionary.
+
+        Returns
+        -------
+        dict
+            The result's values, in types that strict JSON allows. A number that is not available is
+            None.
+        """
         names = ("linear", "c_perp", "phi", "tau", "estimate")
         values = {name: plain(getattr(self, name)) for name in names}
         return values | {"conditions": records(self.conditions)}
@@ -89,7 +98,7 @@ class Translation(Result):
         table = Table(caption, ["", *map(str, tau.columns)], rows)
         if not self._found.free:
             return [table]
-        return [table, document.matrix("There phi is this basis of the loadings", self.phi)]
+        return [table, document.matrix("Here phi is the following basis of the loadings", self.phi)]
 
     def _document(self) -> Document:
         checks = [

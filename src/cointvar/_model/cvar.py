@@ -45,34 +45,57 @@ if TYPE_CHECKING:
 class CVAR:
     """A cointegrated vector autoregression, for I(1) or I(2) analysis.
 
+    Creating the model checks the data and the specification, and estimates nothing. Choose the lag
+    length with `select_lags` and the ranks with `rank_test`, and then estimate with `fit`.
+
     Parameters
     ----------
     data : DataFrame or 2-D array
-        The p variables in levels, a row for each date. Missing values at the ends are trimmed.
-    lags : int
-        Lags of the VAR in levels. The I(2) model needs at least 2.
-    deterministic : str
-        ``"none"``, ``"restricted_constant"``, ``"constant"``, ``"unrestricted_constant"``,
-        ``"restricted_trend"`` or, in the I(1) model only, ``"trend"``.
-    seasonal : bool or int
-        Centred seasonal dummies: True takes the period from the dates.
-    impulses, transitory : dates
-        Unrestricted dummies: 1 at the date; and 1 at the date, -1 at the next.
-    shifts, trend_breaks : dates
-        A step or a broken trend in the relations, with `lags` impulses from the date on.
-    exogenous : DataFrame, Series or array
-        Integrated, weakly exogenous series. They enter the relations, and have no equation.
-    regressors : DataFrame, Series or array
-        Unrestricted columns, entered as given.
-    restricted_regressors : DataFrame, Series or array
-        Columns that enter the relations as given, dated t. I(1) model only.
-    sample : (first, last)
-        The dates of the dependent variable; None leaves an end open.
+        The p variables in levels, with a column for each variable and a row for each date. Missing
+        values at either end are trimmed.
+    lags : int, default 2
+        The number of lags of the VAR in levels. The I(2) model needs at least 2.
+    deterministic : str, default "restricted_trend"
+        The deterministic terms. ``"none"`` has none. ``"restricted_constant"`` has a constant in
+        the cointegrating relations only. ``"constant"`` allows linear trends in the data but not in
+        the relations, and ``"restricted_trend"`` allows them in both. ``"unrestricted_constant"``
+        equals ``"constant"`` in the I(1) model, and allows quadratic trends in the I(2) model.
+        ``"trend"``, for the I(1) model only, has an unrestricted constant and trend.
+    seasonal : bool or int, default False
+        Whether to include centred seasonal dummies. True takes the number of seasons from the
+        dates, and an integer gives it directly.
+    impulses : date or sequence of dates, optional
+        Each date gets an unrestricted dummy that is 1 at that date and 0 elsewhere.
+    transitory : date or sequence of dates, optional
+        Each date gets an unrestricted dummy that is 1 at that date and -1 at the next.
+    shifts, trend_breaks : date or sequence of dates, optional
+        Each date starts a step dummy (`shifts`) or a broken trend (`trend_breaks`) in the
+        cointegrating relations. Unrestricted impulse dummies are added for `lags` periods from that
+        date on.
+    exogenous : DataFrame, Series or array, optional
+        Integrated, weakly exogenous series. They enter the cointegrating relations and the
+        short-run dynamics, and have no equations of their own.
+    regressors : DataFrame, Series or array, optional
+        Further regressors, which enter every equation as given, without restrictions.
+    restricted_regressors : DataFrame, Series or array, optional
+        Regressors that enter only the cointegrating relations, as given and without a lag. They are
+        available in the I(1) model only.
+    sample : (first, last), optional
+        The first and last dates of the dependent variable; the lags come from before `first`. None
+        in either place, like the default, uses all the available data at that end.
 
     Raises
     ------
     CointvarError
-        If the data cannot carry the model. The message names the cause and the mend.
+        If the model cannot be estimated from these data. The message says why, and how to fix it.
+
+    Examples
+    --------
+    >>> import cointvar as cv
+    >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
+    >>> model = cv.CVAR(data, lags=2, deterministic="restricted_constant", seasonal=True)
+    >>> model.nobs
+    53
     """
 
     def __init__(
@@ -111,18 +134,18 @@ class CVAR:
 
     @property
     def data(self) -> pd.DataFrame:
-        """The variables, at all the dates given."""
+        """The variables in levels, at all the dates given, including any outside the sample."""
         names, values = self._spec.variables
         return pd.DataFrame(values, self._spec.index, list(names), copy=True)
 
     @property
     def lags(self) -> int:
-        """Lags of the VAR in levels."""
+        """The number of lags of the VAR in levels."""
         return self._spec.lags
 
     @property
     def deterministic(self) -> str:
-        """The deterministic case."""
+        """The name of the deterministic case, such as ``"restricted_trend"``."""
         return self._spec.deterministic
 
     @property
@@ -137,18 +160,53 @@ class CVAR:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What was trimmed from the data, and what looks doubtful in them."""
+        """Notes on observations that were trimmed, and on series that are nearly collinear."""
         return self._spec.notes
 
     def plot(self, variables: Any = None, differences: int = 1) -> "Figure":
-        """The data in levels, beside 0, 1 or 2 `differences`. `variables` names some to draw."""
+        """Plot the data in levels and in differences.
+
+        Parameters
+        ----------
+        variables : str or sequence of str, optional
+            The variables or exogenous series to plot. By default all are plotted or, in a large
+            model, the first few.
+        differences : {0, 1, 2}, default 1
+            The highest order of differences to show beside the levels.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A figure with a panel for the level and for each difference of each series.
+        """
         return data_chart(self, variables, differences).figure()
 
     def select_lags(self, max_lags: int | None = None, *, level: float = 0.05) -> LagSelection:
-        """Compare 1 to `max_lags` lags on a common sample, by criteria and by LR tests.
+        """Compare lag lengths by information criteria and likelihood-ratio tests.
 
-        The default is 8 for quarterly data, 13 for monthly and 4 for others, or fewer where that
-        leaves under three observations for each coefficient.
+        Unrestricted VARs with 1 to `max_lags` lags are estimated on a common sample.
+
+        Parameters
+        ----------
+        max_lags : int, optional
+            The longest lag length. The default is 8 for quarterly data, 13 for monthly data and 4
+            otherwise. It is lowered if it would leave fewer than three observations for each
+            coefficient of an equation.
+        level : float, default 0.05
+            The significance level of each test.
+
+        Returns
+        -------
+        LagSelection
+            The criteria and tests in `table`, and the lag length that each chooses in `selected`.
+
+        Examples
+        --------
+        >>> import cointvar as cv
+        >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
+        >>> model = cv.CVAR(data, lags=2, deterministic="restricted_constant", seasonal=True)
+        >>> sorted(model.select_lags(max_lags=4).selected)
+        ['aic', 'bic', 'hq', 'lr']
         """
         level = require_level(level)
         if max_lags is None:
@@ -167,25 +225,46 @@ class CVAR:
         seed: int = 0,
         n_jobs: int = -1,
     ) -> RankTest:
-        """Test every rank against the unrestricted VAR, and select the first not rejected.
+        """Test the cointegration ranks.
+
+        Each hypothesis is tested against the unrestricted VAR, starting from the most restricted,
+        and the first that is not rejected is selected.
 
         Parameters
         ----------
-        order : {1, 2}
-            The I(1) model's tests of r, or the I(2) model's of (r, s).
-        method : str or Algorithm
-            ``"ml"`` or ``"auto"``: maximum likelihood by global search. ``"two_step"``: Johansen's
-            (1995) statistics. Or one run of a paper's `Algorithm`, such as ``"delta"``.
-        bootstrap : int
-            Replications for each hypothesis, drawn from the estimates under it.
-        resample : {"iid", "wild"}
-            The wild bootstrap allows for heteroskedastic errors.
-        level : float
+        order : {1, 2}, default 2
+            Use 1 to test the rank r of the I(1) model, and 2 to test the ranks (r, s) of the I(2)
+            model.
+        method : str or Algorithm, default "ml"
+            ``"ml"`` and ``"auto"`` give likelihood-ratio tests, searching for the global maximum
+            where there is no closed form. ``"two_step"`` gives Johansen's (1995) I(2) statistics.
+            An `Algorithm`, or its name such as ``"delta"``, runs that published algorithm once.
+        bootstrap : int, default 0
+            The number of bootstrap replications for each hypothesis, simulated from the estimates
+            under that hypothesis. With 0, only asymptotic p-values are computed.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors. ``"iid"`` draws the residuals with replacement.
+            ``"wild"`` gives them random signs, which allows for heteroskedasticity.
+        level : float, default 0.05
             The significance level of each test.
-        seed : int
-            Fixes the result, whatever `n_jobs` is.
-        n_jobs : int
-            Workers for simulations; -1 uses every core.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        RankTest
+            The statistics and p-values of all the hypotheses, and the `recommended` ranks.
+
+        Examples
+        --------
+        >>> import cointvar as cv
+        >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
+        >>> model = cv.CVAR(data, lags=2, deterministic="restricted_constant", seasonal=True)
+        >>> ranks = model.rank_test(order=1)
+        >>> ranks.table["statistic"].round(2).tolist()
+        [49.14, 19.06, 8.69, 2.35]
         """
         request = Request(method, level, Resampling(bootstrap, resample, seed, n_jobs))
         return _ranks(self._designs, order, request)
@@ -207,16 +286,38 @@ class CVAR:
 
         Parameters
         ----------
-        cases : sequence of str
-            Two or more, which are tried from the most restricted. The default is no trend, linear
-            trends and, in the I(2) model, quadratic ones: ``"restricted_constant"``,
-            ``"constant"`` and ``"unrestricted_constant"``.
-        sequence : {"ranks", "cases"}
+        order : {1, 2}, default 2
+            Use 1 to test the rank r of the I(1) model, and 2 to test the ranks (r, s) of the I(2)
+            model.
+        cases : sequence of str, optional
+            Two or more deterministic cases, which are tried starting from the most restricted. The
+            default is ``"restricted_constant"`` (no trends), ``"constant"`` (linear trends) and, in
+            the I(2) model, ``"unrestricted_constant"`` (quadratic trends).
+        sequence : {"ranks", "cases"}, default "ranks"
             ``"ranks"`` tries every case before it raises the ranks (Johansen 1992). ``"cases"``
-            tries all ranks before it widens the case (Haldrup 1998, note 36), and can take a
-            trend for one more relation.
+            tries all ranks before it moves to the next case (Haldrup 1998, note 36), and can
+            mistake a deterministic trend for one more relation.
+        method : str or Algorithm, default "ml"
+            ``"ml"`` and ``"auto"`` give likelihood-ratio tests, searching for the global maximum
+            where there is no closed form. ``"two_step"`` gives Johansen's (1995) I(2) statistics.
+            An `Algorithm`, or its name such as ``"delta"``, runs that published algorithm once.
+        bootstrap : int, default 0
+            The number of bootstrap replications for each hypothesis, simulated from the estimates
+            under that hypothesis. With 0, only asymptotic p-values are computed.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors. ``"iid"`` draws the residuals with replacement.
+            ``"wild"`` gives them random signs, which allows for heteroskedasticity.
+        level : float, default 0.05
+            The significance level of each test.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
 
-        The other parameters are those of `rank_test`.
+        Returns
+        -------
+        DeterministicSelection
+            The rank tests in each case, and the selected case and ranks.
         """
         request = Request(method, level, Resampling(bootstrap, resample, seed, n_jobs))
         return _ranks_and_case(self._designs, order, cases, sequence, request)
@@ -253,24 +354,55 @@ class CVAR:
         method: Method = "auto",
         seed: int = 0,
     ) -> Fit:
-        """Estimate the I(2) model H(r, s) or, without `s`, the I(1) model of rank r.
+        """Estimate the I(1) model of rank r or, if `s` is given, the I(2) model H(r, s).
 
         Parameters
         ----------
         r : int
-            Stationary relations, from 0 to p.
+            The number of stationary (cointegrating) relations, from 0 to p. With r = p the model is
+            the unrestricted VAR.
         s : int, optional
-            I(1) trends, from 0 to p - r. The other p - r - s trends are I(2).
-        restrict : str, LinearRestriction, NonlinearRestriction or a list of them
-            As text, one restriction a line or between semicolons, such as
+            The number of I(1) trends in the I(2) model, from 0 to p - r. The other p - r - s trends
+            are I(2). Leave it out to estimate the I(1) model.
+        restrict : str, LinearRestriction, NonlinearRestriction or a list of them, optional
+            Restrictions to impose. In text they are separated by line breaks or semicolons, as in
             ``"beta[:, 1] = (1, -1, a, -a, *); alpha[rb, *] = 0"``.
-        normalize : sequence of str
-            The variable that each relation is solved for, where the restrictions leave that open.
-        method : str or Algorithm
-            ``"auto"`` or ``"ml"``: the search for the global maximum. ``"two_step"``. Or one run of
-            a paper's `Algorithm`, such as ``"delta"``, which may stop at a local maximum.
-        seed : int
-            Fixes the search's random starts.
+        normalize : str or sequence of str, optional
+            The variable that has the coefficient 1 in each relation, where the restrictions leave
+            that open. By default the first r variables that enter the relations are used.
+        method : str or Algorithm, default "auto"
+            ``"auto"`` and ``"ml"`` give maximum likelihood, searching for the global maximum where
+            there is no closed form. ``"two_step"`` is Johansen's (1995) estimator of the I(2) model
+            without restrictions. An `Algorithm`, or its name such as ``"delta"``, runs that
+            published algorithm once, and may stop at a local maximum.
+        seed : int, default 0
+            The seed of the random starting values of the search for the maximum.
+
+        Returns
+        -------
+        Fit or I2Fit
+            The estimated model, which is an `I2Fit` if `s` is given.
+
+        Raises
+        ------
+        CointvarError
+            If the ranks or the restrictions are impossible, or the method does not apply.
+
+        Warns
+        -----
+        CointvarWarning
+            If the estimation does not converge.
+
+        Examples
+        --------
+        >>> import cointvar as cv
+        >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
+        >>> model = cv.CVAR(data, lags=2, deterministic="restricted_constant", seasonal=True)
+        >>> fit = model.fit(r=1)
+        >>> fit.beta[1].round(2).tolist()
+        [1.0, -1.03, 5.21, -4.22, -6.06]
+        >>> model.fit(r=1, restrict="beta[:, 1] = (1, -1, *, *, *)").lr_test.df
+        1
         """
         return _fit(self._designs, r, s, restrict, normalize, method, seed)
 
@@ -283,12 +415,12 @@ class CVAR:
 
 
 def specification_of(model: CVAR) -> Specification:
-    """A `model`'s checked arguments, for the layers that come after this one."""
+    """Return the checked specification of a model, for the report and the command line."""
     return model._spec
 
 
 def _ranks(designs: Designs, order: object, request: Request) -> RankTest:
-    """`CVAR.rank_test`."""
+    """Carry out `CVAR.rank_test`."""
     test = _rank_test(designs, order, request)
     _warn_unless_converged(test._outcome.searches, request.method)
     return test
@@ -297,7 +429,7 @@ def _ranks(designs: Designs, order: object, request: Request) -> RankTest:
 def _ranks_and_case(
     designs: Designs, order: int, cases: Iterable[str] | None, sequence: str, request: Request
 ) -> DeterministicSelection:
-    """`CVAR.select_deterministic`."""
+    """Carry out `CVAR.select_deterministic`."""
     require_choice("sequence", sequence, SEQUENCES)
     each = {
         case: Designs(replace(designs.spec, deterministic=case)) for case in _cases(cases, order)
@@ -317,7 +449,7 @@ def _fit(
     method: object,
     seed: int,
 ) -> Fit:
-    """`CVAR.fit`."""
+    """Carry out `CVAR.fit`."""
     require_ranks(designs.spec.p, r, s)
     require_integer("seed", seed, 0)
     methods.require_order(method, 1 if s is None else 2)
@@ -357,7 +489,7 @@ def _warn_unless_converged(searches: Iterable[Convergence], method: object) -> N
 
 
 def data_chart(model: CVAR, variables: Any = None, differences: int = 1) -> Chart:
-    """A row for each series, exogenous ones included: its level, and then its differences."""
+    """Chart the level and the differences of each variable and exogenous series, one to a row."""
     if require_integer("differences", differences, 0) > 2:
         raise CointvarError(f"differences must be 0, 1 or 2, not {differences}.")
     spec = model._spec

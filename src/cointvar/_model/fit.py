@@ -51,15 +51,24 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Coefficients, Result):
-    """A fitted cointegrated VAR: what `CVAR.fit` returns.
+    """A fitted cointegrated VAR, as returned by `CVAR.fit`.
 
-    The I(1) model is ``dX[t] = pi X*[t-1] + short_run (lagged dX) + phi D[t] + e[t]``, with
-    ``pi = alpha beta'``. X* is X with its q - p restricted terms.
+    The I(1) model is::
+
+        dX[t] = pi X*[t-1] + short_run (lagged dX) + phi D[t] + e[t],    pi = alpha beta'
+
+    X holds the p variables, and D the unrestricted terms. X* has q rows: X, the exogenous series
+    and the terms that are restricted to the cointegrating relations.
+
+    The estimates are DataFrames, such as `alpha`, `beta`, `pi`, `omega` and `resid`, and their
+    standard errors are in `std_errors`. The methods test hypotheses, check the residuals and the
+    stability of the model, and compute common trends, forecasts and impulse responses. Print the
+    fit to see a summary.
     """
 
     @cached_property
     def lr_test(self) -> HypothesisTest:
-        """The restrictions against the same ranks without any."""
+        """The likelihood-ratio test of the restrictions, against the same ranks without them."""
         return comparison.likelihood_ratio(self._solved)
 
     def bootstrap_lr_test(
@@ -70,7 +79,28 @@ class Fit(Coefficients, Result):
         resample: Resample = "iid",
         n_jobs: int = -1,
     ) -> BootstrapTest:
-        """`lr_test` with its p-value from samples drawn from this fit, each searched in turn."""
+        """Bootstrap the likelihood-ratio test of this fit's restrictions.
+
+        Samples are simulated from this fit, and both the restricted and the unrestricted model are
+        re-estimated on each of them.
+
+        Parameters
+        ----------
+        replications : int, default 999
+            The number of bootstrap samples.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors. ``"iid"`` draws the residuals with replacement.
+            ``"wild"`` gives them random signs, which allows for heteroskedasticity.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        BootstrapTest
+            The statistic of `lr_test`, with its bootstrap p-value.
+        """
         resampling = Resampling(
             require_integer("replications", replications, 1), resample, seed, n_jobs
         )
@@ -78,38 +108,83 @@ class Fit(Coefficients, Result):
         return bootstrap_test.resampled(self.lr_test, null, resampling)
 
     def compare(self, other: "Fit") -> HypothesisTest:
-        """The likelihood-ratio test between two fits, one of them nested in the other."""
+        """Test the smaller of two nested fits against the larger, by their likelihood ratio.
+
+        Parameters
+        ----------
+        other : Fit
+            A fit of the same variables over the same sample. Either fit may be the smaller one.
+
+        Returns
+        -------
+        HypothesisTest
+            The test. If the ranks differ, the statistic has no chi-squared distribution and the
+            p-value is NaN; use `CVAR.rank_test` instead.
+
+        Raises
+        ------
+        CointvarError
+            If the variables or samples differ, or neither fit is nested in the other.
+        """
         if not isinstance(other, Fit):
             raise CointvarError(f"compare takes another fit, not {other!r:.60}.")
         return comparison.compare(self._solved, other._solved)
 
     def wald_test(self, restrictions: str) -> HypothesisTest:
-        """A Wald test of linear `restrictions` on this fit's matrices, as they are normalised."""
+        """Test linear restrictions with a Wald test, without re-estimating the model.
+
+        Parameters
+        ----------
+        restrictions : str
+            Linear restrictions on this fit's matrices as they are normalised, such as ``"beta[y, 1]
+            = -1"``. Separate several by semicolons or line breaks.
+
+        Returns
+        -------
+        HypothesisTest
+            The Wald statistic, with its degrees of freedom and p-value.
+
+        Raises
+        ------
+        CointvarError
+            If a restriction involves a coefficient that is not identified, or contradicts the fit's
+            own restrictions or normalisation.
+        """
         return wald_test(self._solved.fitted, restrictions)
 
     @property
     def std_errors(self) -> Matrices:
-        """`standard_errors` by their default: NaN where an entry is fixed or not identified."""
+        """The default `standard_errors`, which are NaN for fixed and unidentified entries."""
         return self.standard_errors()
 
     def standard_errors(self, information: Literal["auto", "joint"] = "auto") -> Matrices:
-        """Asymptotic standard errors, laid out as the matrices are.
+        """Compute the asymptotic standard errors of the estimates.
 
-        In an I(1) model that the restrictions on beta identify, ``"auto"`` treats alpha and beta as
-        independent, as they are in the limit. ``"joint"`` always inverts the whole information
-        matrix, which gives larger errors in short samples.
+        Parameters
+        ----------
+        information : {"auto", "joint"}, default "auto"
+            In an I(1) model that is identified by the restrictions on beta, ``"auto"`` treats the
+            estimates of alpha and beta as independent, as they are asymptotically. ``"joint"``
+            always inverts the whole information matrix, which gives larger standard errors in short
+            samples.
+
+        Returns
+        -------
+        Matrices
+            A DataFrame for each matrix, laid out as its estimate is. An entry is NaN if the
+            coefficient is fixed or not identified.
         """
         return standard_errors(self._solved.fitted, information)
 
     @property
     def t_ratios(self) -> Matrices:
-        """The estimates over their `std_errors`."""
+        """The estimates divided by their `std_errors`."""
         errors = self.std_errors
         return Matrices({name: getattr(self, name) / frame for name, frame in errors.items()})
 
     @property
     def fixed(self) -> Matrices:
-        """True where a restriction or the normalisation fixes an entry."""
+        """For each long-run matrix, True where a restriction or the normalisation fixes an entry."""
         return fixed(self._solved.fitted)
 
     @property
@@ -118,27 +193,55 @@ class Fit(Coefficients, Result):
         return Identification(self._solved.fitted)
 
     def identification_test(self, vector: int = 1) -> HypothesisTests:
-        """Whether another relation meets this `vector`'s restrictions too, leaving it unidentified.
+        """Test whether a second relation also satisfies the restrictions on one vector of beta.
 
-        These are the tests of local non-identifiability of Boswijk and Doornik (2003, section 5):
-        ``"alone"``, against the model without restrictions, and ``"with k"``, that vector k of this
-        model meets them. Identification is fragile unless they reject.
+        If one does, the restrictions do not identify that vector. These are the tests of local
+        non-identifiability of Boswijk and Doornik (2003, section 5). Identification is fragile
+        unless they reject. The fit must have at least two relations.
+
+        Parameters
+        ----------
+        vector : int, default 1
+            The number of the vector, from 1 to r.
+
+        Returns
+        -------
+        HypothesisTests
+            ``"alone"`` tests, against the model without restrictions, that two relations satisfy
+            this vector's restrictions. ``"with k"`` tests that vector k of this fit satisfies them.
         """
         return non_identifiability(self._solved, vector)
 
     def weak_exogeneity(self, variables: str | Sequence[str]) -> HypothesisTests:
-        """Whether these `variables` adjust to nothing, given this fit's restrictions.
+        """Test whether some variables are weakly exogenous, given this fit's restrictions.
 
-        ``"joint"`` is the test. In the I(2) model it is the sum of ``"alpha"``, ``"alpha1"`` and
-        ``"zeta"``, each of which assumes those before it (Paruolo and Rahbek 1999).
+        A weakly exogenous variable does not adjust to any of the long-run relations.
+
+        Parameters
+        ----------
+        variables : str or sequence of str
+            The variables to test jointly.
+
+        Returns
+        -------
+        HypothesisTests
+            ``"joint"`` is the test of weak exogeneity. In the I(2) model its statistic is the sum
+            of those of ``"alpha"``, ``"alpha1"`` and ``"zeta"``, each of which assumes the
+            hypotheses before it (Paruolo and Rahbek 1999).
         """
         return weak_exogeneity(self._solved, variables)
 
     def variable_tests(self) -> VariableTests:
-        """Exclusion, stationarity, weak exogeneity and a unit vector in alpha, for every variable.
+        """Run the standard tests on each variable in turn.
 
-        In the I(2) model, also whether it is at most I(1). The tests are at this fit's ranks,
-        without its restrictions.
+        The hypotheses are long-run exclusion, stationarity, weak exogeneity, a unit vector in alpha
+        and, in the I(2) model, that the variable is at most I(1). They are tested at this fit's
+        ranks, without its restrictions.
+
+        Returns
+        -------
+        VariableTests
+            The tests, by variable and hypothesis.
         """
         return variable_tests(self._solved)
 
@@ -152,10 +255,31 @@ class Fit(Coefficients, Result):
         seed: int = 0,
         n_jobs: int = -1,
     ) -> HypothesisTests:
-        """Whether the past of `causes` is absent from the equations of `effects`, or of all others.
+        """Test that some variables do not Granger-cause others.
 
-        For an I(1) fit without restrictions. The tests are ``"wald"``, ``"lr"`` and, given a number
-        of replications, ``"bootstrap"``.
+        The null hypothesis is that the past of `causes` is absent from the equations of `effects`.
+        The fit must be of the I(1) model, without restrictions.
+
+        Parameters
+        ----------
+        causes : str or sequence of str
+            The variables whose past is excluded under the null hypothesis.
+        effects : str or sequence of str, optional
+            The variables from whose equations it is excluded. The default is all the others.
+        bootstrap : int, default 0
+            The number of bootstrap replications of the likelihood-ratio test; 0 means none.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors. ``"iid"`` draws the residuals with replacement.
+            ``"wild"`` gives them random signs, which allows for heteroskedasticity.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        HypothesisTests
+            The tests ``"wald"``, ``"lr"`` and, if replications were requested, ``"bootstrap"``.
         """
         return granger.granger_test(
             self._solved, causes, effects, bootstrap, resample, seed, n_jobs
@@ -171,19 +295,40 @@ class Fit(Coefficients, Result):
         shuffles: int | None = None,
         seed: int = 0,
     ) -> Diagnostics:
-        """Test the residuals, list the large ones with their dummies, and look at the roots.
+        """Test the residuals for misspecification, and examine the outliers and the roots.
 
         Parameters
         ----------
-        lags, arch_lags : int
-            The orders of autocorrelation and of ARCH: 4 and 2, or less if the sample is short.
-        threshold : float
-            The standard deviations above which a residual is large. By default, normal errors
-            pass it anywhere in the sample with a chance of `level`.
-        shuffles : int
-            Random orders of the residuals, for the ARCH tests, and random signs, for
-            `robust_pvalue`: 499, unless the model is very large. With 0 the ARCH tests use the
-            chi-squared law, and `robust_pvalue` is NaN.
+        lags : int, optional
+            The order of the autocorrelation tests. The default is 4, or less in a short sample.
+        arch_lags : int, optional
+            The order of the ARCH tests. The default is 2, or less in a short sample.
+        threshold : float, optional
+            The number of standard deviations above which a residual is listed as large. By default
+            it is set so that normal errors exceed it anywhere in the sample with probability
+            `level`.
+        level : float, default 0.05
+            The significance level of each test.
+        shuffles : int, optional
+            The number of random permutations of the residuals for the ARCH tests, and of random
+            sign changes for `robust_pvalue`. The default is 499, unless the model is very large.
+            With 0, the ARCH tests use the chi-squared distribution and `robust_pvalue` is NaN.
+        seed : int, default 0
+            The seed of the random permutations and signs.
+
+        Returns
+        -------
+        Diagnostics
+            The residual tests, the large residuals with dummies that would absorb them, and the
+            roots.
+
+        Examples
+        --------
+        >>> import cointvar as cv
+        >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
+        >>> model = cv.CVAR(data, lags=2, deterministic="restricted_constant", seasonal=True)
+        >>> print(model.fit(r=1).diagnostics(shuffles=0))
+        Resid...
         """
         return diagnose(self._solved.fitted, lags, arch_lags, threshold, level, shuffles, seed)
 
@@ -198,18 +343,34 @@ class Fit(Coefficients, Result):
         seed: int = 0,
         n_jobs: int = -1,
     ) -> StabilityTest:
-        """The sup-LR test for a break at an unknown date.
+        """Test for a break in the coefficients at an unknown date, with the sup-LR test.
 
         Parameters
         ----------
-        coefficients : {"adjustment", "beta"}
-            The adjustment is alpha and, in the I(2) model, zeta, given the estimated relations.
-        trim : float
-            The share of the sample, at each end, in which no break is sought.
-        bootstrap : int
-            Replications; with 0 the p-value is from the limit law, and beta has none.
-        resample : {"wild", "iid"}
-            The wild bootstrap does not take a change in the variances for a break.
+        coefficients : {"adjustment", "beta"}, default "adjustment"
+            The coefficients that may change. ``"adjustment"`` means alpha and, in the I(2) model,
+            zeta, given the estimated relations.
+        trim : float, default 0.2
+            The share of the sample at each end that is excluded from the candidate break dates.
+        bootstrap : int, default 499
+            The number of bootstrap replications. With 0, the test of the adjustment uses the
+            asymptotic distribution, and the test of beta has no p-value.
+        resample : {"wild", "iid"}, default "wild"
+            How the bootstrap draws its errors. ``"wild"`` gives the residuals random signs, so that
+            a change in the variances is not mistaken for a break. ``"iid"`` draws them with
+            replacement.
+        level : float, default 0.05
+            The significance level at which the conclusion is drawn.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        StabilityTest
+            The test, with the statistic at each candidate date in `path`, and the `date` at which
+            it is largest.
         """
         resampling = Resampling(bootstrap, resample, seed, n_jobs)
         return breaks.break_test(self._solved.fitted, coefficients, trim, level, resampling)
@@ -228,25 +389,45 @@ class Fit(Coefficients, Result):
         seed: int = 0,
         n_jobs: int = -1,
     ) -> RecursiveBeta:
-        """Estimate beta, with this fit's ranks and restrictions, in growing windows; and test that
-        it is constant.
+        """Re-estimate beta in expanding windows, and test whether it is constant.
+
+        Every window uses this fit's ranks and restrictions. The test is ``break_test("beta")``.
 
         Parameters
         ----------
-        direction : {"forward", "backward"}
-            Forward windows share the sample's first date, and backward ones its last.
-        start : date
-            The other end of the shortest window. By default that has about 40% of the sample.
-        step : int
-            Observations added from one window to the next. By default there are at most 250
-            windows, and fewer where each takes a search.
-        concentrated : bool
-            Whether the short-run coefficients are estimated once, from the whole sample.
-        scale : {"auto", "normalized", "aligned"}
-            ``"normalized"`` is the fit's normalisation, and ``"aligned"`` keeps the length of the
-            fit's vectors instead. ``"auto"`` takes the first unless that would flip their signs.
-        bootstrap, resample, level, seed, n_jobs
-            For the test, which is ``break_test("beta")``.
+        direction : {"forward", "backward"}, default "forward"
+            Forward windows all begin at the first date of the sample, and backward windows all end
+            at its last date.
+        start : date, optional
+            The date at which the shortest window ends (forward) or begins (backward). By default
+            that window has about 40% of the sample, or more if the model needs it.
+        step : int, optional
+            The number of observations added from one window to the next. By default there are at
+            most 250 windows, and fewer if each needs a numerical search.
+        concentrated : bool, default False
+            If True, the short-run coefficients are estimated once, from the whole sample, instead
+            of in each window.
+        scale : {"auto", "normalized", "aligned"}, default "auto"
+            ``"normalized"`` uses the fit's normalisation in every window. ``"aligned"`` keeps the
+            length of the fit's vectors instead. ``"auto"`` uses the normalisation unless that would
+            reverse the sign of a vector in some window.
+        bootstrap : int, default 499
+            The number of bootstrap replications of the test. With 0 the test has no p-value.
+        resample : {"wild", "iid"}, default "wild"
+            How the bootstrap draws its errors. ``"wild"`` gives the residuals random signs, so that
+            a change in the variances is not mistaken for a break. ``"iid"`` draws them with
+            replacement.
+        level : float, default 0.05
+            The significance level of the test.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        RecursiveBeta
+            The estimates of beta in each window, and the test of constancy.
         """
         resampling = Resampling(bootstrap, resample, seed, n_jobs)
         plan = Plan(direction, start, step, concentrated)
@@ -265,10 +446,39 @@ class Fit(Coefficients, Result):
         seed: int = 0,
         n_jobs: int = -1,
     ) -> RecursiveRanks:
-        """The rank tests of this fit's model in growing windows. Its restrictions play no part.
+        """Repeat the rank tests in expanding windows, ignoring this fit's restrictions.
 
-        `order` and `method` are as in `CVAR.rank_test`, and by default those of this fit. The
-        windows are chosen as in `recursive_beta`.
+        Parameters
+        ----------
+        direction : {"forward", "backward"}, default "forward"
+            Forward windows all begin at the first date of the sample, and backward windows all end
+            at its last date.
+        order : {1, 2}, optional
+            Whether to test the ranks of the I(1) or the I(2) model. The default is this fit's
+            model.
+        method : {"auto", "ml", "two_step"}, optional
+            The statistics, as in `CVAR.rank_test`. The default is maximum likelihood, except that
+            the I(2) tests of a two-step fit are two-step tests.
+        start : date, optional
+            The date at which the shortest window ends (forward) or begins (backward). By default
+            that window has about 40% of the sample, or more if the model needs it.
+        step : int, optional
+            The number of observations added from one window to the next. By default there are at
+            most 250 windows, and fewer if each needs a numerical search.
+        concentrated : bool, default False
+            If True, the short-run coefficients are estimated once, from the whole sample, instead
+            of in each window.
+        level : float, default 0.05
+            The significance level of each test.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        RecursiveRanks
+            The rank tests in each window.
         """
         plan, resampling = (
             Plan(direction, start, step, concentrated),
@@ -278,15 +488,37 @@ class Fit(Coefficients, Result):
 
     @cached_property
     def process(self) -> Process:
-        """The estimates as given parameters, with the fit's dates, terms and outside series."""
+        """The `Process` with the fit's estimates, dates, deterministic terms and other series."""
         return Process._of(self._solved)
 
     def common_trends(self, *, normalize: Any = None) -> CommonTrends:
-        """C2 and C1, the trends' weights and loadings, the relations, and the data's parts.
+        """Compute the common stochastic trends, and decompose the data with them.
 
-        `normalize` names a variable for each trend of the highest order: its shock has the weight
-        1 in that trend, and 0 in the others. An explosive root, or a further one near 1, gives a
-        `CointvarWarning`.
+        Parameters
+        ----------
+        normalize : str or sequence of str, optional
+            One variable for each trend of the highest order. That variable's shock gets the weight
+            1 in its own trend and 0 in the others. By default the variables are chosen
+            automatically.
+
+        Returns
+        -------
+        CommonTrends
+            The long-run impact matrices C1 and C2, the weights and loadings of the trends, the
+            stationary relations, and the components of the data.
+
+        Warns
+        -----
+        CointvarWarning
+            If the model has an explosive root, or a root near 1 that the ranks do not impose.
+
+        Examples
+        --------
+        >>> import cointvar as cv
+        >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
+        >>> model = cv.CVAR(data, lags=2, deterministic="restricted_constant", seasonal=True)
+        >>> model.fit(r=1).common_trends().C1.shape
+        (4, 4)
         """
         return self.process._common_trends(None, normalize, self._solved.fitted)
 
@@ -305,22 +537,49 @@ class Fit(Coefficients, Result):
         seed: int = 0,
         n_jobs: int = -1,
     ) -> Forecast:
-        """Dated forecasts, 1 to `steps` periods ahead, with the terms carried forward.
+        """Forecast the variables, with forecast intervals.
+
+        The dates and the deterministic terms are extended automatically.
 
         Parameters
         ----------
-        level : float
-            The probability that an interval misses.
+        steps : int
+            The number of periods to forecast.
+        level : float, default 0.05
+            One minus the coverage of the intervals, so that 0.05 gives 95% intervals.
         origin : date, optional
-            The last observation to use; by default the end of the sample.
-        difference : {0, 1, 2}
-            Forecast the levels, or their first or second differences.
-        exogenous, regressors, restricted_regressors : optional
-            The paths of these series, by date or from the first date of the forecast. They are
-            needed unless the model's own reach that far.
-        bootstrap : int
-            Replications, for intervals that allow for the errors of estimation. Without them the
-            intervals are Gaussian, and take the estimates for the truth.
+            The date of the last observation on which the forecasts are based. The default is the
+            end of the sample.
+        difference : {0, 1, 2}, default 0
+            Use 0 for the levels of the variables, 1 for their first differences and 2 for their
+            second differences.
+        exogenous, regressors, restricted_regressors : DataFrame, Series or array, optional
+            The future values of these series, matched by date or, without dates, starting in the
+            first forecast period. They are required if the model has such series and its own data
+            do not reach that far.
+        bootstrap : int, default 0
+            The number of bootstrap replications, for intervals that allow for estimation error.
+            With 0 the intervals are Gaussian, and treat the estimates as the true parameters.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors. ``"iid"`` draws the residuals with replacement.
+            ``"wild"`` gives them random signs, which allows for heteroskedasticity.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        Forecast
+            The point forecasts and their intervals, by date and variable.
+
+        Examples
+        --------
+        >>> import cointvar as cv
+        >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
+        >>> model = cv.CVAR(data, lags=2, deterministic="restricted_constant", seasonal=True)
+        >>> model.fit(r=1).forecast(8).mean.shape
+        (8, 4)
         """
         request = requested(level, bootstrap, resample, seed, n_jobs)
         result = self.process.forecast(
@@ -348,23 +607,52 @@ class Fit(Coefficients, Result):
         seed: int = 0,
         n_jobs: int = -1,
     ) -> ImpulseResponse:
-        """The variables' responses to each equation's shock, at the horizons 0 to `steps`.
+        """Compute the response of each variable to a shock in each equation.
 
         Parameters
         ----------
-        kind : {"plain", "orthogonalised", "generalised"}
-            A unit in one error; a standard deviation of the Cholesky shocks; or a standard
-            deviation in one error, with the others' expected values given it.
+        steps : int
+            The longest horizon. Responses are computed for the horizons 0 to `steps`.
+        kind : {"plain", "orthogonalised", "generalised"}, default "plain"
+            The definition of a shock. ``"plain"`` is one unit in one equation's error.
+            ``"orthogonalised"`` is one standard deviation of a Cholesky shock. ``"generalised"`` is
+            one standard deviation in one error, with the other errors at their expected values
+            given it.
         ordering : sequence of str, optional
-            The variables in the order of the Cholesky factor; by default the data's.
-        difference : {0, 1, 2}
-            The responses of the levels, or of their first or second differences.
-        bootstrap : int
-            Replications for pointwise bands, each with this fit's ranks and restrictions.
-        level : float
-            The probability that a band misses at one horizon.
-        interval : {"hall", "percentile"}
-            The replications' quantiles, reflected about the estimate or as they are.
+            The order of the variables in the Cholesky factorisation, for orthogonalised shocks. The
+            default is their order in the model.
+        difference : {0, 1, 2}, default 0
+            Use 0 for the levels of the variables, 1 for their first differences and 2 for their
+            second differences.
+        bootstrap : int, default 0
+            The number of bootstrap replications for pointwise confidence bands. Each one
+            re-estimates the model with this fit's ranks and restrictions. With 0 there are no
+            bands.
+        level : float, default 0.05
+            One minus the coverage of a band at each horizon, so that 0.05 gives 95% bands.
+        interval : {"hall", "percentile"}, default "hall"
+            ``"percentile"`` uses the quantiles of the replications, and ``"hall"`` reflects them
+            about the estimate.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors. ``"iid"`` draws the residuals with replacement.
+            ``"wild"`` gives them random signs, which allows for heteroskedasticity.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        ImpulseResponse
+            The responses by horizon, variable and shock, with bands if they were requested.
+
+        Examples
+        --------
+        >>> import cointvar as cv
+        >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
+        >>> model = cv.CVAR(data, lags=2, deterministic="restricted_constant", seasonal=True)
+        >>> print(model.fit(r=1).impulse_response(12, "orthogonalised"))
+        Impulse...
         """
         request = requested(level, bootstrap, resample, seed, n_jobs)
         require_choice("interval", interval, ("hall", "percentile"))
@@ -386,10 +674,40 @@ class Fit(Coefficients, Result):
         seed: int = 0,
         n_jobs: int = -1,
     ) -> VarianceDecomposition:
-        """Each shock's share in the variance of the forecast errors, 1 to `steps` periods ahead.
+        """Compute each shock's share in the variance of the forecast errors.
 
-        The arguments are those of `impulse_response`. Plain shocks have no shares, and the bands
-        are the replications' quantiles.
+        Parameters
+        ----------
+        steps : int
+            The longest horizon. Shares are computed for forecasts 1 to `steps` periods ahead.
+        kind : {"orthogonalised", "generalised"}, default "orthogonalised"
+            Whether the shocks are Cholesky shocks or generalised shocks, as defined in
+            `impulse_response`.
+        ordering : sequence of str, optional
+            The order of the variables in the Cholesky factorisation, for orthogonalised shocks. The
+            default is their order in the model.
+        difference : {0, 1, 2}, default 0
+            Use 0 for the levels of the variables, 1 for their first differences and 2 for their
+            second differences.
+        bootstrap : int, default 0
+            The number of bootstrap replications for pointwise confidence bands. Each one
+            re-estimates the model with this fit's ranks and restrictions. With 0 there are no
+            bands.
+        level : float, default 0.05
+            One minus the coverage of a band at each horizon, so that 0.05 gives 95% bands.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors. ``"iid"`` draws the residuals with replacement.
+            ``"wild"`` gives them random signs, which allows for heteroskedasticity.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        VarianceDecomposition
+            The shares by horizon, variable and shock. Any bands are the quantiles of the
+            replications.
         """
         request = requested(level, bootstrap, resample, seed, n_jobs)
         result = self.process.variance_decomposition(
@@ -407,21 +725,32 @@ class Fit(Coefficients, Result):
         regressors: Any = None,
         restricted_regressors: Any = None,
     ) -> pd.DataFrame:
-        """New data of the model's shape, on which the same arguments of `CVAR` work again.
+        """Simulate new data from the fitted model.
 
-        The rows before the sample, the terms and the outside series are those of the data.
+        The initial values, the deterministic terms, the exogenous series and the regressors are
+        those of the data, so the same arguments of `CVAR` can be used on the result.
 
         Parameters
         ----------
-        seed : int or Generator
+        seed : int or numpy.random.Generator, default 0
+            The seed of the random shocks, or the generator from which to draw them.
         nobs : int, optional
-            Another length for the sample, with the dates and terms carried forward.
-        shocks : {"normal", "iid", "wild", "none"} or (nobs, p) array
-            Gaussian with covariance `omega`; the centred residuals, drawn with replacement or
-            given random signs; zeros; or these very shocks.
-        exogenous, regressors, restricted_regressors : optional
-            Their paths from the sample's first date, where the model's own should not be used or
-            do not reach.
+            The number of observations to simulate after the initial values. By default the result
+            has the same rows as the data. A longer sample extends the dates and the deterministic
+            terms.
+        shocks : {"normal", "iid", "wild", "none"} or array, default "normal"
+            ``"normal"`` draws Gaussian errors with covariance `omega`. ``"iid"`` draws a fit's
+            centred residuals with replacement, and ``"wild"`` gives them random signs. ``"none"``
+            sets the errors to zero. An array of shape (nobs, p) is used as the errors.
+        exogenous, regressors, restricted_regressors : DataFrame, Series or array, optional
+            The values of these series from the first date of the sample on. Give them to replace a
+            fitted model's own series, or when those do not reach far enough.
+
+        Returns
+        -------
+        DataFrame
+            The variables in levels: the observed rows before the sample, and then the simulated
+            rows.
         """
         return self.process.simulate(
             seed,
@@ -435,34 +764,50 @@ class Fit(Coefficients, Result):
     def equilibrium_form(
         self, form: Form = "correction", restrict: Any = None, *, seed: int = 0
     ) -> EquilibriumForm:
-        """The model's equations in stationary variables, with standard errors (theorem 4).
+        """Estimate the model's equations in stationary variables (Paruolo 2003, theorem 4).
 
         Parameters
         ----------
-        form : str
-            ``"correction"`` explains the differences of X, second ones in an I(2) model, and
-            ``"mixed"`` explains Y by the same regressors. ``"dynamics"`` explains Y by its lags.
-        restrict : str, LinearRestriction, or a list of those
+        form : {"correction", "mixed", "dynamics"}, default "correction"
+            ``"correction"`` explains the differences of X (second differences in an I(2) model).
+            ``"mixed"`` explains Y, the stationary transformation of X, by the same regressors.
+            ``"dynamics"`` explains Y by its own lags.
+        restrict : str, LinearRestriction or a list of them, optional
             Linear restrictions on ``alpha``, ``zeta`` and ``short_run``, by equation and column
             number, as in ``"alpha[m, 1] = 0; zeta[p, *] = 0"``.
-        seed : int
-            Fixes the search's random starts.
+        seed : int, default 0
+            The seed of the random starting values of the search for the maximum.
+
+        Returns
+        -------
+        EquilibriumForm
+            The coefficients of the equations, with their standard errors.
         """
         return estimate_form(self._solved, form, restrict, seed)
 
     def cofeatures(
         self, form: Literal["correction", "dynamics"] = "correction", case: Case = "a"
     ) -> Cofeatures:
-        """Combinations of the differences of X, or of Y, that the past does not predict.
+        """Analyse common cycles: find combinations of the series that the past does not predict.
 
         Parameters
         ----------
-        form : str
-            ``"correction"`` for the differences, and ``"dynamics"`` for Y. The dynamics rest on
-            orthogonal complements, so their tests depend on the variables' units.
-        case : str
-            ``"a"`` is static. The dynamic cases admit some of the past: ``"b"`` Y0[t-1], ``"c"``
-            Yb[t-1] and Y1[t-1], ``"d"`` the lagged differences, and ``"e"`` those of b and c.
+        form : {"correction", "dynamics"}, default "correction"
+            ``"correction"`` looks for combinations of the differences of X (second differences in
+            an I(2) model). ``"dynamics"`` looks for combinations of Y, the stationary
+            transformation of X. Y is built from orthogonal complements, so those results depend on
+            the units of the variables.
+        case : {"a", "b", "c", "d", "e"}, default "a"
+            Which lagged terms may enter the combination. Case ``"a"`` is static and allows none.
+            Case ``"b"`` allows the stationary relations Y0[t-1]; ``"c"`` allows Yb[t-1] and
+            Y1[t-1], the differences of beta'X and beta1'X; ``"d"`` allows the lagged differences;
+            and ``"e"`` allows the terms of both b and c.
+
+        Returns
+        -------
+        Cofeatures
+            The analysis, from which the number of cofeature vectors is tested and the vectors are
+            estimated.
         """
         return cofeatures_of(self._solved, form, case)
 
@@ -474,17 +819,48 @@ class Fit(Coefficients, Result):
         vectors: int = 1,
         level: float = 0.05,
     ) -> CofeatureSelection:
-        """The narrowest of the cases a to e that have this many cofeature `vectors`.
+        """Select the most restrictive of the cofeature cases a to e that the data do not reject.
 
-        Testing ``"up"`` starts from case a and widens it while it is rejected. Testing ``"down"``
-        starts from the widest cases and narrows them while they stand; its tests share the `level`.
+        The cases are defined in `cofeatures`.
+
+        Parameters
+        ----------
+        form : {"correction", "dynamics"}, default "correction"
+            ``"correction"`` looks for combinations of the differences of X (second differences in
+            an I(2) model). ``"dynamics"`` looks for combinations of Y, the stationary
+            transformation of X. Y is built from orthogonal complements, so those results depend on
+            the units of the variables.
+        sequence : {"up", "down"}, default "up"
+            ``"up"`` starts from case a, and tests a case once all more restrictive ones are
+            rejected. ``"down"`` starts from the least restrictive cases, and goes on for as long as
+            they are not rejected.
+        vectors : int, default 1
+            The number of cofeature vectors under the null hypothesis of each test.
+        level : float, default 0.05
+            The significance level. When testing down, it is divided equally among the tests.
+
+        Returns
+        -------
+        CofeatureSelection
+            The tests and the selected cases.
         """
         return select_cofeatures(self._solved, form, sequence, vectors, level)
 
     def plot(
         self, kind: Literal["relations", "trends", "residuals", "roots"] = "relations"
     ) -> "Figure":
-        """The relations, the common trends, the standardised residuals, or the roots."""
+        """Plot the relations, the common trends, the standardised residuals or the roots.
+
+        Parameters
+        ----------
+        kind : {"relations", "trends", "residuals", "roots"}, default "relations"
+            What to plot.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which can be saved with ``savefig``.
+        """
         require_choice("kind", kind, ("relations", "trends", "residuals", "roots"))
         if kind == "relations" or kind == "trends":
             return self.common_trends().plot(kind)
@@ -492,11 +868,21 @@ class Fit(Coefficients, Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Cautions about the data, convergence, the roots and identification."""
         return fit_summary.notes(self)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
+        """Convert the fit to a dictionary, where a matrix has `index`, `columns` and `data`.
+
+        In a very large model without restrictions, ``std_errors``, ``fixed`` and ``identification``
+        are None, because they are slow to compute. The attributes of those names still give them.
+
+        Returns
+        -------
+        dict
+            The result's values, in types that strict JSON allows. A number that is not available is
+            None.
+        """
         scalars = ("r", "s", "method", "nobs", "llf", "convergence", "restrictions", "lr_test")
         rest = ("omega", "var_coefs", "roots", "resid", "notes")
         design, quick = self._estimates.design, is_quick(self._solved.fitted)
@@ -515,5 +901,5 @@ class Fit(Coefficients, Result):
 
 
 def solved_of(fit: Fit) -> Solved:
-    """What a `fit` wraps, for the layers that come after this one."""
+    """Return the solved model inside a fit, for the report and the command line."""
     return fit._solved

@@ -1,4 +1,4 @@
-"""How a fit reads: its relations as equations, its matrices with their errors, and its caveats."""
+"""The summary of a fit: its relations, its matrices with standard errors, and its notes."""
 
 from collections.abc import Iterator, Sequence
 
@@ -33,7 +33,7 @@ _CAPTIONS = {
 
 
 def notes(fit: Coefficients) -> tuple[str, ...]:
-    """Caveats."""
+    """Collect the cautions about a fit's data, convergence, roots and identification."""
     fitted = fit._solved.fitted
     found = list(fitted.estimates.design.spec.notes)
     if fit.convergence.path and not fit.convergence.converged:
@@ -114,7 +114,7 @@ def relations(fit: Coefficients) -> Iterator[Equations]:
 
 
 def matrices(fit: Coefficients, names: Sequence[str] = tuple(_CAPTIONS)) -> Iterator[Table]:
-    """Those of these matrices that the fit has, with their standard errors if they come quickly."""
+    """Tabulate the named matrices that the fit has, with standard errors if those are quick."""
     fitted = fit._solved.fitted
     errors = fixed_ = Matrices({})
     if standard_errors.is_quick(fitted):

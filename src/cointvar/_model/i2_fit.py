@@ -25,9 +25,12 @@ from cointvar._restrictions.statements import written
 
 @dataclass(frozen=True, eq=False, repr=False)
 class I2Fit(Fit):
-    """A fitted I(2) model: what `CVAR.fit` returns when it is given `s`.
+    """A fitted I(2) model, as returned by `CVAR.fit` when it is given `s`.
 
-    ::
+    It has everything that a `Fit` has, and also the matrices of the I(2) model: `beta1`, `tau`,
+    `tau_perp`, `delta`, `zeta`, `alpha1` and `alpha2`. There are p variables, r stationary
+    relations, s I(1) trends and s2 I(2) trends. X* has q rows: the variables, the exogenous
+    series and the restricted terms. The model is::
 
         d2X[t] = pi X*[t-1] - gamma dX*[t-1] + short_run (lagged d2X) + phi D[t] + e[t]
                = alpha (beta' X*[t-1] + delta' dX*[t-1]) + zeta tau' dX*[t-1] + ...
@@ -45,14 +48,14 @@ class I2Fit(Fit):
 
     @property
     def gamma(self) -> pd.DataFrame:
-        """``-(alpha delta' + zeta tau')``: (p, q)."""
+        """The (p, q) matrix ``-(alpha delta' + zeta tau')``, which multiplies ``-dX*[t-1]``."""
         return self._matrix("gamma")
 
     @property
     def phi(self) -> pd.DataFrame:
         """The coefficients of the unrestricted terms, regressors and exogenous differences."""
         phi, spec = super().phi, self._estimates.design.spec
-        # A shift's lagged difference is one of its impulses, which gives back what gamma takes.
+        # A shift's lagged difference is one of its impulses, which offsets its column of gamma.
         for row in spec.shifts:
             phi[f"impulse_{spec.date(row + 1)}"] += self.gamma[f"shift_{spec.date(row)}"]
         return phi
@@ -74,7 +77,10 @@ class I2Fit(Fit):
 
     @property
     def alpha1(self) -> pd.DataFrame:
-        """The shocks' weights in the I(1) trends, (p, s); orthogonal to `alpha` likewise."""
+        """The weights of the shocks in the I(1) trends: (p, s).
+
+        It is orthogonal to `alpha` unless restrictions prevent that.
+        """
         return self._matrix("alpha1")
 
     @property
@@ -105,33 +111,59 @@ class I2Fit(Fit):
     def representation(
         self, form: Literal["triangular", "orthogonal", "delta", "tau"] = "triangular"
     ) -> Representation:
-        """This model in one of the forms of Doornik (2017). All have the same `pi` and `gamma`.
+        """Write the fitted model in one of the forms of Doornik (2017).
 
-        ``"triangular"`` is identified as in his section 2.5, and ``"orthogonal"`` is the triangular
-        form with orthogonal A and B.
+        Parameters
+        ----------
+        form : {"triangular", "orthogonal", "delta", "tau"}, default "triangular"
+            The parametrisation. ``"triangular"`` is identified as in section 2.5 of the paper, and
+            ``"orthogonal"`` is the triangular form with orthogonal matrices A and B.
+
+        Returns
+        -------
+        Representation
+            The matrices of that form. All forms imply the same `pi` and `gamma`.
         """
         return i2_forms.in_form(self._solved, form, self.notes)
 
     def nominal_to_real(
         self, nominal: Sequence[str], deflator: str | None = None
     ) -> "Transformation":
-        """Test that the one I(2) trend is in the `nominal` variables alone, and in each alike.
+        """Test the nominal-to-real transformation, and compute the transformed data.
 
-        If so, their differences from the `deflator` (by default the last of them), its growth
-        rate and the other variables are I(1), and the result has them as data (Kongsted 2005).
-        In a partial system with s2 = 0, the trend is that of the exogenous series among them.
+        The hypothesis is that the single I(2) trend loads equally on the nominal variables, and on
+        no others. If it holds, the nominal variables less the deflator, the growth rate of the
+        deflator and the other variables are at most I(1) (Kongsted 2005). In a partial system with
+        s2 = 0, the trend is that of the exogenous series that are listed as nominal.
+
+        Parameters
+        ----------
+        nominal : sequence of str
+            The names of the nominal variables, in logarithms.
+        deflator : str, optional
+            The nominal variable that is subtracted from the others. The default is the last one.
+
+        Returns
+        -------
+        Transformation
+            The `test`, the restricted `fit` and the transformed `data`.
+
+        Raises
+        ------
+        CointvarError
+            If the model does not have exactly one I(2) trend.
         """
         return _nominal_to_real(self, nominal, deflator)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Transformation(Result):
-    """What `I2Fit.nominal_to_real` returns.
+    """The test and the data of a nominal-to-real transformation, from `I2Fit.nominal_to_real`.
 
     Attributes
     ----------
     test : HypothesisTest
-        Of the hypothesis that the transformation leaves no I(2) trend.
+        The test of the hypothesis that the transformation leaves no I(2) trend.
     fit : I2Fit
         The model under that hypothesis.
     """
@@ -148,12 +180,19 @@ class Transformation(Result):
 
     @property
     def exogenous(self) -> pd.DataFrame | None:
-        """The exogenous series of a partial system, transformed likewise."""
+        """The exogenous series of a partial system after the transformation, or None."""
         series = self._transformed().iloc[:, len(self.fit._names) :]
         return series if series.size else None
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON."""
+        """Convert the test, the restricted fit and the transformed data to a dictionary.
+
+        Returns
+        -------
+        dict
+            The result's values, in types that strict JSON allows. A number that is not available is
+            None.
+        """
         return {name: plain(getattr(self, name)) for name in ("test", "fit", "data", "exogenous")}
 
     def _transformed(self) -> pd.DataFrame:
@@ -179,7 +218,7 @@ class Transformation(Result):
 
 
 def _nominal_to_real(fit: I2Fit, nominal: Iterable[str], deflator: str | None) -> Transformation:
-    """The one I(2) trend is the system's own, or else that of its `nominal` exogenous series."""
+    """Test that the one I(2) trend, the system's own or an exogenous one, is purely nominal."""
     p, layout = len(fit._names), fit._solved.fitted.layout
     names = layout.rows[: p + layout.exogenous]
     rows = variables(nominal, "nominal", names)

@@ -32,16 +32,20 @@ def monte_carlo(
     Parameters
     ----------
     source : Fit or Process
+        The model from which the samples are simulated.
     function : callable
-        From a sample, a DataFrame, to a number, a dict or a Series. If it has a parameter named
-        ``seed``, it gets a different one for each sample.
-    replications : int
-    seed : int
-        Fixes each sample, whatever `n_jobs` and the number of `replications` are.
-    n_jobs : int
-        Worker processes; -1 uses every core. Bootstraps inside `function` then run on one each.
+        A function that takes a sample as a DataFrame, and returns a number, a dict or a Series.
+        If it has a parameter named ``seed``, it gets a different seed for each sample.
+    replications : int, default 1000
+        The number of samples.
+    seed : int, default 0
+        The seed of the simulation. Each sample is the same whatever `n_jobs` and the number of
+        `replications` are.
+    n_jobs : int, default -1
+        The number of worker processes; -1 uses every core. A bootstrap inside `function` then
+        runs on one core.
     **simulation
-        Passed to ``source.simulate``, such as `nobs` and `shocks`.
+        Keyword arguments for ``source.simulate``, such as `nobs` and `shocks`.
 
     Returns
     -------
