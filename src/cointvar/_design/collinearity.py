@@ -44,9 +44,9 @@ def require_full_rank(design: Design) -> tuple[str, ...]:
 
 
 def _sizes(design: Design, factor: Array) -> Array:
-    """The length against which what is left of each column is judged.
+    """Return the norm against which each column's residual is judged.
 
-    For a series it is that of the second difference, which no level or trend can inflate.
+    For a series it is the norm of the second difference, which no level or trend can inflate.
     """
     spec = design.spec
     movement: dict[str, float] = {}
@@ -75,7 +75,7 @@ def _sizes(design: Design, factor: Array) -> Array:
 
 
 def _reach(columns: tuple[Column, ...], sizes: Array, factor: Array) -> Array:
-    """How far a unit weight on each column moves a combination."""
+    """Return how much a unit weight on each column changes a linear combination."""
     return np.where([c.kind == "term" for c in columns], np.linalg.norm(factor, axis=0), sizes)
 
 
@@ -119,7 +119,7 @@ def _refusal(involved: list[Column]) -> str:
     with_terms = f", with the model's {_names(terms)}" if terms else ""
     if len({c.source for c in series}) == 1:
         return (
-            f"{_names(series)} has no movement of its own: it follows exactly from its past"
+            f"{_names(series)} has no variation of its own: it follows exactly from its past"
             f"{with_terms}. Leave it out."
             if len(series) > 1
             else f"{_names(series)} is collinear{with_terms[1:] or ' with the other terms'}. "

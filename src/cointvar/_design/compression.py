@@ -65,7 +65,7 @@ class Compressed:
 
 
 def compress(design: Design, factors: Array | None = None) -> Compressed:
-    """A batch of the design's `factors`, corrected for z3; the data's own are a batch of one."""
+    """Compress a batch of `factors`, corrected for z3; the default is the data's own factor."""
     skip = len(design.z3)
     factors = design.factor[None] if factors is None else factors
     corrected = np.ascontiguousarray(factors[:, skip:, skip:])

@@ -14,7 +14,7 @@ def power(exponent: int, t: Integers) -> Array:
 
 
 def breaks(spec: Specification, t: Integers) -> list[tuple[str, int, Array]]:
-    """Steps and broken trends in order of date: name, power of time, values."""
+    """Return the name, power of time and values of each step and broken trend, by date."""
     dated = sorted([(d, 0) for d in spec.shifts] + [(d, 1) for d in spec.trend_breaks])
     return [
         (f"{('shift', 'break')[n]}_{spec.date(d)}", n, np.where(t >= d, (t - d + 1.0) ** n, 0.0))
@@ -34,6 +34,6 @@ def dummies(spec: Specification, t: Integers) -> list[tuple[str, Array]]:
 
 
 def impulse_rows(spec: Specification) -> list[int]:
-    """The user's impulses, and `lags` more from each shift or break on."""
+    """Return the rows of the user's impulses, and `lags` more from each shift or break on."""
     lags = range(min(spec.lags, len(spec.index)))
     return sorted({*spec.impulses, *(d + i for d in spec.shifts + spec.trend_breaks for i in lags)})

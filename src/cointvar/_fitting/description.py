@@ -110,7 +110,7 @@ def named(names: Sequence[object], most: int = _MOST_NAMED) -> str:
 
 
 def weighted_sum(terms: Iterable[tuple[str, float]]) -> list[str]:
-    """The terms of ``m - 1.03 y + 6.1``, leaving out zeros. A constant has no name."""
+    """Write the terms of a sum such as ``m - 1.03 y + 6.1``, leaving out zeros."""
     written: list[str] = []
     for name, weight in terms:
         if weight:
@@ -121,7 +121,7 @@ def weighted_sum(terms: Iterable[tuple[str, float]]) -> list[str]:
 
 
 def search_words(starts: int, agreeing: int, gaps: Iterable[float]) -> str:
-    """What a search found. `gaps` are how far the other maxima lie below, in log-likelihood."""
+    """Describe a search; `gaps` are the other maxima's shortfalls in log-likelihood."""
     others = [significant(gap, 3) for gap in gaps]
     if not others:
         return f"{agreeing} of {starts} starts reached this maximum, and none found another"

@@ -85,7 +85,7 @@ def unrestricted(
     minimise: Minimiser,
     informed: Array | None = None,
 ) -> Unrestricted:
-    """The maximum at the layout's ranks in each sample; `informed` is a tau (q1, r + s) to try."""
+    """Find each sample's unrestricted maximum; `informed` is a starting tau (q1, r + s)."""
     r, s, done = layout.r, layout.s, np.ones(len(data.factor), bool)
     if layout.order == 1:
         beta = layout.spread(data.levels.vectors[:, :, :r], layout.z2_rows)
@@ -107,7 +107,7 @@ def unrestricted(
 
 
 def null_of(best: Fitted, branches: Sequence[Space] = ()) -> Null:
-    """Set up the bootstrap under the fit `best`, searching the hypothesis's other `branches` too."""
+    """Set up the bootstrap under the fit `best`, searching any other `branches` too."""
     space, theta = best.place
     work = 1.5e8 if space.outer > 1 else 1e6
     statistics = partial(_replicated, best, theta, tuple(branches))
@@ -140,7 +140,7 @@ def _replicated(
 def _ratio(
     space: Space, data: Compressed, found: Found, free: Unrestricted, minimise: Minimiser
 ) -> Array:
-    """Return the LR statistic over T, using the restricted maximum as a further unrestricted start."""
+    """Return the LR statistic over T, restarting the unrestricted search at the restricted fit."""
     layout, lowest = space.layout, free.value
     if layout.order == 2 and needs_search(layout.p, layout.r, layout.s):
         profile = whiten(data)

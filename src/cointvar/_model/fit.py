@@ -184,7 +184,7 @@ class Fit(Coefficients, Result):
 
     @property
     def fixed(self) -> Matrices:
-        """For each long-run matrix, True where a restriction or the normalisation fixes an entry."""
+        """For each long-run matrix, True where a restriction or normalisation fixes an entry."""
         return fixed(self._solved.fitted)
 
     @property
@@ -327,8 +327,9 @@ class Fit(Coefficients, Result):
         >>> import cointvar as cv
         >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
         >>> model = cv.CVAR(data, lags=2, deterministic="restricted_constant", seasonal=True)
-        >>> print(model.fit(r=1).diagnostics(shuffles=0))
-        Resid...
+        >>> print(model.fit(r=1).diagnostics())
+        Diagnostics of the I(1) model
+        ...
         """
         return diagnose(self._solved.fitted, lags, arch_lags, threshold, level, shuffles, seed)
 
@@ -517,7 +518,7 @@ class Fit(Coefficients, Result):
         >>> import cointvar as cv
         >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
         >>> model = cv.CVAR(data, lags=2, deterministic="restricted_constant", seasonal=True)
-        >>> model.fit(r=1).common_trends().C1.shape
+        >>> model.fit(r=1).common_trends().c1.shape
         (4, 4)
         """
         return self.process._common_trends(None, normalize, self._solved.fitted)

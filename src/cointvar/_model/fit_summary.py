@@ -66,7 +66,7 @@ def notes(fit: Coefficients) -> tuple[str, ...]:
 
 
 def document(fit: Coefficients) -> Document:
-    """The header, the restrictions, the estimates and the caveats."""
+    """Build a fit's summary from its header, restrictions, estimates and notes."""
     design, found = fit._estimates.design, fit.convergence
     facts = description.facts(design.spec)
     ranks = f"{description.ranks(fit.r, fit.s)}: {description.meaning(design.spec, fit.r, fit.s)}"
@@ -82,7 +82,7 @@ def document(fit: Coefficients) -> Document:
 
 
 def restrictions(fit: Coefficients) -> Iterator[Block]:
-    """The restrictions, if there are any, and their test."""
+    """Yield the summary's blocks for the restrictions and their test, if there are any."""
     if not fit.restrictions:
         return
     yield Equations("Restrictions imposed", [line.split(" ") for line in fit.restrictions])
@@ -96,7 +96,7 @@ def restrictions(fit: Coefficients) -> Iterator[Block]:
 
 
 def relations(fit: Coefficients) -> Iterator[Equations]:
-    """The stationary relations, and the combinations that are I(1)."""
+    """Yield the stationary relations and the I(1) combinations, written as equations."""
     if fit.r and fit.s is None:
         yield _numbered(
             "Stationary relations, beta'X", [levels(fit, fit.beta[j]) for j in fit.beta]
@@ -133,7 +133,7 @@ def matrices(fit: Coefficients, names: Sequence[str] = tuple(_CAPTIONS)) -> Iter
 
 
 def levels(fit: Coefficients, vector: pd.Series) -> list[tuple[str, float]]:
-    """A relation's terms in the levels; a constant has no name."""
+    """Return a relation's terms in levels, with an empty name for the constant."""
     constant = fit._estimates.design.spec.deterministic == "restricted_constant"
     return [("" if constant and name == "const" else name, x) for name, x in vector.items()]
 

@@ -87,7 +87,7 @@ def _replicate(
     seed: int,
     numbers: range,
 ) -> list[dict[Any, Any] | str]:
-    """Each replication's row, or the message with which it was refused."""
+    """Return each replication's row, or its error message if it raised a `CointvarError`."""
     rows: list[dict[Any, Any] | str] = []
     for number in numbers:
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,)))
