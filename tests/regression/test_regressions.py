@@ -261,7 +261,7 @@ def test_refusals(method, arguments, message):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: regression.dols(Y[:40], X1, X2, lags=6, leads=6), "Use at most 7 in all"),
+        (lambda: regression.dols(Y[:40], X1, X2, lags=6, leads=6), "Use at most 7 in total"),
         (lambda: regression.dols(Y, Y.diff(), X2), "the difference of the dependent variable"),
         (lambda: regression.dols(X1.shift().rename("lag"), X1), "through leads and lags"),
         (lambda: regression.ccr(Y, (X1 + X2).diff(), DATA[["x1", "x2"]]), "their differences"),

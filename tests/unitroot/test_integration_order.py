@@ -54,7 +54,7 @@ def test_disagreement_is_noted():
     assert result.notes == ("'p' is I(1) by DP, but HF and SD do not reject I(2).",)
 
 
-def test_a_start_that_the_law_does_not_allow_is_noted():
+def test_a_start_that_the_distribution_does_not_allow_is_noted():
     x, t = KINDS["I(2)"], np.arange(200)
     assert not unitroot.hasza_fuller(x, trend="n").notes
     assert "without a slope" in unitroot.sen_dickey(x + 50 * t, trend="c").notes[0]
@@ -86,9 +86,9 @@ def test_formats_keep_a_name_as_text(test):
         (WALK * 0 + 3, "'w' is constant"),
         (WALK.mask(WALK.index == "1970Q2"), "'w' is missing at 1970Q2"),
         (WALK.drop(WALK.index[50]), "1972Q3"),
-        (0.1 * np.arange(200), "no movement of its own"),
-        (0.1 * np.arange(200) ** 2, "no movement of its own"),
-        (np.sin(0.3 * np.arange(200)), "no movement of its own"),
+        (0.1 * np.arange(200), "no random variation"),
+        (0.1 * np.arange(200) ** 2, "no random variation"),
+        (np.sin(0.3 * np.arange(200)), "no random variation"),
     ],
 )
 def test_unusable_series_are_refused(test, x, message):

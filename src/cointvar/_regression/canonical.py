@@ -1,4 +1,4 @@
-"""Park's (1992) canonical cointegrating regression, with I(2) regressors too."""
+"""Park's (1992) canonical cointegrating regression, extended to I(2) regressors."""
 
 import numpy as np
 
@@ -21,11 +21,57 @@ def ccr(
     level: float = 0.05,
     assume_cointegration: bool = False,
 ) -> Regression:
-    """The canonical cointegrating regression, with the arguments of `dols`.
+    """Estimate a cointegrating relation by Park's (1992) canonical cointegrating regression.
 
-    Stationary terms are taken from y and the I(1) regressors, so that the errors are uncorrelated
-    with every regressor in the long run. The I(2) regressors need no such change, since their
-    bias is of a lower order. Choi, Park and Yu (1997) propose the extension to I(2).
+    Stationary terms are subtracted from y and from the I(1) regressors, so that the errors are
+    uncorrelated with every regressor in the long run. The I(2) regressors need no such correction,
+    since their bias is of a lower order. Choi, Park and Yu (1997) propose the extension to I(2).
+
+    Parameters
+    ----------
+    y : Series or 1-D array
+        The dependent variable, in levels.
+    i1, i2 : DataFrame, Series or array, optional
+        The I(1) regressors and the I(2) regressors, which must not cointegrate among themselves. At
+        least one regressor is needed. Series with dates are matched to `y` by date.
+    trend : {"n", "c", "ct", "ctt"}, default "c"
+        The deterministic terms of the regression: none, a constant, a linear trend or a quadratic
+        trend. They must cover any trend in the regressors.
+    polynomial : bool, default False
+        Whether to add the first differences of `i2` to the regressors, named ``d.name``.
+    bandwidth : int, optional
+        The last lag that has a weight in Bartlett's kernel for the long-run variance. By default it
+        is chosen by Andrews's (1991) rule or, without `prewhiten`, by Newey and West's (1994).
+    prewhiten : bool, default True
+        Whether to remove first-order autocorrelation before the kernel is applied (Andrews and
+        Monahan 1992), and to correct the variance for degrees of freedom.
+    level : float, default 0.05
+        The significance level of the residual-based test for cointegration.
+    assume_cointegration : bool, default False
+        Whether to give standard errors even if a unit root in the residuals is not rejected.
+
+    Returns
+    -------
+    Regression
+        The long-run coefficients, their standard errors and a test for cointegration. The standard
+        errors are NaN if the test does not reject, unless `assume_cointegration` is true.
+
+    Raises
+    ------
+    CointvarError
+        If the sample is too short or has missing values inside it, or if the regressors are
+        collinear or include a dummy.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from cointvar import regression
+    >>> rng = np.random.default_rng(1)
+    >>> x = rng.standard_normal(200).cumsum().cumsum()
+    >>> y = 1 + 2 * x + rng.standard_normal(200)
+    >>> fit = regression.ccr(y, i2=x)
+    >>> print(round(fit.params.iloc[0], 2), fit.spurious)
+    2.0 False
     """
     equation = specify(y, i1, i2, trend, polynomial)
     width = long_run.checked_bandwidth(bandwidth, len(equation.y))
@@ -63,7 +109,7 @@ def _canonical(equation: Equation, bandwidth: int | None, prewhiten: bool) -> Es
     weights = influence(x)
     explained = omega[0, 1:] @ gamma
     variance = (omega[0, 0] - explained) * (n / (n - x.shape[1] - m) if prewhiten else 1)
-    # What the estimated drift takes from the innovations goes into the deterministic terms.
+    # The error in the estimated drift adds to the variance of the deterministic terms.
     through_drift = weights - detrended(weights, equation.drift)
     cov = variance * weights @ weights.T + explained * through_drift @ through_drift.T
     return Estimate(weights @ y, scale[0] ** 2 * cov, rows, {"long-run variance": words})

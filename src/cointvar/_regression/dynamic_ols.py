@@ -30,22 +30,61 @@ def dols(
     level: float = 0.05,
     assume_cointegration: bool = False,
 ) -> Regression:
-    """Dynamic OLS: least squares with leads and lags of d(i1) and d2(i2) added.
+    """Estimate a cointegrating relation by Stock and Watson's (1993) dynamic OLS.
+
+    This is least squares with leads and lags of the first differences of `i1`, and of the second
+    differences of `i2`, added to the regression.
 
     Parameters
     ----------
-    y, i1, i2, trend, polynomial, level
-        As for `cointegration_test`.
+    y : Series or 1-D array
+        The dependent variable, in levels.
+    i1, i2 : DataFrame, Series or array, optional
+        The I(1) regressors and the I(2) regressors, which must not cointegrate among themselves. At
+        least one regressor is needed. Series with dates are matched to `y` by date.
+    trend : {"n", "c", "ct", "ctt"}, default "c"
+        The deterministic terms of the regression: none, a constant, a linear trend or a quadratic
+        trend. They must cover any trend in the regressors.
     lags, leads : int, optional
-        By default Schwarz's criterion chooses each.
+        The numbers of lags and of leads of the differenced regressors. By default each is chosen by
+        Schwarz's criterion.
+    polynomial : bool, default False
+        Whether to add the first differences of `i2` to the regressors, named ``d.name``.
     bandwidth : int, optional
-        The last lag in Bartlett's kernel for the errors' long-run variance. By default Andrews's
-        (1991) rule chooses, or without `prewhiten` Newey and West's (1994).
-    prewhiten : bool
-        Take out first-order autocorrelation before the kernel (Andrews and Monahan 1992), and
-        correct for the degrees of freedom. False gives the standard errors of arch.
-    assume_cointegration : bool
-        Give standard errors even if a unit root in the residuals is not rejected.
+        The last lag that has a weight in Bartlett's kernel for the long-run variance. By default it
+        is chosen by Andrews's (1991) rule or, without `prewhiten`, by Newey and West's (1994).
+    prewhiten : bool, default True
+        Whether to remove first-order autocorrelation before the kernel is applied (Andrews and
+        Monahan 1992), and to correct the variance for degrees of freedom. With False and only I(1)
+        regressors, the slopes' standard errors are those of the arch package at the same leads and
+        lags.
+    level : float, default 0.05
+        The significance level of the residual-based test for cointegration.
+    assume_cointegration : bool, default False
+        Whether to give standard errors even if a unit root in the residuals is not rejected.
+
+    Returns
+    -------
+    Regression
+        The long-run coefficients, their standard errors and a test for cointegration. The standard
+        errors are NaN if the test does not reject, unless `assume_cointegration` is true.
+
+    Raises
+    ------
+    CointvarError
+        If the sample is too short or has missing values inside it, or if the regressors are
+        collinear or include a dummy.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from cointvar import regression
+    >>> rng = np.random.default_rng(1)
+    >>> x = rng.standard_normal(200).cumsum().cumsum()
+    >>> y = 1 + 2 * x + rng.standard_normal(200)
+    >>> fit = regression.dols(y, i2=x)
+    >>> print(round(fit.params.iloc[0], 2), fit.spurious)
+    2.0 False
     """
     equation = specify(y, i1, i2, trend, polynomial)
     estimate, _ = dynamic(equation, lags, leads, bandwidth, prewhiten)
@@ -56,7 +95,7 @@ def dols(
 def dynamic(
     equation: Equation, lags: object, leads: object, bandwidth: object, prewhiten: bool
 ) -> tuple[Estimate, Array]:
-    """The estimate, and for each innovation the sum of its coefficients over leads and lags."""
+    """Return the estimate, and each innovation's coefficients summed over the leads and lags."""
     width = long_run.checked_bandwidth(bandwidth, len(equation.y))
     innovations, k = equation.innovations(), len(equation.names)
     back, ahead = _choose(equation, innovations, *_ranges(equation, innovations, lags, leads))
@@ -82,14 +121,15 @@ def _drift_note(equation: Equation, estimate: Estimate) -> tuple[str, ...]:
         return ()
     return (
         "The deterministic terms are those of the regression with leads and lags, and absorb the "
-        f"regressors' drift: the equilibrium error has the mean {significant(mean)}, not 0.",
+        "regressors' drift. The mean of the equilibrium error is therefore "
+        f"{significant(mean)} rather than zero.",
     )
 
 
 def _ranges(
     equation: Equation, innovations: pd.DataFrame, lags: object, leads: object
 ) -> tuple[range, range]:
-    """The lags and the leads to compare. A search leaves three observations a coefficient."""
+    """List the lags and leads to compare; a search keeps three observations per coefficient."""
     (n, m), k = innovations.shape, len(equation.names)
     given = {
         name: require_integer(name, value, 0)
@@ -101,10 +141,10 @@ def _ranges(
     if fixed > room:
         length = len(equation.y)
         needed = length - n + k + m + SPARE + fixed * (m + 1)
-        mend = f"at most {room} in all" if room >= 0 else "fewer regressors"
+        remedy = f"at most {room} in total" if room >= 0 else "fewer regressors"
         raise CointvarError(
             f"{length} observations are too few for {counted(k, 'coefficient')} with {fixed} "
-            f"leads and lags ({needed} needed). Use {mend}."
+            f"leads and lags ({needed} needed). Use {remedy}."
         )
     spare = min(room, (n - 3 * (k + m)) // (3 * m + 1)) - fixed
     free = range(1 + max(min(spare // max(2 - len(given), 1), most_lags(n)), 0))
@@ -115,7 +155,7 @@ def _ranges(
 def _choose(
     equation: Equation, innovations: pd.DataFrame, back: range, ahead: range
 ) -> tuple[int, int]:
-    """The pair with the least Schwarz criterion, on the sample that the longest leave."""
+    """Choose the lags and leads that minimise Schwarz's criterion on a common sample."""
     z, _ = _columns(equation, innovations, back[-1], ahead[-1])
     n, k, m = len(z), len(equation.names), innovations.shape[1]
     series = equation.names[: equation.i1.shape[1] + equation.i2.shape[1]]

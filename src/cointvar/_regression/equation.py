@@ -18,11 +18,11 @@ from cointvar._unitroot.series import SHORTEST, one_column
 from cointvar._unitroot.trends import TRENDS, Trend
 
 MAX_REGRESSORS = 20
-# Observations beyond the coefficients.
+# A regression needs at least this many more observations than coefficients.
 SPARE = 10
-# What is left of a collinear column, as a share of its movement from date to date.
+# A column is collinear if its residual is below this share of the size of its second differences.
 _EXACT = 2e-5
-# Changes so closely correlated are those of one series, up to its units and its rounding.
+# Two series whose changes are this closely correlated are the same, apart from units and rounding.
 _SAME = 0.9999
 # A transitory dummy takes this many values.
 _DUMMY_VALUES = 3
@@ -30,7 +30,7 @@ _DUMMY_VALUES = 3
 
 @dataclass(frozen=True, eq=False)
 class Equation:
-    """``y = b1' i1 + b2' i2 + trend + u``, on complete rows.
+    """The regression ``y = b1' i1 + b2' i2 + trend + u``, on the dates without missing values.
 
     Attributes
     ----------
@@ -50,12 +50,12 @@ class Equation:
 
     @property
     def names(self) -> list[str]:
-        """Those of the coefficients."""
+        """The names of the coefficients."""
         return [*self.i1, *self.i2, *trends.NAMES[: trends.count(self.trend)]]
 
     @cached_property
     def regressors(self) -> Array:
-        """(T, coefficients), in the order of `names`."""
+        """The matrix of regressors (T, coefficients), in the order of `names`."""
         time = self.start + np.arange(len(self.y), dtype=float)
         terms = np.vander(time, trends.count(self.trend), increasing=True)
         return np.hstack([self.i1.to_numpy(), self.i2.to_numpy(), terms])
@@ -69,15 +69,15 @@ class Equation:
         return self.y.to_numpy() - self.regressors @ coefficients
 
     def differences_of(self, levels: pd.DataFrame) -> Flags:
-        """Which columns of `i1` are the difference of a column of `levels`."""
+        """Flag the columns of `i1` that are the first difference of a column of `levels`."""
         a = _directions(np.diff(self.i1.to_numpy(), axis=0)[1:])
         b = _directions(np.diff(levels.to_numpy(), 2, axis=0))
         return np.abs(a.T @ b).max(axis=1, initial=0) > _SAME
 
     def innovations(self) -> pd.DataFrame:
-        """What drives the regressors, from the row at which it is known.
+        """Return the stationary differences of the regressors, from the first row that has them.
 
-        It is d(i1), without the differences of I(2) regressors, and d2(i2).
+        They are d(i1) and d2(i2); a series whose difference is also in `i1` appears only once.
         """
         if self.i2.shape[1] and (own := self.differences_of(self.y.to_frame())).any():
             raise CointvarError(
@@ -97,7 +97,7 @@ class Equation:
 
     @property
     def drift(self) -> Trend:
-        """The terms allowed in the regressors' differences: a drift, unless there are no terms."""
+        """The deterministic terms of the differences, with a drift unless the levels have none."""
         return "c" if self.trend == "c" else trends.differenced(self.trend)
 
 
@@ -134,14 +134,14 @@ def specify(
 
 
 def matched(given: object, argument: str, index: pd.Index) -> pd.DataFrame:
-    """The series `given`, if any, on the rows of `index`."""
+    """Align the series `given`, if there are any, with the rows of `index`."""
     prefix = f"{argument}_" if argument[-1].isdigit() else argument
     names, values = aligned(given, argument, prefix, index)
     return pd.DataFrame(values, index, pd.Index(names, dtype=object))
 
 
 def require_independent(columns: Array, names: Sequence[str], trend: Trend, how: str = "") -> None:
-    """Refuse, by name, `columns` (T, k) that are collinear with one another or with `trend`."""
+    """Raise an error that names any `columns` (T, k) collinear with each other or with `trend`."""
     skip, sizes = trends.count(trend), np.abs(columns).max(axis=0)
     scaled = columns / np.where(sizes > 0, sizes, 1)
     factor = triangular_factor(np.hstack([trends.basis(len(columns), trend), scaled]))[skip:, skip:]
@@ -154,8 +154,8 @@ def require_independent(columns: Array, names: Sequence[str], trend: Trend, how:
         involved = list(dict.fromkeys([*others, names[j]]))
         if not others:
             raise CointvarError(
-                f"{names[j]!r} is a polynomial in time over the sample. Leave it out; `trend` "
-                "sets the regression's terms."
+                f"{names[j]!r} is a polynomial in time over the sample. Leave it out, and set the "
+                "deterministic terms with `trend`."
             )
         raise CointvarError(
             f"{listing(map(repr, involved))} {'are' if involved[1:] else 'is'} collinear{how}: "
@@ -167,7 +167,9 @@ def _require_estimable(equation: Equation, lost: int) -> None:
     require_distinct(equation.names)
     m, length = equation.i1.shape[1] + equation.i2.shape[1], len(equation.y)
     if m > MAX_REGRESSORS:
-        raise CointvarError(f"{m} regressors are above the limit of {MAX_REGRESSORS}. Use fewer.")
+        raise CointvarError(
+            f"There are {m} regressors, but the limit is {MAX_REGRESSORS}. Use fewer regressors."
+        )
     needed = max(SHORTEST, len(equation.names) + SPARE)
     if length < needed:
         raise CointvarError(
@@ -183,7 +185,7 @@ def _require_estimable(equation: Equation, lost: int) -> None:
         if len(np.unique(column)) <= _DUMMY_VALUES:
             raise CointvarError(
                 f"{name!r} looks like a dummy, for which these tests and estimators are not valid. "
-                "Leave it out, or use CVAR, which takes impulses and shifts."
+                "Leave it out, or use CVAR, which allows for impulse and shift dummies."
             )
 
 

@@ -1,4 +1,4 @@
-"""What the estimators of a cointegrating regression return."""
+"""The result that the estimators of a cointegrating regression return."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -29,7 +29,7 @@ from cointvar._unitroot.series import sample_words
 
 
 class Estimate(NamedTuple):
-    """Coefficients and their covariance, the rows they rest on, the choices, and caveats."""
+    """Coefficients and their covariance, with the rows used, the settings and any notes."""
 
     params: Array
     cov: Array
@@ -42,22 +42,29 @@ class Estimate(NamedTuple):
 class Regression(Result):
     """An estimated cointegrating regression, whose t-ratios are asymptotically normal.
 
-    If it is `spurious`, then `cov` and all that follows from it are NaN and are not printed,
-    unless the estimator was called with ``assume_cointegration=True``.
+    If the regression is `spurious`, the covariance, standard errors, t-ratios, p-values and
+    confidence intervals are NaN and are not printed, unless the estimator was called with
+    ``assume_cointegration=True``.
 
     Attributes
     ----------
     name : str
+        The name of the estimator.
     params : Series
-        The long-run coefficients: I(1) regressors, differences, I(2) regressors, then the terms.
+        The long-run coefficients, in this order: the I(1) regressors, any differences of I(2)
+        regressors, the I(2) regressors and the deterministic terms.
     cov : DataFrame
+        The covariance matrix of `params`.
     resid : Series
-        The equilibrium error: y less the long-run relation, at every date.
+        The equilibrium error, which is y minus the long-run relation, at every date.
     nobs : int
+        The number of observations used in the estimation.
     cointegration_test : CointegrationTest
+        The test for a unit root in the least-squares residuals.
     details : mapping
-        Facts that fix the estimate, such as its sample, leads and lags.
+        The settings of the estimate, such as its sample, leads and lags.
     notes : tuple of str
+        Notes and warnings on the sample and on the validity of the results.
     """
 
     name: str
@@ -76,26 +83,44 @@ class Regression(Result):
 
     @property
     def std_errors(self) -> pd.Series:
-        """The square roots of the diagonal of `cov`."""
+        """The standard errors, which are the square roots of the diagonal of `cov`."""
         return pd.Series(np.sqrt(np.diagonal(self.cov)), self.params.index, name="std_errors")
 
     @property
     def tvalues(self) -> pd.Series:
-        """Each coefficient over its standard error."""
+        """The t-ratios, which are the coefficients divided by their standard errors."""
         return (self.params / self.std_errors).rename("tvalues")
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided, of the null that a coefficient is zero."""
+        """The two-sided p-values of the t-ratios, from the standard normal distribution."""
         return (2 * scipy.special.ndtr(-self.tvalues.abs())).rename("pvalues")
 
     def conf_int(self, level: float = 0.05) -> pd.DataFrame:
-        """Intervals, in the columns lower and upper, that miss with probability `level`."""
+        """Compute asymptotic confidence intervals for the coefficients.
+
+        Parameters
+        ----------
+        level : float, default 0.05
+            The significance level. The default gives 95% intervals.
+
+        Returns
+        -------
+        DataFrame
+            A row for each coefficient, with the columns ``lower`` and ``upper``.
+        """
         reach = -scipy.special.ndtri(require_level(level) / 2) * self.std_errors
         return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a number that is not available is None."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The contents of the result as plain Python values. A number that is not available is
+            None.
+        """
         names = [*self.__dataclass_fields__, "spurious", "std_errors", "tvalues", "pvalues"]
         return {name: plain(getattr(self, name)) for name in names}
 
@@ -125,15 +150,16 @@ def labelled(
     test: CointegrationTest,
     assume_cointegration: bool,
 ) -> Regression:
-    """`estimate` as a result, without its inference, or the notes on it, if it is spurious."""
+    """Build the result, without standard errors if cointegration is neither found nor assumed."""
     y, names, cov, notes = equation.y, equation.names, estimate.cov, estimate.notes
     if test.spurious and assume_cointegration:
-        notes += ("The standard errors hold only if the series cointegrate, as you assumed.",)
+        notes += ("The standard errors are valid only if the series cointegrate, as you assumed.",)
     elif test.spurious:
         cov = np.full_like(cov, np.nan)
         notes = (
-            "No standard errors are given, since in a spurious regression they mislead. If you "
-            "know on other grounds that the series cointegrate, pass assume_cointegration=True.",
+            "No standard errors are given, because they are not valid in a spurious regression. "
+            "If you know on other grounds that the series cointegrate, pass "
+            "assume_cointegration=True.",
         )
     used = y.index[estimate.rows]
     details = {
@@ -154,6 +180,6 @@ def labelled(
 
 
 def influence(x: Array) -> Array:
-    """``inv(X'X) X'`` (k, T), by QR: it turns y into coefficients, and its square is inv(X'X)."""
+    """Compute ``inv(X'X) X'`` (k, T) by QR; its product with its own transpose is inv(X'X)."""
     q, r = np.linalg.qr(x)
     return np.linalg.solve(r, q.T)

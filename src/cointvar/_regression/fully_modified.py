@@ -20,8 +20,8 @@ from cointvar._unitroot.trends import Trend, detrended
 # Directions of the differences that are this small are exact identities, as between p and dp.
 _IDENTITY = 1e-7
 _NOTE = (
-    "The standard errors allow for any mixture of orders, and so are too wide where the "
-    "regressors are endogenous. A stationary regressor must be exogenous."
+    "The standard errors allow for any mixture of orders of integration, and so are too large "
+    "if the regressors are endogenous. A stationary regressor must be strictly exogenous."
 )
 
 
@@ -34,20 +34,42 @@ def rbfm_ols(
     level: float = 0.05,
     assume_cointegration: bool = False,
 ) -> Regression:
-    """RBFM-OLS, after Chang and Phillips (1995): `x` is any mixture of I(0), I(1) and I(2) series.
+    """Estimate a cointegrating relation by residual-based fully modified OLS (RBFM-OLS).
 
-    It is fully modified least squares in which the residuals of ``dx_t = J dx_{t-1} + v_t`` take
-    the place of the differences. The standard errors are conservative: where the orders are
-    known, `dols` and `ccr` give narrower intervals.
+    The method follows Chang and Phillips (1995), and allows any mixture of I(0), I(1) and I(2)
+    regressors. It is fully modified least squares in which the residuals of ``dx_t = J dx_{t-1} +
+    v_t`` take the place of the differences. The standard errors are conservative: if the orders of
+    integration are known, `dols` and `ccr` give narrower intervals.
 
     Parameters
     ----------
-    y, trend, level, assume_cointegration
-        As for `dols`.
+    y : Series or 1-D array
+        The dependent variable, in levels.
     x : DataFrame, Series or array
-        The regressors, which may cointegrate among themselves.
+        The regressors, which may cointegrate among themselves. A stationary regressor must be
+        strictly exogenous. Series with dates are matched to `y` by date.
+    trend : {"n", "c", "ct", "ctt"}, default "c"
+        The deterministic terms of the regression: none, a constant, a linear trend or a quadratic
+        trend. They must cover any trend in the regressors.
     bandwidth : int, optional
-        The last lag in Parzen's kernel. By default ``ceil(8 (T / 100)^(1/3))``.
+        The last lag that has a weight in Parzen's kernel. The default is ``ceil(8 (T /
+        100)^(1/3))``.
+    level : float, default 0.05
+        The significance level of the residual-based test for cointegration.
+    assume_cointegration : bool, default False
+        Whether to give standard errors even if a unit root in the residuals is not rejected.
+
+    Returns
+    -------
+    Regression
+        The long-run coefficients, their standard errors and a test for cointegration. The standard
+        errors are NaN if the test does not reject, unless `assume_cointegration` is true.
+
+    Raises
+    ------
+    CointvarError
+        If the sample is too short or has missing values inside it, or if the regressors are
+        collinear or include a dummy.
     """
     equation = specify(y, x, None, trend, False, "x")
     length, m = equation.i1.shape
@@ -69,12 +91,19 @@ def rbfm_ols(
 
 
 def rbfm_var(*args: object, **kwargs: object) -> NoReturn:
-    """Not offered, since its intervals fell short of their level in simulations: use `CVAR`.
+    """Raise an error, because RBFM-VAR is not offered; use `CVAR` instead.
+
+    In simulations its confidence intervals covered the true values less often than they should.
+
+    Parameters
+    ----------
+    *args, **kwargs
+        Any arguments are accepted and ignored.
 
     Raises
     ------
     CointvarError
-        Always, with the alternatives.
+        Always. The message names the alternatives.
     """
     raise CointvarError(
         "RBFM-VAR is not offered, because its confidence intervals fell short of their level in "
@@ -91,7 +120,7 @@ def _modified(equation: Equation, bandwidth: int) -> Estimate:
     if (straight := scale <= 1e-12 * equation.i1.abs().max().to_numpy()).any():
         raise CointvarError(
             f"{equation.i1.columns[straight][0]!r} is a polynomial in time over the sample. "
-            "Leave it out; `trend` sets the regression's terms."
+            "Leave it out, and set the deterministic terms with `trend`."
         )
     dx = dx / scale
     past = scipy.linalg.orth(dx[:-1], _IDENTITY)
@@ -108,7 +137,7 @@ def _modified(equation: Equation, bandwidth: int) -> Estimate:
 
 
 def _covariance(weights: Array, u: Array) -> Array:
-    """That of ``weights @ u``, for errors u that follow the autoregression chosen by BIC.
+    """Return the covariance of ``weights @ u``, if u follows an autoregression chosen by BIC.
 
     The variance of the modified errors would be too small: it leaves out the error in J, which
     for I(2) regressors is of the same order, and it is wrong for stationary regressors.

@@ -116,6 +116,7 @@ def _parzen_weights(z: Array) -> Array:
 
 
 def _whitened(w: Array) -> tuple[Array, Array]:
+    """Fit a VAR(1) with bounded roots to `w`, and return its coefficients and residuals."""
     a = coordinates(w[1:], w[:-1]).T
     a *= _LARGEST_ROOT / max(np.abs(np.linalg.eigvals(a)).max(), _LARGEST_ROOT)
     return a, w[1:] - w[:-1] @ a.T

@@ -22,16 +22,19 @@ from cointvar._unitroot.trends import Trend
 class CointegrationTest(HypothesisTest):
     """The augmented Dickey-Fuller test of a regression's residuals, with that regression.
 
-    It has no t-ratios, since those of least squares are not valid even under cointegration.
+    No t-ratios are given, since those of least squares are in general not valid even if the series
+    cointegrate.
 
     Attributes
     ----------
     params : Series
         The least-squares coefficients.
     resid : Series
+        The least-squares residuals.
     spurious : bool
         True if a unit root in the residuals is not rejected at `level`.
     level : float
+        The significance level of the test.
     """
 
     params: pd.Series
@@ -52,11 +55,11 @@ class CointegrationTest(HypothesisTest):
 
 
 def conclusion(test: CointegrationTest) -> str:
-    """What follows from the test, in words."""
+    """State the conclusion of the test in a sentence."""
     at = f"At the {100 * test.level:g}% level"
     if test.spurious:
         return f"{at} a unit root in the residuals is not rejected: the regression may be spurious."
-    return f"{at} the residuals are stationary: the series cointegrate."
+    return f"{at} a unit root in the residuals is rejected: there is evidence of cointegration."
 
 
 def cointegration_test(
@@ -69,24 +72,51 @@ def cointegration_test(
     polynomial: bool = False,
     level: float = 0.05,
 ) -> CointegrationTest:
-    """Test that the errors of ``y = b1' i1 + b2' i2 + trend + u`` are I(1), against I(0).
+    """Test the null of no cointegration by a Dickey-Fuller test of least-squares residuals.
 
-    This is Haldrup's (1994) test; without `i2` it is Engle and Granger's (1987).
+    The null is that the errors of ``y = b1' i1 + b2' i2 + trend + u`` are I(1), and the alternative
+    is that they are I(0). This is Haldrup's (1994) test or, without `i2`, Engle and Granger's
+    (1987).
 
     Parameters
     ----------
     y : Series or 1-D array
+        The dependent variable, in levels.
     i1, i2 : DataFrame, Series or array, optional
-        The I(1) and the I(2) regressors, which must not cointegrate among themselves. Series
-        with dates are matched by date.
-    trend : {"n", "c", "ct", "ctt"}
-        The regression's terms, which must cover any trend in the regressors.
+        The I(1) regressors and the I(2) regressors, which must not cointegrate among themselves. At
+        least one regressor is needed. Series with dates are matched to `y` by date.
+    trend : {"n", "c", "ct", "ctt"}, default "c"
+        The deterministic terms of the regression: none, a constant, a linear trend or a quadratic
+        trend. They must cover any trend in the regressors.
     lags : int, optional
-        Lagged differences of the residuals. By default Akaike's criterion chooses.
-    polynomial : bool
-        Add the differences of `i2` to the regressors, named ``d.name``.
-    level : float
-        The significance level at which the regression is judged spurious.
+        The number of lagged differences of the residuals in the test. By default it is chosen by
+        Akaike's criterion.
+    polynomial : bool, default False
+        Whether to add the first differences of `i2` to the regressors, named ``d.name``.
+    level : float, default 0.05
+        The significance level. The result is marked `spurious` if its p-value is above this level.
+
+    Returns
+    -------
+    CointegrationTest
+        The Dickey-Fuller statistic of the residuals, with its finite-sample p-value and critical
+        values, and the least-squares coefficients and residuals.
+
+    Raises
+    ------
+    CointvarError
+        If the sample is too short or has missing values inside it, or if the regressors are
+        collinear or include a dummy.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> from cointvar import regression
+    >>> rng = np.random.default_rng(1)
+    >>> x = rng.standard_normal(200).cumsum().cumsum()
+    >>> y = 1 + 2 * x + rng.standard_normal(200)
+    >>> regression.cointegration_test(y, i2=x).pvalue < 0.05
+    True
     """
     return of_equation(specify(y, i1, i2, trend, polynomial), lags, level)
 
@@ -100,22 +130,40 @@ def multicointegration_test(
     flow: Literal["y", "x"] | None = None,
     level: float = 0.05,
 ) -> CointegrationTest:
-    """Engsted, Gonzalo and Haldrup's (1997) one-step test that I(1) flows multicointegrate.
+    """Test the null that I(1) flows do not multicointegrate.
 
-    It is `cointegration_test` of ``sum(y) = b' sum(x) + g' flow + trend + u``.
+    This is the one-step test of Engsted, Gonzalo and Haldrup (1997). It applies
+    `cointegration_test` to ``sum(y) = b' sum(x) + g' flow + trend + u``.
 
     Parameters
     ----------
     y : Series or 1-D array
+        The dependent flow, not cumulated.
     x : DataFrame, Series or array
-        The flows, not cumulated.
-    trend : {"n", "c", "ct", "ctt"}
-        The terms of the cumulated series: a mean in the flows is a linear trend in their sums.
-    lags, level
-        As for `cointegration_test`.
+        The other flows, not cumulated.
+    trend : {"n", "c", "ct", "ctt"}, default "ct"
+        The deterministic terms of the cumulated series: none, a constant, a linear trend or a
+        quadratic trend. A nonzero mean in the flows gives a linear trend in their sums.
+    lags : int, optional
+        The number of lagged differences of the residuals in the test. By default it is chosen by
+        Akaike's criterion.
     flow : {"y", "x"}, optional
-        Which flows are regressors too; as they cointegrate, one side stands for both. By default
-        "y" if `x` is one series (Haldrup 1998, eq. 52), and otherwise "x".
+        Which flows also enter as regressors. Since the flows cointegrate, one side is enough. The
+        default is "y" if `x` is a single series (Haldrup 1998, eq. 52), and "x" otherwise.
+    level : float, default 0.05
+        The significance level. The result is marked `spurious` if its p-value is above this level.
+
+    Returns
+    -------
+    CointegrationTest
+        The Dickey-Fuller statistic of the residuals, with its finite-sample p-value and critical
+        values, and the least-squares coefficients and residuals.
+
+    Raises
+    ------
+    CointvarError
+        If the sample is too short or has missing values inside it, or if the regressors are
+        collinear or include a dummy.
     """
     dependent = one_column(y, "y")
     # The flows are checked as a regression of their own, so that errors name the user's series.
@@ -138,7 +186,7 @@ def multicointegration_test(
 def of_equation(
     equation: Equation, lags: object, level: float, cell: Cell | None = None
 ) -> CointegrationTest:
-    """The test of a checked equation; `cell` overrides the count of its regressors."""
+    """Test the residuals of a checked equation; `cell` overrides the count of its regressors."""
     y, level = equation.y, require_level(level)
     window = checked_window("lags", lags, len(y))
     cell = cell or _cell(equation)
@@ -148,7 +196,7 @@ def of_equation(
         "regressors": f"{cell.m1 + cell.differences} I(1) and {cell.m2} I(2)",
         "trend": trends.described(equation.trend),
     }
-    series = Series(f"{y.name} less its fit", resid / np.abs(y.to_numpy()).max(), y.index)
+    series = Series(f"residuals of {y.name}", resid / np.abs(y.to_numpy()).max(), y.index)
     numbers = run(cell, series, window, details)
     return CointegrationTest(
         name="Residual-based test for cointegration",
@@ -163,7 +211,7 @@ def of_equation(
 
 
 def _cell(equation: Equation) -> Cell:
-    """A difference of an I(2) series, or of y, shares its trend with the I(2) regressors."""
+    """Count the regressors by order; a difference of y or of an I(2) regressor adds no trend."""
     m1, m2 = equation.i1.shape[1], equation.i2.shape[1]
     shared = equation.differences_of(pd.concat([equation.y, equation.i2], axis=1))
     differences = min(int(shared.sum()), m2)

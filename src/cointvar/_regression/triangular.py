@@ -25,19 +25,27 @@ from cointvar._unitroot.trends import TRENDS, Trend
 
 @dataclass(frozen=True, eq=False, repr=False)
 class TriangularSystem(Result):
-    """What `triangular_system` returns.
+    """The estimated equations of a triangular I(2) system, from `triangular_system`.
 
     Attributes
     ----------
     equations : mapping
-        A `Regression` for each series of x0, whose coefficients are its rows of A1, A3 and A2;
-        and for each ``d.name`` of x1, with its row of A4.
+        A `Regression` for each equation. The equation of a series in x0 has that series' name, and
+        holds its rows of A1, A3 and A2. The equation of a series in x1 is named ``d.name``, and
+        holds its row of A4.
     """
 
     equations: Mapping[str, Regression]
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a number that is not available is None."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The contents of the result as plain Python values. A number that is not available is
+            None.
+        """
         return {"equations": plain(self.equations)}
 
     def _document(self) -> Document:
@@ -60,7 +68,9 @@ def triangular_system(
     level: float = 0.05,
     assume_cointegration: bool = False,
 ) -> TriangularSystem:
-    """Estimate the system (Haldrup 1998, eq. 57), in which u is stationary::
+    """Estimate Stock and Watson's (1993) triangular I(2) system by dynamic OLS.
+
+    The system has stationary errors u (Haldrup 1998, eq. 57)::
 
         x0_t = A1 x1_t + A2 x2_t + A3 dx2_t + u0_t
         dx1_t = A4 dx2_t + u1_t
@@ -69,19 +79,43 @@ def triangular_system(
     Parameters
     ----------
     x0 : DataFrame, Series or array
-        A series for each of the r stationary relations.
+        The dependent variables, one for each of the r stationary relations.
     x1 : DataFrame, Series, array or None
-        One for each of the s I(1) trends. It may be I(2), if it cointegrates with `x2` to I(1).
+        One series for each of the s I(1) trends, or None if there are none. A series may be I(2) if
+        it cointegrates with `x2` to I(1).
     x2 : DataFrame, Series or array
-        One for each I(2) trend.
-    trend : {"n", "c", "ct", "ctt"}
-        The terms in the levels; the equations of dx1 have them one power lower.
-    lags, leads, bandwidth, prewhiten, level, assume_cointegration
-        As for `dols`, in each equation.
+        One series for each I(2) trend.
+    trend : {"n", "c", "ct", "ctt"}, default "ct"
+        The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
+        trend. In the equations of dx1 the trend is one degree lower.
+    lags, leads : int, optional
+        The numbers of lags and of leads of the differenced regressors. By default each is chosen by
+        Schwarz's criterion, equation by equation.
+    bandwidth : int, optional
+        The last lag that has a weight in Bartlett's kernel for the long-run variance. By default it
+        is chosen by Andrews's (1991) rule or, without `prewhiten`, by Newey and West's (1994).
+    prewhiten : bool, default True
+        Whether to remove first-order autocorrelation before the kernel is applied (Andrews and
+        Monahan 1992), and to correct the variance for degrees of freedom.
+    level : float, default 0.05
+        The significance level of the residual-based test for cointegration.
+    assume_cointegration : bool, default False
+        Whether to give standard errors even if a unit root in the residuals is not rejected.
+
+    Returns
+    -------
+    TriangularSystem
+        A `Regression` for each equation of x0 and of dx1.
+
+    Raises
+    ------
+    CointvarError
+        If the sample is too short or has missing values inside it, or if the regressors are
+        collinear or include a dummy.
     """
     require_choice("trend", trend, TRENDS)
     if x2 is None:
-        raise CointvarError("x2 needs a series for each I(2) trend. Without any, use dols.")
+        raise CointvarError("x2 needs a series for each I(2) trend. If there are none, use dols.")
     left = as_frame(x0, "x0", "x0_")
     middle, right = matched(x1, "x1", left.index), matched(x2, "x2", left.index)
     require_distinct([*left, *middle, *right, *middle.add_prefix("d."), *right.add_prefix("d.")])
@@ -118,7 +152,7 @@ def _in_differences(y: pd.Series, x2: pd.DataFrame, trend: Trend) -> Equation:
 
 
 def _in_levels(estimate: Estimate, a4: Array) -> Estimate:
-    """From the regressors (x1 - A4 x2, dx2, x2) to (x1, dx2, x2)."""
+    """Transform the estimate from the regressors (x1 - A4 x2, dx2, x2) to (x1, dx2, x2)."""
     (s, s2), change = a4.shape, np.eye(len(estimate.params))
     change[s + s2 : s + 2 * s2, :s] = -a4.T
     return estimate._replace(params=change @ estimate.params, cov=change @ estimate.cov @ change.T)

@@ -1,6 +1,6 @@
 """The Dickey-Fuller regression for one or two unit roots, and the choice of its lags.
 
-Series are (..., T). The same code serves a user's series and the batches behind the tables.
+Series have the shape (..., T), so that the same code serves a user's series and simulated batches.
 """
 
 import math
@@ -12,22 +12,22 @@ from cointvar._linalg.subspaces import triangular_factor
 from cointvar._unitroot import trends
 from cointvar._unitroot.trends import Trend
 
-# What floating-point error leaves of an exact fit to a series whose largest value is 1.
+# The size of the rounding errors in an exact fit to a series whose largest value is 1.
 ROUNDING = 1e-13
 
 
 def most_lags(length: int) -> int:
-    """The most lags compared: Schwert's (1989) long rule, held to a sixth of the sample."""
+    """Return the longest lag to compare: Schwert's (1989) long rule, but at most T / 6."""
     return min(math.ceil(12 * (length / 100) ** 0.25), length // 6)
 
 
 def usual_bandwidth(length: int) -> int:
-    """Schwert's (1989) short rule."""
+    """Return the default bandwidth, which is Schwert's (1989) short rule."""
     return math.ceil(4 * (length / 100) ** 0.25)
 
 
 def columns(x: Array, roots: int, lags: int, trend: Trend, *, lags_last: bool = False) -> Array:
-    """The regression for `roots` unit roots: (..., columns, T - roots - lags).
+    """Build the regression for `roots` unit roots, of shape (..., columns, T - roots - lags).
 
     The columns are the trend; the lags of the dependent variable; x_{t-1} and, for two roots,
     dx_{t-1}; and the dependent variable, dx_t or d2x_t.
@@ -45,9 +45,9 @@ def columns(x: Array, roots: int, lags: int, trend: Trend, *, lags_last: bool = 
 
 
 def factor(z: Array) -> Array:
-    """The triangular factor, with a positive diagonal, of the columns `z` (..., columns, n).
+    """Return the triangular factor, with a positive diagonal, of `z` (..., columns, n).
 
-    A single series must be scaled to at most 1; it raises LinAlgError if it has no noise.
+    A single series must be scaled to at most 1, and raises LinAlgError if it is fitted exactly.
     """
     if z.ndim > 2:
         # Simulated batches are well conditioned, and this is several times faster.
@@ -60,7 +60,7 @@ def factor(z: Array) -> Array:
 
 
 def choose_lags(x: Array, roots: int, trend: Trend) -> Integers:
-    """The lags (...) that Akaike's criterion chooses, on the sample that the longest leave."""
+    """Choose the lags of each series by Akaike's criterion, on a sample common to all lags."""
     most = most_lags(x.shape[-1])
     z = columns(x, roots, most, trend, lags_last=True)
     squares = factor(z)[..., -most - 1 :, -1] ** 2

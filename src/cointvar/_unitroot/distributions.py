@@ -1,4 +1,4 @@
-"""The finite-sample law of a statistic: from its response surface, or simulated on demand."""
+"""The finite-sample distribution of a statistic, from a response surface or a new simulation."""
 
 from dataclasses import dataclass
 from functools import lru_cache
@@ -13,15 +13,17 @@ from cointvar._unitroot.statistics import STATISTICS
 from cointvar._unitroot.surfaces import SCORES
 
 LEVELS = (0.01, 0.05, 0.1)
-# A simulation on demand. Longer series have nearly the law of this length, at the same window / T.
+# The draws and the greatest length of a simulation on demand. A longer series has nearly the same
+# distribution as one of this length, if the ratio of the window to T is the same.
 _DRAWS, _LONGEST = 20_000, 400
 
 
 @dataclass(frozen=True, eq=False)
 class FiniteSampleDistribution:
-    """Quantiles joined by lines in the normal score, so p-values and critical values agree.
+    """A distribution that interpolates its quantiles linearly in the normal score.
 
-    The outermost lines are extended: p-values below 0.001 are only orders of magnitude.
+    P-values and critical values therefore agree. The tails are extrapolated, so a p-value below
+    0.001 gives only an order of magnitude.
     """
 
     cell: Cell
@@ -29,13 +31,13 @@ class FiniteSampleDistribution:
     source: str
 
     def pvalue(self, statistic: float | Array) -> Array:
-        """The probability of a value further toward rejection."""
+        """Return the probability under the null of a value at least as extreme as `statistic`."""
         straight = surfaces.straightened(self.cell, np.asarray(statistic))
         score = _extended(straight, self.quantiles, SCORES)
         return scipy.special.ndtr(-score if self._upper else score)
 
     def critical_value(self, level: float) -> float:
-        """The statistic whose p-value is `level`."""
+        """Return the value of the statistic whose p-value is `level`."""
         score = scipy.special.ndtri(1 - level if self._upper else level)
         return float(_extended(score, SCORES, self.quantiles) ** (3 if self._upper else 1))
 
@@ -46,7 +48,7 @@ class FiniteSampleDistribution:
 
 @lru_cache(maxsize=256)
 def law(cell: Cell, length: int, window: int | None) -> FiniteSampleDistribution:
-    """The law for series of this `length`; the window None stands for lags chosen by AIC."""
+    """Return the distribution at this `length`; a `window` of None means that AIC chooses lags."""
     quantiles = surfaces.lookup(cell, length, window)
     if quantiles is not None:
         return FiniteSampleDistribution(

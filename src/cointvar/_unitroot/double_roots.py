@@ -1,4 +1,4 @@
-"""Tests of the null that a series has two unit roots. Equations are Haldrup's (1998)."""
+"""Tests of the null that a series has two unit roots, as surveyed by Haldrup (1998)."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -22,67 +22,167 @@ JOINT_TESTS = {
     "shin_kim": "Shin-Kim symmetric Z(F)",
 }
 # An initial slope above this many sigma T^(1/2), or level above this many sigma T^(3/2), moves
-# the size of a test by about a point.
+# the size of a test by about one percentage point.
 _STEEP, _HIGH = 0.25, 0.1
 
 
 def hasza_fuller(x: object, lags: int | None = None, trend: Trend = "c") -> HypothesisTest:
-    """Hasza and Fuller's (1979) F test of I(2), against I(1), I(0) or an explosive root.
+    """Test I(2) against I(1), I(0) or an explosive root by Hasza and Fuller's (1979) F test.
 
-    It tests ``a1 = a2 = 0`` in ``d2x_t = a1 x_{t-1} + a2 dx_{t-1} + lags of d2x_t + trend + e_t``.
+    The null is ``a1 = a2 = 0`` in the regression ``d2x_t = a1 x_{t-1} + a2 dx_{t-1} + lags of d2x_t
+    + trend + e_t``.
 
     Parameters
     ----------
     x : Series or 1-D array
+        The series in levels, with at least 20 observations. Missing values at either end are
+        dropped.
     lags : int, optional
-        Lagged second differences. By default Akaike's criterion chooses.
-    trend : {"n", "c", "ct", "ctt"}
-        The terms in the levels: none, a constant, a linear or a quadratic trend. For a series
-        that grows use "ct".
+        The number of lagged second differences. By default it is chosen by Akaike's criterion.
+    trend : {"n", "c", "ct", "ctt"}, default "c"
+        The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
+        trend. They are included in the regression. Use "ct" for a series that grows.
+
+    Returns
+    -------
+    HypothesisTest
+        The statistic, with its finite-sample p-value and critical values. A large statistic rejects
+        the null that the series is I(2).
+
+    Raises
+    ------
+    CointvarError
+        If the series has missing values inside the sample, is deterministic, or is too short for
+        the test.
+
+    Examples
+    --------
+    >>> import cointvar as cv
+    >>> from cointvar import unitroot
+    >>> data = cv.datasets.load("us_money")
+    >>> test = unitroot.hasza_fuller(data["y"], lags=4, trend="ct")
+    >>> test.pvalue < 0.05  # I(2) is rejected for real income.
+    True
     """
     return joint_test("hasza_fuller", checked(x), lags, trend)
 
 
 def sen_dickey(x: object, lags: int | None = None, trend: Trend = "c") -> HypothesisTest:
-    """Sen and Dickey's (1987) symmetric F test of I(2), with the arguments of `hasza_fuller`.
+    """Test the null that a series is I(2) by Sen and Dickey's (1987) symmetric F test.
 
-    The series is detrended, and its regression is stacked on that of the series reversed in time.
+    The series is detrended, and the regression of `hasza_fuller` is stacked on the same regression
+    for the series reversed in time.
+
+    Parameters
+    ----------
+    x : Series or 1-D array
+        The series in levels, with at least 20 observations. Missing values at either end are
+        dropped.
+    lags : int, optional
+        The number of lagged second differences. By default it is chosen by Akaike's criterion.
+    trend : {"n", "c", "ct", "ctt"}, default "c"
+        The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
+        trend. They are removed before the test. Use "ct" for a series that grows.
+
+    Returns
+    -------
+    HypothesisTest
+        The statistic, with its finite-sample p-value and critical values. A large statistic rejects
+        the null that the series is I(2).
+
+    Raises
+    ------
+    CointvarError
+        If the series has missing values inside the sample, is deterministic, or is too short for
+        the test.
     """
     return joint_test("sen_dickey", checked(x), lags, trend)
 
 
 def haldrup_z(x: object, bandwidth: int | None = None, trend: Trend = "c") -> HypothesisTest:
-    """Haldrup's (1994) Z(F) test of I(2): Hasza and Fuller's, with a correction in place of lags.
+    """Test the null that a series is I(2) by Haldrup's (1994) semiparametric Z(F) test.
 
-    It rejects too often if the second differences have a negative moving-average part.
+    This is Hasza and Fuller's F test with a kernel correction for serial correlation in place of
+    lags. The test rejects too often if the second differences have a negative moving-average
+    component.
 
     Parameters
     ----------
     x : Series or 1-D array
+        The series in levels, with at least 20 observations. Missing values at either end are
+        dropped.
     bandwidth : int, optional
-        The last lag in Bartlett's window. By default ``ceil(4 (T / 100)^(1/4))``.
-    trend : {"n", "c", "ct", "ctt"}
-        The terms in the levels, which are removed first.
+        The last lag that has a weight in Bartlett's kernel. The default is ``ceil(4 (T /
+        100)^(1/4))``.
+    trend : {"n", "c", "ct", "ctt"}, default "c"
+        The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
+        trend. They are removed before the test. Use "ct" for a series that grows.
+
+    Returns
+    -------
+    HypothesisTest
+        The statistic, with its finite-sample p-value and critical values. A large statistic rejects
+        the null that the series is I(2).
+
+    Raises
+    ------
+    CointvarError
+        If the series has missing values inside the sample, is deterministic, or is too short for
+        the test.
     """
     return joint_test("haldrup_z", checked(x), bandwidth, trend)
 
 
 def shin_kim(x: object, bandwidth: int | None = None, trend: Trend = "c") -> HypothesisTest:
-    """Shin and Kim's semiparametric form of `sen_dickey`, with the arguments of `haldrup_z`."""
+    """Test the null that a series is I(2) by Shin and Kim's semiparametric symmetric test.
+
+    This is Sen and Dickey's F test with a kernel correction for serial correlation in place of
+    lags. The test rejects too often if the second differences have a negative moving-average
+    component.
+
+    Parameters
+    ----------
+    x : Series or 1-D array
+        The series in levels, with at least 20 observations. Missing values at either end are
+        dropped.
+    bandwidth : int, optional
+        The last lag that has a weight in Bartlett's kernel. The default is ``ceil(4 (T /
+        100)^(1/4))``.
+    trend : {"n", "c", "ct", "ctt"}, default "c"
+        The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
+        trend. They are removed before the test. Use "ct" for a series that grows.
+
+    Returns
+    -------
+    HypothesisTest
+        The statistic, with its finite-sample p-value and critical values. A large statistic rejects
+        the null that the series is I(2).
+
+    Raises
+    ------
+    CointvarError
+        If the series has missing values inside the sample, is deterministic, or is too short for
+        the test.
+    """
     return joint_test("shin_kim", checked(x), bandwidth, trend)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class DickeyPantula(HypothesisTest):
-    """The sequence of `dickey_pantula`. As a test it is the first step: I(2) against I(1).
+    """The result of `dickey_pantula`, which holds both steps of the sequence.
+
+    The statistic, p-value and critical values are those of the first step, which tests I(2) against
+    I(1).
 
     Attributes
     ----------
     second_step : HypothesisTest
-        I(1) against I(0). Its law holds only if the series is not I(2).
+        The test of I(1) against I(0). It is valid only if the series is not I(2).
     order : int
-        2, 1 or 0: the first order of integration that is not rejected at `level`.
+        The first order of integration, of 2 and 1, that is not rejected at `level`, or 0 if both
+        are rejected.
     level : float
+        The significance level of each step.
     """
 
     second_step: HypothesisTest
@@ -93,7 +193,9 @@ class DickeyPantula(HypothesisTest):
         steps = [super()._document(), self.second_step._document()]
         shown = steps[: 1 if self.order == 2 else 2]
         blocks = [block for step in shown for block in (Heading(step.title), *step.blocks)]
-        verdict = Paragraph(f"At the {100 * self.level:g}% level the series is I({self.order}).")
+        verdict = Paragraph(
+            f"At the {100 * self.level:g}% level the series is classified as I({self.order})."
+        )
         return Document("Dickey-Pantula sequence", [*blocks, verdict])
 
 
@@ -106,34 +208,61 @@ def dickey_pantula(
     bandwidth: int | None = None,
     level: float = 0.05,
 ) -> DickeyPantula:
-    """Dickey and Pantula's (1987) sequence: a unit root in the differences, then in the levels.
+    """Find the order of integration of a series by Dickey and Pantula's (1987) sequence.
 
-    It has no power against an explosive root.
+    The first step tests for a unit root in the differences, and the second for a unit root in the
+    levels. The sequence has no power against an explosive root.
 
     Parameters
     ----------
     x : Series or 1-D array
+        The series in levels, with at least 20 observations. Missing values at either end are
+        dropped.
     lags : int, optional
-        Lagged second differences; the second step has one more lagged first difference. By
-        default Akaike's criterion chooses for each step.
-    trend : {"n", "c", "ct", "ctt"}
-        The terms in the levels. The first step has those of the differences, one power lower.
-    method : {"adf", "pp"}
-        Augmented Dickey-Fuller tests, or Phillips-Perron tests with this `bandwidth`.
-    level : float
+        The number of lagged second differences, if `method` is "adf". The second step has one more
+        lag, of the first differences. By default Akaike's criterion chooses the lags of each step.
+    trend : {"n", "c", "ct", "ctt"}, default "c"
+        The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
+        trend. In the first step, which is in differences, the trend is one degree lower. Use "ct"
+        for a series that grows.
+    method : {"adf", "pp"}, default "adf"
+        Whether the steps are augmented Dickey-Fuller tests or Phillips-Perron tests.
+    bandwidth : int, optional
+        The last lag that has a weight in Bartlett's kernel, if `method` is "pp". The default is
+        ``ceil(4 (T / 100)^(1/4))``.
+    level : float, default 0.05
         The significance level of each step.
+
+    Returns
+    -------
+    DickeyPantula
+        The test of the first step, with the `second_step` and the chosen `order`.
+
+    Raises
+    ------
+    CointvarError
+        If the series has missing values inside the sample, is deterministic, or is too short for
+        the test.
+
+    Examples
+    --------
+    >>> import cointvar as cv
+    >>> from cointvar import unitroot
+    >>> data = cv.datasets.load("us_money")
+    >>> unitroot.dickey_pantula(data["y"], trend="ct").order
+    1
     """
     require_choice("method", method, ("adf", "pp"))
     if (bandwidth if method == "adf" else lags) is not None:
         takes, other = ("lags", "bandwidth") if method == "adf" else ("bandwidth", "lags")
         raise CointvarError(
-            f"method={method!r} takes {takes}, not {other}. Leave {other} out, or change method."
+            f"method={method!r} takes {takes}, not {other}. Omit {other}, or change the method."
         )
     return sequence(checked(x), lags if method == "adf" else bandwidth, trend, method, level)
 
 
 def joint_test(statistic: str, series: Series, given: object, trend: Trend) -> HypothesisTest:
-    """One of `JOINT_TESTS`, with the lags or bandwidth `given`."""
+    """Run one of `JOINT_TESTS` on a checked series; `given` is the user's lags or bandwidth."""
     require_choice("trend", trend, TRENDS)
     details = {"series": series.name, "trend": trends.described(trend)}
     return HypothesisTest(
@@ -147,7 +276,7 @@ def joint_test(statistic: str, series: Series, given: object, trend: Trend) -> H
 def sequence(
     series: Series, given: object, trend: Trend, method: str, level: float
 ) -> DickeyPantula:
-    """`dickey_pantula` of a checked series."""
+    """Run the Dickey-Pantula sequence on a series that has already been checked."""
     require_choice("trend", trend, TRENDS)
     level = require_level(level)
     statistic, title = (
@@ -182,7 +311,7 @@ def _window(statistic: str, given: object, series: Series) -> int | None:
 
 
 def _start_note(series: Series, trend: Trend) -> tuple[str, ...]:
-    """Only a linear trend absorbs both initial values of an I(2) series."""
+    """Warn if the initial level or slope matters, as it can without a linear trend."""
     if trend not in ("n", "c"):
         return ()
     x = series.values
@@ -193,6 +322,6 @@ def _start_note(series: Series, trend: Trend) -> tuple[str, ...]:
         return ()
     return (
         f"With trend={trend!r} the p-values assume that the series starts "
-        f"{'without a slope' if steep else 'near zero'}, and {series.name!r} does not. "
-        "Those of trend='ct' hold for any start.",
+        f"{'without a slope' if steep else 'near zero'}, but {series.name!r} does not. "
+        "With trend='ct' the p-values are valid for any initial level and slope.",
     )

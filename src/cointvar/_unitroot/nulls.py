@@ -12,7 +12,7 @@ from cointvar._unitroot.trends import Trend, detrended
 
 
 class Cell(NamedTuple):
-    """A statistic of a series or, if there are regressors, of its residuals.
+    """A case with its own null distribution: a statistic of a series or of regression residuals.
 
     `m1` counts the I(1) regressors with a trend of their own, `m2` the I(2) regressors, and
     `differences` those of the latter whose differences are regressors too.
@@ -30,20 +30,20 @@ class Cell(NamedTuple):
 
     @property
     def own_trend(self) -> Trend:
-        """The statistic's terms: residuals have been detrended already."""
+        """The deterministic terms of the test; residuals are already detrended and need none."""
         return "n" if self.regressors else self.trend
 
 
 def draw(
     cell: Cell, length: int, windows: Sequence[int | None], rng: np.random.Generator, n: int
 ) -> Array:
-    """(windows, n) statistics of series of this `length`; the window None has its lags chosen."""
+    """Simulate `n` statistics for each window; a window of None means that AIC chooses the lags."""
     x = _series(cell, length, rng, n)
     return np.array([evaluate(cell, x, window) for window in windows])
 
 
 def evaluate(cell: Cell, x: Array, window: int | None) -> Array:
-    """The statistics (n,) of the series or residuals `x` (n, T)."""
+    """Compute the statistics (n,) of the series or residuals `x` (n, T)."""
     compute, roots, _ = STATISTICS[cell.statistic]
     if window is not None:
         return compute(x, window, cell.own_trend)

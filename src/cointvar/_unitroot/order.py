@@ -28,26 +28,30 @@ _HEADS = {
     "dickey_fuller": "ADF",
 }
 _KEY = (
-    "Of I(2): Dickey-Pantula (DP), Hasza-Fuller (HF), Sen-Dickey (SD), Haldrup's Z(F) and "
-    "Shin-Kim (SK). Of I(1) against I(0), void for an I(2) series: augmented Dickey-Fuller (ADF). "
-    "The verdict follows DP and then ADF; the lags are those of DP."
+    "The null is I(2) in the tests of Dickey-Pantula (DP), Hasza-Fuller (HF), Sen-Dickey (SD), "
+    "Haldrup (Z(F)) and Shin-Kim (SK). The augmented Dickey-Fuller test (ADF) is of I(1) against "
+    "I(0), and is not valid for an I(2) series. Unless a series is found to be explosive, the "
+    "verdict follows DP and then ADF. The lags shown are those of DP."
 )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class IntegrationOrder(Result):
-    """What `integration_order` returns.
+    """The order of integration of each series, as found by `integration_order`.
 
     Attributes
     ----------
     verdicts : mapping
-        "I(0)", "I(1)", "I(2)" or "explosive", by series.
+        The verdict for each series: "I(0)", "I(1)", "I(2)" or "explosive".
     tests : mapping
-        By series, each `HypothesisTest` under the name of its column in `table`.
+        For each series, a mapping from the names of the tests, which are columns of `table`, to
+        their `HypothesisTest` results.
     notes : tuple of str
-        Where the tests disagree, and other caveats.
+        Notes on the tests that disagree with a verdict, and other warnings.
     trend : str
+        The deterministic terms in the levels.
     level : float
+        The significance level of each test.
     """
 
     verdicts: Mapping[str, str]
@@ -58,7 +62,7 @@ class IntegrationOrder(Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each series: its verdict, and the p-value of each test."""
+        """A table with a row for each series, which holds its verdict and each test's p-value."""
         rows = [
             {"verdict": self.verdicts[name]} | {key: tests[key].pvalue for key in _HEADS}
             for name, tests in self.tests.items()
@@ -66,7 +70,14 @@ class IntegrationOrder(Result):
         return pd.DataFrame(rows, pd.Index(list(self.tests), name="series"))
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The contents of the result as plain Python values. A number that is not available is
+            None.
+        """
         values = {name: plain(getattr(self, name)) for name in self.__dataclass_fields__}
         return values | {"table": records(self.table.reset_index())}
 
@@ -104,21 +115,47 @@ def integration_order(
     bandwidth: int | None = None,
     level: float = 0.05,
 ) -> IntegrationOrder:
-    """Judge each column I(0), I(1), I(2) or explosive, on all the dates at which it has values.
+    """Classify each series as I(0), I(1), I(2) or explosive.
 
-    A series is explosive if Hasza and Fuller's test rejects I(2), and the Dickey-Fuller t-ratio of
-    the levels is positive and in the upper ``level / 2`` of its law (Haldrup 1998, section 5.1).
-    Otherwise the verdict is that of `dickey_pantula`.
+    Each series is tested over all the dates at which it is observed. It is classified as explosive
+    if Hasza and Fuller's test rejects I(2), and the Dickey-Fuller t-ratio of the levels is positive
+    and in the upper ``level / 2`` tail of its distribution (Haldrup 1998, section 5.1). Otherwise
+    the verdict is that of `dickey_pantula`.
 
     Parameters
     ----------
     data : DataFrame, Series or array
-    lags, bandwidth : int, optional
-        As for `hasza_fuller` and `haldrup_z`.
-    trend : {"n", "c", "ct", "ctt"}
-        The terms in the levels. The default holds whatever a series' initial level and slope.
-    level : float
+        The series in levels, one in each column, with at least 20 observations each.
+    lags : int, optional
+        The number of lagged second differences in the parametric tests. By default it is chosen by
+        Akaike's criterion.
+    trend : {"n", "c", "ct", "ctt"}, default "ct"
+        The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
+        trend. The default is valid for any initial level and slope.
+    bandwidth : int, optional
+        The last lag that has a weight in Bartlett's kernel, for `haldrup_z` and `shin_kim`. The
+        default is ``ceil(4 (T / 100)^(1/4))``.
+    level : float, default 0.05
         The significance level of each test.
+
+    Returns
+    -------
+    IntegrationOrder
+        The verdict for each series, and the six tests of it.
+
+    Raises
+    ------
+    CointvarError
+        If a series has missing values inside the sample, is deterministic, or is too short for the
+        test.
+
+    Examples
+    --------
+    >>> import cointvar as cv
+    >>> from cointvar import unitroot
+    >>> data = cv.datasets.load("us_money")
+    >>> unitroot.integration_order(data[["y"]]).verdicts
+    {'y': 'I(1)'}
     """
     frame = as_frame(data)
     verdicts, all_tests = {}, {}
@@ -145,8 +182,9 @@ def _verdict(
     rejects = {key: tests[key].pvalue <= level for key in JOINT_TESTS}
     if rejects["hasza_fuller"] and levels.statistic > 0 and levels.pvalue >= 1 - level / 2:
         return "explosive", [
-            f"{name!r} has a root above one, by HF and the upper tail of ADF. Growth that the "
-            "trend does not allow for looks the same: if it is exponential, take logs."
+            f"{name!r} appears to have a root above one, since HF rejects I(2) and ADF is in its "
+            "upper tail. Growth that the trend does not allow for has the same effect. If the "
+            "series grows exponentially, take logs."
         ]
     verdict, is_i2 = f"I({steps.order})", steps.order == 2
     against = [key for key, rejected in rejects.items() if rejected == is_i2]

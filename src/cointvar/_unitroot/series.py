@@ -1,4 +1,4 @@
-"""A user's series, checked, and one unit-root test of it."""
+"""Checks of a user's series, and the steps that all the unit-root tests share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -25,13 +25,13 @@ from cointvar._unitroot.nulls import Cell
 from cointvar._unitroot.statistics import STATISTICS
 
 SHORTEST = 20
-# Lags enough to see that a monthly pattern repeats exactly.
+# This many lags are enough to detect a monthly pattern that repeats exactly.
 _SEASONS = 12
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`values` are in units in which floating-point error is that of a number near 1."""
+    """A checked series, scaled so that its rounding errors are those of a number near 1."""
 
     name: str
     values: Array
@@ -43,7 +43,7 @@ class Series:
 
 
 def one_column(data: object, argument: str) -> pd.DataFrame:
-    """`data` as a frame, refusing more than one series."""
+    """Convert `data` to a frame, and refuse it if it has more than one series."""
     frame = as_frame(data, argument, argument)
     if frame.shape[1] > 1:
         raise CointvarError(
@@ -54,7 +54,7 @@ def one_column(data: object, argument: str) -> pd.DataFrame:
 
 
 def checked(x: object) -> Series:
-    """One series without its ragged ends; holes, constants and short series are refused."""
+    """Drop missing values at the ends, and refuse an incomplete, short or deterministic series."""
     frame, notes = complete_span(one_column(x, "x"))
     name, values = frame.columns[0], frame.to_numpy()[:, 0]
     if len(values) < SHORTEST:
@@ -70,31 +70,31 @@ def checked(x: object) -> Series:
 
 
 def checked_window(argument: str, value: object, length: int) -> int | None:
-    """The lags or the bandwidth, if given, refusing more than `length` observations bear."""
+    """Check that the sample is long enough for the user's lags or bandwidth, if given."""
     if value is None:
         return None
     window = require_integer(argument, value, 0)
     needed = max(3 * window, 2 * window + 12)
     if length < needed:
         most = min(length // 3, (length - 12) // 2)
-        given, mend = (
+        given, remedy = (
             (counted(window, "lag"), f"at most {counted(most, 'lag')}")
             if argument == "lags"
             else (f"a bandwidth of {window}", f"a bandwidth of at most {most}")
         )
         raise CointvarError(
-            f"{length} observations are too few for {given} ({needed} needed). Use {mend}."
+            f"{length} observations are too few for {given} ({needed} needed). Use {remedy}."
         )
     return window
 
 
 def sample_words(index: pd.Index) -> str:
-    """The first and last date, and their number."""
+    """Describe a sample by its first date, last date and number of observations."""
     return f"{label(index, 0)} to {label(index, -1)} (T = {len(index)})"
 
 
 def run(cell: Cell, series: Series, window: int | None, details: dict[str, Any]) -> dict[str, Any]:
-    """The numerical fields of a `HypothesisTest`, with the window and sample added to `details`."""
+    """Compute the fields of a `HypothesisTest`, adding the window and sample to `details`."""
     compute, roots, semiparametric = STATISTICS[cell.statistic]
     x, length = series.values, len(series.values)
     if semiparametric and window is None:
@@ -121,6 +121,6 @@ def _refusing_exact_fits(name: str) -> Iterator[None]:
         yield
     except np.linalg.LinAlgError:
         raise CointvarError(
-            f"{name!r} has no movement of its own: it follows exactly from its past or from a "
-            "trend, as a dummy or a formula does. Leave it out."
+            f"{name!r} has no random variation: it is an exact function of its own past or of "
+            "time, as a dummy or a trend is. Leave it out."
         ) from None

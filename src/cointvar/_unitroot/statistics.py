@@ -1,6 +1,6 @@
 """The unit-root statistics of series (..., T). Equation numbers are those of Haldrup (1998).
 
-Each takes a window: its lags or, if it is semiparametric, its bandwidth.
+Each takes a window, which is the number of lags or, for a semiparametric test, the bandwidth.
 """
 
 from collections.abc import Callable
@@ -26,7 +26,7 @@ def hasza_fuller(x: Array, lags: int, trend: Trend) -> Array:
 
 
 def sen_dickey(x: Array, lags: int, trend: Trend) -> Array:
-    """The same F, from the detrended series and its reverse in one regression (eq. 27)."""
+    """The symmetric F statistic, from the detrended series and its reverse in time (eq. 27)."""
     return _f_statistic(_symmetric(detrended(x, trend), lags))
 
 
@@ -63,7 +63,10 @@ def shin_kim(x: Array, bandwidth: int, trend: Trend) -> Array:
 
 
 class Statistic(NamedTuple):
-    """How a statistic is computed. Those of two roots reject when large, the others when small."""
+    """How a statistic is computed, and the number of unit roots under its null.
+
+    A test of two roots rejects for large values, and a test of one root for small values.
+    """
 
     compute: Callable[[Array, int, Trend], Array]
     roots: int
@@ -102,7 +105,7 @@ def _residuals(z: Array, coefficients: Array) -> Array:
 
 
 def _variances(e: Array, bandwidth: int) -> tuple[Array, Array]:
-    """The variance of `e` and its long-run variance by Bartlett's window (eqs. 39 and 38)."""
+    """The variance of `e` and its long-run variance by Bartlett's kernel (eqs. 39 and 38)."""
     n = e.shape[-1]
     # Bartlett's estimate is the mean square of the moving sums, which one pass gives.
     padded = np.pad(e, [(0, 0)] * (e.ndim - 1) + [(bandwidth + 1, bandwidth)]).cumsum(axis=-1)

@@ -1,4 +1,4 @@
-"""The shipped response surfaces: each quantile as a polynomial in 1 / T and window / T."""
+"""The stored response surfaces, which give each quantile as a function of T and the window."""
 
 import csv
 from collections.abc import Iterable, Sequence
@@ -28,19 +28,19 @@ _TERMS = (
     *("1", "u", "u2", "u3", "b", "b2", "b3", "ub", "u2b", "ub2"),
     *("odd_u", "odd_u2", "odd_ub", "chosen_u", "chosen_u2", "chosen_u3", "chosen_uk"),
 )
-# Draws by length of series.
+# The number of draws for each length of series.
 _SERIES = dict.fromkeys((19, 22, 26, 31, 37, 45, 56, 72, 100, 150, 250), 25_000)
 _SERIES |= {500: 15_000, 1000: 5_000}
 _RESIDUALS = dict.fromkeys((25, 29, 35, 43, 54, 72, 100, 150, 180), 10_000)
 _RESIDUALS |= {250: 6_000, 330: 8_000, 500: 4_000}
-# Long lags are dear, so the effect of lags / T is learnt from series up to this length.
+# Long lags are slow to simulate, so the effect of lags / T is estimated only up to this length.
 _WIDE_UNTIL = 150
-# Numbers in a batch of series: small enough to stay in the processor's cache.
+# A batch of series holds this many numbers, so that it stays in the processor's cache.
 _BATCH = 25_000
 
 
 def cells() -> list[Cell]:
-    """Those that have a surface."""
+    """List the cases that have a stored response surface."""
     regressors = [
         (m1, m2, differences)
         for m1 in range(MAX_M1 + 1)
@@ -54,7 +54,7 @@ def cells() -> list[Cell]:
 
 
 def lookup(cell: Cell, length: int, window: int | None) -> Array | None:
-    """The quantiles at `SCORES`, on the scale of `straightened`; None off the surface."""
+    """Return the `straightened` quantiles at `SCORES`, or None if no surface covers the case."""
     widest = length // 5
     if not STATISTICS[cell.statistic].semiparametric:
         widest = min(widest, max(_WIDE_UNTIL // 5, length // 20))
@@ -64,14 +64,14 @@ def lookup(cell: Cell, length: int, window: int | None) -> Array | None:
 
 
 def straightened(cell: Cell, values: Array) -> Array:
-    """The statistic on a scale on which it is nearly normal: the cube root of an F."""
+    """Take the cube root of an F statistic, to make it nearly normal; leave a t-ratio as it is."""
     return np.cbrt(values) if STATISTICS[cell.statistic].roots == 2 else values
 
 
 def simulate(
     cell: Cell, length: int, windows: Sequence[int | None], draws: int, n_jobs: int = 1
 ) -> Array:
-    """The quantiles (windows, scores), on that scale, from the cell's own random stream."""
+    """Simulate the `straightened` quantiles (windows, scores) from the cell's own random stream."""
     seed = (SEED, crc32(",".join(map(str, cell)).encode()), length)
     draw = partial(nulls.draw, cell, length, windows)
     jobs = workers.batches(draw, draws, max(_BATCH // length, 1), seed)
@@ -135,7 +135,7 @@ def _windows(cell: Cell, length: int) -> list[int | None]:
 
 
 def _terms(cell: Cell, length: int, window: int | None) -> Array:
-    """The values of `_TERMS`. In short series odd and even lags have different laws."""
+    """Evaluate `_TERMS`, which let odd and even lags differ, as they do in short series."""
     u, b, k = 20 / length, 5 * (window or 0) / length, 5 * most_lags(length) / length
     odd = 0 if STATISTICS[cell.statistic].semiparametric else (window or 0) % 2
     smooth = [1, u, u**2, u**3, b, b**2, b**3, u * b, u**2 * b, u * b**2]

@@ -13,12 +13,12 @@ _WORDS = ("no terms", "a constant", "a linear trend", "a quadratic trend")
 
 
 def count(trend: Trend) -> int:
-    """The number of terms."""
+    """Return the number of deterministic terms in `trend`."""
     return TRENDS.index(trend)
 
 
 def described(trend: Trend) -> str:
-    """The code and its meaning, for a header."""
+    """Return the code of `trend` with its meaning, for the header of a summary."""
     return f"{trend}: {_WORDS[count(trend)]}"
 
 
