@@ -98,7 +98,7 @@ def test_formats():
     [
         (lambda fit: fit.impulse_response(-1), "steps must be"),
         (lambda fit: fit.impulse_response(2, "orthogonal"), "Did you mean 'orthogonalised'"),
-        (lambda fit: fit.impulse_response(2, ordering=list("abcd")), "ordering belongs to"),
+        (lambda fit: fit.impulse_response(2, ordering=list("abcd")), "ordering applies only"),
         (lambda fit: fit.impulse_response(2, interval="bca"), "interval must be"),
         (lambda fit: fit.impulse_response(2, bootstrap=99, resample="x"), "resample must be"),
         (lambda fit: fit.variance_decomposition(2, "plain"), "kind must be"),

@@ -20,7 +20,7 @@ from cointvar._restrictions.statements import Matrix
 
 
 def hypothesis(regression: FormRegression, restrict: object) -> Linear:
-    """Restrictions on alpha, zeta and short_run, as entries of the coefficients (p, m)."""
+    """Parse restrictions on alpha, zeta and short_run, which are blocks of the coefficients."""
     p, m = len(regression.equations), len(regression.regressors)
     index = np.arange(p * m).reshape(p, m)
 
@@ -83,20 +83,20 @@ class Adjustment:
 
     @property
     def std_errors(self) -> Array:
-        """(p, m), NaN where a coefficient is fixed."""
+        """The standard errors of the coefficients (p, m), NaN where one is fixed."""
         variances = (self._passed**2).sum(axis=0)
         variances[:, self._off] += np.outer((self._root**2).sum(0), (self._inverse**2).sum(1))
         return np.where(self.fixed, np.nan, np.sqrt(variances))
 
     def respond(self, weights: Array) -> Array:
-        """The responses (k, n) to k errors of the coefficients' sums with `weights` (n, p m)."""
+        """Return how coefficient sums with `weights` (n, p m) respond to k errors: (k, n)."""
         weights = weights.reshape(len(weights), *self.coefficients.shape)
         own = self._root @ weights[:, :, self._off] @ self._inverse
         return np.vstack([flat(self._passed) @ flat(weights).T, flat(own).T])
 
     @cached_property
     def _root(self) -> Array:
-        """Of the errors' covariance, which allows for the coefficients of an average equation."""
+        """A square root of the error covariance, corrected for degrees of freedom."""
         spent = len(self._off) + len(self._basis) / len(self.coefficients)
         return triangular_factor(self.residuals) / np.sqrt(len(self.residuals) - spent)
 

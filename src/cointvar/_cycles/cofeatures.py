@@ -85,12 +85,12 @@ class Problem:
 
     @cached_property
     def sizes(self) -> Array:
-        """Those of (W, R): (p + h,)."""
+        """The Euclidean norms of the columns of (W, R): (p + h,)."""
         return np.linalg.norm(self.z, axis=0)
 
     @cached_property
     def canonical(self) -> ReducedRank:
-        """W on Z1, given R and D: equations 21 and 23."""
+        """The reduced-rank regression of W on Z1, given R and D (equations 21 and 23)."""
         h = len(self.admitted)
         return ReducedRank(self._factor[h:, h:], self.j)
 
@@ -99,12 +99,12 @@ class Problem:
         return self.nobs * float(self.canonical.loss(s)), (self.p - s) * max(self.j - s, 0)
 
     def q2(self, s: int, h: Array) -> tuple[float, int]:
-        """b1 = H phi within rank `s`, for `h` (p, at least p - s)."""
+        """Test b1 = H phi at rank `s`, where `h` has p rows and at least p - s columns."""
         inside = self._regressed(h, h[:, :0]).loss(h.shape[1] - self.p + s)
         return self.beyond(s, float(inside)), (self.p - h.shape[1]) * (self.p - s)
 
     def q3(self, s: int, k: Array) -> tuple[float, int]:
-        """b1 = (K : psi) within rank `s`, for `k` (p, at most p - s): equation 30."""
+        """Test b1 = (K : psi) at rank `s`, where `k` has at most p - s columns (equation 30)."""
         rest = scaled_complement(k, self.sizes[: self.p]) / self.sizes[: self.p, None] ** 2
         value = self._regressed(k, k[:, :0]).loss(0) + self._regressed(rest, k).loss(s)
         return self.beyond(s, float(value)), s * k.shape[1]
@@ -121,7 +121,7 @@ class Problem:
         return np.vstack([b1, -coordinates(self.z[:, :p] @ b1, self.z[:, p:])])
 
     def value(self, b: Array) -> float:
-        """f(b)."""
+        """Evaluate f(b), which is the likelihood ratio against full rank divided by T."""
         whole, errors = (triangular_factor(z @ b).diagonal() for z in (self.z, self.z[-self.p :]))
         return 2 * float(np.log(np.abs(whole / errors)).sum())
 
@@ -162,6 +162,6 @@ class Problem:
         return explained - explained @ b @ coordinates(errors, errors @ b)
 
     def _regressed(self, left: Array, given: Array) -> ReducedRank:
-        """left' W on Z1, corrected for given' W too."""
+        """Run the reduced-rank regression of left' W on Z1, also correcting for given' W."""
         z1, w = self.canonical.factor[:, : self.j], self.canonical.factor[:, self.j :]
         return reduced_rank(w @ left, z1, w @ given)

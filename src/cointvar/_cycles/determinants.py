@@ -1,4 +1,4 @@
-"""The function log|C'C| to second order. Every likelihood in this layer is made of it."""
+"""The function log|C'C| and its derivatives, which make up every likelihood in this folder."""
 
 import numpy as np
 

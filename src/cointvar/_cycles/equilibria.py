@@ -1,4 +1,4 @@
-"""A fit's relations, held fixed: what its equilibrium forms and its cofeatures start from."""
+"""The fixed cointegrating relations on which equilibrium forms and cofeatures are based."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -31,7 +31,7 @@ UNITS = (
     "{} on orthogonal complements, so the results depend on the variables' units. They change if "
     "one variable is rescaled, as from a fraction to a percentage."
 )
-_LAW = "with the relations fixed at superconsistent estimates (Paruolo 2003, appendix B)"
+_CONDITIONAL_ON = "with the relations fixed at superconsistent estimates (Paruolo 2003, appendix B)"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +65,7 @@ class Equilibria:
         return pd.DataFrame(values, spec.index[spec.first : spec.last + 1], columns, copy=True)
 
     def matrices(self) -> Matrices:
-        """The weights in Y."""
+        """Return the labelled matrices that define the stationary variables Y."""
         names = ("beta", "beta1") if self.design.order == 1 else ("beta", "delta", "beta1", "beta2")
         return Matrices({n: labelled(self.design, n, getattr(self.relations, n)) for n in names})
 
@@ -78,14 +78,14 @@ class Equilibria:
         return [*description.facts(self.design.spec), *self._choices(form)]
 
     def described(self, form: str) -> dict[str, Any]:
-        """The same for JSON."""
+        """Describe the model, its ranks, the form and the relations for JSON output."""
         r, s = self.solved.fitted.ranks
         ranks = {"order": self.design.order, "r": r, "s": s}
         model = description.describe(self.design.spec)
         return {"model": model, **ranks, "form": form, "relations": plain(self.matrices())}
 
     def definitions(self, form: str) -> list[Equations]:
-        """Y as equations; the parts that the `form` does not use are left out."""
+        """Write out the definitions of the parts of Y that the `form` uses."""
         found, rows, order = self.relations, self.design.rows, self.design.order
 
         def sums(weights: Array, times: int) -> list[list[tuple[str, float]]]:
@@ -113,7 +113,7 @@ class Equilibria:
         return [Equations("Stationary variables", lines)] if lines else []
 
     def notes(self, form: str) -> list[str]:
-        """Caveats of every result in this `form`."""
+        """Return the cautions that apply to every result in this `form`."""
         fitted, found = self.solved.fitted, list(self.design.spec.notes)
         if form != "correction":
             found.append(UNITS.format("The equilibrium dynamics rest"))
@@ -131,8 +131,8 @@ class Equilibria:
             )
         if self.design.spec.restricted_regressors.names:
             found.append(
-                "The restricted regressors enter Y0 and its lags alike, dated t. The chi-squared "
-                "laws need them to be deterministic or integrated."
+                "The restricted regressors are dated t both in Y0 and in its lags. The chi-squared "
+                "distributions are valid only if they are deterministic or integrated."
             )
         return found
 
@@ -148,7 +148,7 @@ class Equilibria:
         """A chi-squared test with the statistic and degrees of freedom in `outcome`."""
         chosen = {label.lower(): text for label, text in self._choices(form)}
         details = description.details(self.design.spec) | chosen | details
-        return chi_squared(name, null, *outcome, _LAW, details, notes)
+        return chi_squared(name, null, *outcome, _CONDITIONAL_ON, details, notes)
 
     def _choices(self, form: str) -> list[tuple[str, str]]:
         fitted = self.solved.fitted

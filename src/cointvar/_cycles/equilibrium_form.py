@@ -28,9 +28,16 @@ _CAPTIONS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class EquilibriumForm(EstimatedSystem):
-    """A fit's equations in stationary variables alone: what `Fit.equilibrium_form` returns.
+    """A fitted model rewritten in stationary variables, as returned by `Fit.equilibrium_form`.
 
-    `alpha`, `zeta`, `short_run` and `phi` are the columns of `coefficients`, in that order.
+    It holds the coefficients, their standard errors, the residuals and the test of any
+    restrictions. `alpha`, `zeta`, `short_run` and `phi` are the blocks of columns of
+    `coefficients`, in that order.
+
+    Attributes
+    ----------
+    form : str
+        ``"correction"``, ``"dynamics"`` or ``"mixed"``.
     """
 
     form: str
@@ -49,22 +56,22 @@ class EquilibriumForm(EstimatedSystem):
 
     @property
     def short_run(self) -> pd.DataFrame:
-        """The coefficients of the other lags, those of exogenous series too."""
+        """The coefficients of the remaining lags, including those of the exogenous series."""
         return self._block("short_run")
 
     @property
     def phi(self) -> pd.DataFrame:
-        """The coefficients of the current exogenous differences, the terms and the regressors."""
+        """The coefficients of current exogenous differences, deterministic terms and regressors."""
         return self._block("current", "phi")
 
     @property
     def std_errors(self) -> pd.DataFrame:
-        """Those of `coefficients`, given the relations; NaN where a restriction fixes one."""
+        """The standard errors of `coefficients`, given the relations; NaN for fixed entries."""
         return self._by_equation(self._estimate.std_errors)
 
     @property
     def t_ratios(self) -> pd.DataFrame:
-        """`coefficients` over `std_errors`."""
+        """The `coefficients` divided by their standard errors."""
         return self.coefficients / self.std_errors
 
     @property
@@ -83,12 +90,23 @@ class EquilibriumForm(EstimatedSystem):
 
     @property
     def lr_test(self) -> HypothesisTest:
-        """The restrictions against the same form without any."""
+        """The likelihood-ratio test of the restrictions against the unrestricted form."""
         outcome = self._estimate.statistic, len(self._estimate.hypothesis.rows)
         return self._test("Likelihood-ratio test", self.restrictions, outcome)
 
     def wald_test(self, restrictions: Any) -> HypothesisTest:
-        """A Wald test of further linear `restrictions`, given as for `Fit.equilibrium_form`."""
+        """Test further linear restrictions on the coefficients with a Wald test.
+
+        Parameters
+        ----------
+        restrictions : str, LinearRestriction, or a list of those
+            Restrictions on ``alpha``, ``zeta`` or ``short_run``, such as ``"alpha[1, 1] = 0"``.
+
+        Returns
+        -------
+        HypothesisTest
+            The statistic, with its degrees of freedom and chi-squared p-value.
+        """
         found = self._estimate
         more = adjustment.hypothesis(found.regression, restrictions)
         outcome = more.wald(found.hypothesis.rows, found.coefficients.ravel(), found.respond)
@@ -96,11 +114,18 @@ class EquilibriumForm(EstimatedSystem):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Sentences that warn of limits to the interpretation of this result."""
         return (*self._equilibria.notes(self.form), *self._search_notes())
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The model, the estimates, their standard errors, the residuals and the test. Each
+            DataFrame becomes a dictionary with the keys `index`, `columns` and `data`.
+        """
         var_coefs = plain(self.var_coefs) if self.form == "dynamics" else None
         return self._equilibria.described(self.form) | self._values() | {"var_coefs": var_coefs}
 
@@ -133,7 +158,7 @@ class EquilibriumForm(EstimatedSystem):
 
 
 def estimate_form(solved: Solved, form: str, restrict: object, seed: int) -> EquilibriumForm:
-    """The `form` of a fit, under the restrictions in `restrict`."""
+    """Estimate one equilibrium `form` of a fit, under the restrictions in `restrict`."""
     require_choice("form", form, forms.FORMS)
     equilibria, seed = Equilibria(solved), require_integer("seed", seed, 0)
     regression = equilibria.regression(form)

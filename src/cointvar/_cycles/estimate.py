@@ -60,13 +60,13 @@ class Estimate:
     def require_regular(self) -> None:
         if np.isnan(self.spread).any():
             raise CointvarError(
-                "The information on the cofeature vectors is singular at this estimate, so there "
-                "is no Wald test. Test with restrict= instead, or lower the rank."
+                "The information matrix of the cofeature vectors is singular here, so there "
+                "is no Wald test. Use restrict= for a likelihood-ratio test, or lower the rank."
             )
 
     @cached_property
     def coefficients(self) -> Array:
-        """Those of the whole regression: (p, m)."""
+        """The coefficients of the whole regression, given the cofeature vectors: (p, m)."""
         return self.problem.coefficients(self.b)
 
     @cached_property
@@ -78,7 +78,7 @@ class Estimate:
 
     @property
     def cycles(self) -> Array:
-        """tau' Z1, corrected for R and D: (nobs, rank)."""
+        """The common cycles tau' Z1, corrected for R and D: (nobs, rank)."""
         regression, tested = self.problem.regression, self.problem.tested
         cycles = regression.x[:, tested] @ self.coefficients[self.loadings[0]][:, tested].T
         free = regression.x[:, regression.others(tested)]

@@ -1,4 +1,4 @@
-"""What the equilibrium forms and the cofeature estimates have in common, and how it reads."""
+"""The attributes and text that equilibrium forms and cofeature estimates share."""
 
 from abc import abstractmethod
 from collections.abc import Iterator
@@ -33,12 +33,12 @@ class EstimatedSystem(Result):
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """By equation and regressor."""
+        """The estimates, with a row for each equation and a column for each regressor."""
         return self._by_equation(self._parts[1])
 
     @property
     def relations(self) -> Matrices:
-        """The weights in Y: `beta` and `beta1`, and in an I(2) model `delta` and `beta2`."""
+        """The weights that define Y: `beta`, `beta1` and, in an I(2) model, `delta` and `beta2`."""
         return self._equilibria.matrices()
 
     @property
@@ -53,7 +53,7 @@ class EstimatedSystem(Result):
 
     @property
     def fitted(self) -> pd.DataFrame:
-        """`dependent` less `resid`."""
+        """The fitted values, which equal `dependent` minus `resid`."""
         return self._dated(self._parts[0].x @ self._parts[1].T)
 
     @property
@@ -63,7 +63,7 @@ class EstimatedSystem(Result):
 
     @property
     def omega(self) -> pd.DataFrame:
-        """The residuals' covariance, divided by `nobs`."""
+        """The covariance matrix of the residuals, with `nobs` as the divisor."""
         resid = self.resid
         return resid.T @ resid / self.nobs
 
@@ -79,7 +79,7 @@ class EstimatedSystem(Result):
 
     @property
     def convergence(self) -> Convergence:
-        """What the search for the maximum found."""
+        """The outcome of the numerical search for the maximum of the likelihood."""
         if (found := self._parts[2]) is None:
             return Convergence()
         others = self.llf - self.nobs / 2 * (found.others(0) - found.value[0])
@@ -109,7 +109,7 @@ class EstimatedSystem(Result):
     def _search_notes(self) -> list[str]:
         unsure = (
             "The search did not converge, so the likelihood ratio may be too large. Try another "
-            "seed; if that fails too, the restrictions may have no maximum."
+            "seed; if that fails too, the restricted likelihood may have no maximum."
         )
         return [] if self.convergence.converged else [unsure]
 
@@ -120,7 +120,7 @@ def restrictions(lines: tuple[str, ...]) -> list[Block]:
 
 
 def verdict(subject: str, test: HypothesisTest, name: str = "LR") -> Paragraph:
-    """A test in a sentence."""
+    """Report the statistic and p-value of a test in one sentence."""
     if not test.df:
         return Paragraph(f"{subject}: nothing to test, as there are no degrees of freedom.")
     return Paragraph(

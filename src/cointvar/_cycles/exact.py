@@ -60,7 +60,7 @@ class Exact:
 def equilibrium_coefficients(
     system: System, matrices: Mapping[str, pd.DataFrame], form: str
 ) -> pd.DataFrame:
-    """Those of a process with these long-run `matrices`, by equation and regressor."""
+    """Return the exact coefficients of one `form` of a process, by equation and regressor."""
     require_choice("form", form, forms.FORMS)
     found = _exact(system, matrices, form)
     regression = found.regression
@@ -70,7 +70,7 @@ def equilibrium_coefficients(
 def cofeature_vectors(
     system: System, matrices: Mapping[str, pd.DataFrame], form: str, case: str
 ) -> pd.DataFrame:
-    """The cofeature matrix b of the same process."""
+    """Return the exact cofeature matrix b of a process with these long-run `matrices`."""
     require_choice("form", form, forms.FORMS[:2])
     require_choice("case", case, CASES)
     found = _exact(system, matrices, "mixed" if form == "dynamics" else form)

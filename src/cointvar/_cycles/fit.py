@@ -24,10 +24,11 @@ from cointvar._linalg.subspaces import flat
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CofeatureFit(EstimatedSystem):
-    """The cofeature vectors at one rank: what `Cofeatures.fit` returns.
+    """The estimated cofeature vectors at one rank, as returned by `Cofeatures.fit`.
 
-    `coefficients`, `fitted` and `resid` are those of the correction or the mixed form, restricted
-    to have these vectors.
+    It holds the `vectors` and their standard errors, the common `cycles` and their `loadings`, and
+    the tests of the rank and the restrictions. `coefficients`, `fitted` and `resid` belong to the
+    correction form or the mixed form, restricted to have these vectors.
     """
 
     _equilibria: Equilibria
@@ -41,24 +42,27 @@ class CofeatureFit(EstimatedSystem):
 
     @property
     def trivial(self) -> bool:
-        """Whether any data have this many cofeature vectors."""
+        """Whether this many cofeature vectors would exist in any data set."""
         return self.rank >= self._setting.problem.j
 
     @property
     def vectors(self) -> pd.DataFrame:
-        """The cofeature matrix b, (p + h, p - rank): the rows b1 of the dependent variables, and
-        then those of the h regressors that the case admits."""
+        """The cofeature matrix b, with a column for each vector: (p + h, p - rank).
+
+        The first p rows, b1, belong to the dependent variables. The other h rows belong to the
+        regressors that the case leaves free.
+        """
         return self._by_vector(self._estimate.b)
 
     @property
     def std_errors(self) -> pd.DataFrame:
-        """Those of `vectors` (Paruolo 2003, proposition 12); NaN where an entry is fixed."""
+        """The standard errors of `vectors` (Paruolo 2003, proposition 12); NaN if fixed."""
         errors = np.linalg.norm(self._estimate.spread, axis=0)
         return self._by_vector(np.where(self._estimate.fixed, np.nan, errors))
 
     @property
     def t_ratios(self) -> pd.DataFrame:
-        """`vectors` over `std_errors`."""
+        """The entries of `vectors` divided by their standard errors."""
         return self.vectors / self.std_errors
 
     @property
@@ -86,19 +90,42 @@ class CofeatureFit(EstimatedSystem):
 
     @property
     def lr_test(self) -> HypothesisTest:
-        """The restrictions against the same rank without any. Q2 and Q3 are cases of it."""
+        """The likelihood-ratio test of the restrictions, given the rank.
+
+        The tests Q2 and Q3 of Paruolo (2003) are special cases.
+        """
         null = "; ".join(self.restrictions) or "no restrictions"
         return self._test("Likelihood-ratio test", f"{null}, at rank {self.rank}", self._outcome)
 
     @property
     def joint_test(self) -> HypothesisTest:
-        """The rank and the restrictions together, against full rank. Q1 and Q4 are cases of it."""
+        """The likelihood-ratio test of the rank and the restrictions together, against full rank.
+
+        The tests Q1 and Q4 of Paruolo (2003) are special cases.
+        """
         (first, first_df), (second, second_df) = self._setting.problem.q1(self.rank), self._outcome
         null = "; ".join([self._setting.meaning(self.rank), *self.restrictions])
         return self._test("Likelihood-ratio test", null, (first + second, first_df + second_df))
 
     def wald_test(self, restrictions: Any) -> HypothesisTest:
-        """J1: a Wald test of linear `restrictions` on `vectors`, as they are normalised."""
+        """Test linear restrictions on the normalised `vectors` with the Wald test J1.
+
+        Parameters
+        ----------
+        restrictions : str, LinearRestriction, or a list of those
+            Restrictions on ``b``, or on its first p rows ``b1``, such as ``"b[2, 1] = 0"``.
+
+        Returns
+        -------
+        HypothesisTest
+            The statistic, which depends on the normalisation, and its chi-squared p-value.
+
+        Raises
+        ------
+        CointvarError
+            If the restrictions contradict those of the estimate or its normalisation, or if the
+            information matrix is singular.
+        """
         found = self._estimate
         more = restricted.hypothesis(found.problem, found.b.shape[1], restrictions)
         found.require_regular()
@@ -107,11 +134,18 @@ class CofeatureFit(EstimatedSystem):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Sentences that warn of limits to the interpretation of this result."""
         return (*self._setting.notes(self.rank), *self._search_notes())
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The model, the vectors, their standard errors, the cycles and the tests. Each DataFrame
+            becomes a dictionary with the keys `index`, `columns` and `data`.
+        """
         own = ("rank", "trivial", "joint_test", "loadings", "cycles", "innovations", "vectors")
         return self._setting.described | self._values(*own)
 

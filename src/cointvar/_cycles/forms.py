@@ -51,7 +51,7 @@ class FormRegression:
 
     @cached_property
     def x(self) -> Array:
-        """(n, m)."""
+        """The matrix of regressors: (n, m)."""
         return np.array([c.values for c in self.regressors]).reshape(-1, len(self.y)).T
 
     def of_kind(self, *kinds: str) -> Integers:
@@ -77,7 +77,7 @@ class FormRegression:
 def regression(
     form: str, relations: Relations, levels: Array, series: Sequence[str], free: Sequence[Regressor]
 ) -> FormRegression:
-    """One of the forms.
+    """Build the regression of one equilibrium form.
 
     Parameters
     ----------
@@ -86,7 +86,7 @@ def regression(
     series : sequence of str
         The names of the variables and then of the exogenous series: the first rows of X*.
     free : sequence of Regressor
-        The terms that no hypothesis touches.
+        The terms that no hypothesis restricts.
     """
     order, p, r, k = relations.order, len(relations.sizes), relations.r, len(levels) - 1
 

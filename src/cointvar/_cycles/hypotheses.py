@@ -18,7 +18,7 @@ from cointvar._restrictions.statements import Matrix, Statement, Symbols
 def symbols(
     matrices: Mapping[str, Matrix], size: int, adjustments: Matrix | None = None
 ) -> Symbols:
-    """What restrictions may name, where there is no delta."""
+    """Return the symbols that restrictions may refer to, in a model without delta."""
     nothing: Integers = np.empty((0, 0), np.int64)
     return Symbols(matrices, adjustments or Matrix((), nothing), nothing, size)
 
@@ -33,7 +33,7 @@ class Linear:
 
     @classmethod
     def of(cls, restrict: object, symbols: Symbols, scale: Array) -> "Linear":
-        """From text, `LinearRestriction` objects, a list of those, or None."""
+        """Parse restrictions from text, `LinearRestriction` objects, a list of those, or None."""
         items = restrict if isinstance(restrict, list | tuple) else [restrict]
         found = language.parse("\n".join(x for x in items if isinstance(x, str)), symbols)
         for number, item in enumerate(items, 1):

@@ -1,8 +1,8 @@
-"""One basis of a cofeature space: the one that the restrictions, and then ones and zeros, pick out.
+"""The normalisation of cofeature vectors by the restrictions, and then by ones and zeros.
 
-The bases b M that meet the restrictions are an affine set of matrices M. Each vector in turn gets a
-one, and the others a zero in that row, for as long as the set leaves room. Without restrictions
-that gives an identity matrix, as in Paruolo (2003, proposition 12).
+The bases b M that satisfy the restrictions form an affine set of matrices M. Each vector in turn
+gets a one, and the others a zero in that row, for as long as the set allows it. Without
+restrictions this gives an identity matrix, as in Paruolo (2003, proposition 12).
 """
 
 from collections.abc import Mapping, Sequence
@@ -38,7 +38,7 @@ class _Bases(NamedTuple):
         return bool(np.linalg.norm(self.moves[:, i, j]) > _ZERO)
 
     def meeting(self, weights: Array, target: float) -> "_Bases":
-        """Those whose entries, with `weights` (n, count) of unit length, sum to `target`."""
+        """Keep the bases whose entries sum to `target`, with `weights` of unit length."""
         slopes = flat(self.moves) @ weights.ravel()
         if np.linalg.norm(slopes) <= _ZERO:
             return self
@@ -72,11 +72,11 @@ def normalised(
     Parameters
     ----------
     sizes : (n,)
-        Those of the series that the rows of b multiply.
+        The sizes of the series that the rows of b multiply.
     names : sequence of str
-        Those of the first rows, which are the ones that vectors are solved for.
+        The names of the first rows, on which the vectors may be normalised.
     chosen : mapping
-        The row in which the user wants a vector's one, by the vector's place.
+        For each vector that the user has normalised, the row that is set to one.
     """
     count, scale = b.shape[1], sizes.repeat(b.shape[1])
     if not len(rows) and not chosen:
@@ -105,7 +105,7 @@ def normalised(
     if not (bases.has_basis and np.allclose(met, 1, atol=1e-3)):
         raise CointvarError(
             "The estimate has a zero where the restrictions normalise it. Normalise on another "
-            "entry, or leave the scale open."
+            "entry, or leave the scale unrestricted."
         )
 
     taken: list[int] = []
@@ -135,7 +135,7 @@ def normalised(
 
 
 def _identity_block(b: Array, sizes: Array) -> Normalised:
-    """The same with no restrictions, in one step however many vectors there are."""
+    """Normalise an unrestricted `b` on an identity matrix, in a single step."""
     fixed = np.zeros(b.shape, bool)
     fixed[leading_rows(b[: len(sizes)] * sizes[:, None])] = True
     b, entries = solved_for_leading(b, sizes), np.eye(b.size)

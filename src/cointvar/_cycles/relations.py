@@ -4,7 +4,7 @@
     I(2):  Y0 = beta' X* + delta' dX*     Y1 = beta1' dX*     Y2 = beta2' d2X
 
 Orthogonality is over the p variables. A fit's delta and beta1 are orthogonal over the trends' rows
-too, whose estimates converge only at the rate root T: the tests would lose their chi-squared laws,
+too, whose estimates converge only at the rate root T: the tests would no longer be chi-squared,
 and would change when a linear trend is added to the data.
 """
 
@@ -30,7 +30,7 @@ class Relations:
     beta2 : (p, s2)
         In the I(1) model delta is zero, beta1 is the complement of beta, and s2 = 0.
     sizes : (p,)
-        Those of the variables' shocks, which keep the arithmetic accurate.
+        The standard deviations of the shocks, which keep the arithmetic accurate.
     """
 
     order: int
@@ -50,13 +50,13 @@ class Relations:
 
     @property
     def impact(self) -> Array:
-        """D of theorem 4, the shocks' effect on Y: (p, p)."""
+        """The effect of the shocks on Y, which is the matrix D of theorem 4: (p, p)."""
         p = len(self.sizes)
         return np.hstack([(self.beta + self.delta)[:p], self.beta1[:p], self.beta2]).T
 
 
 def first_order(beta: Array, sizes: Array) -> Relations:
-    """Those of an I(1) model with the relations `beta` (q, r)."""
+    """Return the weights in Y for an I(1) model with the cointegrating vectors `beta` (q, r)."""
     p = len(sizes)
     outside = np.pad(scaled_complement(beta[:p], sizes), [(0, len(beta) - p), (0, 0)])
     tau = np.hstack([beta, solved_for_leading(outside, sizes)])
@@ -66,17 +66,17 @@ def first_order(beta: Array, sizes: Array) -> Relations:
 def second_order(
     beta: Array, delta: Array, tau: Array, beta2: Array, sizes: Array, identified: Flags
 ) -> Relations:
-    """Those of an I(2) model. The `identified` (s,) vectors of beta1 stay as they are."""
+    """Return the weights in Y for an I(2) model, keeping the `identified` vectors of beta1."""
     kept, tau = np.concatenate([np.ones(beta.shape[1], bool), identified]), tau.copy()
     tau[:, ~kept] = solved_for_leading(_orthogonal(tau[:, ~kept], tau[:, kept], sizes), sizes)
-    # The loadings of several trends are all but one combination if one variable dwarfs the rest.
+    # The loadings of several trends are nearly collinear if one variable dwarfs the rest.
     if not independent(beta2 * sizes[:, None], _CLOSE):
         beta2 = solved_for_leading(beta2, sizes)
     return Relations(2, beta, _orthogonal(delta, tau, sizes), tau, beta2, sizes)
 
 
 def solved_for_leading(basis: Array, sizes: Array) -> Array:
-    """`basis` (q, k) with an identity matrix in the first of p rows that weigh in it."""
+    """Normalise `basis` (q, k) on an identity matrix in its first rows of substantial weight."""
     standard = basis[: len(sizes)] * sizes[:, None]
     # With vectors of like lengths, a rounding error in a long one cannot pass for a pivot.
     rows, basis = leading_rows(standard), basis / np.linalg.norm(standard, axis=0)

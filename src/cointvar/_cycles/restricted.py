@@ -26,7 +26,7 @@ _MERGED = 1e-5
 
 
 def hypothesis(problem: Problem, count: int, restrict: object) -> Linear:
-    """Restrictions on `count` vectors: on b, or on b1, its rows for the dependent variables."""
+    """Parse restrictions on `count` vectors, written for b or for its first p rows, b1."""
     rows, p = problem.rows, problem.p
     index = np.arange(len(rows) * count).reshape(-1, count)
     matrices = {
@@ -67,7 +67,7 @@ class Restricted:
         self._generic: Array = generic / problem.sizes[:, None]
 
     def maximise(self, unrestricted: Array, seed: int) -> tuple[Array, Found | None]:
-        """The best b, and the search if one was needed."""
+        """Return the maximum-likelihood b, and the record of the search if one was needed."""
         if not self.dimension:
             return self._generic, None
         rng, moves = np.random.default_rng(seed), self._moves

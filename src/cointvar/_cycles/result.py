@@ -41,41 +41,54 @@ from cointvar._restrictions.matrices import finite_array
 class Cofeatures(Result):
     """Combinations of a form's dependent variables that are innovations (Paruolo 2003).
 
-    This is what `Fit.cofeatures` returns. Every `rank` here is the paper's s, the number of common
-    cycles; it leaves p - rank cofeature vectors.
+    `Fit.cofeatures` returns this object. Its methods test for the number of cofeature vectors,
+    estimate them and test hypotheses on them. `rank` always means the paper's s, the number of
+    common cycles, which leaves p - rank cofeature vectors.
     """
 
     _setting: Setting
 
     @property
     def form(self) -> str:
-        """``"correction"`` or ``"dynamics"``."""
+        """The equilibrium form, which is ``"correction"`` or ``"dynamics"``."""
         return self._setting.form
 
     @property
     def case(self) -> str:
-        """The letter of the case in the paper's table 1."""
+        """The letter of the case in table 1 of Paruolo (2003)."""
         return self._setting.case
 
     @property
     def trivial(self) -> bool:
-        """Whether the case restricts fewer regressors than there are equations, so that any data
-        have some cofeature vectors."""
+        """Whether some cofeature vectors would exist in any data set.
+
+        This happens when the case restricts fewer regressors than there are equations.
+        """
         return self._setting.problem.j < self._setting.problem.p
 
     @property
     def relations(self) -> Matrices:
-        """The weights in Y: `beta` and `beta1`, and in an I(2) model `delta` and `beta2`."""
+        """The weights that define Y: `beta`, `beta1` and, in an I(2) model, `delta` and `beta2`."""
         return self._setting.equilibria.matrices()
 
     def rank_test(
         self, level: float = 0.05, sequence: sequences.Sequence = "up"
     ) -> CofeatureRankTest:
-        """Q1 at every rank.
+        """Choose the number of common cycles by testing each rank against full rank (Q1).
 
-        Testing ``"up"`` starts at the lowest rank and stops at the first that is not rejected.
-        Testing ``"down"`` starts at the highest and stops before the first that is; its tests share
-        the `level` equally.
+        Parameters
+        ----------
+        level : float, default 0.05
+            The significance level.
+        sequence : {"up", "down"}, default "up"
+            Testing up starts at the lowest rank and selects the first that is not rejected. Testing
+            down starts at the highest rank and stops before the first that is rejected; its tests
+            share `level` equally.
+
+        Returns
+        -------
+        CofeatureRankTest
+            The table of tests and the selected rank.
         """
         require_choice("sequence", sequence, sequences.SEQUENCES)
         return CofeatureRankTest(require_level(level), sequence, self._setting)
@@ -88,17 +101,25 @@ class Cofeatures(Result):
         normalize: str | Sequence[str | None] | None = None,
         seed: int = 0,
     ) -> CofeatureFit:
-        """The p - `rank` cofeature vectors, by maximum likelihood.
+        """Estimate the p - `rank` cofeature vectors by maximum likelihood.
 
         Parameters
         ----------
-        restrict : str, LinearRestriction, or a list of those
-            Linear restrictions on the matrix ``b``, or on ``b1``, its first p rows; as in
-            ``"b[:, 1] = (0, 1, *); b[Y0_1, 2] = 0"``.
+        rank : int
+            The number of common cycles, which must be less than p.
+        restrict : str, LinearRestriction, or a list of those, optional
+            Linear restrictions on the matrix ``b``, or on its first p rows ``b1``, such as ``"b[:,
+            1] = (0, 1, *); b[Y0_1, 2] = 0"``. By default there are none.
         normalize : str or sequence of str, optional
-            The equation in which each vector has a one; None leaves a vector to the default.
-        seed : int
-            Fixes the search's random starts.
+            For each vector, the equation whose coefficient is set to one. With None, for all
+            vectors or for one of them, the equation is chosen automatically.
+        seed : int, default 0
+            The seed for the random starting values of the search under restrictions.
+
+        Returns
+        -------
+        CofeatureFit
+            The vectors, their standard errors, the common cycles and the tests.
         """
         setting, problem = self._setting, self._setting.problem
         rank, seed = setting.rank(rank), require_integer("seed", seed, 0)
@@ -108,9 +129,20 @@ class Cofeatures(Result):
         return CofeatureFit(setting.equilibria, setting, estimate)
 
     def span_test(self, H: Any, rank: int) -> HypothesisTest:
-        """Q2: that every cofeature vector lies in the span of `H`, given the `rank`.
+        """Test whether every cofeature vector lies in the span of `H`, given the rank (Q2).
 
-        `H` is (p, h), or the names of the equations that the vectors may hold.
+        Parameters
+        ----------
+        H : array_like of shape (p, h), str or list of str
+            At least p - `rank` independent columns, or the names of the equations that may enter
+            the vectors. A pandas object labelled by equation is matched by name.
+        rank : int
+            The number of common cycles.
+
+        Returns
+        -------
+        HypothesisTest
+            The likelihood-ratio test, with (p - h)(p - rank) degrees of freedom.
         """
         setting, problem = self._setting, self._setting.problem
         rank, (h, words) = setting.rank(rank), vectors(H, "H", setting)
@@ -123,11 +155,22 @@ class Cofeatures(Result):
         return setting.test("Likelihood-ratio test, Q2", null, problem.q2(rank, h), rank)
 
     def known_test(self, K: Any, rank: int | None = None) -> HypothesisTests:
-        """Whether the columns of `K` (p, h), or the equations that it names, are cofeature vectors.
+        """Test whether the columns of `K` are cofeature vectors.
 
-        ``"Q3"`` takes the `rank` as given, and ``"Q4"`` tests it too. ``"J2"`` is the Wald test
-        at full rank. By default the rank is the highest that `K` allows, so that Q4 and J2 have the
-        same null.
+        Parameters
+        ----------
+        K : array_like of shape (p, h), str or list of str
+            The vectors, or the names of equations that are each a cofeature alone. A pandas object
+            labelled by equation is matched by name.
+        rank : int, optional
+            The number of common cycles. The default is the highest rank that `K` allows, so that Q4
+            and J2 have the same null hypothesis.
+
+        Returns
+        -------
+        HypothesisTests
+            The likelihood-ratio tests ``"Q3"``, which takes the rank as given, and ``"Q4"``, which
+            tests the rank too; and ``"J2"``, the Wald test at full rank.
         """
         setting, problem = self._setting, self._setting.problem
         k, words = vectors(K, "K", setting)
@@ -152,7 +195,10 @@ class Cofeatures(Result):
 
     @property
     def equation_tests(self) -> pd.DataFrame:
-        """Whether each equation alone is a cofeature: df, J2, J2_pvalue, Q4 and Q4_pvalue."""
+        """Tests of whether each equation alone is a cofeature.
+
+        The columns are df, J2, J2_pvalue, Q4 and Q4_pvalue.
+        """
         problem = self._setting.problem
         wald = np.array([problem.j2(unit[:, None])[0] for unit in np.eye(problem.p)])
         table = pd.DataFrame({"df": problem.j}, list(problem.regression.equations))
@@ -163,11 +209,17 @@ class Cofeatures(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Sentences that warn of limits to the interpretation of this result."""
         return self.rank_test().notes
 
     def to_dict(self) -> dict[str, Any]:
-        """The default `rank_test` and the `equation_tests`, in the types of strict JSON."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The model, the `rank_test` with its default arguments, and the `equation_tests`.
+        """
         return self._values(self.rank_test())
 
     def _values(self, ranks: CofeatureRankTest) -> dict[str, Any]:
@@ -203,16 +255,17 @@ def _sum(first: tuple[float, int], second: tuple[float, int]) -> tuple[float, in
 
 
 def cofeatures_of(solved: Solved, form: str, case: str) -> Cofeatures:
-    """One `case` in one `form` of a fit."""
+    """Set up the cofeature analysis of a fit for one `form` and one `case`."""
     require_choice("form", form, FORMS[:2])
     require_choice("case", case, CASES)
     return Cofeatures(Setting(Equilibria(solved), form, case))
 
 
 def vectors(given: object, argument: str, setting: Setting) -> tuple[Array, str]:
-    """Vectors (p, h) over the equations, and the same in words.
+    """Return the user's vectors as a matrix (p, h), with a description of them.
 
-    They are `given` as an array, as pandas objects labelled by equation, or as equations' names.
+    They may be `given` as an array, as pandas objects labelled by equation, or as the names of
+    equations.
     """
     names, sizes = setting.problem.regression.equations, setting.problem.sizes
     given = [given] if isinstance(given, str) else given
@@ -244,7 +297,7 @@ def vectors(given: object, argument: str, setting: Setting) -> tuple[Array, str]
 
 
 def normalisation(given: object, names: Sequence[str], count: int) -> dict[int, int]:
-    """The row of each vector's one, where the user has chosen it."""
+    """Map each vector that the user has normalised to the row that is set to one."""
     if given is None:
         return {}
     items = [given] if isinstance(given, str) else given
@@ -273,7 +326,13 @@ class CofeatureReport(Result):
     known_test: HypothesisTests | None
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a step that was not taken is None."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The tests and the estimates. A step that was not taken is None.
+        """
         steps = {"fit": self.fit, "known_test": self.known_test}
         return self.cofeatures._values(self.rank_test) | plain(steps)
 

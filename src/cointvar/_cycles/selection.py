@@ -30,9 +30,17 @@ from cointvar._fitting.solve import Solved
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CofeatureRankTest(Result):
-    """Q1 at every rank, each against full rank (Paruolo 2003, section 6).
+    """The tests Q1 of each cofeature rank against full rank (Paruolo 2003, section 6).
 
-    The rank is the number of common cycles, which leaves p - rank cofeature vectors.
+    The rank is the number of common cycles, which leaves p - rank cofeature vectors. `table` holds
+    the tests, and `selected` the chosen rank.
+
+    Attributes
+    ----------
+    level : float
+        The significance level.
+    sequence : str
+        The direction of testing, ``"up"`` or ``"down"``.
     """
 
     level: float
@@ -41,8 +49,11 @@ class CofeatureRankTest(Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each rank below p: rank, vectors, eigenvalue, statistic, df, pvalue, whether it
-        is `trivial`, which holds in any data, and whether it is `possible` at the fit's ranks."""
+        """The tests, with a row for each rank below p.
+
+        The columns are rank, vectors, eigenvalue, statistic, df, pvalue, trivial (the rank holds in
+        any data set) and possible (it is compatible with the cointegration ranks).
+        """
         problem = self._setting.problem
         ranks = np.arange(problem.p)
         statistics, df = map(np.array, zip(*map(problem.q1, ranks.tolist()), strict=True))
@@ -62,18 +73,18 @@ class CofeatureRankTest(Result):
 
     @property
     def selected(self) -> int:
-        """The rank at which the sequence ends; p if there is no cofeature vector."""
+        """The selected number of common cycles, which is p if there is no cofeature vector."""
         problem = self._setting.problem
         return min(self._outcome.selected, default=min(problem.p, problem.j))
 
     @property
     def trivial(self) -> bool:
-        """Whether the selected rank has cofeature vectors, but only those that any data have."""
+        """Whether the selected rank has cofeature vectors, but only those of any data set."""
         return self.selected == self._setting.problem.j < self._setting.problem.p
 
     @property
     def conclusion(self) -> str:
-        """The choice in words."""
+        """A sentence that states the selected rank."""
         way = sequences.words(self.sequence, self.level, self._outcome.level)
         if self.selected == self._setting.problem.p:
             return f"{way} finds no cofeature vector."
@@ -83,17 +94,23 @@ class CofeatureRankTest(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Sentences that warn of limits to the interpretation of this result."""
         found = self._setting.notes()
         if least := self._setting.least_rank:
             found.append(
                 f"The cointegration ranks rule out ranks below {least} (Paruolo 2003, proposition "
-                "1), so the sequence passes over those."
+                "1), so the sequence of tests skips them."
             )
         return tuple(found)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The model, the table of tests, the selected rank and the notes.
+        """
         names = ("level", "sequence", "selected", "trivial", "conclusion", "notes")
         values = {name: plain(getattr(self, name)) for name in names}
         return self._setting.described | values | {"table": records(self.table)}
@@ -129,9 +146,21 @@ class CofeatureRankTest(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CofeatureSelection(Result):
-    """Which of the cases a to e have a number of cofeature `vectors` (Paruolo 2003, section 5).
+    """Tests of which cases, a to e, have a given number of cofeature vectors.
 
-    Case a is nested in all the others, and b and c are nested in e.
+    Case a is nested in all the others, and b and c are nested in e (Paruolo 2003, section 5).
+    `table` holds the tests, and `selected` the chosen cases.
+
+    Attributes
+    ----------
+    level : float
+        The significance level.
+    sequence : str
+        The direction of testing, ``"up"`` or ``"down"``.
+    form : str
+        ``"correction"`` or ``"dynamics"``.
+    vectors : int
+        The number of cofeature vectors under each null hypothesis.
     """
 
     form: str
@@ -151,12 +180,12 @@ class CofeatureSelection(Result):
 
     @property
     def selected(self) -> tuple[str, ...]:
-        """The narrowest cases that stand; empty if none does, or only trivial ones."""
+        """The most restrictive cases that were tested and not rejected; empty if there are none."""
         return self._outcome.selected
 
     @property
     def conclusion(self) -> str:
-        """The choice in words."""
+        """A sentence that states the selected cases."""
         vectors = counted(self.vectors, "cofeature vector")
         way = sequences.words(self.sequence, self.level, self._outcome.level)
         if self.selected:
@@ -167,11 +196,17 @@ class CofeatureSelection(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Sentences that warn of limits to the interpretation of this result."""
         return self._settings["b"].general_notes()
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The model, the table of tests, the selected cases and the notes.
+        """
         names = ("vectors", "level", "sequence", "selected", "conclusion", "notes")
         values = {name: plain(getattr(self, name)) for name in names}
         return self._equilibria.described(self.form) | values | {"table": records(self.table)}
@@ -224,7 +259,7 @@ class CofeatureSelection(Result):
 def select_cofeatures(
     solved: Solved, form: str, sequence: str, vectors: int, level: float
 ) -> CofeatureSelection:
-    """The choice among the cases in one `form` of a fit."""
+    """Choose among the cases of cofeatures in one `form` of a fit."""
     require_choice("form", form, FORMS[:2])
     require_choice("sequence", sequence, sequences.SEQUENCES)
     if (vectors := require_integer("vectors", vectors, 1)) > (p := solved.fitted.spec.p):

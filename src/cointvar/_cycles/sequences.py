@@ -19,10 +19,10 @@ class Outcome(NamedTuple, Generic[K]):
 def run(
     pvalues: Mapping[K, float], restrictions: Mapping[K, set[int]], sequence: str, level: float
 ) -> Outcome[K]:
-    """Select the narrowest hypotheses that stand; one is narrower if it has more `restrictions`.
+    """Select the narrowest hypotheses not rejected; a narrower one has more `restrictions`.
 
-    Up, a hypothesis is tested once all narrower ones are rejected. Down, it is tested once all
-    wider ones stand, and the tests share the `level` equally, by Bonferroni's inequality.
+    Testing up reaches a hypothesis once all narrower ones are rejected. Testing down reaches it if
+    no wider one is rejected, and its tests share the `level` equally, by Bonferroni's inequality.
     """
     up, rejected = sequence == "up", dict[K, bool]()
     each = level if up else level / max(len(pvalues), 1)

@@ -1,4 +1,4 @@
-"""One case of cofeatures in one form of a fit, and the words that all its results share."""
+"""One case of cofeatures in one form of a fit, and the text that all its results share."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ class Setting:
 
     @cached_property
     def problem(self) -> Problem:
-        """Table 1 states the cases of the equilibrium dynamics in the mixed form."""
+        """The reduced-rank regression; table 1 states the dynamics cases in the mixed form."""
         form = "mixed" if self.form == "dynamics" else self.form
         return Problem(self.equilibria.regression(form), self.case)
 
@@ -51,7 +51,7 @@ class Setting:
 
     @property
     def words(self) -> str:
-        """The case, by what its vectors annihilate and what they admit."""
+        """Describe the case by the coefficients that it restricts and those it leaves free."""
         regression, problem = self.problem.regression, self.problem
         zero, free = (
             list(dict.fromkeys(regression.regressors[i].kind for i in columns))
@@ -71,20 +71,21 @@ class Setting:
         return self.equilibria.described(self.form) | {"case": self.case}
 
     def general_notes(self) -> tuple[str, ...]:
-        """Caveats that hold whatever the number of regressors."""
+        """Return the cautions that apply whatever the number of regressors."""
         found, relations = self.equilibria.notes(self.form), self.equilibria.relations
         if (self.form, self.case, relations.order) == ("correction", "b", 2) and relations.r:
-            found.append(UNITS.format("In case b, the line between Y0 and the differences rests"))
+            found.append(UNITS.format("In case b, the split between Y0 and the differences rests"))
         return tuple(found)
 
     def notes(self, rank: int | None = None) -> list[str]:
-        """Caveats of the case, and of this `rank` in it."""
+        """Return the cautions that apply to this case, and to `rank` if it is given."""
         found = list(self.general_notes())
         if (spare := self.problem.p - self.problem.j) > 0:
             found.append(
                 f"Case {self.case} restricts {counted(self.problem.j, 'regressor')} in "
                 f"{counted(self.problem.p, 'equation')}, so any data have "
-                f"{counted(spare, 'cofeature vector')}. That is trivial, and no finding."
+                f"{counted(spare, 'cofeature vector')}. This is trivial, and says nothing "
+                "about these data."
             )
         if rank is not None and rank < self.least_rank:
             found.append(

@@ -1,4 +1,4 @@
-"""Bootstrap intervals, from a fit estimated again with its ranks, restrictions and estimator."""
+"""Bootstrap intervals, re-estimating a fit with the same ranks, restrictions and estimator."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
@@ -28,23 +28,23 @@ from cointvar._linalg.arrays import Array, Flags
 from cointvar._restrictions import maximum
 from cointvar._restrictions.fitted import estimates_at
 
-# From a re-estimated system to the numbers that are wanted of it.
+# A function that computes the statistics of interest from a re-estimated system.
 Measure = Callable[[System, np.random.Generator], Array]
 
-# Fewer searches than this are over before the kernels have loaded.
+# With fewer replications, loading the compiled kernels takes longer than it saves.
 _WORTH_KERNELS = 200
 _BATCH, _BATCH_NUMBERS = 64, 4e6
 
 
 class Request(NamedTuple):
-    """A bootstrap for intervals that miss with probability `level`."""
+    """The settings for bootstrap intervals whose nominal coverage is 1 - `level`."""
 
     level: float
     resampling: Resampling
 
 
 def replicate(solved: Solved, resampling: Resampling, measure: Measure, width: int) -> Replications:
-    """The `width` numbers of `measure` in each replication. They do not depend on the workers."""
+    """Compute the `width` values of `measure` in each replication, whatever `n_jobs` is."""
     found = solved.fitted.estimates
     kernels = found.design.order == 2 and resampling.replications >= _WORTH_KERNELS
     engine = compiled_engine() if kernels else NUMPY_ENGINE
@@ -132,7 +132,7 @@ def _closed_form(design: Design, r: int, s: int) -> Estimates:
 
 @dataclass(frozen=True, eq=False)
 class Bands:
-    """The limits (NaN if too many replications were lost), and how they were found."""
+    """Bootstrap limits and their method. The limits are NaN if too many replications failed."""
 
     lower: Array
     upper: Array
@@ -158,11 +158,11 @@ class Bands:
             return ()
         lost = f"Of the replications, {self.failed} failed and {self.explosive} exploded"
         if np.isnan(self.lower).all():
-            return (f"{lost}. That is over {MOST_LOST:.0%}, so there are no intervals.",)
-        return (f"{lost}; the intervals leave them out.",)
+            return (f"{lost}. That is more than {MOST_LOST:.0%}, so there are no intervals.",)
+        return (f"{lost}; they are excluded from the intervals.",)
 
     def to_dict(self) -> dict[str, Any]:
-        """How the limits were found."""
+        """Describe the bootstrap and count the replications that were excluded."""
         asked = {
             name: getattr(self.request.resampling, name)
             for name in ("replications", "resample", "seed")
@@ -172,7 +172,7 @@ class Bands:
 
 
 def requested(level: float, bootstrap: int, resample: str, seed: int, n_jobs: int) -> Request:
-    """From a user's arguments, refusing too few replications for the `level`."""
+    """Check the user's bootstrap arguments, and refuse too few replications for the `level`."""
     level, count = require_miss(level), require_integer("bootstrap", bootstrap, 0)
     if 0 < count < (least := int(np.ceil(2 / level - 1 - 1e-9))):
         raise CointvarError(
@@ -185,7 +185,7 @@ def requested(level: float, bootstrap: int, resample: str, seed: int, n_jobs: in
 def bands(
     solved: Solved, request: Request, measure: Measure, estimate: Array, interval: str
 ) -> Bands | None:
-    """Those of `measure`, which is `estimate` in the data; None without replications."""
+    """Return bootstrap intervals for `measure` around its `estimate`, or None if not requested."""
     if not request.resampling.replications:
         return None
     require_length("bootstrap", request.resampling.replications, 1, estimate.size)
@@ -199,7 +199,7 @@ def bands(
 
 
 def require_miss(level: object) -> float:
-    """The probability that an interval misses, which is easily taken for its coverage."""
+    """Check `level`, which is one minus the coverage and is easily mistaken for the coverage."""
     miss = require_level(level)
     if miss > 0.5:
         raise CointvarError(

@@ -1,4 +1,4 @@
-"""What the trends, forecasts and responses of a process say of where they come from."""
+"""The description of the model that heads its trends, forecasts and impulse responses."""
 
 from typing import Any, NamedTuple
 
@@ -10,8 +10,7 @@ from cointvar._fitting import description
 
 
 class Caption(NamedTuple):
-    """The header's lines, the same for JSON, the caveats of the parameters, and the row at
-    which their sample ends."""
+    """A model's header lines, its JSON description, its notes and the last row of its sample."""
 
     facts: list[tuple[str, str]]
     model: dict[str, Any]
@@ -20,7 +19,7 @@ class Caption(NamedTuple):
 
 
 def caption(system: System, restrictions: tuple[str, ...] = (), converged: bool = True) -> Caption:
-    """That of a fit or, if `system` has no sample, of given parameters."""
+    """Describe a fitted model or, if `system` has no sample, a process with given parameters."""
     spec, r = system.spec, system.r
     s = spec.p - r - system.s2 if system.order == 2 or system.s2 else None
     if spec.nobs:
@@ -38,7 +37,7 @@ def caption(system: System, restrictions: tuple[str, ...] = (), converged: bool 
     facts.append(("Ranks", description.ranks(r, s)))
     facts += [("Restrictions", "; ".join(restrictions))] * bool(restrictions)
     notes = [
-        "The search did not converge, so this may not rest on the maximum-likelihood estimates."
+        "The search did not converge, so the estimates used here may not maximise the likelihood."
     ] * (not converged)
     higher = not spec.nobs and bool(failure(expansion(system.standard), r, system.s2))
     notes += ["The process is integrated of order 3 or more; s2 counts those trends too."] * higher

@@ -1,4 +1,4 @@
-"""A specification carried past its last row: dates, seasons, terms and outside series."""
+"""Extending the dates, deterministic terms and exogenous series beyond the end of the data."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -62,8 +62,8 @@ def continued(
 ) -> Specification:
     """`spec` with the rows `first` to `last` as its sample, however far they reach.
 
-    `paths` holds values of the outside series, by the argument's name. At those rows they take the
-    place of any that the model has.
+    `paths` holds values of the exogenous series and regressors, by the argument's name. At those
+    rows they replace any values that the model has.
     """
     spec = redated(spec, later_dates(spec.index, last + 1 - len(spec.index)))
     spec = replace(spec, first=first, last=last)
@@ -74,8 +74,8 @@ def continued(
 
 
 def require_paths(spec: Specification) -> None:
-    """Refuse a sample in which an outside series lacks a value, and name it."""
-    gaps, mends = [], []
+    """Raise an error that names any exogenous series or regressor with a missing value."""
+    gaps, remedies = [], []
     for argument in OUTSIDE:
         names, values = getattr(spec, argument)
         top = spec.first - spec.lags * (argument == "exogenous")
@@ -85,17 +85,17 @@ def require_paths(spec: Specification) -> None:
             for name, column in zip(names, absent.T, strict=True)
             if column.any()
         ]
-        mends += [f"{argument}="] * bool(absent.any())
+        remedies += [f"{argument}="] * bool(absent.any())
     if gaps:
         raise CointvarError(
             f"There is no value of {listing(gaps, 'or')}. The model has no equation for such a "
             f"series, so it needs the path up to {spec.date(spec.last)}. Give it as "
-            f"{listing(mends)}, or in further rows of the data, with the variables left empty."
+            f"{listing(remedies)}, or in further rows of the data, with the variables left empty."
         )
 
 
 def _with_path(spec: Specification, argument: str, given: object) -> Series:
-    """Dated values are matched by date, and others begin at the sample's first row."""
+    """Insert a given path, matched by date or else starting at the first row of the sample."""
     names, values = getattr(spec, argument)
     if not names:
         raise CointvarError(f"The model has no {argument}. Leave {argument}= out.")

@@ -1,4 +1,4 @@
-"""From the parameters that a user gives to a system, refusing those that make no sense."""
+"""Checking the parameters that a user gives, and building a system from them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -19,7 +19,7 @@ from cointvar._linalg.arrays import Array
 
 
 def numbers(argument: str, given: object, *shape: int | str) -> Array:
-    """`given` as finite floats of this shape, in which a word stands for any length."""
+    """Convert `given` to finite floats of this shape; a string in `shape` allows any length."""
     try:
         array = np.asarray(given)
         values = array.astype(float) if array.dtype.kind in "biufO" else None
@@ -38,7 +38,7 @@ def numbers(argument: str, given: object, *shape: int | str) -> Array:
 
 
 def long_run(alpha: object, beta: object) -> Array:
-    """Pi = alpha beta'; a single vector may be flat."""
+    """Return Pi = alpha beta'. A single vector may be given as a one-dimensional array."""
     a, b = (
         m[:, None] if (m := numbers(name, given)).ndim == 1 else m
         for name, given in (("alpha", alpha), ("beta", beta))
@@ -53,7 +53,7 @@ def long_run(alpha: object, beta: object) -> Array:
 
 
 def levels_form(pi: Array, gamma: object, short_run: object) -> Array:
-    """`var_coefs` of the I(2) form or, if `gamma` is None, of the I(1) form."""
+    """Return the VAR in levels implied by the I(2) form, or by the I(1) form if `gamma` is None."""
     p, order = len(pi), 1 if gamma is None else 2
     lagged = np.empty((0, p, p)) if short_run is None else numbers("short_run", short_run)
     if lagged.ndim == 2 and len(lagged) == p and not lagged.shape[1] % p:

@@ -30,18 +30,18 @@ from cointvar._restrictions.presentation import Presentation, Units
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class ProcessParameters(Result):
-    """The part of a process that states what it is. Each matrix is a new DataFrame."""
+    """The parameters of a process. Each matrix is returned as a copy."""
 
     _system: System
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The variables."""
+        """The names of the variables."""
         return self._system.spec.variables.names
 
     @property
     def lags(self) -> int:
-        """Lags of the VAR in levels."""
+        """The number of lags of the VAR in levels."""
         return self._system.spec.lags
 
     @property
@@ -71,7 +71,10 @@ class ProcessParameters(Result):
 
     @property
     def phi(self) -> pd.DataFrame:
-        """The coefficients of all the terms and outside series, restricted or not."""
+        """The coefficients of deterministic terms, exogenous series and regressors.
+
+        Both restricted and unrestricted terms are included.
+        """
         spec, effects = self._system.spec, self._system.effects
         columns = self._system.drivers(continued(spec, spec.first, spec.first))[0]
         frame = pd.DataFrame(effects, list(self.names), [c.name for c in columns], copy=True)
@@ -87,7 +90,7 @@ class ProcessParameters(Result):
 
     @property
     def matrices(self) -> Matrices:
-        """`pi`, `alpha` and `beta`, and the other long-run matrices of an I(2) fit if it is one."""
+        """The long-run matrices `pi`, `alpha` and `beta`, and the further ones of an I(2) model."""
         rows, found = self._long_run
         return Matrices(
             {
@@ -103,13 +106,20 @@ class ProcessParameters(Result):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a matrix has `index`, `columns` and `data`."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The ranks, the coefficients, the covariance, the roots and the long-run matrices. Each
+            DataFrame becomes a dictionary with the keys `index`, `columns` and `data`.
+        """
         names = ("r", "s", "s2", "var_coefs", "phi", "omega", "roots", "matrices")
         return plain({"model": self._caption.model} | {n: getattr(self, n) for n in names})
 
     @classmethod
     def _of(cls, solved: Solved) -> Self:
-        """A fit's process, with the cached properties that the fit knows better."""
+        """Build the process of a fit, keeping the fit's own long-run matrices and description."""
         fitted, process = solved.fitted, cls.__new__(cls)
         system = System.of(fitted.estimates)
         vars(process).update(
@@ -139,7 +149,10 @@ class ProcessParameters(Result):
             f"The VAR in levels, lag {i}": pd.DataFrame(a, names, names)
             for i, a in enumerate(self._system.var_coefs, 1)
         }
-        frames |= {"Terms and outside series": self.phi, "The shocks' covariance": self.omega}
+        frames |= {
+            "Deterministic and exogenous terms": self.phi,
+            "The shocks' covariance": self.omega,
+        }
         tables = [blocks.matrix(title, frame) for title, frame in frames.items() if frame.size]
         caveats = blocks.notes(self._caption.notes)
         return Document("Process", [Facts(self._caption.facts), *tables, *caveats])

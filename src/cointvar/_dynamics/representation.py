@@ -59,7 +59,7 @@ def expansion(var_coefs: Array) -> Array:
 
 
 def directions(a: Array, r: int, s2: int) -> Directions:
-    """Those of the expansion `a` at these ranks. They change smoothly if `a` leaves the ranks."""
+    """Return the directions of the expansion `a`, which vary smoothly with `a` at fixed ranks."""
     s = a.shape[-1] - r - s2
     u, first, vt = np.linalg.svd(-a[..., 0, :, :])
     alpha_perp, beta_perp = u[..., r:], vt.mT[..., r:]
@@ -75,7 +75,7 @@ def directions(a: Array, r: int, s2: int) -> Directions:
 
 
 def impact(a: Array, found: Directions) -> tuple[Array, Array]:
-    """C2 and C1, each (..., p, p)."""
+    """Return the impact matrices C2 and C1, each (..., p, p)."""
     _, a1, _, a3 = np.moveaxis(a, -3, 0)
     a2, k, k1, theta = a[..., 2, :, :], found.k, found.k1, _theta(a, found)
     c2 = found.beta2 @ np.linalg.solve(found.alpha2.mT @ theta @ found.beta2, found.alpha2.mT)
@@ -85,14 +85,14 @@ def impact(a: Array, found: Directions) -> tuple[Array, Array]:
 
 
 def ranks(a: Array) -> tuple[int, int]:
-    """r and s2 of given parameters, up to rounding."""
+    """Return the ranks r and s2 of given parameters, allowing for rounding error."""
     floor, p = _ZERO * _size(a), a.shape[-1]
     r = int((directions(a, 0, p).first > floor).sum())
     return r, int((directions(a, r, p - r).second <= floor).sum())
 
 
 def failure(a: Array, r: int, s2: int) -> str:
-    """The matrix of the I(1) or I(2) condition that lacks its full rank; empty if none does."""
+    """Name the rank-deficient matrix in the I(1) or I(2) condition, or return an empty string."""
     found, floor, s = directions(a, r, s2), _ZERO * _size(a), a.shape[-1] - r - s2
     if (found.first[:r] <= floor).any():
         return "alpha beta'"
@@ -113,7 +113,7 @@ def _size(a: Array) -> float:
 
 @dataclass(frozen=True)
 class Conditions:
-    """Whether the roots that the ranks leave free are clear of the unit circle.
+    """The check of the I(1) or I(2) condition, based on the roots that the ranks leave free.
 
     The condition's matrix is singular exactly if one of them is 1, and the roots, unlike that
     matrix, do not depend on units or normalisation.
@@ -123,13 +123,13 @@ class Conditions:
     order : int
         2 if there are I(2) trends, and otherwise 1.
     unit_roots : int
-        How many roots the ranks put at one.
+        The number of unit roots that the ranks impose.
     largest_root : float
         The largest modulus among the others; NaN if there are none.
     explosive : bool
-        Whether that is one or more.
+        Whether `largest_root` is one or more.
     near_unit_root : complex or None
-        One of them that is so near to one that the process may be of a higher order.
+        A free root so close to one that the process may be integrated of a higher order.
     """
 
     order: int
@@ -140,12 +140,12 @@ class Conditions:
 
     @property
     def holds(self) -> bool:
-        """Whether there is nothing to warn of."""
+        """Whether the condition holds, with no further root that is explosive or close to one."""
         return not self.warnings
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """What is doubtful, in words."""
+        """Sentences that explain why the condition fails or nearly fails; empty if it holds."""
         found = []
         if self.explosive:
             found.append(
@@ -156,15 +156,15 @@ class Conditions:
         if self.near_unit_root is not None:
             found.append(
                 f"A root of modulus {abs(self.near_unit_root):.3f} lies near one, besides the "
-                f"{self.unit_roots} that the ranks put there. The process is near "
+                f"{self.unit_roots} that the ranks impose. The process is near "
                 f"I({self.order + bool(self.unit_roots)}), or its ranks are too high; the trends' "
-                "matrices are then fragile, and their standard errors too small."
+                "matrices are then unreliable, and their standard errors are too small."
             )
         return tuple(found)
 
 
 def check(system: System, near: complex | None) -> Conditions:
-    """`near` is the root that a fit's diagnostics would flag; given parameters have their own."""
+    """Check the unrestricted roots. For a fit, `near` is the root that its diagnostics flag."""
     free = np.delete(system.roots, np.flatnonzero(system.roots == 1)[: system.unit_roots])
     if not system.spec.nobs and len(free) and np.abs(free - 1).min() < _NEAR:
         near = complex(free[np.abs(free - 1).argmin()])

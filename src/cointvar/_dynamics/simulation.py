@@ -22,13 +22,13 @@ Shocks: TypeAlias = Literal["normal", "iid", "wild", "none"] | Array | pd.DataFr
 def simulate(
     system: System, seed: object, nobs: object, shocks: object, paths: Mapping[str, object]
 ) -> pd.DataFrame:
-    """The rows before the sample as they are, and new ones after them."""
+    """Simulate a sample, keeping the rows before it as initial values."""
     spec, rng = system.spec, generator(seed)
     given = None if isinstance(shocks, str) else _given(shocks, spec.variables.names, nobs)
     if given is not None:
         nobs = len(given)
     elif nobs is None and not spec.nobs:
-        raise CointvarError("Say how long a sample to simulate, as in simulate(seed, nobs=200).")
+        raise CointvarError("Give the length of the sample, as in simulate(seed, nobs=200).")
     # Without a length of its own, the result has the data's rows, and their missing ends.
     whole = bool(spec.nobs) and nobs in (None, spec.nobs)
     n = len(spec.index) - spec.first if whole else require_length("nobs", nobs, 1, spec.p)
@@ -49,14 +49,14 @@ def simulate(
 
 
 def generator(seed: object) -> np.random.Generator:
-    """From a whole number, or the caller's own generator."""
+    """Return the caller's random generator, or a new one from an integer seed."""
     if isinstance(seed, np.random.Generator):
         return seed
     return np.random.default_rng(require_integer("seed", seed, 0))
 
 
 def require_length(argument: str, value: object, least: int, width: int) -> int:
-    """A number of periods, each of which takes `width` numbers."""
+    """Check that a number of periods, each with `width` values, fits in memory."""
     length = require_integer(argument, value, least)
     if length * width > MAX_NUMBERS:
         raise CointvarError(
@@ -66,7 +66,7 @@ def require_length(argument: str, value: object, least: int, width: int) -> int:
 
 
 def require_finite(values: Array, what: str) -> None:
-    """Refuse what has overflowed."""
+    """Raise an error if the values have overflowed or are about to."""
     if not (np.abs(values) < 1e150).all():
         raise CointvarError(
             f"The {what} grows past 1e150, since the process is explosive. Use fewer periods, "

@@ -39,7 +39,7 @@ class System:
 
     @classmethod
     def of(cls, estimates: Estimates) -> "System":
-        """A fitted model."""
+        """Build the system of a fitted model."""
         design, (p, r) = estimates.design, estimates.alpha.shape
         effects = estimates.coefficients[:, [c.values is not None for c in design.columns[:-p]]]
         parameters = estimates.var_coefs, effects, estimates.omega
@@ -47,7 +47,7 @@ class System:
 
     @cached_property
     def sizes(self) -> Array:
-        """The shocks' standard deviations (p,), which take the units out of the arithmetic."""
+        """The standard deviations of the shocks (p,), used to make the arithmetic free of units."""
         return np.sqrt(self.omega.diagonal())
 
     @cached_property

@@ -51,7 +51,7 @@ class Horizon:
         difference: int,
         paths: Mapping[str, object],
     ) -> "Horizon":
-        """The `steps` after `origin`, by default the end of the sample."""
+        """Set up the `steps` dates after `origin`, which by default is the end of the sample."""
         spec, needed = system.spec, max(system.spec.lags, difference)
         last = spec.last if origin is None else dates.locate(spec.index, origin, "origin")
         if last + 1 < needed:
@@ -66,7 +66,7 @@ class Horizon:
         return cls(system, ahead, difference)
 
     def mean(self) -> Array:
-        """(steps, p)."""
+        """Compute the point forecasts: (steps, p)."""
         spec, known = self.spec, self.spec.variables.values[: self.spec.first]
         inputs = self.system.forcing(spec)
         levels = propagate(self.system.var_coefs, known[-spec.lags :], inputs)[spec.lags :]
@@ -75,16 +75,17 @@ class Horizon:
             return np.diff(joined, self.difference, axis=0)
 
     def covariance(self) -> Array:
-        """Of the errors that future shocks cause: (steps, p, p)."""
+        """Compute the covariance of the forecast errors due to future shocks: (steps, p, p)."""
         phi = responses(self.system.var_coefs, self.spec.nobs - 1, self.difference)
         with np.errstate(over="ignore", invalid="ignore"):
             return (phi @ self.system.omega @ phi.mT).cumsum(axis=0)
 
     def error(self, residuals: Array, again: System, rng: np.random.Generator) -> Array:
-        """The error (steps, p) of a forecast from a bootstrap sample and its estimates, `again`.
+        """Draw the error (steps, p) of a forecast from a bootstrap sample's estimates, `again`.
 
-        The sample goes on under `system`, with shocks drawn from `residuals`. It is forecast from
-        its own values: its relations fit there, and not at the data's, from which it has wandered.
+        The sample is continued under `system`, with shocks drawn from `residuals`. The forecast
+        starts from the sample's own last values, since its estimated relations hold there and not
+        at the observed data, from which it has drifted away.
         """
         true, drivers, steps, lags = self.system, self._drivers, self.spec.nobs, self.spec.lags
         first = self.spec.last + 1 - len(drivers)
@@ -108,12 +109,15 @@ class Horizon:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast(Result):
-    """What `Fit.forecast` returns. Its frames have a row for each date and a column a variable.
+    """Forecasts with standard errors and intervals, as returned by `Fit.forecast`.
+
+    The DataFrames `mean`, `std_errors`, `lower`, `upper` and `actual` have a row for each date and
+    a column for each variable. `table` combines them.
 
     Attributes
     ----------
     level : float
-        The probability that an interval misses.
+        One minus the nominal coverage of the intervals, so 0.05 means 95% intervals.
     """
 
     _caption: Caption
@@ -130,7 +134,7 @@ class Forecast(Result):
 
     @property
     def difference(self) -> int:
-        """0 if the levels are forecast; otherwise which difference."""
+        """The order of the difference that is forecast, which is 0 for the levels."""
         return self._horizon.difference
 
     @property
@@ -140,12 +144,12 @@ class Forecast(Result):
 
     @property
     def covariance(self) -> Array:
-        """That of the errors which future shocks cause, at each date: (steps, p, p)."""
+        """The covariance of the forecast errors due to future shocks, by date: (steps, p, p)."""
         return self._covariance.copy()
 
     @property
     def std_errors(self) -> pd.DataFrame:
-        """The roots of the diagonal of `covariance`. They leave out errors of estimation."""
+        """The standard errors of the forecasts, which ignore the uncertainty of the estimates."""
         return self._dated(np.sqrt(self._covariance.diagonal(0, 1, 2)))
 
     @property
@@ -170,21 +174,21 @@ class Forecast(Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """By variable: ``table["m"]`` has forecast, std_error, lower, upper, actual."""
+        """All results by variable: ``table["m"]`` has forecast, std_error, lower, upper, actual."""
         names = ("forecast", "std_error", "lower", "upper", "actual")
         frames = self.mean, self.std_errors, self.lower, self.upper, self.actual
         return pd.concat(frames, axis=1, keys=names).swaplevel(axis=1)[list(self.mean)]
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Sentences that warn of limits to the interpretation of this result."""
         spec = self._horizon.spec
         found = [*self._caption.notes, *(self._bands.notes if self._bands else ())]
         estimated = "sample" in self._caption.model
         if estimated and not self._bands:
             found.append(
-                "The intervals take the estimates for the truth, and so are too narrow, most of "
-                "all far ahead. A bootstrap allows for the errors of estimation."
+                "The intervals treat the estimates as the true values, so they are too narrow, "
+                "especially at long horizons. Bootstrap intervals allow for estimation error."
             )
         if estimated and spec.first <= self._caption.last:
             found.append("The estimates use data from after the origin.")
@@ -193,11 +197,32 @@ class Forecast(Result):
         return tuple(found)
 
     def plot(self, variables: Any = None, history: int | None = None) -> "Figure":
-        """A fan for each of the `variables`, after `history` observations of the data."""
+        """Plot the recent data, the forecasts and their intervals as fan charts.
+
+        Parameters
+        ----------
+        variables : str or list of str, optional
+            The variables to plot. By default all are shown, or the first ones if there are many.
+        history : int, optional
+            The number of observations to show before the forecasts. The default is four times the
+            number of steps, and at least 20.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which can be changed or saved.
+        """
         return forecast_chart(self, variables, history).figure()
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a frame has `index`, `columns` and `data`."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The model, the forecasts, their standard errors and their intervals. Each DataFrame
+            becomes a dictionary with the keys `index`, `columns` and `data`.
+        """
         spec = self._horizon.spec
         dates = [spec.date(row) for row in range(spec.first, spec.last + 1)]
         frames = ("mean", "std_errors", "lower", "upper", "actual")
@@ -252,7 +277,7 @@ class Forecast(Result):
 def with_intervals(found: Forecast, solved: Solved, request: Request) -> Forecast:
     """A fit's forecasts with intervals from the bootstrap, if the `request` has replications."""
     design, residuals = solved.fitted.estimates.design, solved.fitted.estimates.residuals
-    # Residuals are smaller than the shocks, by the coefficients spent on fitting them.
+    # Residuals are smaller than the shocks, so correct them for degrees of freedom.
     nobs, spent = design.spec.nobs, len(design.z3) + solved.fitted.layout.dimension / design.spec.p
     future = (residuals - residuals.mean(axis=0)) * np.sqrt(nobs / (nobs - spent))
 
@@ -263,7 +288,7 @@ def with_intervals(found: Forecast, solved: Solved, request: Request) -> Forecas
 
 
 def forecast_chart(found: Forecast, variables: Any = None, history: int | None = None) -> Chart:
-    """A fan for each variable, after `history` observations."""
+    """Build a fan chart for each variable, preceded by `history` observations."""
     mean, lower, upper, errors = found.mean, found.lower, found.upper, found.std_errors
     names, omitted = chosen(list(mean), variables, "variables")
     count = max(4 * len(mean), 20) if history is None else require_integer("history", history, 1)

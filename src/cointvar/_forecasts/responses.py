@@ -30,7 +30,7 @@ KINDS = ("plain", "orthogonalised", "generalised")
 _SHOCKS = {
     "plain": "plain: one unit in one equation's error",
     "orthogonalised": "orthogonalised: one standard deviation, by Cholesky in the order",
-    "generalised": "generalised: one standard deviation, with the errors that go with it",
+    "generalised": "generalised: one standard deviation, with the expected values of other errors",
 }
 # A summary shows all of up to this many horizons, and a selection of more.
 _SHOWN = 13
@@ -56,12 +56,12 @@ class Shocks(NamedTuple):
         return factor
 
     def responses(self, system: System, steps: int) -> Array:
-        """(steps + 1, variable, shock), from the horizon 0."""
+        """Compute the impulse responses from horizon 0: (steps + 1, variable, shock)."""
         with np.errstate(over="ignore", invalid="ignore"):
             return responses(system.var_coefs, steps, self.difference) @ self.impact(system.omega)
 
     def shares(self, system: System, steps: int) -> Array:
-        """Of the variance of the forecast error: (steps, variable, shock), from one step ahead."""
+        """Compute the shares of the forecast error variance: (steps, variable, shock)."""
         plain = responses(system.var_coefs, steps - 1, self.difference)
         with np.errstate(over="ignore", invalid="ignore"):
             variance = ((plain @ system.omega) * plain).sum(axis=2, keepdims=True).cumsum(axis=0)
@@ -71,12 +71,12 @@ class Shocks(NamedTuple):
 def checked_shocks(
     names: Sequence[str], kind: object, kinds: Sequence[str], ordering: object, difference: object
 ) -> Shocks:
-    """From a user's arguments, in either spelling."""
+    """Check the user's choice of shocks, accepting British or American spelling."""
     kind = kind.replace("ized", "ised") if isinstance(kind, str) else kind
     require_choice("kind", kind, kinds)
     if ordering is not None and kind != "orthogonalised":
         raise CointvarError(
-            f"ordering belongs to kind='orthogonalised'; {kind} shocks do not depend on it. "
+            f"ordering applies only to kind='orthogonalised'; {kind} shocks do not depend on it. "
             "Leave it out, or give that kind."
         )
     order = list(ordering) if isinstance(ordering, Iterable) else names if ordering is None else []
@@ -87,7 +87,7 @@ def checked_shocks(
 
 
 def require_difference(difference: object) -> int:
-    """0 for the levels, or 1 or 2."""
+    """Check that `difference` is 0 (the levels), 1 or 2."""
     if (
         isinstance(difference, bool)
         or not isinstance(difference, int | np.integer)
@@ -99,7 +99,7 @@ def require_difference(difference: object) -> int:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ByHorizon(Result):
-    """A number for each horizon, variable and shock. Shocks bear the names of their equations."""
+    """A value for each horizon, variable and shock. Each shock is named after its equation."""
 
     _caption: Caption
     _system: System
@@ -112,7 +112,7 @@ class ByHorizon(Result):
 
     @property
     def kind(self) -> str:
-        """``"plain"``, ``"orthogonalised"`` or ``"generalised"``."""
+        """The kind of shock: ``"plain"``, ``"orthogonalised"`` or ``"generalised"``."""
         return self._shocks.kind
 
     @property
@@ -123,17 +123,17 @@ class ByHorizon(Result):
 
     @property
     def difference(self) -> int:
-        """0 for the variables' levels; otherwise which difference."""
+        """The order of the difference of the variables, which is 0 for the levels."""
         return self._shocks.difference
 
     @property
     def values(self) -> Array:
-        """The numbers as an array (horizon, variable, shock)."""
+        """The estimates as an array indexed by horizon, variable and shock."""
         return self._values.copy()
 
     @property
     def level(self) -> float | None:
-        """The probability that a band misses at one horizon; None without a bootstrap."""
+        """One minus the nominal pointwise coverage of the bands; None without a bootstrap."""
         return self._bands.request.level if self._bands else None
 
     @property
@@ -143,19 +143,26 @@ class ByHorizon(Result):
 
     @property
     def upper(self) -> pd.DataFrame | None:
-        """The upper limits, likewise."""
+        """The bands' upper limits, laid out as the estimates are; None without a bootstrap."""
         return self._frame(self._bands.upper) if self._bands else None
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Sentences that warn of limits to the interpretation of this result."""
         found = [*self._caption.notes, *(self._bands.notes if self._bands else ())]
         if outside := self._system.spec.exogenous.names:
             found.append(f"The path of {listing(outside)} is held fixed, and has no shock.")
         return tuple(found)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a frame has `index`, `columns` and `data`."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The model, the kind of shock, the estimates and any bands. Each DataFrame becomes a
+            dictionary with the keys `index`, `columns` and `data`.
+        """
         names = ("kind", "ordering", "difference", "level", self._LAYOUT[1], "lower", "upper")
         own = {name: getattr(self, name) for name in (*names, "notes")}
         return plain({"model": self._caption.model, "bootstrap": self._bands} | own)
@@ -194,17 +201,34 @@ class ByHorizon(Result):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ImpulseResponse(ByHorizon):
-    """What `Fit.impulse_response` returns."""
+    """Impulse responses, as returned by `Fit.impulse_response`.
+
+    `responses` has a row for each horizon and a column for each shock and variable. After a
+    bootstrap, `lower` and `upper` hold pointwise bands in the same layout.
+    """
 
     _LAYOUT = ("Impulse responses", "responses", 0, ("shock", "variable"))
 
     @property
     def responses(self) -> pd.DataFrame:
-        """From the horizon 0; ``responses["m"]`` has every variable's response to m's shock."""
+        """The responses from horizon 0; ``responses["m"]`` holds those to the shock to m."""
         return self._frame(self._values)
 
     def plot(self, variables: Any = None, shocks: Any = None) -> "Figure":
-        """A row of panels for each of the `variables`, and a column for each of the `shocks`."""
+        """Plot the responses, with a row for each variable and a column for each shock.
+
+        Parameters
+        ----------
+        variables : str or list of str, optional
+            The responding variables. By default up to six are shown.
+        shocks : str or list of str, optional
+            The shocks, named after their equations. By default up to six are shown.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which can be changed or saved.
+        """
         return _responses_chart(self, variables, shocks).figure()
 
     def _cell(self, value: float) -> str:
@@ -213,23 +237,38 @@ class ImpulseResponse(ByHorizon):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class VarianceDecomposition(ByHorizon):
-    """What `Fit.variance_decomposition` returns."""
+    """A forecast error variance decomposition, as returned by `Fit.variance_decomposition`.
+
+    `shares` has a row for each horizon and a column for each variable and shock. After a bootstrap,
+    `lower` and `upper` hold pointwise bands in the same layout.
+    """
 
     _LAYOUT = ("Forecast error variances", "shares", 1, ("variable", "shock"))
 
     @property
     def shares(self) -> pd.DataFrame:
-        """From one step ahead; ``shares["m"]`` has every shock's share in the errors for m."""
+        """The shares from horizon 1; ``shares["m"]`` divides the error variance of m by shock."""
         return self._frame(self._values)
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Sentences that warn of limits to the interpretation of this result."""
         overlap = "Generalised shocks are correlated, so their shares need not add up to one."
         return super().notes + (overlap,) * (self.kind == "generalised")
 
     def plot(self, variables: Any = None) -> "Figure":
-        """For each of the `variables`, the shocks' shares one upon another."""
+        """Plot the shares of the shocks, stacked, with a panel for each variable.
+
+        Parameters
+        ----------
+        variables : str or list of str, optional
+            The variables to plot. By default all are shown, or the first ones if there are many.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which can be changed or saved.
+        """
         return _shares_chart(self, variables).figure()
 
     def _cell(self, value: float) -> str:
@@ -265,7 +304,7 @@ def _responses_chart(found: ImpulseResponse, variables: Any = None, shocks: Any 
 
 
 def _shares_chart(found: VarianceDecomposition, variables: Any = None) -> Chart:
-    """For each variable, the shocks' shares one upon another."""
+    """Chart the stacked shares of the shocks for each variable."""
     frame = found.shares
     names, omitted = chosen(list(frame.columns.unique(0)), variables, "variables")
     panels = [Panel(name, paths.stacked(frame[name])) for name in names]

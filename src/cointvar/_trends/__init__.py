@@ -1,1 +1,1 @@
-"""The common trends, and the data seen through them."""
+"""The common trends, and the decomposition of the data that they imply."""

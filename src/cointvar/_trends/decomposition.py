@@ -1,8 +1,9 @@
 """The data as the sum of their I(2), I(1), stationary, deterministic and exogenous parts.
 
-Whatever enters the equations has a lasting effect, through C2 and C1, and a passing one, through
-the stable roots. The terms' passing effect starts where an endless past would have left it. So the
-deterministic part has no transient, and what dies out of the initial values is stationary.
+Every input to the equations has a permanent effect, through C2 and C1, and a transitory one,
+through the stable roots. The transitory effect of the deterministic terms starts where an infinite
+past would have left it. The deterministic part therefore has no transient, and the decaying effect
+of the initial values belongs to the stationary part.
 """
 
 from dataclasses import replace
@@ -65,7 +66,7 @@ def decompose(system: System, c2: Array, c1: Array) -> dict[str, Array]:
 
 
 def _inputs(system: System) -> tuple[Array, Array, Array, Array, Array]:
-    """The forcing of the terms and of the outside series, each (nobs, p), and of their past.
+    """The forcing of the terms and of the exogenous inputs, each (nobs, p), and of their past.
 
     That is the terms' forcing in the last cycle of seasons before the sample (period, p), its
     growth in a period (p,), and the mean forcing of the unrestricted regressors (p,). Series in

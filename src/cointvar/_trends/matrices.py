@@ -38,7 +38,7 @@ class Trends:
 
     @property
     def matrices(self) -> dict[str, Array]:
-        """In the data's units, with the zeros that rounding has missed."""
+        """The matrices in the units of the data, with rounding errors set to zero."""
         return {
             name: self._in_units(name, np.where(self._beyond(name, m, _ROUNDING), m, 0.0))
             for name, m in self.standard.items()
@@ -69,7 +69,7 @@ class Trends:
         return found.alpha2 if self.system.s2 else found.alpha_perp
 
     def _at(self, a: Array, given: Mapping[str, Array]) -> dict[str, Array]:
-        """For the variables in standard units."""
+        """Compute the trends' matrices at the expansion `a`, for the standardised variables."""
         system, sizes = self.system, self.system.sizes[:, None]
         found = representation.directions(a, system.r, system.s2)
         c2, c1 = representation.impact(a, found)

@@ -16,7 +16,7 @@ _NEEDED = 1e-7
 
 
 class Split(NamedTuple):
-    """The relations that need the differences, and the others, rid of them.
+    """The relations that need the differences, and the others with the differences removed.
 
     Attributes
     ----------
@@ -48,7 +48,7 @@ def extended(spec: Specification, rows: tuple[str, ...], lag: int = 0) -> Array:
 
 
 def series(spec: Specification, rows: tuple[str, ...], beta: Array, delta: Array | None) -> Array:
-    """beta' X*[t] + delta' dX*[t]: (nobs, columns)."""
+    """Compute beta' X*[t] + delta' dX*[t] over the sample: (nobs, columns)."""
     levels = extended(spec, rows)
     if delta is None or not delta.any():
         return levels @ beta

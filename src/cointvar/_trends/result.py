@@ -1,4 +1,4 @@
-"""The common trends of a process: their matrices, and the data seen through them."""
+"""The common trends of a process: their matrices, their series and the decomposition."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -53,10 +53,13 @@ _PARTS = {"i2": "I(2) part", "i1": "I(1) part"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class CommonTrends(Result):
-    """``X[t] = c2 (e cumulated twice) + c1 (e cumulated) + stationary and deterministic terms``.
+    """The common-trends representation of a fitted model or a process.
 
-    Names that end in 2 belong to the I(2) trends, and are empty or zero if there are none. Series
-    run over the sample.
+    ``X[t] = c2 (e cumulated twice) + c1 (e cumulated) + stationary and deterministic terms``
+
+    It holds these matrices, the weights and loadings of the trends, and a fit's standard errors.
+    The trends, the relations and the `decomposition` are series over the sample. Names that end in
+    2 belong to the I(2) trends, and are empty or zero if there are none.
 
     Attributes
     ----------
@@ -79,7 +82,10 @@ class CommonTrends(Result):
 
     @property
     def c2(self) -> pd.DataFrame:
-        """The response at horizon h tends to ``(h + 1) c2 + c1``; a column for each shock."""
+        """The coefficients of the shocks cumulated twice, with a column for each shock: (p, p).
+
+        The impulse response at horizon h approaches ``(h + 1) c2 + c1``.
+        """
         return self._matrix("c2")
 
     @property
@@ -104,18 +110,24 @@ class CommonTrends(Result):
 
     @property
     def loadings1(self) -> pd.DataFrame:
-        """``c1 bar(weights1)``; without I(2) trends, ``c1 = loadings1 weights1'``: (p, s)."""
+        """The loadings of the I(1) trends, ``c1 bar(weights1)``: (p, s).
+
+        Without I(2) trends, ``c1 = loadings1 weights1'``.
+        """
         return self._matrix("loadings1")
 
     @property
     def std_errors(self) -> Matrices:
-        """Of those matrices, by the delta method: NaN where an entry is fixed or not identified."""
+        """The delta-method standard errors of the impact matrices, weights and loadings.
+
+        They are NaN where an entry is fixed or not identified.
+        """
         frames = {name: self._labelled(name, m) for name, m in self._errors.items()}
         return Matrices(frames | ({} if self._system.s2 else {"c": frames["c1"]}))
 
     @property
     def t_ratios(self) -> Matrices:
-        """The estimates over their `std_errors`."""
+        """The impact matrices, weights and loadings divided by their standard errors."""
         return Matrices({name: getattr(self, name) / e for name, e in self.std_errors.items()})
 
     @property
@@ -136,24 +148,28 @@ class CommonTrends(Result):
 
     @property
     def polynomial_relations(self) -> pd.DataFrame:
-        """As few of the `relations` as hold all the need for differences."""
+        """The smallest set of `relations` that need the differences in order to be stationary."""
         return self.relations.iloc[:, self._split.polynomial]
 
     @property
     def direct_relations(self) -> pd.DataFrame:
-        """The other relations, rid of the differences by multiples of the polynomial ones."""
+        """The relations that are stationary without the differences.
+
+        Each is one of the `relations`, minus the multiples of the `polynomial_relations` that
+        cancel its differences.
+        """
         found = self._split
         return self._series(found.beta, found.delta).set_axis(self.direct_beta.columns, axis=1)
 
     @property
     def direct_beta(self) -> pd.DataFrame:
-        """The coefficients of X* in the `direct_relations`, which have an intercept besides."""
+        """The coefficients of X* in the `direct_relations`, apart from any further intercept."""
         numbers = [j + 1 for j in self._split.direct]
         return pd.DataFrame(self._split.beta, list(self._long_run[0]), numbers, copy=True)
 
     @property
     def i1_relations(self) -> pd.DataFrame:
-        """``beta1' X*[t]``, which is I(1) though X is I(2); the I(1) model has none."""
+        """The combinations ``beta1' X*[t]``, which are I(1); an I(1) model has none."""
         matrices = self._long_run[1]
         return self._series(matrices.get("beta1", matrices["beta"][:, :0]), None)
 
@@ -161,8 +177,8 @@ class CommonTrends(Result):
     def decomposition(self) -> pd.DataFrame:
         """Parts that add up to the data; ``decomposition["i2"]`` has a column for each variable.
 
-        They are ``"i2"``, ``"i1"``, ``"stationary"``, ``"deterministic"`` and, in a model with
-        outside series, ``"exogenous"``.
+        The parts are ``"i2"``, ``"i1"``, ``"stationary"``, ``"deterministic"`` and, in a model with
+        exogenous series or regressors, ``"exogenous"``.
         """
         standard, names = self._trends.standard, list(self._system.spec.variables.names)
         parts = decomposition.decompose(self._observed, standard["c2"], standard["c1"])
@@ -171,17 +187,20 @@ class CommonTrends(Result):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Sentences that warn of limits to the interpretation of this result."""
         system = self._system
         found = [n for n in self._caption.notes if "explosive" not in n]
         found += self.conditions.warnings
         if system.s2 and self.weights1.size:
             found.append(
-                "The I(1) trends' weights and loadings rest on orthogonality, and so depend on "
+                "The I(1) trends' weights and loadings use orthogonality, so they depend on "
                 "the variables' units. C2, C1 and the I(2) trends do not."
             )
         if outside := system.spec.exogenous.names:
-            found.append(f"These are the trends given {listing(outside)}, which may have others.")
+            found.append(
+                f"These trends are conditional on {listing(outside)}. The model does not "
+                "describe any trends in the exogenous series."
+            )
         return tuple(found)
 
     def plot(
@@ -189,11 +208,33 @@ class CommonTrends(Result):
         kind: Literal["trends", "relations", "decomposition"] = "trends",
         variables: Any = None,
     ) -> "Figure":
-        """The trends, the relations, or the `decomposition` of some `variables`."""
+        """Plot the common trends, the relations or the decomposition of the data.
+
+        Parameters
+        ----------
+        kind : {"trends", "relations", "decomposition"}, default "trends"
+            The series to plot.
+        variables : str or list of str, optional
+            The variables to plot. By default all are shown, or the first ones if there are many.
+            This applies only to the decomposition.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which can be changed or saved.
+        """
         return _chart(self, kind, variables).figure()
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a frame has `index`, `columns` and `data`."""
+        """Convert the result to a dictionary that can be written as strict JSON.
+
+        Returns
+        -------
+        dict
+            The matrices, the series and the check of the conditions. Each DataFrame becomes a
+            dictionary with the keys `index`, `columns` and `data`. Series that cannot be computed
+            are None, as are the standard errors of a process or of more than 12 variables.
+        """
         dated = dict.fromkeys((*_SERIES, "i1_relations", "decomposition"))
         # Without data there are no series, and an explosive process may have no parts.
         with suppress(CointvarError):
@@ -217,7 +258,7 @@ class CommonTrends(Result):
 
     @property
     def _identified(self) -> bool:
-        """Whether the I(1) trends' weights are."""
+        """Whether the weights of the I(1) trends are identified."""
         if self._fitted is None or not self._system.s2:
             return True
         return bool(self._fitted.status["alpha1"].at_estimate.all())
@@ -287,7 +328,7 @@ def _document(trends: CommonTrends) -> Document:
 
 def _matrices(trends: CommonTrends) -> Iterator[Block]:
     if not trends.conditions.unit_roots:
-        yield Paragraph("With r = p no shock has a lasting effect: C is zero.")
+        yield Paragraph("With r = p no shock has a permanent effect, so C is zero.")
         return
     errors = trends.std_errors if trends._quick else None
     for name, caption in (_CAPTIONS | _IMPACT[trends.conditions.order]).items():
@@ -303,7 +344,7 @@ def _matrices(trends: CommonTrends) -> Iterator[Block]:
 
 
 def relation_blocks(trends: CommonTrends) -> Iterator[Block]:
-    """Which relations of an I(2) model need the differences, and the others without them."""
+    """Report which relations of an I(2) model need the differences, and write out the others."""
     if "delta" not in trends._long_run[1]:
         return
     if needing := [j + 1 for j in trends._split.polynomial]:
@@ -320,7 +361,7 @@ def _chart(found: CommonTrends, kind: str, variables: Any = None) -> Chart:
     if kind == "decomposition":
         return _decomposition_chart(found, variables)
     if variables is not None:
-        raise CointvarError(f"The {kind} mix all the variables. Leave `variables` out.")
+        raise CointvarError(f"The {kind} combine all the variables. Leave `variables` out.")
     return trends_chart(found) if kind == "trends" else relations_chart(found)
 
 
@@ -338,7 +379,7 @@ def relations_chart(found: CommonTrends) -> Chart:
 
 
 def trends_chart(found: CommonTrends) -> Chart:
-    """The cumulated shocks."""
+    """Chart each common trend in a panel of its own."""
     panels = [
         Panel(f"I({order}) trend {j}", paths.line(series, around=0))
         for order, frame in ((2, found.trends2), (1, found.trends1))
