@@ -29,7 +29,7 @@ def broken(seed, alpha=-0.5, beta=1.0, nobs=240):
 
 
 def test_the_limit_law_has_the_published_point():
-    # Estrella's (2003) 5% point, as Paruolo (2003, section 7.1) quotes it with his statistic.
+    # Estrella's (2003) 5% critical value, as Paruolo (2003, section 7.1) quotes it.
     assert break_statistics.limit_critical_value(0.05, 9, 0.2, 0.8) == pytest.approx(
         25.16, abs=0.005
     )

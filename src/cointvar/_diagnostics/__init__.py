@@ -1,1 +1,1 @@
-"""What the residuals and the roots say of a fit."""
+"""Diagnostics of a fit: residual tests, large residuals and companion roots."""

@@ -1,4 +1,4 @@
-"""Large residuals, and the dummies that would take them up."""
+"""Large residuals, and the dummies that would remove them."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ class Dummy(NamedTuple):
 
 
 def dummied(design: Design) -> Flags:
-    """The observations whose residuals a dummy of one or two dates has taken up: (T,)."""
+    """Flag the observations (T,) that a dummy of one or two dates covers."""
     taken = np.zeros(design.spec.nobs, bool)
     for column in design.z3:
         if column.values is not None and np.count_nonzero(column.values) <= 2:
@@ -29,8 +29,10 @@ def dummied(design: Design) -> Flags:
 
 
 def usual_threshold(count: int, spare: int, level: float) -> float:
-    """The size, in standard deviations, that one of `count` normal residuals passes with a chance
-    of about `level`, in regressions with `spare` degrees of freedom (Bonferroni's bound)."""
+    """Return the Bonferroni bound, in standard deviations, for the largest of `count` residuals.
+
+    Normal residuals with `spare` degrees of freedom exceed it with a probability of about `level`.
+    """
     return float(
         np.sqrt(spare * scipy.special.betainccinv(0.5, max(spare - 1, 1) / 2, level / count))
     )
@@ -50,7 +52,7 @@ def suggest(design: Design, standard: Array, threshold: float) -> dict[int, Dumm
     chosen: dict[int, Dummy] = {}
 
     def gain(t: int) -> float:
-        """That of a transitory dummy at t; none if it would not do."""
+        """Return what a transitory dummy at t explains, or 0 if it is not suitable."""
         if t < 0 or t + 1 == nobs or {t, t + 1} & set(chosen):
             return 0.0
         if np.abs(standard[t] + standard[t + 1]).max() / 2 > threshold:

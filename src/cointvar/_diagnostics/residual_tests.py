@@ -54,7 +54,9 @@ def autocorrelation(residuals: Array, regressors: Array, lags: int) -> RaoF:
 
 
 def serial_gain(y: Array, regressors: Array, lags: int) -> Array:
-    """What the lagged residuals take off log|Omega|, in the regression of `y` (..., T, p)."""
+    """Return the fall in log|Omega| when lagged residuals join the regression of `y` (..., T,
+    p).
+    """
     basis, nobs = np.linalg.qr(regressors).Q, y.shape[-2]
     residuals = y - basis @ (basis.mT @ y)
     padded = np.concatenate([np.zeros_like(residuals[..., :lags, :]), residuals], axis=-2)
@@ -63,7 +65,7 @@ def serial_gain(y: Array, regressors: Array, lags: int) -> Array:
 
 
 def shape(residuals: Array) -> tuple[Array, Array]:
-    """The skewness and the kurtosis of each column; a normal law has 0 and 3."""
+    """The skewness and the kurtosis of each column; a normal distribution has 0 and 3."""
     z = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
     return (z**3).mean(axis=0), (z**4).mean(axis=0)
 
@@ -109,8 +111,9 @@ def arch_needs(p: int, lags: int) -> int:
 def arch(residuals: Array, lags: int, shuffles: int, rng: np.random.Generator) -> Arch:
     """The LM test that regresses all squares and products on their lags (Lütkepohl 2005, 16.5).
 
-    Independent errors are as likely in any order, whatever their law. So the p-value is the share
-    of `shuffles` of the dates that give as large a statistic; without any it is the asymptotic one.
+    Independent errors are as likely in any order, whatever their distribution. So the p-value is
+    the share of `shuffles` of the dates that give as large a statistic. With no shuffles it is
+    the asymptotic p-value.
     """
     n, p = residuals.shape
     i, j = np.triu_indices(p)
@@ -152,7 +155,7 @@ class Battery(NamedTuple):
     by_lag : list
         The system's autocorrelation up to each order.
     robust_pvalue : float
-        That of the highest order, from a wild bootstrap.
+        The p-value of the autocorrelation test of the highest order, from a wild bootstrap.
     spare : int
         The residuals' degrees of freedom.
     """
@@ -170,7 +173,7 @@ def battery(
     """All the tests. An order that is None is the usual one, or the highest that is possible."""
     design, residuals = fitted.estimates.design, fitted.estimates.residuals
     x = break_statistics.regressors(design, break_statistics.relations(fitted), design.observed)
-    # A dummy's date has a residual of zero, which would pass for kurtosis and for a calm spell.
+    # A dummy's date has a residual of zero, which would distort the kurtosis and the ARCH test.
     free = residuals[~outliers.dummied(design)]
     details, p = description.details(design.spec), design.spec.p
     rng = np.random.default_rng(require_integer("seed", seed, 0))
@@ -234,8 +237,8 @@ def _order(argument: str, given: int | None, usual: int, most: int) -> int:
     if given is None:
         return max(min(usual, most), 0)
     if require_integer(argument, given, 1) > most:
-        mend = f"Use at most {most}" if most > 0 else "Leave it out"
-        raise CointvarError(f"{argument}={given} is more than the sample allows. {mend}.")
+        remedy = f"Use at most {most}" if most > 0 else "Leave it out"
+        raise CointvarError(f"{argument}={given} is more than the sample allows. {remedy}.")
     return int(given)
 
 
@@ -264,10 +267,10 @@ def _autocorrelation(by_lag: list[RaoF], details: dict[str, object]) -> Hypothes
 
 
 def _normality(statistic: float, p: int, details: dict[str, object]) -> HypothesisTest:
-    lacking = f"none: it takes {FEWEST_FOR_NORMALITY} observations"
+    lacking = f"none: the test needs {FEWEST_FOR_NORMALITY} observations"
     return HypothesisTest(
         name="Doornik-Hansen test of normality",
-        null="the errors have the skewness and kurtosis of a normal law",
+        null="the errors have the skewness and kurtosis of a normal distribution",
         statistic=statistic,
         df=2 * p,
         pvalue=float(scipy.special.chdtrc(2 * p, statistic)),
@@ -282,10 +285,10 @@ def _arch(
     n, p = residuals.shape
     source, notes = f"{counted(shuffles, 'shuffle')} of the dates, seed {seed}", []
     if np.isnan(test.statistic):
-        source = f"none: it takes {arch_needs(p, lags)} observations, not {n}"
+        source = f"none: the test needs {arch_needs(p, lags)} observations, not {n}"
     elif not shuffles:
         source = "chi-squared"
-        notes.append("The chi-squared law of the ARCH test rejects too often if tails are heavy.")
+        notes.append("The chi-squared ARCH test rejects too often if the errors have heavy tails.")
     return HypothesisTest(
         name="LM test for ARCH",
         null=f"the errors' variances and covariances do not depend on {counted(lags, 'lag')} of "

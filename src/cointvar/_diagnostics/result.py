@@ -1,4 +1,4 @@
-"""What the residuals and the roots say of a fit."""
+"""The diagnostics of a fit, with their text and plots."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -46,7 +46,7 @@ _LARGEST_PRINTED, _ROOTS_PRINTED = 20, 6
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Diagnostics(Result):
-    """What `Fit.diagnostics` returns.
+    """The residual tests, large residuals and companion roots, from `Fit.diagnostics`.
 
     Attributes
     ----------
@@ -79,26 +79,31 @@ class Diagnostics(Result):
 
     @property
     def by_lag(self) -> pd.DataFrame:
-        """The system's autocorrelation test of the lags up to each: statistic, df,
-        df_denominator, pvalue."""
+        """The system's autocorrelation test up to each lag: statistic, df, df_denominator,
+        pvalue.
+        """
         tests = self._battery.by_lag
         columns = ["statistic", "df", "df_denominator", "pvalue"]
         return pd.DataFrame(tests, pd.RangeIndex(1, len(tests) + 1, name="lags"), columns)
 
     @property
     def robust_pvalue(self) -> float:
-        """That of the system's autocorrelation test, if the variances may change over time."""
+        """The wild-bootstrap p-value of the system's autocorrelation test, or NaN if not
+        computed.
+
+        It allows for variances that change over time.
+        """
         return self._battery.robust_pvalue
 
     @property
     def std_resid(self) -> pd.DataFrame:
-        """The residuals over their standard deviations, with their dates."""
+        """The residuals divided by their standard deviations, with their dates."""
         spec = self._estimates.design.spec
         return pd.DataFrame(self._standard, spec.index[spec.first : spec.last + 1], self._names)
 
     @property
     def large_residuals(self) -> pd.DataFrame:
-        """A row for each, by date: date, variable, size, and the dummy that it suggests."""
+        """A row for each residual beyond `threshold`: date, variable, size and suggested dummy."""
         spec, standard = self._estimates.design.spec, self._standard
         t, j = np.nonzero(np.abs(standard) > self.threshold)
         dummies = [self._suggested.get(position) for position in t.tolist()]
@@ -142,11 +147,31 @@ class Diagnostics(Result):
     def plot(
         self, kind: Literal["residuals", "roots"] = "residuals", variables: Any = None
     ) -> "Figure":
-        """The standardised residuals of some `variables`, or the roots in the unit circle."""
+        """Plot the standardised residuals, or the companion roots with the unit circle.
+
+        Parameters
+        ----------
+        kind : {"residuals", "roots"}, default "residuals"
+            What to plot. Large residuals are circled.
+        variables : str or list of str, optional
+            The variables whose residuals are plotted; by default the first 12. It cannot be given
+            with ``kind="roots"``.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which can be changed, shown or saved.
+        """
         return _chart(self, kind, variables).figure()
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON."""
+        """Return the result in the types of strict JSON.
+
+        Returns
+        -------
+        dict
+            The tests, residuals, suggested dummies, roots, conclusion and notes.
+        """
         values = ("level", "threshold", "tests", "by_equation", "by_lag", "std_resid", "dummies")
         verdict = ("robust_pvalue", "conclusion", "notes")
         return (
@@ -326,7 +351,9 @@ def _roots(found: Diagnostics) -> Block:
     if free.empty:
         return Paragraph(f"{caption}.")
     rows = [[fixed(x, 3) for x in row] for row in free[["modulus", "real", "imag"]].to_numpy()]
-    return Table(f"{caption}; the largest others", ["modulus", "real", "imaginary"], rows, stubs=0)
+    return Table(
+        f"{caption}; the largest of the others are", ["modulus", "real", "imaginary"], rows, stubs=0
+    )
 
 
 def _chart(found: Diagnostics, kind: str, variables: Any = None) -> Chart:

@@ -32,7 +32,7 @@ class Table:
     """Cells already formatted. The first `stubs` columns label the rows.
 
     A wide table may be cut between the other columns only after each `together` of them.
-    `marks` show the way of a sequence of tests, by row and column. They only stress what the cells
+    `marks` show the path of a sequence of tests, by row and column. They only stress what the cells
     say, so a format may ignore them.
     """
 
@@ -46,7 +46,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Sentences."""
+    """A paragraph of running text."""
 
     text: str
 
@@ -80,7 +80,7 @@ class Code:
 
 
 class Tile(NamedTuple):
-    """One drawing in SVG, with its title. That of a key to the others is empty."""
+    """One SVG drawing with its title, which is empty for a legend."""
 
     title: str
     svg: str
@@ -161,7 +161,7 @@ def matrix(caption: str, frame: "pd.DataFrame") -> Table:
 def matrix_with_errors(
     caption: str, frame: "pd.DataFrame", errors: "pd.DataFrame", held: "pd.DataFrame"
 ) -> Table:
-    """The same with a standard error beside each, or ``fixed`` where `held` is true."""
+    """Tabulate coefficients with their standard errors, or ``fixed`` where `held` is true."""
 
     def cells(name: str, j: int) -> list[str]:
         error = errors.at[name, j]

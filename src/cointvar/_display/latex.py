@@ -60,7 +60,7 @@ def to_article(document: Document) -> str:
 
 
 def _stand_ins(text: str) -> list[str]:
-    """pdfLaTeX stops at a letter that it lacks. Greek is set as mathematics, the rest by number."""
+    """Declare substitutes for letters that pdfLaTeX lacks: Greek symbols, or Unicode numbers."""
     lines = []
     for c in sorted(c for c in set(text) if not c.isascii()):
         words = unicodedata.name(c, "?").replace("LAMDA", "LAMBDA").split()
@@ -81,7 +81,7 @@ def _bold(text: str) -> str:
 
 
 def _literal(text: str) -> str:
-    """Two hyphens would join into a dash, and two commas or apostrophes into a quotation mark."""
+    """Escape `text`, and keep doubled hyphens, commas and apostrophes from forming ligatures."""
     return re.sub(r"([-,'])(?=\1)", r"\1{}", text.translate(_ESCAPES))
 
 

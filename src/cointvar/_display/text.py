@@ -58,7 +58,7 @@ def panels(table: Table, width: int) -> list[list[int]]:
 
 
 def _width(text: str) -> int:
-    """In a terminal, where Chinese takes two columns and an accent none."""
+    """Count the terminal columns of `text`; a wide character takes two and an accent none."""
     if text.isascii():
         return len(text)
     spacing = (c for c in text if not unicodedata.combining(c))

@@ -1,4 +1,4 @@
-"""What all that draw on a pair of axes share: the colours, and the type of such a function."""
+"""The colours of the plots, and the type of a function that draws one panel."""
 
 from collections.abc import Callable
 from typing import Any

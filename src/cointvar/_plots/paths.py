@@ -29,7 +29,7 @@ def line(series: pd.Series, *, around: float | None = None, label: str = "") -> 
 
 
 def against(series: pd.Series, bound: float, labels: tuple[str, str]) -> Draw:
-    """A statistic against the `bound` above which it rejects; NaN if it has none."""
+    """Draw a statistic with its critical value `bound`, which is NaN if there is none."""
 
     def draw(axes: Any) -> None:
         _path(axes, series, color=BLUE, label=labels[0])

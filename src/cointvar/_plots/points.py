@@ -10,7 +10,7 @@ from cointvar._plots.drawing import BLACK, BLUE, GREY, RED, Draw
 
 
 def roots(table: pd.DataFrame) -> Draw:
-    """A table of real, imag, modulus and imposed, against the unit circle."""
+    """Draw the roots in `table` (real, imag, modulus, imposed) with the unit circle."""
 
     def draw(axes: Any) -> None:
         angles = np.linspace(0, 2 * np.pi, 181)
@@ -37,7 +37,7 @@ def roots(table: pd.DataFrame) -> Draw:
 
 
 def replications(draws: pd.Series, statistic: float, point: float, level: float) -> Draw:
-    """A histogram of the `draws`, with the data's `statistic` and the critical `point`."""
+    """A histogram of the `draws`, with the data's `statistic` and the critical value `point`."""
 
     def draw(axes: Any) -> None:
         values = draws.dropna().to_numpy()
@@ -46,7 +46,7 @@ def replications(draws: pd.Series, statistic: float, point: float, level: float)
         axes.stairs(counts, edges, fill=True, color="#9CC8E1", label="replications")
         if np.isfinite(point):
             dashed = {"color": RED, "linestyle": (0, (4, 2)), "linewidth": 1.1}
-            axes.axvline(point, label=f"{percent(level)} point", **dashed)
+            axes.axvline(point, label=f"{percent(level)} critical value", **dashed)
         axes.axvline(statistic, color=BLACK, linewidth=1.6, label="the data's statistic")
         axes.margins(x=0.05)
         axes.set_xlabel("likelihood-ratio statistic")

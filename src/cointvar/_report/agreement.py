@@ -1,4 +1,4 @@
-"""Whether the rank tests, the roots and the single series' tests tell the same story."""
+"""Check whether the rank tests, the roots and the unit-root tests of each series agree."""
 
 from collections.abc import Iterator
 
@@ -12,7 +12,7 @@ from cointvar._report.findings import Point, Results
 
 
 def disagreements(results: Results) -> Iterator[Point]:
-    """One caveat for all of them, with what to try next."""
+    """Yield one caveat that lists every disagreement and what to try next."""
     if (ranks := results["rank_test"]._decision.recommended) is None:
         return
     if said := [*_on_i2_trends(results, *ranks), *_on_relations(results, ranks[0])]:
@@ -41,7 +41,7 @@ def _on_i2_trends(results: Results, r: int, s: int | None) -> Iterator[str]:
             yield (
                 f"{support}, but {listing(doubts)}. "
                 + "Tests of one series often miss an I(2) trend. " * bool(root)
-                + "Slow adjustment, a break or a short sample can pass for an I(2) trend, so "
+                + "Slow adjustment, a break or a short sample can look like an I(2) trend, so "
                 f"compare the I(1) fit (--r {r}), and try --shifts or --trend-breaks at known "
                 "changes of regime."
             )

@@ -1,4 +1,4 @@
-"""The main job in one call: judge each series, choose the lags, test the ranks, and fit."""
+"""The whole analysis in one call: unit-root tests, lag selection, rank tests and estimation."""
 
 import inspect
 from collections.abc import Mapping
@@ -34,14 +34,16 @@ _TITLE = "Cointegration analysis"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis(Result):
-    """What `analyze` returns. A step that was not taken is None.
+    """The tests, estimates and findings that `analyze` returns.
+
+    Each step is an attribute, which is None if the step was not taken.
 
     Attributes
     ----------
     model : CVAR
-        With the lags given or chosen.
+        The model, with the lag length that was given or chosen.
     choices : tuple of str
-        What was chosen, and why.
+        Sentences that say which lags, order and ranks were chosen, and why.
     """
 
     model: CVAR
@@ -52,12 +54,12 @@ class Analysis(Result):
 
     @property
     def integration_order(self) -> IntegrationOrder | None:
-        """Each series by itself, over the model's sample and the lags before it."""
+        """The unit-root tests of each series, over the model's sample and its initial values."""
         return self._steps["integration_order"].result
 
     @property
     def lag_selection(self) -> LagSelection | None:
-        """The comparison that chose the lags, unless they were given."""
+        """The comparison of lag lengths, or None if `lags` was given."""
         return self._steps["lag_selection"].result
 
     @property
@@ -72,7 +74,7 @@ class Analysis(Result):
 
     @property
     def unrestricted_fit(self) -> Fit | None:
-        """Where there are restrictions, the estimates without them."""
+        """The estimates without the restrictions, or None if no restrictions were imposed."""
         return self._steps["unrestricted_fit"].result
 
     @property
@@ -86,7 +88,18 @@ class Analysis(Result):
         return tuple(point.text for point in caveats(self._results))
 
     def report(self, steps: int = 8) -> Report:
-        """Check the fit, forecast `steps` periods ahead, and put it all in words and plots."""
+        """Run the diagnostics, further tests and forecasts, and collect them in a report.
+
+        Parameters
+        ----------
+        steps : int, default 8
+            The number of periods to forecast.
+
+        Returns
+        -------
+        Report
+            The findings, tables and plots. `Report.save` writes them to a file.
+        """
         return self._report(steps, Origin())
 
     def summary(self, full: bool = False) -> Summary:
@@ -104,12 +117,25 @@ class Analysis(Result):
         return Summary.of(self._document(full))
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a step that was not taken is None."""
+        """Return the result in the types of strict JSON.
+
+        Returns
+        -------
+        dict
+            The result of each step (None if it was not taken), the choices, the findings and the
+            caveats.
+        """
         names = (*_STEPS, "choices", "findings", "caveats")
         return {name: plain(getattr(self, name)) for name in names}
 
     def to_latex(self) -> str:
-        """The tables of every step as a LaTeX fragment, for use with the booktabs package."""
+        """Return the tables of every step as LaTeX.
+
+        Returns
+        -------
+        str
+            A fragment for a document that loads the booktabs package.
+        """
         return to_latex(self._document(full=True))
 
     @property
@@ -160,26 +186,64 @@ def analyze(
     sequence: Literal["recommended", "joint"] = "recommended",
     **terms: Any,
 ) -> Analysis:
-    """Judge each series, choose the lags, test the ranks, and fit the recommended model.
+    """Test each series for unit roots, choose the lags, test the ranks, and fit the model.
 
     ``analyze(data).report().save("report.html")`` is what ``cointvar analyze -o`` does.
 
     Parameters
     ----------
-    data, deterministic, **terms
-        As for `CVAR`, with its other arguments, such as `seasonal`, `impulses` and `sample`.
+    data : DataFrame or array
+        The series in levels, with one column for each variable, as for `CVAR`.
     lags : int, optional
-        By default, the choice of Hannan and Quinn's criterion among 1 to `max_lags`.
+        The lag length of the VAR in levels. By default the Hannan-Quinn criterion chooses it, and
+        it is raised to 2 if the I(2) model needs that.
+    deterministic : str, default "restricted_trend"
+        The deterministic terms, as for `CVAR`.
+    max_lags : int, optional
+        The longest lag length to compare. The default depends on the sample. It cannot be given
+        together with `lags`.
     order : {1, 2}, optional
-        Of the rank tests. By default 2, if the model has that form.
+        Whether to test the ranks of the I(1) or the I(2) model. The default is 2 if the model has
+        an I(2) form, and 1 otherwise.
     r, s : int, optional
-        Ranks to fit, as for `CVAR.fit`, in place of those that the tests recommend.
-    restrict : optional
-        As for `CVAR.fit`.
-    method, bootstrap, resample, level, seed, n_jobs
-        As for `CVAR.rank_test`.
-    sequence : {"recommended", "joint"}
+        The ranks to fit, as for `CVAR.fit`. By default the rank tests choose them.
+    restrict : str or sequence, optional
+        Restrictions to impose and test, in any form that `CVAR.fit` accepts.
+    method : str, default "auto"
+        The estimator of the I(2) model, as for `CVAR.rank_test`.
+    bootstrap : int, default 999
+        The number of bootstrap replications for the rank tests and, in the report, for the test of
+        the restrictions. With 0 their p-values are asymptotic.
+    resample : {"iid", "wild"}, default "iid"
+        How those bootstraps draw errors. The wild bootstrap allows for changing variances.
+    level : float, default 0.05
+        The significance level of the tests.
+    seed : int, default 0
+        The seed of the random numbers.
+    n_jobs : int, default -1
+        The number of workers; -1 uses all cores. It does not change the results.
+    sequence : {"recommended", "joint"}, default "recommended"
         Whether to fit `RankTest.recommended`, or `RankTest.selected`, where the joint tests stop.
+    **terms
+        Other arguments of `CVAR`, such as `seasonal`, `impulses` and `sample`.
+
+    Returns
+    -------
+    Analysis
+        The result of each step, with the findings and caveats in words.
+
+    Raises
+    ------
+    CointvarError
+        If an argument is not valid, or the model cannot be estimated from these data.
+
+    Examples
+    --------
+    >>> import cointvar as cv
+    >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo"]]
+    >>> analysis = cv.analyze(data, 2, "restricted_constant", order=1, r=1, bootstrap=0)
+    >>> analysis.fit.beta.shape
+    (4, 1)
     """
     _require_sense(lags, max_lags, r, s, terms)
     require_choice("sequence", sequence, choices.SEQUENCES)
@@ -199,7 +263,7 @@ def analyze(
     model = CVAR(data, lags, **terms)
     tested, obstacle = choices.order(model) if order is None else (order, "")
     if r is not None:
-        # Before the bootstrap, so that a slip in the restrictions shows at once.
+        # Fit before the bootstrap, so that a mistake in the restrictions shows at once.
         steps |= _fits(model, (r, s), restrict, test)
     with progress("Testing the ranks"):
         steps["rank_test"] = take(model.rank_test, "model.rank_test", order=tested, **test)
@@ -222,8 +286,8 @@ def _require_sense(lags: Any, max_lags: Any, r: Any, s: Any, terms: Mapping[str,
         require_choice("An argument's name", name, (key for key in known if key != "terms"))
     if lags is not None and max_lags is not None:
         raise CointvarError(
-            f"--max-lags (max_lags= in Python) bounds a choice of lags, but {lags} are given, by "
-            "--lags or by the example. Leave one of the two out."
+            f"--max-lags (max_lags= in Python) limits the choice of lags, but the lag length is "
+            f"already set to {lags}, by --lags or by the example. Leave one of the two out."
         )
     if r is None and s is not None:
         raise CointvarError("s is given without r. Give both, or leave the ranks to the tests.")
@@ -251,7 +315,7 @@ def _fits(
 
 
 def _orders(model: CVAR, level: float) -> Step:
-    """Of the series that the unit-root tests take. The `reason` names the others."""
+    """Run the unit-root tests on the series that allow them; the `reason` names the others."""
     spec, doing = specification_of(model), "Testing each series"
     data, code = observed(model)
 

@@ -28,20 +28,20 @@ _FAULTS = {
     ),
     "normality": (
         "Non-normality",
-        "The residuals are not normal (p-value {}). The tests survive that in long samples, but "
-        "the forecast intervals do not.",
+        "The residuals are not normal (p-value {}). The tests remain valid in long samples, but "
+        "the forecast intervals do not allow for non-normal errors.",
     ),
 }
 
 
 def caveats(results: Results) -> list[Point]:
-    """The gravest first, and each once."""
+    """Return the caveats without repetition, the most serious first."""
     makers = _restrictions, _residuals, disagreements, _decision, _series, _lags, _stability, _notes
     return list({point.text: point for maker in makers for point in maker(results)}.values())
 
 
 def superseded(results: Results) -> tuple[str, ...]:
-    """The fit's own advice on its roots, where the caveats weigh them with the other evidence."""
+    """Return the fit's notes on its roots, if the analysis's own caveats replace them."""
     fit, ranks = results.get("fit"), results["rank_test"]._decision.recommended
     if fit is None or ranks is None or overruled(results):
         return ()
@@ -53,7 +53,7 @@ def _restrictions(results: Results) -> Iterator[Point]:
         return
     level, asymptotic = results["rank_test"].level, results["fit"].lr_test.pvalue
     if restriction_pvalue(results)[0] <= level:
-        text = "The data reject the restrictions, yet the estimates rest on them."
+        text = "The data reject the restrictions, but the estimates impose them."
         yield Point("Restrictions", text, parts.RESTRICTIONS)
     elif asymptotic <= level:
         text = (
@@ -125,7 +125,7 @@ def _series(results: Results) -> Iterator[Point]:
 def _lags(results: Results) -> Iterator[Point]:
     lags = results["rank_test"]._outcome.design.spec.lags
     if (found := results.get("lag_selection")) and lags < (least := min(found.selected.values())):
-        text = f"Every criterion asks for at least {least} lags, and the model has {lags}."
+        text = f"Every criterion selects at least {least} lags, but the model has {lags}."
         yield Point("Lags", text, parts.LAGS)
 
 
@@ -140,7 +140,7 @@ def _stability(results: Results) -> Iterator[Point]:
             "Try a shorter --sample, or --shifts or --trend-breaks."
         )
         if broken[0] is tests[1]:
-            text += " But only the test of beta says so, and it rejects too often in short samples."
+            text += " Only the test of beta rejects, and it does so too often in short samples."
         yield Point("Break", text, parts.STABILITY)
 
 

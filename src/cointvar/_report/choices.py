@@ -16,7 +16,7 @@ SEQUENCES = ("recommended", "joint")
 
 
 def compare_lags(data: Any, terms: Mapping[str, Any], most: int | None, level: float) -> Step:
-    """From one lag to the `most`; by default, as many as leave a given start of the sample be."""
+    """Compare 1 to `most` lags; the default maximum does not move a given start of the sample."""
     model = CVAR(data, 1, **terms)
     if most is None:
         spec, sample = specification_of(model), terms.get("sample")
@@ -26,7 +26,7 @@ def compare_lags(data: Any, terms: Mapping[str, Any], most: int | None, level: f
 
 
 def lags(comparison: LagSelection, order: int | None) -> tuple[int, str]:
-    """Hannan and Quinn's choice, raised to what the I(2) model needs; and the same in words."""
+    """Return the Hannan-Quinn lag length, raised if the I(2) model needs it, and the reason."""
     best, most = comparison.selected["hq"], len(comparison.table)
     needs_two = order == 2 or (order is None and not _obstacle(comparison._longest) and most > 1)
     chosen = max(best, 1 + needs_two)
@@ -35,7 +35,7 @@ def lags(comparison: LagSelection, order: int | None) -> tuple[int, str]:
 
 
 def order(model: CVAR) -> tuple[int, str]:
-    """2 if the model has that form; else 1, and why."""
+    """Return 2 if the model has an I(2) form, and otherwise 1 with the reason."""
     obstacle = _obstacle(specification_of(model)) or (
         "it needs at least 2 lags" if model.lags < 2 else ""
     )
@@ -64,7 +64,7 @@ def ranks(test: RankTest, sequence: str = "recommended") -> tuple[Ranks | None, 
 
 
 def misfit(error: CointvarError, at: Ranks) -> CointvarError:
-    """The refusal of restrictions, for a user who did not choose the ranks."""
+    """Explain that the restrictions cannot be imposed at the ranks that the tests chose."""
     return CointvarError(
         f"The restrictions cannot be imposed at {description.ranks(*at)}, which the tests choose "
         f"(--r and --s, or r= and s= in Python, give other ranks). {error}"
@@ -79,7 +79,7 @@ def too_large(spec: Any) -> bool:
 def _obstacle(spec: Any) -> str:
     """Why the model has no I(2) form at any lag length; empty if it has one."""
     if too_large(spec):
-        return f"it takes at most {counted(MAX_VARIABLES[2], 'variable')}"
+        return f"it allows at most {counted(MAX_VARIABLES[2], 'variable')}"
     if spec.deterministic == "trend":
-        return "it has no unrestricted trend"
-    return "it takes no restricted regressors" if spec.restricted_regressors.names else ""
+        return "it allows no unrestricted trend"
+    return "it allows no restricted regressors" if spec.restricted_regressors.names else ""

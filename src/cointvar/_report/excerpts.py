@@ -1,4 +1,4 @@
-"""A result's own blocks, as a part of a longer document."""
+"""Adapt the printed blocks of a result for use in a longer document."""
 
 from collections.abc import Collection, Iterable, Iterator
 
@@ -42,7 +42,7 @@ def body(result: Result, known: Collection[tuple[str, str]]) -> list[Block]:
 
 
 def keyed(blocks: Iterable[Block]) -> Iterator[Block]:
-    """The `blocks`, with the paragraphs after a table as its key."""
+    """Yield the `blocks`, turning the paragraphs after a table into notes."""
     after = False
     for block in blocks:
         after = after or isinstance(block, Table)
@@ -50,14 +50,14 @@ def keyed(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def folded(block: Block) -> Block:
-    """The `block`, in a fold if it is a large table."""
+    """Make the `block` collapsible if it is a large table."""
     if isinstance(block, Table) and len(block.rows) * len(block.header) > _MOST_CELLS:
         return Details(block.caption, [block])
     return block
 
 
 def later_tables_folded(blocks: Iterable[Block], shown: int, caption: str) -> Iterator[Block]:
-    """The `blocks`, with all tables after the first `shown` in one fold."""
+    """Yield the `blocks`, with the tables after the first `shown` in one collapsible group."""
     found = list(blocks)
     later = [i for i, block in enumerate(found) if isinstance(block, Table)][shown:]
     for i, block in enumerate(found):

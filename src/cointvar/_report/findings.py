@@ -32,7 +32,7 @@ class Point(NamedTuple):
 
 
 def findings(results: Results) -> list[Point]:
-    """The main one first."""
+    """Return the findings, beginning with the ranks."""
     makers = _ranks, _series, _relations, _variables, _restrictions, _cycles, _stability, _forecasts
     return [point for maker in makers for point in maker(results)]
 
@@ -47,7 +47,7 @@ def overruled(results: Results) -> bool:
 
 
 def restriction_pvalue(results: Results) -> tuple[float, str]:
-    """That of the bootstrap where there is one, and its kind."""
+    """Return the restrictions' p-value, from the bootstrap if there is one, and its kind."""
     if (test := results.get("bootstrap_lr_test")) and test.critical_values:
         return test.pvalue, "bootstrap"
     return results["fit"].lr_test.pvalue, "asymptotic"
@@ -85,7 +85,7 @@ def _relations(results: Results) -> Iterator[Point]:
         written = "; ".join(map(" ".join, sums))
         text = f"In the fitted model {subject} stationary{proviso}: {written}."
     if fit.r > 1 and not fit.restrictions:
-        text += " Any mix of them is stationary too: only restrictions give each a meaning."
+        text += " Any combination of them is stationary too: only restrictions identify them."
     yield Point("Relations" if fit.r > 1 else "Relation", text, parts.RELATIONS)
 
 
@@ -107,7 +107,7 @@ def _restrictions(results: Results) -> Iterator[Point]:
     if (fit := results.get("fit")) is None or not fit.restrictions:
         return
     test, level = fit.lr_test, results["rank_test"].level
-    text = "The restrictions cost no likelihood, so there is nothing to test."
+    text = "The restrictions do not constrain the likelihood, so there is nothing to test."
     if test.df:
         pvalue, kind = restriction_pvalue(results)
         verdict = "rejected" if pvalue <= level else "not rejected"
@@ -116,7 +116,7 @@ def _restrictions(results: Results) -> Iterator[Point]:
             f"{fixed(test.statistic)} with {counted(test.df, 'degree')} of freedom, {kind} p-value "
             f"{probability(pvalue)})."
         )
-    yield Point("Restrictions", f"{text} The estimates here obey them.", parts.RESTRICTIONS)
+    yield Point("Restrictions", f"{text} The estimates here satisfy them.", parts.RESTRICTIONS)
 
 
 def _cycles(results: Results) -> Iterator[Point]:
@@ -167,5 +167,5 @@ def _forecasts(results: Results) -> Iterator[Point]:
     if len(now) <= _MOST_MOVES:
         ends = zip(now.index, now, found.mean.iloc[-1], strict=True)
         moves = [f"{name} from {significant(a)} to {significant(b)}" for name, a, b in ends]
-        text = f"{span} the model takes {listing(moves)}. T{verdict[1:]}"
+        text = f"{span} the forecasts move {listing(moves)}. T{verdict[1:]}"
     yield Point("Forecasts", text, parts.FORECASTS)

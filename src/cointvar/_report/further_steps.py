@@ -16,11 +16,11 @@ _MOST_TESTED, _MOST_RECURSIVE = {1: 12, 2: 6}, {1: 20, 2: 8}
 _MOMENTS = ["mean", "std", "min", "max"]
 _REPLICATIONS, _MOST_REPLICATIONS = 499, 9999
 _OPTIONAL = ("bootstrap_lr_test", "cofeature_vectors")
-_NO_FIT = "That needs a fit, and the tests select no ranks. Give them with --r (r= in Python)."
+_NO_FIT = "This needs a fit, but the tests select no ranks. Give them with --r (r= in Python)."
 
 
 def further_steps(analysis: Record, horizon: int) -> dict[str, Step]:
-    """All the steps, in the order in which they are taken."""
+    """Run the report's steps, and return them with those of the analysis."""
     data, code = observed(analysis.model)
     steps = {
         "data_levels": take(data.agg, f"{code}.agg", _MOMENTS),
@@ -69,7 +69,7 @@ class _Plan:
 
     def cofeatures(self) -> Step:
         if len(self.fit.omega) == 1:
-            return Step(reason="One variable has no other to share a cycle with.")
+            return Step(reason="Common cycles need at least two variables.")
         test = self.fit.cofeatures().rank_test
         return take(test, "fit.cofeatures().rank_test", level=self.options["level"])
 
@@ -81,7 +81,7 @@ class _Plan:
 
     def break_test(self) -> Step:
         if not self.fit.r + (self.fit.s or 0):
-            return Step(reason="The model has no relations, so nothing adjusts to them.")
+            return Step(reason="The model has no relations, so it has no adjustment coefficients.")
         return self._take("break_test", "level", "seed", "n_jobs", bootstrap=self._replications)
 
     def recursive_beta(self) -> Step:
@@ -102,7 +102,7 @@ class _Plan:
 
     @property
     def _replications(self) -> int:
-        """For the tests of stability: enough to reject at the level, or else none."""
+        """The replications for the stability tests: enough for the level, or 0 if too many."""
         count = max(_REPLICATIONS, int(5 / self.options["level"]) - 1)
         return count if count <= _MOST_REPLICATIONS else 0
 

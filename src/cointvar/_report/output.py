@@ -1,4 +1,4 @@
-"""Writing a report's file: whole or not at all, and never over an input."""
+"""Write a report's file atomically, and never over an input file."""
 
 import os
 import stat
@@ -25,7 +25,7 @@ def checked(path: object, inputs: Iterable[str | int] = ()) -> tuple[Path, str]:
         if any(_same(target, source) for source in inputs):
             raise CointvarError(f"{name} is one of the inputs. Give the report another name.")
         if (target.exists() and not target.is_file()) or name.endswith(("/", os.sep)):
-            raise CointvarError(f"{name} is not a file. Name one, such as report.html.")
+            raise CointvarError(f"{name} is not a file. Give a file name, such as report.html.")
         suffix = Path(name).suffix.lower()
         if suffix not in (*SUFFIXES, ".htm"):
             raise CointvarError(
@@ -34,7 +34,7 @@ def checked(path: object, inputs: Iterable[str | int] = ()) -> tuple[Path, str]:
             )
         if not target.parent.is_dir():
             raise CointvarError(
-                f"There is no folder {target.parent} for the report. Make it first."
+                f"There is no folder {target.parent} for the report. Create it first."
             )
         if target.exists() and not os.access(target, os.W_OK):
             raise CointvarError(f"{name} is read-only. Give the report another name.")
@@ -44,7 +44,7 @@ def checked(path: object, inputs: Iterable[str | int] = ()) -> tuple[Path, str]:
 
 
 def write(target: Path, text: str) -> None:
-    """Put `text` in the place of `target` in one move."""
+    """Replace `target` atomically with a file that holds `text`."""
     with _explained(str(target)), _beside(target) as draft:
         with draft.open("x", encoding="utf-8", newline="\n") as file:
             file.write(text)
@@ -79,5 +79,5 @@ def _explained(name: str) -> Iterator[None]:
         yield
     except OSError as error:
         raise CointvarError(
-            f"The report cannot be written to {name}: {error.strerror}. Choose another place."
+            f"The report cannot be written to {name}: {error.strerror}. Choose another location."
         ) from None

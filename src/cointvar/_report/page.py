@@ -30,7 +30,7 @@ _FRAME = """<!DOCTYPE html>
 
 
 def to_page(document: Document, contents_before: str) -> str:
-    """The page. On a narrow screen its contents stand before the heading `contents_before`."""
+    """Render the page; on a narrow screen the contents precede the heading `contents_before`."""
     blocks = list(document.blocks)
     at = blocks.index(Heading(contents_before))
     titles = [block.text for block in blocks if isinstance(block, Heading) and not block.minor]

@@ -1,4 +1,4 @@
-"""The headings of a report, and the standing sentences under them."""
+"""The headings of a report, and the fixed explanations under them."""
 
 DATA = "The data"
 ORDERS = "Orders of integration"
@@ -34,20 +34,20 @@ ABSENT = {
 LEADS = {
     DATA: "An I(1) series wanders, and its differences return to their mean. An I(2) series "
     "is smooth, and its differences wander too.",
-    ORDERS: "Each series by itself, as a first look. A small p-value speaks against the "
+    ORDERS: "Each series is first tested by itself. A small p-value is evidence against the "
     "higher order. The rank tests below use all the series together, and they decide the model.",
-    LAGS: "Unrestricted VARs in levels, compared on one sample.",
-    DIAGNOSTICS: "The fitted model takes its errors to be independent over time, and normal "
-    "with a constant variance. A small p-value speaks against that.",
+    LAGS: "Unrestricted VARs in levels are compared on a common sample.",
+    DIAGNOSTICS: "The fitted model assumes that its errors are independent over time, and normal "
+    "with a constant variance. A small p-value is evidence against these assumptions.",
     RANKS: "The ranks count the stationary relations (r) and, in the I(2) model, the I(1) "
     "trends (s) and the I(2) trends (s2). A small p-value rejects a hypothesis.",
     RELATIONS: "The series drift, but a stationary relation keeps returning to its mean. "
-    "Beta holds its coefficients, and alpha how each variable reacts to a deviation from it.",
+    "Beta holds its coefficients, and alpha shows how each variable reacts to a deviation from it.",
     TRENDS: "The trends are cumulated shocks. Their weights say which equations' shocks "
-    "make them, and their loadings how far they move each variable.",
+    "drive them, and their loadings say how far they move each variable.",
     TESTS: "Each hypothesis is tested alone, at the fit's ranks and without any "
     "restrictions. A small p-value rejects it.",
     CYCLES: "A cofeature vector combines the variables' changes into something that the past "
     "does not predict. The rank is the number of common cycles.",
-    STABILITY: "Whether one model holds throughout the sample.",
+    STABILITY: "These checks ask whether one model holds throughout the sample.",
 }

@@ -5,7 +5,7 @@ from cointvar._rank.result import RankTest, marks
 
 
 def triangle(test: RankTest) -> Table:
-    """Each hypothesis's smallest p-value, by r and s2. Testing runs as one reads."""
+    """Tabulate each hypothesis's smallest p-value by r and s2, in the order of testing."""
     decision, p = test._decision, test._outcome.design.spec.p
     rows = [[str(r), *[""] * (p + 1)] for r in range(p)]
     cells: dict[tuple[int, int], Mark] = {}
@@ -17,7 +17,7 @@ def triangle(test: RankTest) -> Table:
         cells[r, column] = mark
     caption = (
         "The smallest p-value among the tests of each hypothesis, read row by row: * is rejected "
-        f"on the way at the {percent(test.level)} level, and [ ] is recommended"
+        f"in the sequence at the {percent(test.level)} level, and [ ] is recommended"
     )
     heads = ["r", f"s2 = {p}", *map(str, range(p - 1, -1, -1))]
     return Table(caption, heads, rows, marks=cells)

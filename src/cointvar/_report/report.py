@@ -28,7 +28,11 @@ _TITLE = 48
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Report(Result):
-    """What `Analysis.report` returns. `save` writes it to a file."""
+    """The full report of an analysis, which `Analysis.report` returns.
+
+    It holds the `findings`, the `caveats`, the `results` of every step, and the `code` that
+    reproduces them. `save` writes it to a file.
+    """
 
     _analysis: Record
     _steps: Mapping[str, Step]
@@ -42,7 +46,7 @@ class Report(Result):
 
     @property
     def skipped(self) -> dict[str, str]:
-        """Why a step was not taken, by its name."""
+        """The reason why each omitted step was not taken, by the name of the step."""
         return {
             name: f"{parts.ABSENT.get(name, '')} {step.reason}".lstrip()
             for name, step in self._steps.items()
@@ -56,7 +60,7 @@ class Report(Result):
 
     @property
     def caveats(self) -> tuple[str, ...]:
-        """The reasons to doubt it."""
+        """The reasons to doubt the findings, with what to try next."""
         return tuple(point.text for point in caveats(self.results))
 
     @property
@@ -65,10 +69,19 @@ class Report(Result):
         return reproduction.code(self._analysis, self._steps, self._origin)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the report, whole or not at all, in the format that the suffix of `path` names.
+        """Write the report to a file. If writing fails, an existing file is left unchanged.
 
-        ``.html`` is one self-contained page with the plots, ``.tex`` a LaTeX article, ``.json``
-        `to_dict`, and ``.txt`` `summary`.
+        Parameters
+        ----------
+        path : str or path-like
+            The file, whose suffix chooses the format: ``.html`` for a self-contained page with the
+            plots, ``.tex`` for a LaTeX article, ``.json`` for `to_dict`, and ``.txt`` for
+            `summary`.
+
+        Raises
+        ------
+        CointvarError
+            If the suffix is not known, or the file cannot be written.
         """
         target, suffix = output.checked(path)
         if suffix == ".json":
@@ -80,12 +93,25 @@ class Report(Result):
         output.write(target, text)
 
     def to_html(self) -> str:
-        """The report as one self-contained page."""
+        """Return the report as HTML.
+
+        Returns
+        -------
+        str
+            One self-contained page, with the plots.
+        """
         with progress("Drawing the plots"):
             return page.to_page(self._whole, parts.DATA)
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a step that was not taken is None."""
+        """Return the result in the types of strict JSON.
+
+        Returns
+        -------
+        dict
+            The findings, the caveats, the data, the result of each step (None if it was not taken),
+            and what is needed to reproduce them.
+        """
         words = {name: getattr(self, name) for name in ("findings", "caveats", "skipped")}
         repeat = {"code": self.code, "command": self._origin.command or None}
         repeat |= {"seed": self._analysis.options["seed"]}

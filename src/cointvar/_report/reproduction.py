@@ -44,7 +44,7 @@ def code(analysis: Record, steps: Mapping[str, Step], origin: Origin) -> str:
 
 
 def versions() -> dict[str, str]:
-    """Of all that the numbers depend on."""
+    """Return the versions of the software on which the numbers depend."""
     libraries = {name: version(name) for name in ("numpy", "scipy", "pandas", "numba")}
     return {"cointvar": __version__, "python": platform.python_version()} | libraries
 
@@ -67,9 +67,9 @@ def section(analysis: Record, program: str, horizon: int, origin: Origin) -> lis
         Facts(facts),
         *([Paragraph(origin.remark)] if origin.remark else []),
         *command,
-        Paragraph("The same steps in Python. Each result prints, and has its numbers as frames."),
+        Paragraph("This Python code repeats the steps. Each result can be printed."),
         Code(program),
-        Paragraph("And then, for the whole report:"),
+        Paragraph("These further lines write the whole report:"),
         Code(f'{_wrapped(whole)}\nanalysis.report(steps={horizon}).save("report.html")'),
     ]
 

@@ -37,7 +37,7 @@ Blocks = Iterator[Block]
 
 @dataclass(frozen=True)
 class Sections:
-    """`known` holds the facts of the report's header, which no section repeats."""
+    """The sections of a report, which do not repeat the facts `known` from its header."""
 
     model: CVAR
     results: Mapping[str, Any]
@@ -153,8 +153,8 @@ class Sections:
             first = self.model.data.columns[0]
             example = f"alpha[{first if first.isidentifier() else 'name'}, *] = 0"
             yield Paragraph(
-                f'None are imposed. To impose and test some, add --restrict "{example}" or the '
-                "like (restrict= in Python)."
+                f"None are imposed. To impose and test some, add an option such as --restrict "
+                f'"{example}" (restrict= in Python).'
             )
             return
         yield from fit_summary.restrictions(self.results["fit"])

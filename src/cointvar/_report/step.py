@@ -1,4 +1,4 @@
-"""One step of an analysis: its result or the reason for none, and the line of Python that it is."""
+"""One step of an analysis: its result and Python code, or the reason why it was not taken."""
 
 import json
 import sys
@@ -34,14 +34,14 @@ class Record(NamedTuple):
 
 
 class Written(NamedTuple):
-    """An argument that the `code` stands for."""
+    """An argument's value, with the `code` that produces it."""
 
     value: Any
     code: str
 
 
 def take(function: Callable[..., Any], name: str, *arguments: Any, **options: Any) -> Step:
-    """Call `function`, and write the very same call with `name` for it."""
+    """Call `function`, and record the call as code under the given `name`."""
 
     def value(given: Any) -> Any:
         return given.value if isinstance(given, Written) else given
@@ -61,7 +61,7 @@ def observed(model: CVAR) -> Written:
 
 
 def attempt(doing: str, step: Callable[[], Step]) -> Step:
-    """The `step`, or why the library refuses it. Its warnings are among its result's notes."""
+    """Run the `step`, or record why it fails; warnings are left to the result's notes."""
     with progress(doing), warnings.catch_warnings():
         warnings.simplefilter("ignore", CointvarWarning)
         try:
@@ -77,12 +77,12 @@ def attempt(doing: str, step: Callable[[], Step]) -> Step:
 
 
 def keywords(options: Mapping[str, Any]) -> list[str]:
-    """``key=value`` for each. A value that has no literal stands under the name of its key."""
+    """Write each option as ``key=value``, or as ``key=key`` if the value has no literal."""
     return [f"{key}={literal(value) or key}" for key, value in options.items()]
 
 
 def literal(value: Any) -> str:
-    """`value` in Python; empty if it is not made of text and numbers."""
+    """Write `value` as Python code, or return "" if it is not made of text and numbers."""
     if isinstance(value, Written):
         return value.code
     if isinstance(value, str):

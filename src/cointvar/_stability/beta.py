@@ -25,13 +25,13 @@ from cointvar._stability.windows import MOST_WINDOWS, Plan, Recursive, Windows
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-# The most windows by default, where each takes a search: without restrictions, and with them.
+# The default limit on windows that need a numerical search, without and with restrictions.
 _SEARCHED = (64, 25)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RecursiveBeta(Recursive):
-    """What `Fit.recursive_beta` returns.
+    """The estimates of beta in growing samples (windows), from `Fit.recursive_beta`.
 
     Attributes
     ----------
@@ -39,7 +39,9 @@ class RecursiveBeta(Recursive):
         ``"normalized"`` if each window's beta is normalised as the fit's is, and ``"aligned"`` if
         it has the length of the fit's. In the whole sample both give the fit's beta.
     constancy : StabilityTest
-        ``break_test("beta")``, which is the same in either direction.
+        The result of ``break_test("beta")``, which does not depend on the direction.
+    concentrated : bool
+        Whether the short-run coefficients were estimated once, from the whole sample.
     """
 
     _solved: Solved
@@ -50,9 +52,9 @@ class RecursiveBeta(Recursive):
 
     @property
     def beta(self) -> pd.DataFrame:
-        """A row for each window; ``beta[1]`` has a column for each entry of the first vector.
+        """The estimates, with a row for each window; ``beta[1]`` selects the first vector.
 
-        An entry is NaN if it is not identified, or if its term has nothing in the window.
+        An entry is NaN if it is not identified, or if its term is zero or collinear in the window.
         """
         count, _, r = self._betas.shape
         entries = [range(1, r + 1), self._windows.design.rows]
@@ -61,27 +63,46 @@ class RecursiveBeta(Recursive):
 
     @property
     def conclusion(self) -> str:
-        """The verdict of `constancy`."""
+        """The conclusion of the test of `constancy`, in words."""
         return self.constancy.conclusion
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Caveats about the estimates, the windows and the test of constancy."""
         return (*self._remarks, *self._window_notes(), *self.constancy.notes)
 
     def plot(self, vectors: Any = None) -> "Figure":
-        """Each entry of these `vectors` that changes, against its value in the whole sample."""
+        """Plot each entry of beta that changes, against its value in the whole sample.
+
+        Parameters
+        ----------
+        vectors : int or list of int, optional
+            The vectors to plot, numbered from 1. By default the first 12 changing entries of all
+            the vectors are plotted.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which can be changed, shown or saved.
+        """
         return beta_chart(self, vectors).figure()
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a table has `index`, `columns` and `data`."""
+        """Return the result in the types of strict JSON.
+
+        Returns
+        -------
+        dict
+            The estimates, the test of constancy and the settings. A table has the keys ``index``,
+            ``columns`` and ``data``.
+        """
         return self._values("scale", "beta", "constancy")
 
     def _document(self) -> Document:
         layout, test = self._solved.fitted.layout, self.constancy
         tables = [
             Table(
-                f"Vector {j + 1} in some windows",
+                f"Vector {j + 1} in selected windows",
                 [self._end, *layout.rows],
                 [[self._date(i), *map(significant, self._betas[i, :, j])] for i in self._printed()],
             )
@@ -127,7 +148,7 @@ def recursive_beta(
     if flips.any():
         date = design.spec.date(windows.rows[np.flatnonzero(flips)[-1]])
         effect = (
-            "So each window's beta has the length of the whole sample's instead"
+            "Each window's beta is therefore scaled to the length of the whole sample's"
             if scale == "aligned"
             else "The other entries change sign there; scale='aligned' avoids that"
         )
@@ -171,7 +192,7 @@ def _window_betas(windows: Windows, solved: Solved) -> tuple[Array, Flags]:
 
 
 def _aligned(fitted: Fitted, betas: Array, known: Flags) -> tuple[Array, Flags]:
-    """The same relations on a scale that cannot flip, and where the given scale does flip.
+    """Rescale the vectors so that their signs cannot flip, and flag where the given ones flip.
 
     A coefficient that is normalised to one sends the others through infinity when its estimate
     passes through zero. Here each window's vectors have the lengths and angles of the whole

@@ -1,4 +1,4 @@
-"""Statistics for a break at each date, and the bootstrap and limit distribution of the largest.
+"""Statistics for a break at each date, and the distribution of their maximum.
 
 Each takes the design's columns in a batch of samples, (n, T, columns). A date is the number of
 the last observation before the break.
@@ -35,13 +35,15 @@ _CELLS = 400
 
 
 def relations(fitted: Fitted) -> Array:
-    """The weights on (z1 : z2) of the stationary terms: beta'X, or in the I(2) model
-    beta'X + delta'dX and tau'dX; (q1 + q2, k)."""
+    """Return the weights (q1 + q2, k) on (z1 : z2) that give the stationary terms.
+
+    These are beta'X or, in the I(2) model, beta'X + delta'dX and tau'dX.
+    """
     return fitted.layout.relations(fitted.x)
 
 
 def regressors(design: Design, weights: Array, columns: Array) -> Array:
-    """z3 and the relations: what each equation is a regression on, once those are known."""
+    """Return z3 and the relations, which are the regressors once the relations are known."""
     k = len(design.z3)
     return side_by_side(columns[..., :k], columns[..., k : -design.spec.p] @ weights)
 
@@ -137,7 +139,7 @@ def replicate(
 
 
 def _centre(values: Array) -> float:
-    """The mean, without the twentieth at each end, where explosive samples lie."""
+    """Return the mean trimmed by 5% at each end, which excludes explosive samples."""
     cut = len(values) // 20
     return float(np.sort(values)[cut : len(values) - cut].mean())
 
@@ -184,7 +186,8 @@ def _refitted(design: Design, r: int, columns: Array) -> tuple[Array, Array]:
 
 
 def limit_pvalue(x: float, df: int, first: float, last: float) -> float:
-    """The chance that the statistic passes `x` at a sample fraction between `first` and `last`.
+    """The asymptotic probability that the statistic exceeds `x` at some sample fraction between
+    `first` and `last`.
 
     In the time log(u / (1 - u)), the root of the statistic is the length of a stationary
     Ornstein-Uhlenbeck process in `df` dimensions. Its chance of staying below the root of `x`
@@ -212,7 +215,7 @@ def limit_pvalue(x: float, df: int, first: float, last: float) -> float:
 
 
 def limit_critical_value(level: float, df: int, first: float, last: float) -> float:
-    """The `x` at which `sf` is `level`."""
+    """Return the `x` at which `limit_pvalue` equals `level`."""
     from scipy.optimize import brentq
 
     low, high = scipy.special.chdtri(df, [min(1.01 * level, 1.0), level / 1e4])

@@ -28,13 +28,13 @@ if TYPE_CHECKING:
 
 TRIM = 0.2
 _LEVELS = (0.1, 0.05, 0.01)
-# A longer range of dates is searched at even steps.
+# With more candidate dates than this, an evenly spaced subset is tested.
 _MOST_DATES = 601
 _LIBERAL = (
-    "The test of beta is liberal: in samples of 50 to 120 it rejects a constant beta up to twice "
-    "as often as its level says."
+    "The test of beta rejects too often: with 50 to 120 observations it rejects a constant beta "
+    "up to twice as often as its nominal level."
 )
-_FREE = "The statistic leaves {} unrestricted, with a break and without."
+_FREE = "The statistic leaves {} unrestricted, both with and without a break."
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -46,11 +46,11 @@ class StabilityTest(HypothesisTest):
     path : Series
         The statistic, by the first date of the new regime. `critical_values` are for its maximum.
     date
-        Where the path is highest.
+        The date at which the statistic is largest.
     asymptotic_pvalue : float
-        NaN where the limit law is not known.
+        The asymptotic p-value, or NaN if the asymptotic distribution is not known.
     conclusion : str
-        The verdict in words.
+        The outcome of the test, in words.
     """
 
     path: pd.Series
@@ -59,7 +59,13 @@ class StabilityTest(HypothesisTest):
     conclusion: str
 
     def plot(self) -> "Figure":
-        """The `path`, against the 5% point of its maximum."""
+        """Plot the statistic at each date, with the 5% critical value of its maximum.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which can be changed, shown or saved.
+        """
         return break_chart(self).figure()
 
     def _document(self) -> Document:
@@ -69,7 +75,7 @@ class StabilityTest(HypothesisTest):
 
 
 class _Kind(NamedTuple):
-    """What may break. `regressors` counts those of one equation with the break."""
+    """The coefficients under test; `regressors` counts those of one equation with the break."""
 
     subject: str
     null: str
@@ -105,16 +111,16 @@ def break_test(
     statistic, span = float(values.max()), (float(trim), 1 - float(trim))
     asymptotic = break_statistics.limit_pvalue(statistic, kind.df, *span) if kind.df else np.nan
     if count:
-        law = _resampled(fitted, path, statistic, resampling, twice=coefficients == "beta")
+        verdict = _resampled(fitted, path, statistic, resampling, twice=coefficients == "beta")
     elif kind.df:
         points = {a: break_statistics.limit_critical_value(a, kind.df, *span) for a in _LEVELS}
         doubt = (
-            "The limit law rejects too often in short samples, and far too often if the errors' "
-            "variances change. The wild bootstrap allows for both."
+            "The asymptotic test rejects too often in short samples, and far too often if the "
+            "errors' variances change. The wild bootstrap allows for both."
         )
-        law = _Verdict(asymptotic, points, "limit law (Andrews 1993)", (doubt,))
+        verdict = _Verdict(asymptotic, points, "asymptotic (Andrews 1993)", (doubt,))
     else:
-        law = _Verdict(np.nan, {}, "none without a bootstrap: the limit law depends on the model")
+        verdict = _Verdict(np.nan, {}, "none without a bootstrap, since it depends on the model")
 
     spec, top = design.spec, int(values.argmax())
     rows = spec.first + 1 + dates
@@ -125,15 +131,15 @@ def break_test(
         null=kind.null,
         statistic=statistic,
         df=kind.df,
-        pvalue=law.pvalue,
-        distribution=law.source,
-        critical_values=law.points,
+        pvalue=verdict.pvalue,
+        distribution=verdict.source,
+        critical_values=verdict.points,
         details=description.details(spec) | searched,
-        notes=(*law.notes, *kind.notes, *_doubts(fitted)),
+        notes=(*verdict.notes, *kind.notes, *_doubts(fitted)),
         path=pd.Series(values, spec.index[rows], name="statistic"),
         date=spec.index[rows[top]],
         asymptotic_pvalue=asymptotic,
-        conclusion=_conclusion(kind, law.pvalue, level, peak),
+        conclusion=_conclusion(kind, verdict.pvalue, level, peak),
     )
 
 
@@ -174,7 +180,7 @@ def _beta(fitted: Fitted) -> _Kind:
 
 
 def _break_dates(design: Design, trim: object, kind: _Kind) -> Integers:
-    """The last observations of the first regime."""
+    """Return the last observation of the first regime for each candidate break."""
     nobs, p = design.spec.nobs, design.spec.p
     if not isinstance(trim, Real) or not 0 < float(trim) < 0.5:
         raise CointvarError(
@@ -183,11 +189,11 @@ def _break_dates(design: Design, trim: object, kind: _Kind) -> Integers:
         )
     if nobs < (needed := kind.regressors + p + 2):
         raise CointvarError(
-            f"T = {nobs} is too few for a break in {kind.subject} ({needed} needed). "
+            f"{nobs} observations are too few for a break in {kind.subject} ({needed} needed). "
             "Use fewer lags, or more data."
         )
     shortest = int(np.clip(np.ceil(float(trim) * nobs - 1e-9), 1, nobs // 2))
-    # The limit law needs every coefficient to be estimable in each regime.
+    # The asymptotic test needs every coefficient to be estimable in each regime.
     if shortest <= (k := (kind.df or 0) // p):
         raise CointvarError(
             f"trim={trim} leaves {shortest} of the {nobs} observations in the shortest regime, and "
@@ -227,12 +233,12 @@ def _conclusion(kind: _Kind, pvalue: float, level: float, peak: str) -> str:
 
 
 def _doubts(fitted: Fitted) -> tuple[str, ...]:
-    """The laws take the ranks to be right."""
+    """Warn if a root casts doubt on the ranks, which the p-value assumes to be correct."""
     root = fitted.estimates.explosive_root or leftover_roots.leftover(fitted.estimates)
     if root is None:
         return ()
     return (
-        f"The p-value is less reliable than usual: it takes the ranks to be right, and this fit "
+        f"The p-value is less reliable than usual: it assumes the ranks are correct, but this fit "
         f"has a further root of modulus {abs(root):.3f}.",
     )
 
@@ -240,6 +246,6 @@ def _doubts(fitted: Fitted) -> tuple[str, ...]:
 def break_chart(test: StabilityTest) -> Chart:
     """The statistic at each possible date of a break."""
     bound = test.critical_values.get(0.05, np.nan)
-    draw = paths.against(test.path, bound, ("LR statistic", "5% point of its maximum"))
+    draw = paths.against(test.path, bound, ("LR statistic", "5% critical value"))
     title = "By the first date of the new regime"
     return Chart(test.name, [Panel(title, draw)])

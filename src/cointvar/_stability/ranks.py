@@ -48,8 +48,8 @@ class RankPaths(NamedTuple):
 def _rank_paths(windows: Windows, request: Request) -> RankPaths:
     """The trace tests of the design's order.
 
-    A window with all the model's terms gets the whole sample's law, and one without any shift or
-    break gets the law of the model without them. The others get none.
+    A window with all the model's terms uses the whole sample's asymptotic distribution. One with no
+    shift or break uses that of the model without them. The other windows have no p-values.
     """
     design, spec = windows.design, windows.design.spec
     statistics = windows.sizes[:, None] * _losses(windows, request)
@@ -58,7 +58,7 @@ def _rank_paths(windows: Windows, request: Request) -> RankPaths:
     breaks = np.array([column.source in names for column in design.columns])
     absent = windows.absent & (breaks | (np.arange(len(breaks)) >= len(design.z3)))
 
-    # Only the laws are wanted, and two steps get them without a search.
+    # Only the distributions are needed, and the two-step method gives them without a search.
     test = first_order if design.order == 1 else second_order
     whole = test(design, replace(request, method="two_step"))
     served = [(~absent.any(axis=1), whole)]
@@ -67,8 +67,8 @@ def _rank_paths(windows: Windows, request: Request) -> RankPaths:
         served.append((unbroken, test(plain, whole.request)))
     for where, outcome in served:
         points[where] = outcome.trace.critical_values(request.level)
-        for j, law in enumerate(outcome.trace.laws):
-            pvalues[where, j] = law.sf(statistics[where, j]) if law else np.nan
+        for j, limit in enumerate(outcome.trace.laws):
+            pvalues[where, j] = limit.sf(statistics[where, j]) if limit else np.nan
     return RankPaths(statistics, points, pvalues, whole)
 
 
@@ -89,14 +89,16 @@ def _losses(windows: Windows, request: Request) -> Array:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RecursiveRanks(Recursive):
-    """What `Fit.recursive_ranks` returns.
+    """The rank tests in growing samples (windows), from `Fit.recursive_ranks`.
 
     The tables have a row for each window, and a column for each r or, in the I(2) model, (r, s).
 
     Attributes
     ----------
     method : str
-        ``"ml"`` or ``"two_step"``.
+        The estimator, ``"ml"`` or ``"two_step"``.
+    concentrated : bool
+        Whether the short-run coefficients were estimated once, from the whole sample.
     """
 
     _paths: RankPaths
@@ -114,12 +116,12 @@ class RecursiveRanks(Recursive):
 
     @property
     def critical_values(self) -> pd.DataFrame:
-        """From the limit laws; NaN in a window that has none."""
+        """The asymptotic critical values at `level`, or NaN where the distribution is unknown."""
         return self._dated(self._paths.critical_values, self._hypotheses)
 
     @property
     def pvalues(self) -> pd.DataFrame:
-        """From the same laws."""
+        """The asymptotic p-values, or NaN where the distribution is unknown."""
         return self._dated(self._paths.pvalues, self._hypotheses)
 
     @property
@@ -151,7 +153,7 @@ class RecursiveRanks(Recursive):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Caveats."""
+        """Caveats about the p-values and the windows."""
         spec, paths = self._windows.design.spec, self._paths
         found = [
             "The p-values are asymptotic and hold for one window at a time. In short windows the "
@@ -162,22 +164,40 @@ class RecursiveRanks(Recursive):
         if paths.whole.laws.of and spec.shifts + spec.trend_breaks:
             found.append(
                 "Windows with all the shifts and breaks have the whole sample's critical values, "
-                "which are approximate there. Those with none have the law of the model without "
-                "them, and the others have no p-values."
+                "which are approximate there. Those with none have the critical values of the "
+                "model without them, and the others have no p-values."
             )
         if failed := int(np.isnan(paths.statistics).sum()):
             found.append(f"The search did not converge for {counted(failed, 'statistic')}.")
         return tuple(found)
 
     def plot(self, hypotheses: Any = None) -> "Figure":
-        """The statistics of these r or (r, s) over their critical values.
+        """Plot the trace statistics divided by their critical values.
+
+        Parameters
+        ----------
+        hypotheses : int, tuple or list, optional
+            The values of r or, in the I(2) model, the pairs (r, s) to plot. The default is the
+            ranks that the whole sample selects and their two neighbours in the sequence.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure, which can be changed, shown or saved.
 
         By default, of the ranks that the whole sample selects, and of their two neighbours.
         """
         return ranks_chart(self, hypotheses).figure()
 
     def to_dict(self) -> dict[str, Any]:
-        """The result in the types of strict JSON; a table has `index`, `columns` and `data`."""
+        """Return the result in the types of strict JSON.
+
+        Returns
+        -------
+        dict
+            The statistics, critical values, p-values, selected ranks and settings. A table has the
+            keys ``index``, ``columns`` and ``data``.
+        """
         values = self._values("method", "level", "statistics", "critical_values", "pvalues")
         selected = self.selected.astype(object)
         return values | {"selected": plain(selected.where(selected.notna(), None))}
@@ -212,7 +232,7 @@ class RecursiveRanks(Recursive):
             for i in self._printed()
         ]
         heads = [self._end, "selected", *(f"{label(ranks)} " for ranks in paths.whole.ranks)]
-        caption = f"Statistics of each {'r' if order == 1 else 'r,s'} in some windows (* rejected)"
+        caption = f"Statistics by {'r' if order == 1 else 'r,s'} in selected windows (* rejected)"
         return Document(
             f"Recursive I({order}) rank tests",
             [
@@ -242,7 +262,7 @@ def recursive_ranks(
     require_choice("method", request.method, METHODS)
     p, method = design.spec.p, "two_step" if request.method == "two_step" else "ml"
     if design.order == 1 and method == "two_step":
-        raise CointvarError("method='two_step' belongs to the I(2) tests. Leave `method` out.")
+        raise CointvarError("method='two_step' is only for the I(2) tests. Leave `method` out.")
     searched = sum(needs_search(p, r, s) for r, s in hypotheses(p))
     most = MOST_WINDOWS
     if design.order == 2 and method == "ml" and searched:
@@ -253,10 +273,9 @@ def recursive_ranks(
 
 
 def ranks_chart(found: RecursiveRanks, hypotheses: Any = None) -> Chart:
-    """Statistics over their critical values; by default for the ranks that the whole sample
-    selects, and their neighbours in the sequence."""
+    """Chart the trace statistics divided by their critical values."""
     ratios = found.statistics / found.critical_values
-    known, scale = list(ratios), f"statistic / {percent(found.level)} point"
+    known, scale = list(ratios), f"statistic / {percent(found.level)} crit. value"
     if hypotheses is None:
         picked = [ranks[0] if ranks[1] is None else ranks for ranks in found._selected if ranks]
         last = known.index(picked[-1]) if picked and picked[-1] in known else len(known) - 1

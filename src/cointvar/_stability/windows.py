@@ -18,8 +18,8 @@ from cointvar._fitting import description
 from cointvar._linalg.arrays import Array, Flags, Integers
 from cointvar._linalg.subspaces import triangular_factor
 
-# Shares of what a column has of its own in the whole sample. With less than _ABSENT in a window it
-# has nothing there; _PROBE keeps the factor regular while that is found out.
+# Shares of a column's independent variation in the whole sample. Below _ABSENT it is absent from
+# a window; _PROBE keeps the factor nonsingular while that is checked.
 _PROBE, _ABSENT = 1e-8, 1e-6
 # The size of the observation that stands in for an absent column. Where restrictions keep that
 # coefficient from zero it moves f by about its square; a smaller one would stall the search.
@@ -63,7 +63,7 @@ class Windows(NamedTuple):
 def windows(design: Design, backward: bool, sizes: Integers, concentrated: bool) -> Windows:
     """The windows of these increasing `sizes`, less any in which the variables are collinear.
 
-    A dummy, shift or break may have nothing in a window. It then gets an observation of its own,
+    A dummy, shift or break may be absent from a window. It then gets an observation of its own,
     tiny and zero in every other column, which sets its coefficient to zero and changes no other.
     So all windows have the same columns, and the same restrictions apply to them.
 
@@ -86,7 +86,7 @@ def windows(design: Design, backward: bool, sizes: Integers, concentrated: bool)
 
 
 def _precedence(design: Design, j: int) -> int:
-    """Of collinear columns the one that comes last by this counts as absent."""
+    """Rank column `j`; among collinear columns, the one ranked last counts as absent."""
     column = design.columns[j]
     if column.kind == "variable":
         return 3
@@ -162,12 +162,12 @@ class Recursive(Result):
 
     @property
     def direction(self) -> str:
-        """``"forward"`` or ``"backward"``."""
+        """The direction in which the windows grow, ``"forward"`` or ``"backward"``."""
         return "backward" if self._windows.backward else "forward"
 
     @property
     def nobs(self) -> pd.Series:
-        """The observations in each window."""
+        """The number of observations in each window."""
         return self._dated(self._windows.sizes[:, None], ["nobs"])["nobs"]
 
     def _dated(self, values: Array | Integers, columns: Any) -> pd.DataFrame:
