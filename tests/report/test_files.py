@@ -61,7 +61,7 @@ def test_the_python_route_has_code_too():
     data = DATA.to_numpy()[:, :2]
     report = cv.analyze(data, 1, "none", r=1, bootstrap=0, sample=(5, None), impulses=9).report(2)
     assert_code_gives(report.to_dict(), data=data)
-    program = report.summary().split("for the whole report:")[1].replace(".html", ".txt")
+    program = report.summary().split("write the whole report:")[1].replace(".html", ".txt")
     exec(report.code.split("\nmodel =")[0] + program, {"data": data})
     assert Path("report.txt").read_text("utf-8") == report.summary() + "\n"
 

@@ -28,7 +28,7 @@ def broken(seed, alpha=-0.5, beta=1.0, nobs=240):
     return cv.CVAR(x, 1, "constant").fit(1)
 
 
-def test_the_limit_law_has_the_published_point():
+def test_the_asymptotic_critical_value_is_the_published_one():
     # Estrella's (2003) 5% critical value, as Paruolo (2003, section 7.1) quotes it.
     assert break_statistics.limit_critical_value(0.05, 9, 0.2, 0.8) == pytest.approx(
         25.16, abs=0.005
@@ -37,7 +37,7 @@ def test_the_limit_law_has_the_published_point():
 
 
 @pytest.mark.parametrize("df", [1, 9, 200])
-def test_the_limit_law_falls_smoothly_into_its_tail(df):
+def test_the_asymptotic_pvalue_falls_smoothly_into_its_tail(df):
     points = np.linspace(0.3, 5, 10) * (df + 20) * (1 if df < 20 else 0.5)
     assert (np.diff([break_statistics.limit_pvalue(x, df, 0.15, 0.85) for x in points]) <= 0).all()
     assert break_statistics.limit_pvalue(0.0, df, 0.15, 0.85) == 1
@@ -121,7 +121,7 @@ def test_a_long_sample_is_searched_at_even_steps():
         (120, 2, {"trim": 0.01}, "Use trim=0.03 or more"),
         (120, 1, {"bootstrap": 9}, "Use 19 or more"),
         (120, 1, {"resample": "block"}, "resample must be"),
-        (16, 1, {"coefficients": "beta"}, "T = 14 is too few"),
+        (16, 1, {"coefficients": "beta"}, "14 observations are too few"),
     ],
 )
 def test_refusals(rows, r, arguments, message):

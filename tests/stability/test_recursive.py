@@ -83,7 +83,7 @@ def test_maximum_likelihood_statistics_before_a_break():
     assert_allclose(39 * losses[0], table.statistic, rtol=1e-6)
 
 
-def test_laws_follow_the_breaks_in_each_window():
+def test_critical_values_follow_the_breaks_in_each_window():
     pair = DATA[["a", "b"]]
     model = cv.CVAR(pair, shifts=["1982Q1", "1990Q1"])
     points = model.fit(1).recursive_ranks(start="1980Q1").critical_values
