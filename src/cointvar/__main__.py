@@ -1,5 +1,6 @@
-"""``python -m cointvar``."""
+"""The entry point for ``python -m cointvar``."""
 
 from cointvar._cli.app import main
 
-main()
+if __name__ == "__main__":
+    main()

@@ -213,3 +213,8 @@ def test_ctrl_c_ends_a_long_bootstrap():
         finally:
             process.kill()
     assert (process.returncode, error) == (130, b"Interrupted.\n")
+
+
+def test_importing_the_entry_point_runs_nothing():
+    done = subprocess.run([sys.executable, "-c", "import cointvar.__main__"], capture_output=True)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")

@@ -165,7 +165,10 @@ REFUSED = {
     "two columns of dates": ("a,b,m1\n" + lines("{d},{later:%Y-%m-%d},{m}"), "'a'.*'b'.*--dates"),
     "mixed frequencies": (PLAIN + "1973,1,2\n1974,1,2\n", "mix years and quarters.*--date-format"),
     "mostly absent dates": (SAME["long"] + "1983Q1,gdp,1\n", "skip 1974Q3"),
-    "a row dropped in R": ('"",m1\n' + lines("{n},{m}", [0, 1, 3, 4]), "numbered without 3"),
+    "a row dropped in R": (
+        '"",m1\n' + lines("{n},{m}", [0, 1, 3, 4]),
+        "row numbers of the stream skip 3",
+    ),
     "two tables across": (
         "x,1973Q1,1973Q2,1973Q3\nm1,1,2,4\nx,1974Q1,1974Q2,1974Q3\ngdp,5,7,6\n",
         "Line 3.*second table.*'1974Q1'",
@@ -333,7 +336,7 @@ def test_a_row_for_each_year_is_one_series():
         (PLAIN.replace("259.0", "-999"), "'m1'.*-999 at 1973Q3.*--missing -999"),
         (PLAIN.replace("259.0", "9999.9"), "9999.9 at 1973Q3"),
         (PLAIN + "Forecast,270,5000\n", "Line 8.*left out"),
-        ("x,y\n1.5,2\n,\n2.5,3\n3,4\n", "After line 2.*passed over"),
+        ("x,y\n1.5,2\n,\n2.5,3\n3,4\n", "After line 2.*is skipped"),
         (PLAIN + "1974Q3,27", "Line 8.*cut off"),
         ("date,m1,gdp\n" + lines("{d},{m},"), "'gdp'.*no values"),
         ("x,m1\n" + lines("{y}\u5e74{q}\u5b63,{m}"), "cannot be read as dates"),

@@ -11,7 +11,7 @@ from cointvar._files.expressions import variables
 
 
 class Example(NamedTuple):
-    """A file, the variables taken from it if not all, and the lags of its usual model."""
+    """A bundled file, with the variables to take from it and the default number of lags."""
 
     file: str
     variables: str | None = None
@@ -28,24 +28,54 @@ EXAMPLES = {
 
 
 def names() -> tuple[str, ...]:
-    """The names that `load` takes."""
+    """List the bundled data sets.
+
+    Returns
+    -------
+    tuple of str
+        The names that `load` accepts.
+    """
     return tuple(EXAMPLES)
 
 
 def load(name: str, vars: str | None = None) -> pd.DataFrame:
-    """A bundled data set, with a quarterly PeriodIndex; `vars` transforms it, as in `read`.
+    """Load a bundled quarterly data set.
 
-    Both files are in the public domain, and were taken from the statsmodels package.
+    The data are in the public domain, and were taken from the statsmodels package.
 
     ``"us_macro"``
         US series, 1959Q1 to 2009Q3, from the Federal Reserve Bank of St. Louis (FRED) and the
         Bureau of Labor Statistics.
     ``"us_money"``
-        From those: the logs of M1 (m), consumer prices (p) and real GDP (y), the Treasury bill
-        rate per quarter (i) and the unemployment rate (u), both as fractions.
+        Five series derived from ``"us_macro"``: the logs of M1 (m), consumer prices (p) and real
+        GDP (y) and, as fractions, the Treasury bill rate per quarter (i) and unemployment rate (u).
     ``"denmark"``
         Danish money demand, 1974Q1 to 1987Q3 (Johansen and Juselius 1990): the logs of real money
         (lrm), real income (lry) and prices (lpy), and the bond (ibo) and deposit (ide) rates.
+
+    Parameters
+    ----------
+    name : {"denmark", "us_macro", "us_money"}
+        The data set to load.
+    vars : str, optional
+        The variables to return, written as for `cointvar.read`, as in ``"m=log(m1), unemp"``.
+        By default every series is returned.
+
+    Returns
+    -------
+    pandas.DataFrame
+        One column of floats for each variable, with a quarterly PeriodIndex.
+
+    Raises
+    ------
+    CointvarError
+        If there is no data set of that name, or `vars` is not valid.
+
+    Examples
+    --------
+    >>> import cointvar as cv
+    >>> list(cv.datasets.load("us_money").columns)
+    ['m', 'p', 'y', 'i', 'u']
     """
     require_choice("The data set", name, EXAMPLES)
     example = EXAMPLES[name]

@@ -1,4 +1,4 @@
-"""``cointvar analyze``. The library loads only once it runs."""
+"""The ``cointvar analyze`` command. It imports the library only when it runs."""
 
 import shlex
 import sys
@@ -22,13 +22,13 @@ from cointvar._cli.flags import (
     show,
 )
 from cointvar._cli.model_options import SERIES, Inputs, with_inputs
+from cointvar._cli.sources import Reading
 from cointvar._display.text import printable, to_text
 from cointvar._errors import CointvarError, require_integer
 
 if TYPE_CHECKING:
     from cointvar._report.reproduction import Origin
 
-_READING = ("sheet", "dates", "date_format", "decimal", "missing", "encoding")
 _PIPED = "data.csv"
 
 _own = partial(option, panel="Report")
@@ -42,20 +42,24 @@ def analyze(
         str | None,
         _own(
             "FILE",
-            "Write the full report: .html, with plots; .tex, .json or .txt.",
+            "Write the full report to a .html (with plots), .tex, .json or .txt file.",
             "--output",
             "-o",
         ),
     ] = None,
-    steps: Annotated[int | None, _own("N", "Periods that it forecasts. Default: 8.")] = None,
-    max_lags: Annotated[int | None, option("N", "The most lags to compare.")] = None,
-    order: Annotated[int | None, option("1|2", "Default: 2, if the model has that form.")] = None,
+    steps: Annotated[int | None, _own("N", "The report's forecast horizon. Default: 8.")] = None,
+    max_lags: Annotated[int | None, option("N", "The largest lag order to compare.")] = None,
+    order: Annotated[
+        int | None,
+        option("1|2", "Use the I(1) or I(2) model. Default: I(2), if the specification allows it."),
+    ] = None,
     r: Annotated[
         int | None,
-        option("N", "Stationary relations to fit. Default: as recommended.", "--r", "-r"),
+        option("N", "The cointegration rank to fit. Default: the recommended rank.", "--r", "-r"),
     ] = None,
     s: Annotated[
-        int | None, option("N", "I(1) trends. With --r alone, the I(1) model.", "--s", "-s")
+        int | None,
+        option("N", "The number of I(1) trends. --r without --s fits the I(1) model.", "--s", "-s"),
     ] = None,
     restrict: Restrict = None,
     method: Method = "auto",
@@ -66,7 +70,12 @@ def analyze(
     n_jobs: Jobs = -1,
     as_json: Json = False,
     sequence: Annotated[
-        str, option("NAME", "recommended, or joint to fit the ranks at which the joint tests stop.")
+        str,
+        option(
+            "NAME",
+            "How the ranks are chosen: recommended, or joint for the ranks at which "
+            "the joint tests stop.",
+        ),
     ] = "recommended",
     full: Annotated[bool, typer.Option("--full", help="Print the tables of every step.")] = False,
 ) -> None:
@@ -79,7 +88,9 @@ def analyze(
         files.checked(output, [0 if name == "-" else name for name in named])
         steps = require_integer("--steps", 8 if steps is None else steps, 1)
     elif steps is not None:
-        raise CointvarError("--steps is for the forecasts of a report. Add -o report.html.")
+        raise CointvarError(
+            "--steps applies only to the forecasts in a report. Add -o report.html."
+        )
     options: dict[str, Any] = {"method": method, "bootstrap": bootstrap, "resample": resample}
     options |= {"level": level, "seed": seed, "n_jobs": n_jobs}
     options |= {"max_lags": max_lags, "order": order, "r": r, "s": s, "sequence": sequence}
@@ -105,13 +116,13 @@ def analyze(
 
 
 def _origin(inputs: Inputs, flags: Mapping[str, Any], typed: Sequence[str]) -> "Origin":
-    """The command as it was typed, with its seed, and the Python that reads the same series."""
+    """Record the command as typed, with its seed, and Python code that reads the same data."""
     from cointvar._report.reproduction import Origin
     from cointvar._report.step import keywords, literal
 
     files = list(flags["files"] or ())
     sources = [_PIPED if name == "-" else name for name in files] or [flags["example"]]
-    options = {name: flags[name] for name in _READING if files and flags[name]}
+    options = {name: flags[name] for name in Reading._fields if files and flags[name]}
 
     def read(text: str | None) -> str:
         given = keywords(options if text is None else {"vars": text} | options)

@@ -1,4 +1,4 @@
-"""The ``cointvar`` command: its subcommands, and how errors, warnings and Ctrl-C end."""
+"""The ``cointvar`` command, its subcommands, and its handling of errors and Ctrl-C."""
 
 import io
 import os
@@ -71,12 +71,12 @@ def _root(
     """
 
 
-app.command(cls=ModelCommand, short_help="The whole analysis, and its report.")(analyze)
-app.command(cls=ModelCommand, short_help="Test the ranks.")(rank)
-app.command(cls=ModelCommand, short_help="Estimate, and test restrictions.")(fit)
+app.command(cls=ModelCommand, short_help="Run the whole analysis, and write a report.")(analyze)
+app.command(cls=ModelCommand, short_help="Test the cointegration ranks.")(rank)
+app.command(cls=ModelCommand, short_help="Estimate the model, and test restrictions.")(fit)
 app.command(cls=ModelCommand, short_help="Test for common cycles.")(cofeatures)
 app.command(cls=ModelCommand, short_help="Forecast, with intervals.")(forecast)
-app.command(short_help="Judge each series' order of integration.")(unitroot)
+app.command(short_help="Test each series' order of integration.")(unitroot)
 app.command(short_help="Show how data files are read.")(inspect)
 
 

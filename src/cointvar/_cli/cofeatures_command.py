@@ -1,4 +1,4 @@
-"""``cointvar cofeatures``. The library loads only once it runs."""
+"""The ``cointvar cofeatures`` command. It imports the library only when it runs."""
 
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
@@ -34,23 +34,37 @@ def cofeatures(
     ] = None,
     method: Method = "auto",
     form: Annotated[
-        str, _own("NAME", "correction; or dynamics, which depends on the variables' units.")
+        str,
+        _own(
+            "NAME",
+            "The form: correction or dynamics. Some tests depend on the variables' units.",
+        ),
     ] = "correction",
     case: Annotated[
-        str, _own("LETTER", "a is static, and b to e are dynamic; all chooses among them.")
+        str, _own("LETTER", "The case: a (static), b to e (dynamic), or all to choose among them.")
     ] = "a",
-    sequence: Annotated[str, _own("up|down", "The direction of testing.")] = "up",
+    sequence: Annotated[
+        str, _own("up|down", "The direction of the sequence of rank tests.")
+    ] = "up",
     rank: Annotated[
-        int | None, _own("N", "Common cycles, which leave p - N vectors. Default: as selected.")
+        int | None,
+        _own(
+            "N", "The number of common cycles, leaving p - N vectors. Default: chosen by the tests."
+        ),
     ] = None,
     restrict_vectors: Annotated[
-        list[str] | None, _own("TEXT|FILE", "As in 'b[:, 1] = (0, 1, *)'. Repeatable.")
+        list[str] | None,
+        _own(
+            "TEXT|FILE",
+            "Restrict the cofeature vectors, as in 'b[:, 1] = (0, 1, *)'. May be repeated.",
+        ),
     ] = None,
     normalize: Annotated[
-        str | None, _own("NAMES", "The equation in which each cofeature vector has a one.")
+        str | None, _own("NAMES", "The equation on which each cofeature vector is normalised.")
     ] = None,
     known: Annotated[
-        list[str] | None, _own("VECTOR", "One to test, as 1,-1,0 or by name. Repeatable.")
+        list[str] | None,
+        _own("VECTOR", "A known vector to test, as 1,-1,0 or an equation's name. May be repeated."),
     ] = None,
     level: Level = 0.05,
     seed: Seed = 0,
@@ -79,7 +93,9 @@ def cofeatures(
         texts = restrictions(restrict_vectors, "--restrict-vectors")
         estimate = found.fit(chosen, texts, normalize=normalisation(normalize), seed=seed)
     elif about_vectors:
-        raise CointvarError(f"{ranks.conclusion} To estimate some all the same, give --rank.")
+        raise CointvarError(
+            f"{ranks.conclusion} To estimate cofeature vectors anyway, give --rank."
+        )
     tests = found.known_test(_known(known, found), rank) if known else None
     show(CofeatureReport(found, ranks, estimate, tests), as_json)
 
@@ -97,7 +113,7 @@ def _known(given: list[str], found: "Cofeatures") -> list[tuple[float, ...]]:
             vectors.append([])
         if len(vectors[-1]) != len(names):
             raise CointvarError(
-                f"--known takes one of {', '.join(names)}, or a number for each of them, between "
-                f"commas; not {text!r}."
+                f"--known takes one of {', '.join(names)}, or a number for each of them, "
+                f"separated by commas, not {text!r}."
             )
     return list(zip(*vectors, strict=True))

@@ -1,4 +1,4 @@
-"""``cointvar fit``. The library loads only once it runs."""
+"""The ``cointvar fit`` command. It imports the library only when it runs."""
 
 import json
 from typing import Annotated, Any
@@ -28,7 +28,7 @@ def fit(
     restrict: Restrict = None,
     normalize: Annotated[
         str | None,
-        option("NAMES", "The variable that each relation is solved for, between commas."),
+        option("NAMES", "The variable that each relation is normalised on, separated by commas."),
     ] = None,
     method: Method = "auto",
     bootstrap: Annotated[int, option("N", "Replications for a bootstrap test of --restrict.")] = 0,

@@ -1,4 +1,4 @@
-"""The flags of estimates, tests and output that several commands share, and what they mean."""
+"""The flags for estimation, testing and output that several commands share."""
 
 import json
 import os
@@ -13,27 +13,35 @@ if TYPE_CHECKING:
 
 
 def option(metavar: str | None, text: str, *flags: str, panel: str = "Estimates and tests") -> Any:
-    """A flag, with its `text` in this `panel` of the help."""
+    """Declare a flag, whose `text` appears in the given `panel` of the help."""
     return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel=panel)
 
 
 _METHODS = (
-    "auto or ml: the global maximum; two_step; or one run of delta, tau, triangular, hybrid, al1 "
-    "or al2, and in the I(1) model of linear or vectorwise."
+    "The estimation method. auto and ml search for the global maximum of the likelihood, and "
+    "two_step is the two-step estimator. delta, tau, triangular, hybrid, al1 and al2 (in the I(1) "
+    "model, linear and vectorwise) run that algorithm once."
 )
-R = Annotated[int, option("N", "Stationary relations.", "--r", "-r")]
-S = Annotated[int | None, option("N", "I(1) trends. Without it, the I(1) model.", "--s", "-s")]
+R = Annotated[
+    int, option("N", "The cointegration rank: the number of stationary relations.", "--r", "-r")
+]
+S = Annotated[
+    int | None,
+    option("N", "The number of I(1) trends. Omit it to fit the I(1) model.", "--s", "-s"),
+]
 Method = Annotated[str, option("NAME", _METHODS)]
 Bootstrap = Annotated[int, option("N", "Bootstrap replications for each hypothesis; 0 for none.")]
-Resample = Annotated[str, option("NAME", "iid, or wild for heteroskedastic errors.")]
+Resample = Annotated[
+    str, option("NAME", "The bootstrap scheme: iid, or wild for heteroskedastic errors.")
+]
 Level = Annotated[float, option("X", "The significance level of each test.")]
-Seed = Annotated[int, option("N", "Fixes all random numbers.")]
-Jobs = Annotated[int, option("N", "Workers; -1 uses every core.")]
+Seed = Annotated[int, option("N", "The seed for all random numbers.")]
+Jobs = Annotated[int, option("N", "The number of parallel workers; -1 uses every core.")]
 Restrict = Annotated[
     list[str] | None,
-    option("TEXT|FILE", "Restrictions, as in 'beta\\[m, *] + beta\\[p, *] = 0'. Repeatable."),
+    option("TEXT|FILE", "Restrictions, as in 'beta\\[m, *] + beta\\[p, *] = 0'. May be repeated."),
 ]
-Json = Annotated[bool, typer.Option("--json", help="Print one JSON document.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON document.")]
 
 
 def show(result: "Result", as_json: bool) -> None:
@@ -43,12 +51,12 @@ def show(result: "Result", as_json: bool) -> None:
 
 
 def normalisation(given: str | None) -> list[str | None] | None:
-    """The names of --normalize; an empty one leaves its vector to the default."""
+    """Split the names of --normalize; an empty name keeps that vector's default."""
     return [name.strip() or None for name in given.split(",")] if given else None
 
 
 def restrictions(given: list[str] | None, flag: str = "--restrict") -> list[str]:
-    """Each text itself, or that of the file which it names."""
+    """Return the text of each restriction, reading it from a file if it names one."""
     return [_text(item, flag) for item in given or ()]
 
 
@@ -64,5 +72,5 @@ def _text(given: str, flag: str) -> str:
     except OSError as error:
         raise CointvarError(
             f"{flag}: {given!r} is neither a restriction nor a file that can be read "
-            f"({error.strerror}). Write one as in 'alpha[name, *] = 0'."
+            f"({error.strerror}). Write a restriction as in 'alpha[name, *] = 0'."
         ) from None

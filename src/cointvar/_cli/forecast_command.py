@@ -1,4 +1,4 @@
-"""``cointvar forecast``. The library loads only once it runs."""
+"""The ``cointvar forecast`` command. It imports the library only when it runs."""
 
 from functools import partial
 from typing import Annotated, Any
@@ -26,17 +26,21 @@ def forecast(
     r: R,
     s: S = None,
     restrict: Annotated[
-        list[str] | None, option("TEXT|FILE", "Restrictions, as for fit. Repeatable.")
+        list[str] | None, option("TEXT|FILE", "Restrictions, as for fit. May be repeated.")
     ] = None,
     method: Method = "auto",
-    steps: Annotated[int, _own("N", "Periods ahead.")] = 8,
-    level: Annotated[float, _own("X", "The probability that an interval misses.")] = 0.05,
+    steps: Annotated[int, _own("N", "The number of periods to forecast.")] = 8,
+    level: Annotated[
+        float, _own("X", "One minus the coverage of the intervals: 0.05 gives 95%.")
+    ] = 0.05,
     origin: Annotated[
-        str | None, _own("DATE", "The last observation to use. Default: the sample's last.")
+        str | None, _own("DATE", "The date to forecast from. Default: the end of the sample.")
     ] = None,
-    difference: Annotated[int, _own("0|1|2", "Forecast the levels, or this difference.")] = 0,
+    difference: Annotated[
+        int, _own("0|1|2", "Forecast the levels (0), or first or second differences.")
+    ] = 0,
     bootstrap: Annotated[
-        int, _own("N", "Replications, for intervals that allow for errors of estimation.")
+        int, _own("N", "Bootstrap replications, for intervals that allow for estimation error.")
     ] = 0,
     resample: Resample = "iid",
     seed: Seed = 0,
@@ -45,7 +49,7 @@ def forecast(
 ) -> None:
     """Estimate the model at given ranks, and forecast with intervals.
 
-    Exogenous series and regressors need their future values, in further rows of the data.
+    Exogenous series and regressors need their future values, in additional rows of the data.
     """
     estimation: dict[str, Any] = {
         "restrict": restrictions(restrict),

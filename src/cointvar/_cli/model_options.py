@@ -1,6 +1,5 @@
 """The flags that name the data and specify the model, which several commands share."""
 
-import inspect
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -10,6 +9,7 @@ import typer
 from typer.core import TyperCommand
 
 from cointvar._cli import sources
+from cointvar._cli.flag_groups import flag_group
 from cointvar._cli.flags import option
 from cointvar._errors import CointvarError, require_choice
 
@@ -31,7 +31,7 @@ class Inputs(NamedTuple):
     terms: dict[str, Any]
 
     def model(self) -> "CVAR":
-        """With 2 lags, unless they are given."""
+        """Build the model, with 2 lags if no number was given."""
         from cointvar._model.cvar import CVAR
 
         return CVAR(self.data, 2 if self.lags is None else self.lags, **self.terms)
@@ -45,60 +45,62 @@ def inputs(
     files: sources.Files = None,
     example: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Bundled data: us_money, us_macro or denmark."),
+        typer.Option(metavar="NAME", help="Use a bundled data set: us_money, us_macro or denmark."),
     ] = None,
     variables: sources.Vars = None,
     lags: Annotated[
-        int | None, _option("N", "Lags of the VAR in levels. Default: analyze chooses; else 2.")
+        int | None,
+        _option(
+            "N",
+            "Lags of the VAR in levels. Default: 2, or chosen by analyze; 3 for us_money.",
+        ),
     ] = None,
     deterministic: Annotated[
         str,
         _option(
             "CASE",
-            "none, restricted_constant, constant, unrestricted_constant, restricted_trend or, "
-            "for I(1), trend.",
+            "The deterministic terms: none, restricted_constant, constant, "
+            "unrestricted_constant, restricted_trend or, in the I(1) model only, trend.",
         ),
     ] = "restricted_trend",
     seasonal: Annotated[
         bool,
-        _option(None, "Centred seasonal dummies; --seasonal N gives the period.", "--seasonal"),
+        _option(None, "Add centred seasonal dummies; --seasonal N sets the period.", "--seasonal"),
     ] = False,
     period: Annotated[int | None, typer.Option("--seasonal-period", hidden=True)] = None,
-    impulses: Annotated[list[str] | None, _dates("Dummies that are 1 at a date.")] = None,
-    transitory: Annotated[list[str] | None, _dates("Dummies that are 1, then -1.")] = None,
-    shifts: Annotated[list[str] | None, _dates("Level shifts in the relations.")] = None,
+    impulses: Annotated[
+        list[str] | None, _dates("Impulse dummies, each equal to 1 at one date.")
+    ] = None,
+    transitory: Annotated[
+        list[str] | None, _dates("Dummies equal to 1 at a date and -1 in the next period.")
+    ] = None,
+    shifts: Annotated[
+        list[str] | None, _dates("Level shifts in the cointegrating relations.")
+    ] = None,
     trend_breaks: Annotated[list[str] | None, _dates("Breaks in the trend.")] = None,
     exogenous: Annotated[
         str | None, _option("LIST", "Weakly exogenous series, written as for --vars.")
     ] = None,
     regressors: Annotated[str | None, _option("LIST", "Unrestricted regressors.")] = None,
     restricted_regressors: Annotated[
-        str | None, _option("LIST", "Regressors in the relations, for I(1).")
+        str | None, _option("LIST", "Regressors in the cointegrating relations (I(1) model only).")
     ] = None,
     sample: Annotated[
-        str | None, _option("FIRST,LAST", "The dependent variable's dates; an end may be empty.")
+        str | None,
+        _option(
+            "FIRST,LAST",
+            "The estimation sample, excluding initial lags. Either date may be omitted.",
+        ),
     ] = None,
-    sheet: sources.Sheet = None,
-    dates: sources.Dates = None,
-    date_format: sources.DateFormat = None,
-    decimal: sources.DecimalMark = None,
-    missing: sources.Missing = None,
-    encoding: sources.Encoding = None,
+    *,
+    reading: sources.Reading,
 ) -> Inputs:
-    """Read the data, and put the flags in the terms of `CVAR`."""
+    """Read the data, and convert the model flags to the arguments of `CVAR`."""
     if bool(files) == (example is not None):
         raise CointvarError("Give either a data file or --example, as in --example us_money.")
     select: Callable[[str | None], pd.DataFrame]
     if example is None:
-        select = sources.load(
-            files,
-            sheet=sheet,
-            dates=dates,
-            date_format=date_format,
-            decimal=decimal,
-            missing=missing,
-            encoding=encoding,
-        ).select
+        select = reading.load(files).select
     else:
         select, usual_lags = _example(example)
         lags = usual_lags if lags is None else lags
@@ -120,25 +122,13 @@ def inputs(
     return Inputs(data, lags, terms | series)
 
 
-def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
-    """Give `command` the flags of `inputs` in place of its first parameter."""
-    shared = inspect.signature(inputs).parameters
-    own = list(inspect.signature(command).parameters.values())[1:]
-    parameters = [p.replace(kind=p.KEYWORD_ONLY) for p in (*shared.values(), *own)]
-
-    def run(**given: Any) -> None:
-        command(inputs(**{name: given.pop(name) for name in shared}), **given)
-
-    run.__name__, run.__doc__ = command.__name__, command.__doc__
-    run.__annotations__ = {p.name: p.annotation for p in parameters}
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    return run
+with_inputs = flag_group("inputs", sources.with_reading(inputs))
 
 
 class ModelCommand(TyperCommand):
-    """Also takes ``--seasonal 4`` and ``--sample FIRST LAST``, which Typer cannot declare.
+    """A command that also accepts ``--seasonal 4`` and ``--sample FIRST LAST``.
 
-    The arguments as they were typed are kept in the context's ``meta``.
+    Typer cannot declare those forms. The arguments as typed are kept in the context's ``meta``.
     """
 
     def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
@@ -171,6 +161,6 @@ def _span(text: str) -> tuple[str | None, ...]:
     if len(ends) != 2:
         raise CointvarError(
             f"--sample takes a first and a last date, as in 1975Q1,2000Q4, not {text!r}. "
-            "Leave a side of the comma empty for an open end."
+            "Omit either date to use the start or the end of the data."
         )
     return tuple(end or None for end in ends)

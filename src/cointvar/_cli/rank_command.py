@@ -1,4 +1,4 @@
-"""``cointvar rank``. The library loads only once it runs."""
+"""The ``cointvar rank`` command. It imports the library only when it runs."""
 
 from typing import Annotated, Any
 
@@ -9,7 +9,9 @@ from cointvar._cli.model_options import Inputs, with_inputs
 @with_inputs
 def rank(
     inputs: Inputs,
-    order: Annotated[int, option("1|2", "Test r in the I(1) model, or (r, s) in the I(2).")] = 2,
+    order: Annotated[
+        int, option("1|2", "Test r in the I(1) model, or (r, s) in the I(2) model.")
+    ] = 2,
     method: Method = "ml",
     bootstrap: Bootstrap = 0,
     resample: Resample = "iid",
@@ -18,7 +20,10 @@ def rank(
     n_jobs: Jobs = -1,
     as_json: Json = False,
 ) -> None:
-    """Test the ranks. With several --deterministic cases, between commas, choose the case too."""
+    """Test the cointegration ranks.
+
+    Give several --deterministic cases, separated by commas, to choose among them as well.
+    """
     test: dict[str, Any] = {"order": order, "method": method, "bootstrap": bootstrap}
     test |= {"resample": resample, "level": level, "seed": seed, "n_jobs": n_jobs}
     cases = [case.strip() for case in inputs.terms["deterministic"].split(",")]

@@ -1,4 +1,4 @@
-"""``cointvar unitroot``."""
+"""The ``cointvar unitroot`` command. It imports the library only when it runs."""
 
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,44 +15,41 @@ def _option(metavar: str, text: str) -> Any:
     return typer.Option(metavar=metavar, help=text)
 
 
+@sources.with_reading
 def unitroot(
     files: sources.Files = None,
-    example: Annotated[str | None, _option("NAME", "Bundled data, such as us_money.")] = None,
+    example: Annotated[
+        str | None, _option("NAME", "Use a bundled data set, such as us_money.")
+    ] = None,
     variables: sources.Vars = None,
-    trend: Annotated[str, _option("TERMS", "In the levels: n, c, ct or ctt.")] = "ct",
+    trend: Annotated[
+        str,
+        _option(
+            "TERMS",
+            "Deterministic terms in the levels: n (none), c (constant), ct (constant and "
+            "trend) or ctt (with a quadratic trend as well).",
+        ),
+    ] = "ct",
     lags: Annotated[
-        int | None, _option("N", "Lagged second differences. Default: chosen by AIC.")
+        int | None, _option("N", "The number of lagged second differences. Default: chosen by AIC.")
     ] = None,
     bandwidth: Annotated[
-        int | None, _option("N", "Of the semiparametric tests. Default: by the sample size.")
+        int | None,
+        _option("N", "The bandwidth of the semiparametric tests. Default: set by the sample size."),
     ] = None,
     sample: Annotated[
-        str | None, _option("FIRST,LAST", "The dates used, lags included; an end may be empty.")
+        str | None,
+        _option("FIRST,LAST", "The sample, including initial lags. Either date may be omitted."),
     ] = None,
     level: flags.Level = 0.05,
     as_json: flags.Json = False,
-    sheet: sources.Sheet = None,
-    dates: sources.Dates = None,
-    date_format: sources.DateFormat = None,
-    decimal: sources.DecimalMark = None,
-    missing: sources.Missing = None,
-    encoding: sources.Encoding = None,
+    *,
+    reading: sources.Reading,
 ) -> None:
-    """Judge each series I(0), I(1), I(2) or explosive."""
+    """Classify each series as I(0), I(1), I(2) or explosive."""
     from cointvar._unitroot.order import integration_order
 
-    data, _, terms = model_options.inputs(
-        files,
-        example,
-        variables,
-        sample=sample,
-        sheet=sheet,
-        dates=dates,
-        date_format=date_format,
-        decimal=decimal,
-        missing=missing,
-        encoding=encoding,
-    )
+    data, _, terms = model_options.inputs(files, example, variables, sample=sample, reading=reading)
     if sample is not None:
         data = _between(data, *terms["sample"])
     options: dict[str, Any] = {"trend": trend, "bandwidth": bandwidth, "level": level}
@@ -65,5 +62,5 @@ def _between(data: "pd.DataFrame", first: str | None, last: str | None) -> "pd.D
     start = 0 if first is None else locate(data.index, first, "sample", "first")
     stop = len(data) - 1 if last is None else locate(data.index, last, "sample", "last")
     if start > stop:
-        raise CointvarError(f"sample runs backwards, from {first} to {last}. Swap them.")
+        raise CointvarError(f"The sample runs backwards, from {first} to {last}. Swap the dates.")
     return data.iloc[start : stop + 1]

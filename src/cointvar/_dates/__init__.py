@@ -1,1 +1,1 @@
-"""Dates as people spell them, and the calendars that they fall on."""
+"""Reading dates in their many written forms, and inferring their frequency."""

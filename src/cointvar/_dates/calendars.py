@@ -1,4 +1,4 @@
-"""From moments in time to periods: the frequency, and the dates that are missing or repeated."""
+"""Converting points in time to periods, and finding missing or repeated dates."""
 
 from dataclasses import dataclass
 
@@ -11,7 +11,7 @@ from cointvar._errors import CointvarError
 
 Moments = NDArray[np.datetime64]
 
-# Markets have closed for twelve days. A longer gap in trading days is a hole in the data.
+# Markets have closed for twelve days. A longer gap in trading days means missing data.
 LONGEST_CLOSURE = 14
 _WEEKDAYS = ("MON", "TUE", "WED", "THU", "FRI", "SAT", "SUN")
 _WORDS = {
@@ -26,14 +26,14 @@ _WORDS = {
 
 @dataclass(frozen=True)
 class Gaps:
-    """How many periods are absent, and a sentence about the first."""
+    """The number of missing periods, and the part of a message that describes the first gap."""
 
     count: int
     sentence: str
 
 
 def unit(index: pd.PeriodIndex) -> str:
-    """Its periods in a word: years, quarters, months, weeks or days."""
+    """Name the unit of the index's periods: years, quarters, months, weeks or days."""
     return {"Y": "years", "Q": "quarters", "M": "months", "W": "weeks"}.get(base(index), "days")
 
 
@@ -43,7 +43,7 @@ def base(index: pd.PeriodIndex) -> str:
 
 
 def label(index: pd.Index, row: int) -> str:
-    """A row's date as it is printed, such as ``1973Q1``; its label in a plain index."""
+    """Format a row's date, as in ``1973Q1``, or its label if the index has no dates."""
     value = index[row]
     if isinstance(value, pd.Period) and base(index) == "W":
         return str(value.asfreq("D", "end"))
@@ -51,7 +51,7 @@ def label(index: pd.Index, row: int) -> str:
 
 
 def frequency(index: pd.Index) -> str:
-    """The frequency in a word or two."""
+    """Name the frequency of an index, such as "quarterly" or "trading days"."""
     if not isinstance(index, pd.PeriodIndex):
         return "intraday" if isinstance(index, pd.DatetimeIndex) else "undated"
     if index.freqstr == "D":
@@ -61,7 +61,7 @@ def frequency(index: pd.Index) -> str:
 
 
 def is_trading(days: NDArray[np.int64]) -> bool:
-    """Whether sorted days skip weekends: one or two weekdays are all but absent."""
+    """Whether sorted days skip weekends, so that some days of the week almost never occur."""
     if len(days) < 2 or days[-1] - days[0] + 1 == len(days):
         return False
     counts = np.bincount((days + 3) % 7, minlength=7)
@@ -96,7 +96,7 @@ def periods(moments: Moments, unit: str) -> pd.Index:
 
 
 def _weekly(days: NDArray[np.int64]) -> pd.PeriodIndex:
-    """Weeks end on the usual weekday, unless holidays move some dates past it."""
+    """Convert to weeks that end on the usual weekday, or on Sunday if that separates more dates."""
     distinct = np.unique(days)
     usual = int(np.bincount((distinct + 3) % 7).argmax())
     daily = pd.PeriodIndex.from_ordinals(days, freq="D")
@@ -116,7 +116,7 @@ def _intraday(moments: Moments, steps: NDArray[np.int64]) -> pd.Index:
 
 
 def gaps(index: pd.Index) -> Gaps | None:
-    """The periods that an index, in any order and with any repeats, passes over."""
+    """Find the periods missing from an index, which may be unsorted and contain repeats."""
     if not isinstance(index, pd.PeriodIndex):
         return None
     ordinals = np.unique(index.asi8)

@@ -1,4 +1,4 @@
-"""The one reading that fits a whole column of dates."""
+"""Choosing the one interpretation that fits a whole column of dates."""
 
 import datetime as dt
 from collections import Counter
@@ -18,7 +18,7 @@ YEARS_AHEAD = 10
 
 
 class AmbiguousDates(CointvarError):
-    """A column of dates fits two readings."""
+    """Raised when a column of dates can be read in two ways."""
 
 
 @dataclass(frozen=True)
@@ -38,8 +38,8 @@ def family(reading: str) -> str:
 def judge(texts: Sequence[str], owner: str, date_format: str | None = None) -> Dates:
     """Read `texts`, which may repeat and come in any order.
 
-    Of the readings that fit every cell, the one without gaps wins. Gaps and repeats are left
-    for the caller to refuse.
+    Of the readings that fit every cell, the one with the fewest gaps is chosen. Gaps and repeats
+    are left for the caller to refuse.
     """
     codes, distinct = pd.factorize(np.array(texts, dtype=object))
     cells = [readings(text) for text in distinct]
@@ -70,14 +70,14 @@ def _shared_readings(
         usual = votes.most_common(1)[0][0] if votes else ""
         odd = next(text for text, cell in zip(texts, cells, strict=True) if usual not in cell)
         like = next((text for text, cell in zip(texts, cells, strict=True) if usual in cell), "")
-        kind = f"of the kind that {like!r} is" if like else "that can be read"
+        kind = f"in the same format as {like!r}" if like else "that can be read"
         kind = f"in the format {date_format!r}" if date_format else kind
         what = f"{odd[:60]!r} in {owner} is not a date {kind}"
         raise CointvarError(
             (what if odd else f"A row of {owner} has no date")
-            + ". Write all the dates in one way, such as 1973Q1 or 1973-01-31."
+            + ". Write all the dates in one format, such as 1973Q1 or 1973-01-31."
         )
-    # Weeks and half-years have to be told from months and quarters by more than a short run.
+    # Prefer months to weeks, and prefer quarters to half-years within a single year.
     for rare, common in (("weeks", "months"), ("half-years", "quarters")):
         if rare in names and common in names:
             years = {cell[common].year for cell in cells}
@@ -91,12 +91,12 @@ def _shared_readings(
 
 
 def _iso_months(texts: list[str]) -> bool:
-    """1973-01 to 1973-04, within one year, are months."""
+    """Whether the dates are like 1973-01 to 1973-04 within one year, and so are months."""
     return len({text[:6] for text in texts}) == 1 and texts[0][4:6] == "-0"
 
 
 def _faults(index: pd.Index, spellings: int) -> float:
-    """The share of the periods that are missing, or that have more than one of the spellings."""
+    """Return the share of periods that are missing or are written in more than one way."""
     found = calendars.gaps(index)
     missing = found.count if found else 0
     return (missing + max(spellings - index.nunique(), 0)) / (missing + spellings)
@@ -114,7 +114,7 @@ def _dated(stamps: list[Stamp], codes: NDArray[np.intp], reading: str) -> Dates:
 
 
 def _with_century(years: NDArray[np.int64]) -> NDArray[np.int64]:
-    """Two-digit years as one run, the latest that has begun and does not end far ahead."""
+    """Place two-digit years in the latest century that has begun and is not far ahead."""
     steps = (np.diff(years) + 50) % 100 - 50
     if set(steps.tolist()) in ({0, 1}, {0, -1}, {1}, {-1}):
         run = years[0] + np.concatenate([[0], np.cumsum(steps)])
@@ -134,13 +134,13 @@ def _both(owner: str, first: str, last: str, *rivals: Dates) -> str:
     ]
     formats = [family(d.reading) for d in rivals]
     example = "1973-01-31" if formats[0] in DAY_ORDERS else "1973Q1 or 1973M01"
-    mend = f"Write them as in {example}."
+    remedy = f"Write them as in {example}."
     if formats[0] != formats[1]:
-        mend = (
+        remedy = (
             f"Choose with --date-format {listing(formats, 'or')} "
             f"(in Python, date_format={formats[0]!r} in cointvar.read)."
         )
     return (
         f"The dates in {owner}, {first!r} to {last!r}, can be read in two ways: "
-        f"{listing(ways, 'or')}. {mend}"
+        f"{listing(ways, 'or')}. {remedy}"
     )

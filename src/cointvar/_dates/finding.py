@@ -1,4 +1,4 @@
-"""Which columns of a table hold its dates."""
+"""Finding the columns of a table that hold its dates."""
 
 import re
 from collections import Counter
@@ -52,7 +52,7 @@ def _probe(column: Sequence[object]) -> list[str]:
 
 
 def mostly_dates(column: Sequence[object], bare: bool = True) -> bool:
-    """Whether most of a column could be dates; with `bare`, counting numbers such as 1973."""
+    """Whether most cells could be dates; plain numbers such as 1973 count only if `bare`."""
     sample = _probe(column)
     dates = [text for text in sample if (bare or not is_bare_number(text)) and readings(text)]
     return 2 * len(dates) > len(sample)
@@ -85,7 +85,7 @@ def candidates(names: Sequence[str], columns: Sequence[Sequence[object]]) -> lis
 
 
 def is_surely_dates(column: DateColumn) -> bool:
-    """Whether a candidate that was not chosen is still no series."""
+    """Whether a column is so clearly dates that it should never be read as a series."""
     return mostly_dates(column.texts, bare=False) or numbers_are_dates(column.texts)
 
 
@@ -101,12 +101,12 @@ def date_parts(names: Sequence[str], columns: Sequence[Sequence[object]]) -> set
 
 
 def numbers_are_dates(texts: Sequence[str]) -> bool:
-    """Without a heading that says so, numbers are dates only if they keep to a calendar."""
+    """Whether a column of numbers follows a calendar closely enough to be read as dates."""
     filled = [text for text in texts if text]
     distinct = list(dict.fromkeys(filled))
     if len(distinct) < 3 or not mostly_dates(distinct):
         return False
-    # A few faulty dates must lead to a refusal, and not to the column's becoming a series.
+    # A few faulty dates must raise an error, and not turn the column into a series.
     cells = {text: readings(text) for text in distinct}
     usual = Counter(name for cell in cells.values() for name in cell).most_common(1)[0][0]
     distinct = [text for text in distinct if usual in cells[text]]
@@ -138,7 +138,7 @@ def numbers_are_dates(texts: Sequence[str]) -> bool:
 
 
 def _same_day_of_month(serials: Sequence[str]) -> bool:
-    """Any rising series of the right size passes through the months, but not on their ends."""
+    """Whether spreadsheet serial dates all fall on one day, or at one end, of the month."""
     days = {readings(text)["serials"].day for text in serials}
     return len(days) == 1 or min(days) >= 26 or max(days) <= 4
 
@@ -182,7 +182,7 @@ def _with_period(j: int, keys: list[str], columns: Sequence[Sequence[object]]) -
 def choose(
     found: Sequence[DateColumn], names: Sequence[str], owner: str, date_format: str | None = None
 ) -> tuple[DateColumn, Dates]:
-    """The candidate that dates the observations, as against their release or their year."""
+    """Choose the column that dates the observations, not one of release dates or years alone."""
 
     def heading(column: DateColumn) -> str:
         return key(names[column.positions[0]])
@@ -196,7 +196,7 @@ def choose(
             judged.append((column, judge(column.texts, owner, date_format)))
         except CointvarError as error:
             refusals.append((column, error))
-    # A fault in the column that is called "date" is no reason to go by one that is not.
+    # An error in the column named "date" is reported, not avoided by using another column.
     trusted = [c for c in found if heading(c) in DATE_NAMES or not heading(c)] or found
     if len(trusted) > 1:
         trusted = [column for column in trusted if is_surely_dates(column)] or trusted

@@ -1,4 +1,4 @@
-"""Every date that one piece of text could mean. Choosing among them takes the whole column."""
+"""Listing every date that a text could mean. The choice among them uses the whole column."""
 
 import datetime as dt
 import re
@@ -15,7 +15,7 @@ FORMATS = (*DAY_ORDERS, *LENGTH, "weeks", "serials")
 
 
 class Stamp(NamedTuple):
-    """A period by its first day (a week by its last). A year below 100 lacks its century."""
+    """A period, given by its first day (a week by its last). Years below 100 have no century."""
 
     unit: str
     year: int
@@ -24,7 +24,7 @@ class Stamp(NamedTuple):
     second: int = 0
 
 
-# By the name of the reading: one of FORMATS, perhaps with a qualifier after a colon.
+# The key is the name of the reading: one of FORMATS, perhaps with a qualifier after a colon.
 Readings = dict[str, Stamp]
 
 _LONGEST = 48
@@ -57,7 +57,7 @@ _SCIENTIFIC = re.compile(r"[\d.,]+[ed]-?\d+")
 
 
 def spelt(value: object) -> str:
-    """A typed cell as the text that would have been typed for it."""
+    """Convert a cell of any type to text, with "" for a missing value."""
     if isinstance(value, str):
         return value.strip()
     if value is None or value != value:
@@ -68,13 +68,13 @@ def spelt(value: object) -> str:
 
 
 def is_bare_number(text: str) -> bool:
-    """Whether `text` could as well be a datum as a date."""
+    """Whether `text` is a plain number, which could be an observation as well as a date."""
     return _DATUM.fullmatch(text) is not None
 
 
 @lru_cache(1 << 14)
 def readings(text: str) -> Readings:
-    """All that `text` could mean; empty if it is no date. Callers must not change the result."""
+    """Return every date that `text` could mean. The result is cached and must not be changed."""
     if not 4 <= len(text) <= _LONGEST:
         return {}
     text = " ".join(folded(text).translate(_DASHES).split()).lstrip("'")
@@ -103,7 +103,7 @@ def _year(digits: str) -> int | None:
 
 
 def _part(unit: str, year: int, number: int, qualifier: str = "") -> Readings:
-    """The `number`-th period of a year, if it has one."""
+    """Return period `number` of a year, or nothing if the year has no such period."""
     if unit == "weeks":
         try:
             sunday = dt.date.fromisocalendar(year, number, 7)
@@ -116,7 +116,7 @@ def _part(unit: str, year: int, number: int, qualifier: str = "") -> Readings:
 
 
 def _parts(year: int, digits: str) -> Readings:
-    """A year and a number, with nothing to say what the number counts."""
+    """Read a number within a year as a quarter, a month, a half-year and a week."""
     found: Readings = {}
     if len(digits) <= 2:
         for unit in ("quarters", "months", "half-years", "weeks"):
@@ -136,7 +136,7 @@ def _day(names: tuple[str, ...], year: str, month: int, day: str, second: int) -
 
 
 def _number(whole: str, decimals: str) -> Readings:
-    """1973, 1973.1, 1973.25, 19731, 197301, 19730101, or a spreadsheet's count of days."""
+    """Read a number such as 1973, 1973.25, 197301 or a spreadsheet serial as a date."""
     found: Readings = {}
     year, fraction = int(whole[:4]), float(f"0.{decimals}")
     if len(whole) <= 5 and 3000 <= int(whole) < 80000:
@@ -163,7 +163,7 @@ def _number(whole: str, decimals: str) -> Readings:
 
 
 def _fractions(year: int, decimals: str) -> Readings:
-    """A fraction of the year that, as rounded, is the start or the middle of a period."""
+    """Read a rounded fraction of a year as the start or middle of a quarter or month."""
     found: Readings = {}
     slack = 10.0 ** -min(max(len(decimals), 2), 3)
     for unit in ("quarters", "months"):
@@ -176,7 +176,7 @@ def _fractions(year: int, decimals: str) -> Readings:
 
 
 def _two_numbers(a: str, b: str) -> Readings:
-    """1973:1, 1/1973, 73:1, or the fiscal year 1973/74, which is dated by its first half."""
+    """Read dates such as 1973:1, 1/1973 and 73:1, or the fiscal year 1973/74 (as 1973)."""
     if len(b) == 4 and len(a) <= 2:
         a, b = b, a
     year = _year(a)
@@ -228,7 +228,7 @@ def _worded(words: list[str], numbers: list[str], tokens: list[str], second: int
 
 
 def _named_period(words: list[str], year: int) -> Readings:
-    """Mar-73, 1973 IV, Jan-Mar 1973, FY1973."""
+    """Read dates with words and a year, such as Mar-73, 1973 IV, Jan-Mar 1973 or FY1973."""
     months = [MONTHS.get(word, 0) for word in words]
     if len(words) == 1 and months[0]:
         return _part("months", year, months[0])

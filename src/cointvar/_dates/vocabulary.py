@@ -1,4 +1,4 @@
-"""Words as they are compared, and the months in the main languages of western Europe."""
+"""Normalising words for comparison, and month names in western European languages."""
 
 import unicodedata
 
@@ -32,5 +32,5 @@ def folded(text: str) -> str:
 
 
 def words(text: str) -> frozenset[str]:
-    """A vocabulary, written with spaces between its words."""
+    """Return the set of the space-separated words in `text`."""
     return frozenset(text.split())

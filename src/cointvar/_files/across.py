@@ -1,4 +1,4 @@
-"""Tables whose periods run across the columns, turned so that they run down."""
+"""Tables with dates across the columns, transposed so that each row is a period."""
 
 import re
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ _TOP = 60
 
 
 def table(grid: Grid, dated: Sequence[int]) -> Table | None:
-    """The turned table, if a row of dates heads the numbers and no column of them does."""
+    """Return the transposed table if the dates are in a row and not a column, or else None."""
     rows = grid.rows
     for j in dated:
         if len({row[j] for row in rows[:2000] if j < len(row) and readings(spelt(row[j]))}) > 2:
@@ -34,7 +34,7 @@ def table(grid: Grid, dated: Sequence[int]) -> Table | None:
 
 
 def _dates(grid: Grid, k: int) -> tuple[int, dict[int, str]] | None:
-    """The first row below the dates in row `k`, and the date of each column."""
+    """Return the first row below the dates in row `k` and each column's date, or else None."""
     texts, below = map(_as_dates, grid.rows[k : k + 2])
     start = next((j for j, text in enumerate(texts) if readings(text)), len(texts))
     texts += [""] * (len(below) - len(texts))
@@ -90,7 +90,7 @@ def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
     short = [n for n, row in numbered if grid.separator and len(row) < stop + shift]
     cautions = [
         f"{grid.place(n).capitalize()} of {grid.owner} has fewer cells than there are dates. Its "
-        "values are given the first dates; if that is wrong, mark each missing value."
+        "values are assigned to the first dates. If that is wrong, mark each missing value."
         for n in short[:1]
     ]
     width = max(stop, len(header)) + shift
@@ -113,7 +113,7 @@ def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
 
 
 def _require_one_block(grid: Grid, k: int, among: range, start: int) -> None:
-    """Refuse a second row of dates `among` the series, which would be given those of row `k`."""
+    """Raise an error if a second table, with other dates, starts in the rows `among`."""
     dates = _as_dates(grid.rows[k][start:])
     for n in among:
         first = "".join(_as_dates(grid.rows[n][start : start + 1]))
@@ -135,7 +135,7 @@ def _is_series(row: Row, start: int, stop: int) -> bool:
 
 
 def _eurostat_keys(title: str, keys: list[str]) -> tuple[list[str], list[list[str]]]:
-    r"""``freq,unit,geo\TIME_PERIOD`` heads keys such as ``Q,CP_MEUR,DK``."""
+    """Split Eurostat's combined labels, such as ``Q,CP_MEUR,DK``, into separate columns."""
     titles, parts = title.partition("\\")[0].split(","), [text.split(",") for text in keys]
     if any(len(part) != len(titles) for part in parts):
         return [title], [keys]
@@ -143,7 +143,7 @@ def _eurostat_keys(title: str, keys: list[str]) -> tuple[list[str], list[list[st
 
 
 def undated(table: Table) -> Table:
-    """`table` turned if it is wider than long, its rows are named, and its columns are not."""
+    """Transpose an undated table that is wider than long and names its rows but not its columns."""
     stub, *columns = table.columns
     if len(columns) <= max(len(stub), 2):
         return table
@@ -162,13 +162,13 @@ def undated(table: Table) -> Table:
 
 
 def _count_up(texts: Sequence[str]) -> bool:
-    """1, 2, 3 or V1, V2, V3."""
+    """Whether the texts are numbered consecutively, as in 1, 2, 3 or V1, V2, V3."""
     numbers = [int(found[1]) for found in map(_NUMBERED.fullmatch, texts) if found]
     return len(numbers) == len(texts) and bool((np.diff(numbers) == 1).all())
 
 
 def unfolded(table: Table) -> Table:
-    """One series from a table with a row for each year and a column for each month or quarter."""
+    """Turn a table of years by months or quarters into one series; leave others unchanged."""
     years = [spelt(cell) for cell in table.columns[0]]
     periods = {}
     for j, name in enumerate(table.names[1:], 1):

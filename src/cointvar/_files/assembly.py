@@ -1,4 +1,4 @@
-"""From a grid to its series: the layout, the dates and the numbers, put together."""
+"""Building the series of a grid from its layout, its dates and its numbers."""
 
 import re
 from dataclasses import replace
@@ -32,9 +32,11 @@ _DECIMALS = re.compile(r"\D{1,5}\d[\d ]*[.,][\d.,]*\d")
 
 
 def dataset(grid: Grid, options: Options) -> Dataset:
-    """The series of one grid."""
+    """Read all the series of one grid."""
     if not grid.rows:
-        raise CointvarError(f"{grid.owner} is empty. Check that it was saved or downloaded whole.")
+        raise CointvarError(
+            f"{grid.owner} is empty. Check that it was saved or downloaded in full."
+        )
     dated = body.date_columns(grid)
     table = across.table(grid, dated) or across.unfolded(_filled(body.table(grid, dated)))
     if table.layout == "wide" and not (dated or options.dates or grid.headed):
@@ -44,7 +46,7 @@ def dataset(grid: Grid, options: Options) -> Dataset:
 
 
 def _filled(table: Table) -> Table:
-    """`table` without the columns that have neither a name nor a cell."""
+    """Drop the columns that have neither a name nor any content."""
     kept = [j for j, c in enumerate(table.columns) if table.names[j] or c.count("") < len(c)]
     return _only(table, kept)
 
@@ -59,7 +61,7 @@ def _only(table: Table, kept: list[int]) -> Table:
 
 
 def _side_by_side(table: Table, options: Options) -> list[Table]:
-    """The blocks of a table that repeats its date column, each time with series of its own."""
+    """Split a table that repeats its date column into one table for each date column."""
     starts = [
         j
         for j, c in enumerate(table.columns)
@@ -127,7 +129,7 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
             columns[part.name] = values
             caution = numbers.caution(column, own, subject, dates)
             if headed and not (part.headed or caution):
-                caution = f"{subject} has no heading, unlike the others. Check that it is one."
+                caution = f"{subject} has no heading, unlike the others. Check that it is a series."
             series[part.name] = Series(part.aliases, caution=caution)
     if all(described.left_out for described in series.values()):
         raise body.no_numbers(grid)
@@ -141,7 +143,7 @@ def _left_out(subject: str, part: Part) -> Series:
     text = next(filter(cells.is_text, part.cells), "")
     what = f"text, such as {str(text)[:60]!r}, and not numbers" if text else "no values"
     reason = f"{subject} holds {what}, so it is left out."
-    # A series that has lost all its values would otherwise drop out of a model unseen.
+    # A series that has lost all its values would otherwise drop out of a model unnoticed.
     lost = _DECIMALS.fullmatch(str(text)) if text else part.headed
     expected = not lost or labels.is_attribute(part.name)
     return Series(part.aliases, reason, "" if expected else reason, left_out=True)
@@ -153,7 +155,7 @@ def _require_same(earlier: Array | None, values: Array, name: str, owner: str) -
 
 
 def _columns(table: Table, free: list[int]) -> list[Part]:
-    """The series of a wide table. Those without a heading are x1, x2, ..."""
+    """Return the series of a wide table, naming those without a heading x1, x2 and so on."""
     rows = np.arange(len(table.columns[0]))
     return [
         Part(
@@ -169,7 +171,7 @@ def _columns(table: Table, free: list[int]) -> list[Part]:
 
 
 def _calendar(dates: pd.Index, parts: list[Part], owner: str, fill: bool) -> pd.Index:
-    """Every period in order. A long table may leave out the rows of missing values."""
+    """Return the sorted periods; with `fill`, restore those that a long table omits."""
     index = dates.unique().sort_values()
     absent = calendars.gaps(index)
     if not fill or (absent and absent.count > len(index)):
@@ -183,14 +185,14 @@ def _calendar(dates: pd.Index, parts: list[Part], owner: str, fill: bool) -> pd.
     skips = np.flatnonzero(np.diff(index) > 1)
     if len(skips):
         raise CointvarError(
-            f"The rows of {owner} are numbered without {index[skips[0]] + 1}. Add that row, or "
-            f"take the rows as they come with {option('dates', 'none')}."
+            f"The row numbers of {owner} skip {index[skips[0]] + 1}. Add that row, or "
+            f"read the rows in file order with {option('dates', 'none')}."
         )
     return pd.RangeIndex(index[0], index[-1] + 1)
 
 
 def _trimmed(frame: pd.DataFrame) -> pd.DataFrame:
-    """`frame` without empty rows at its ends, and without the holidays of trading days."""
+    """Drop the empty rows at both ends and, in data for trading days, the holidays."""
     seen = frame.notna().to_numpy().any(axis=1)
     if not seen.any():
         return frame

@@ -1,4 +1,4 @@
-"""Where the observations of a grid begin and end, between its titles and its notes."""
+"""Finding the observations of a grid, between the titles above and the notes below."""
 
 import re
 from collections import Counter
@@ -44,7 +44,7 @@ def date_columns(grid: Grid) -> list[int]:
 
 
 def table(grid: Grid, dated: Sequence[int]) -> Table:
-    """The observations of a grid whose series run down, with dates in the columns `dated`."""
+    """Extract the observations of a grid with series in columns and dates in columns `dated`."""
     rows = grid.rows
     if grid.headed:
         names = [spelt(cell) for cell in rows[0]]
@@ -67,8 +67,8 @@ def table(grid: Grid, dated: Sequence[int]) -> Table:
     if not dated and len(set(steps)) > 1:
         place = grid.place(kept[steps.index(max(steps))])
         cautions.append(
-            f"After {place} of {grid.owner} a row without numbers is passed over. If it is a "
-            "period without values, mark them with NA."
+            f"After {place} of {grid.owner} a row without numbers is skipped. If it is a "
+            "period with missing values, mark them with NA."
         )
     for k in [*above, *below]:
         skipped = dated if _has_date(rows[k], dated) else ()
@@ -86,7 +86,7 @@ def table(grid: Grid, dated: Sequence[int]) -> Table:
 
 
 def no_numbers(grid: Grid) -> CointvarError:
-    """The refusal of a grid without data."""
+    """Return the error for a grid that contains no data."""
     return CointvarError(
         f"{grid.owner} holds no table of numbers. It needs a row for each date and a column for "
         "each series, or the other way round."
@@ -106,7 +106,7 @@ def _is_summary(row: Row) -> bool:
 
 
 def _extent(grid: Grid, dated: Sequence[int]) -> tuple[int, int]:
-    """The first and last row of observations."""
+    """Return the positions of the first and last rows of observations."""
     rows = grid.rows
     labels = set() if dated else _label_columns(rows)
     fullest = max(len(row) - row.count("") for row in rows[len(rows) // 2 :][:_TOP])
@@ -121,7 +121,7 @@ def _extent(grid: Grid, dated: Sequence[int]) -> tuple[int, int]:
         return numbers > texts or (numbers == texts > 0 and not cells.is_text(rest[0]))
 
     def misdated(k: int) -> bool:
-        """A row of numbers whose date is faulty is kept, so that it is refused by name."""
+        """Whether row `k` is an observation with a faulty date, which an error must name."""
         date = spelt(rows[k][dated[0]]) if dated[0] < len(rows[k]) else ""
         rest = [cell for j, cell in enumerate(rows[k]) if j not in dated]
         numeric = sum(map(cells.is_number, rest)) > sum(map(cells.is_text, rest))
@@ -130,7 +130,7 @@ def _extent(grid: Grid, dated: Sequence[int]) -> tuple[int, int]:
         return numeric and bool(plausible) and not _is_summary(rows[k])
 
     def begins(k: int) -> bool:
-        """A full, dated row counts even if none of its cells is a number, so that it is refused."""
+        """Whether row `k` can be the first or last observation; a full, dated row of text can."""
         row = rows[k]
         full = len(row) - row.count("") >= 0.75 * fullest
         only_text = full and all(_has_date(row, [j]) for j in dated)
@@ -160,7 +160,7 @@ def _label_columns(rows: list[Row]) -> set[int]:
 
 
 def _numbers_the_columns(row: Row) -> bool:
-    """pandas heads the columns of an array 0, 1, 2."""
+    """Whether the row is 0, 1, 2, ..., the header that pandas writes for an array."""
     texts = [spelt(cell) for cell in row[row[0] == "" :]]
     return len(texts) > 1 and texts == [str(j) for j in range(len(texts))]
 
@@ -175,7 +175,7 @@ def _is_aside(row: Row, dated: Sequence[int], header: Row) -> bool:
 
 
 def _ragged(grid: Grid, kept: list[int], width: int) -> list[str]:
-    """Refuse a line of text whose cells may have slipped into the wrong columns."""
+    """Reject lines whose cells may be misaligned, and return a warning if the last is short."""
     rows = grid.rows
     if not grid.separator:
         return []
@@ -187,17 +187,18 @@ def _ragged(grid: Grid, kept: list[int], width: int) -> list[str]:
         if extra or (
             1 < len(row) < width and inside and cells.is_number(rows[full[0] if full else k][-1])
         ):
-            mend = (
+            remedy = (
                 "Put quotes around a number or name that contains the separator"
                 if extra
                 else "Mark each missing value, with NA for instance"
             )
             raise CointvarError(
                 f"{grid.place(k).capitalize()} of {grid.owner} has {len(row)} cells where "
-                f"{width} are expected: it begins {spelt(row[0])[:40]!r}. {mend}."
+                f"{width} are expected: it begins {spelt(row[0])[:40]!r}. {remedy}."
             )
     if len(kept) > 1 and len(rows[kept[-1]]) < width and kept[-2] in full[-1:]:
         return [
-            f"{grid.place(kept[-1]).capitalize()} of {grid.owner} is short: is the file cut off?"
+            f"{grid.place(kept[-1]).capitalize()} of {grid.owner} has too few cells. "
+            "Check that the file is not cut off."
         ]
     return []

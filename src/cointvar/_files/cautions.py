@@ -1,4 +1,4 @@
-"""Cautions about a table that can be read, but may be meant otherwise."""
+"""Warnings about a table that can be read, but perhaps not as its author intended."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -16,7 +16,7 @@ _FEW, _PROBED = 5, 400
 
 
 def of_dates(table: Table, when: Timing, owner: str) -> Iterator[str]:
-    """About the columns that were taken for dates."""
+    """Yield warnings about the columns that were read as dates."""
     coarse = calendars.frequency(when.index) in ("monthly", "quarterly", "annual")
     for j in sorted(when.spent):
         column, name = table.columns[j][:_PROBED], table.names[j]
@@ -29,12 +29,13 @@ def of_dates(table: Table, when: Timing, owner: str) -> Iterator[str]:
         if number is not None and any(readings(c) for c in column if cells.is_text(c)):
             yield (
                 f"The column {name!r} of {owner} holds dates and numbers such as {spelt(number)}, "
-                "and is left out. If a spreadsheet has turned its numbers into dates, save it anew."
+                "and is left out. If a spreadsheet has turned its numbers into dates, format them "
+                "as numbers and save the file again."
             )
 
 
 def of_wide(table: Table, free: Sequence[int], numeric: Sequence[int], owner: str) -> Iterator[str]:
-    """About a table that is read with a series in each column."""
+    """Yield warnings about a table that is read with one series in each column."""
     for j in free:
         if j in numeric or not labels.is_dimension(table.names[j]):
             continue
@@ -42,13 +43,13 @@ def of_wide(table: Table, free: Sequence[int], numeric: Sequence[int], owner: st
         if 1 < len(found) <= len(table.columns[j]) / 2:
             yield (
                 f"The column {table.names[j]!r} of {owner} changes from {found[0]!r} to "
-                f"{found[1]!r}, but the rows are read as one run of periods. If they belong to "
-                "different series, keep the rows of one."
+                f"{found[1]!r}, but the rows are read as consecutive periods. If they belong to "
+                "different series, keep only the rows of one series."
             )
 
 
 def of_undated(table: Table, numeric: Sequence[int], owner: str) -> Iterator[str]:
-    """About a table without dates, in which nothing shows where the observations are."""
+    """Yield warnings about an undated table whose orientation or header is in doubt."""
     columns, rows = [table.columns[j] for j in numeric], len(table.columns[0])
     if len(columns) > max(rows, _FEW):
         yield (
@@ -59,12 +60,12 @@ def of_undated(table: Table, numeric: Sequence[int], owner: str) -> Iterator[str
     elif rows > _FEW and not any(table.names) and _whole_only_at_first(columns):
         yield (
             f"The first row of {owner}, which begins {spelt(columns[0][0])}, is read as an "
-            "observation, though it alone holds only whole numbers. If it is a header, give its "
-            "names a letter."
+            "observation, though it alone holds only whole numbers. If it is a header, add a "
+            "letter to each name."
         )
 
 
 def _whole_only_at_first(columns: Sequence[Sequence[Cell]]) -> bool:
-    """As under the maturities 3, 6, 12. Series that all start at 0 or at 100 are no such case."""
+    """Whether only the first row is all integers, not all equal, as in a header 3, 6, 12."""
     whole = (all(spelt(cell).isdigit() for cell in row) for row in zip(*columns, strict=True))
     return len({column[0] for column in columns}) > 1 and next(whole) and not any(whole)

@@ -1,4 +1,4 @@
-"""What one cell holds: a number, under either decimal mark; a mark of absence; or text."""
+"""Classifying a cell as a number (with either decimal mark), a missing value or text."""
 
 import re
 
@@ -35,7 +35,7 @@ _LONGEST = 400
 
 
 def _convention(mark: str, other: str) -> re.Pattern[str]:
-    """Digits with `mark` before the decimals, in groups of three (or India's two) or in none."""
+    """Return a pattern for numbers with this decimal `mark` and optional digit grouping."""
     groups = rf"[1-9]\d{{0,2}}([{other}' ])(?:\d{{3}}\1)*\d{{3}}"
     lakhs = r"|[1-9]\d?(?:,\d\d)+,\d{3}" if mark == "." else ""
     return re.compile(rf"(?:{groups}{lakhs}|\d*)(?:[{mark}]\d*)?")
@@ -55,7 +55,7 @@ def is_absent(cell: Cell) -> bool:
 
 
 def values(text: str) -> tuple[float | None, float | None]:
-    """The number in `text` if its decimal mark is a point, and if it is a comma."""
+    """Read `text` with a decimal point and with a decimal comma; None marks a failure."""
     if len(text) > _LONGEST:
         return None, None
     if not text.isascii():
@@ -95,5 +95,5 @@ def is_number(cell: Cell) -> bool:
 
 
 def is_text(cell: Cell) -> bool:
-    """Whether `cell` is neither a number nor absent."""
+    """Whether `cell` is neither a number nor a missing value."""
     return not is_number(cell) and not is_absent(cell)

@@ -1,4 +1,4 @@
-"""The bytes of a source, unpacked within the limits."""
+"""Reading and decompressing the bytes of a file, within the size limits."""
 
 import bz2
 import gzip
@@ -23,18 +23,22 @@ _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAErr
 
 
 def fetch(source: object) -> tuple[str, bytes]:
-    """The name and bytes of a path, an open file, or standard input as ``-``."""
+    """Return the name and bytes of a path, an open file, or standard input (``-``)."""
     if isinstance(source, str) and source == "-":
         if sys.stdin is None or sys.stdin.isatty():
-            raise CointvarError("Nothing is piped to standard input. Pipe a file in, or name one.")
+            raise CointvarError(
+                "Nothing is piped to standard input. Pipe in a file, or give its path."
+            )
         return _drained(getattr(sys.stdin, "buffer", sys.stdin), "standard input")
     if hasattr(source, "read"):
         return _drained(source, str(getattr(source, "name", "the stream")))
     if not isinstance(source, str | os.PathLike):
-        raise CointvarError(f"A file is a path or an open file, not a {type(source).__name__}.")
+        raise CointvarError(
+            f"A file must be a path or an open file, not a {type(source).__name__}."
+        )
     name = os.fsdecode(source)
     if name.startswith(("http://", "https://", "ftp://")):
-        raise CointvarError(f"{name} is an address, not a file. Download it first.")
+        raise CointvarError(f"{name} is a URL, not a file. Download it first.")
     path = Path(os.path.expanduser(name))
     try:
         limits.require_bytes(path.stat().st_size, name)
@@ -61,13 +65,15 @@ def _drained(stream: Any, name: str, unpacked: bool = False) -> tuple[str, bytes
             data.write(chunk.encode(errors="replace") if isinstance(chunk, str) else chunk)
             limits.require_bytes(data.tell(), name, unpacked)
     except UnicodeError:
-        raise CointvarError(f"{name} is open in the wrong encoding. Open it as 'rb'.") from None
+        raise CointvarError(
+            f"{name} was opened with the wrong encoding. Open it in binary mode ('rb')."
+        ) from None
     return name, data.getvalue()
 
 
 @contextmanager
 def unpacking(owner: str) -> Iterator[None]:
-    """Turn a failure to unpack into a refusal."""
+    """Convert any failure to decompress into a `CointvarError`."""
     try:
         yield
     except CointvarError:
@@ -79,7 +85,7 @@ def unpacking(owner: str) -> Iterator[None]:
 
 
 def archive(data: bytes, owner: str) -> zipfile.ZipFile:
-    """A zip archive whose members, as far as `zipfile` will read them, are within the limit."""
+    """Open a zip archive, after checking that its unpacked size is within the limit."""
     with unpacking(owner):
         opened = zipfile.ZipFile(io.BytesIO(data))
     limits.require_bytes(sum(member.file_size for member in opened.infolist()), owner, True)
@@ -87,7 +93,7 @@ def archive(data: bytes, owner: str) -> zipfile.ZipFile:
 
 
 def unpacked(data: bytes, owner: str) -> bytes:
-    """`data` without one layer of gzip, bzip2, xz or zip. A workbook stays as it is."""
+    """Remove one layer of gzip, bzip2, xz or zip compression, leaving workbooks unchanged."""
     for magic, opener in _OPENERS.items():
         if data.startswith(magic):
             with unpacking(owner), opener(io.BytesIO(data)) as stream:
@@ -103,7 +109,7 @@ def unpacked(data: bytes, owner: str) -> bytes:
         if len(tables) != 1:
             raise CointvarError(
                 f"{owner} is an archive of {listing(files[:6]) or 'no files'}. "
-                "Unpack it, and name the files with the data."
+                "Unpack it, and give the paths of the data files."
             )
         with unpacking(owner), opened.open(tables[0]) as stream:
             return _drained(stream, owner, unpacked=True)[1]

@@ -1,4 +1,4 @@
-"""All that was read from some files, and the choice of variables from it."""
+"""The series that were read from one or more files, and the selection of variables."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -16,8 +16,8 @@ from cointvar._names import Names
 class Series:
     """What is known of a column besides its values.
 
-    A `fault` is raised, and a `caution` warned of, only when the series is used. A column that
-    is `left_out`, such as one of text, is at fault only when it is asked for by name.
+    The error `fault` is raised, and the warning `caution` issued, only when the series is used.
+    A column that is `left_out`, such as one of text, is an error only if it is selected by name.
     """
 
     aliases: Sequence[str] = ()
@@ -28,7 +28,7 @@ class Series:
 
 @dataclass(frozen=True)
 class Dataset:
-    """The sound series as a frame, every column by name, and what was inferred of each file."""
+    """The usable series, a record of every column, and how each file was read."""
 
     frame: pd.DataFrame
     series: Mapping[str, Series]
@@ -36,7 +36,7 @@ class Dataset:
     cautions: Sequence[str] = ()
 
     def select(self, text: str | None = None) -> pd.DataFrame:
-        """The variables of a ``--vars`` list, or every series."""
+        """Return the variables of a ``--vars`` list, or every series if `text` is None."""
         if text is None:
             self.require_sound(self.wanted())
             self.warn(list(self.series))
@@ -56,7 +56,7 @@ class Dataset:
         return expressions.evaluate(items, self.frame.index, column)
 
     def aliases(self) -> dict[str, str]:
-        """The further names that belong to one series only."""
+        """Map each alternative name that belongs to only one series to that series."""
         owners: dict[str, set[str]] = {}
         for name, series in self.series.items():
             for alias in filter(None, series.aliases):
@@ -70,12 +70,12 @@ class Dataset:
         return [name for name, series in self.series.items() if not series.left_out]
 
     def require_sound(self, names: Sequence[str]) -> None:
-        """Refuse the first of these series that is at fault."""
+        """Raise the error of the first of these series that could not be read."""
         for name in names:
             if self.series[name].fault:
                 raise CointvarError(self.series[name].fault)
 
     def warn(self, names: Sequence[str]) -> None:
-        """Warn of what is doubtful in the files and in these series."""
+        """Issue the warnings about the files and about these series."""
         for caution in filter(None, [*self.cautions, *(self.series[n].caution for n in names)]):
             warnings.warn(caution, CointvarWarning, stacklevel=4)

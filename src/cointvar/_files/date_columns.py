@@ -1,4 +1,4 @@
-"""The date of each row of a table, or its number where there are none."""
+"""Assigning a date to each row of a table, or a row number if there are no dates."""
 
 import re
 from collections import Counter
@@ -39,7 +39,7 @@ def candidates(table: Table) -> list[finding.DateColumn]:
 
 
 def one_frequency(table: Table, owner: str, options: Options) -> Table:
-    """`table` with the rows of one frequency, where years, quarters and months share a column."""
+    """Keep the rows of the chosen frequency, if the date column mixes several frequencies."""
     found = [] if options.undated else candidates(table)
     if not found:
         return table
@@ -59,7 +59,7 @@ def one_frequency(table: Table, owner: str, options: Options) -> Table:
 
 
 def _unit(text: str) -> str:
-    """The period that a cell stands for, if it says so on its own."""
+    """Return the kind of period that a cell denotes, or "" if the cell alone does not show it."""
     found = readings(text)
     if text.isdigit() and "years" in found:
         return "years"
@@ -70,7 +70,7 @@ def _unit(text: str) -> str:
 
 
 def timing(table: Table, owner: str, options: Options) -> Timing:
-    """The dates of `table`, which may repeat and be in any order."""
+    """Read the dates of `table`, which may repeat and be in any order."""
     found, names = candidates(table), table.names
     spent = {j for column in found if finding.is_surely_dates(column) for j in column.positions}
     counter = _counter(table)
@@ -104,7 +104,7 @@ def _plain_day(texts: Sequence[str]) -> bool:
 
 
 def _counter(table: Table) -> pd.Index | None:
-    """The first column, if it is headed and filled as a count of the rows."""
+    """Return the first column if its heading and values show that it numbers the rows."""
     name, texts = finding.key(table.names[0]), list(map(spelt, table.columns[0]))
     if len(table.columns) < 2 or (name and name not in _COUNTERS | finding.DATE_NAMES):
         return None
@@ -141,12 +141,12 @@ def _undated(
             raise CointvarError(
                 f"The column {name!r} of {owner} holds {(odd or [spelt(column[0])])[0][:60]!r}, "
                 "which is not a date that can be read. Write the dates as in 1973Q1 or "
-                f"1973-01-31, or take the rows as they come with {option('dates', 'none')}."
+                f"1973-01-31, or read the rows in file order with {option('dates', 'none')}."
             )
         elif coded and j == 0:
             spent.add(j)
             cautions.append(
                 f"The first column of {owner}, with {odd[0][:60]!r}, cannot be read as dates. "
-                "The rows are taken as they come, oldest first."
+                "The rows are read in file order, and the first is assumed to be the oldest."
             )
     return Timing(rows, frozenset(spent), "none; the rows are taken as they come", cautions)

@@ -1,4 +1,4 @@
-"""From the bytes of a text file to its text."""
+"""Decoding the bytes of a text file."""
 
 import codecs
 import re
@@ -24,9 +24,9 @@ _PROBE = 4096
 
 
 def decode(data: bytes, owner: str, encoding: str | None) -> tuple[str, str, list[str]]:
-    """The text, the name of its encoding, and a caution if that is in doubt.
+    """Return the text, the name of its encoding, and a warning if that is in doubt.
 
-    Text that is not Unicode is taken for Windows-1252. Another code page would change the
+    Text that is not Unicode is read as Windows-1252. Another code page would change the
     letters in names, but no number.
     """
     marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
@@ -42,13 +42,13 @@ def decode(data: bytes, owner: str, encoding: str | None) -> tuple[str, str, lis
     ):
         raise CointvarError(
             f"{owner} is not text in {given or 'UTF-8, UTF-16 or Windows-1252'}, nor a workbook, "
-            f"or a Stata, gretl or Parquet file. If it is text, name its {option('encoding')}."
+            f"or a Stata, gretl or Parquet file. If it is text, give {option('encoding')}."
         )
     text = text.replace("\0", "") if text.isascii() else _INVISIBLE.sub("", text)
     garbled = None if given or name == "UTF-8" else _GARBLED.search(text)
     caution = garbled and (
         f"{owner} is read as Windows-1252, which gives {garbled[0][:20]!r}. If that is garbled, "
-        f"name its {option('encoding')}."
+        f"give the encoding with {option('encoding')}."
     )
     return text, name, [caution] if caution else []
 
@@ -65,7 +65,7 @@ def _unlabelled(data: bytes) -> tuple[str, str]:
 
 
 def _unmarked_utf16(probe: bytes) -> str | None:
-    """Digits and Latin letters have a zero in every other byte."""
+    """Detect UTF-16 without a byte order mark, from the zeros in every other byte."""
     even, odd = probe[0::2].count(0), probe[1::2].count(0)
     if max(even, odd) > len(probe) / 4 > 5 * min(even, odd):
         return "UTF-16LE" if odd > even else "UTF-16BE"

@@ -1,4 +1,4 @@
-"""Text as a grid: the separator is the one that leaves the most whole numbers and dates."""
+"""Splitting text into cells, with the separator that keeps most numbers and dates intact."""
 
 import csv
 import io
@@ -23,7 +23,7 @@ _HEAD, _SPREAD, _PROBED_CELLS, _LONGEST_LINE = 60, 60, 60, 20_000
 
 
 def grid(text: str, owner: str, encoding: str, options: Options) -> Grid:
-    """The cells of `text`."""
+    """Split `text` into a grid of cells."""
     limits.require_shape(max(text.count("\n"), text.count("\r")), 1, owner)
     declared = _DECLARED.match(text)
     if declared:
@@ -39,7 +39,7 @@ def grid(text: str, owner: str, encoding: str, options: Options) -> Grid:
 
 
 def _sample(text: str) -> list[str]:
-    """The first lines, and lines from all through the text."""
+    """Return the first lines of the text and an evenly spaced sample of the others."""
     starts = range(0, len(text), len(text) // _SPREAD + 1)
     lines = [line for line in text[:200_000].splitlines() if line.strip()][:_HEAD]
     for start in starts if len(lines) == _HEAD else ():
@@ -48,7 +48,7 @@ def _sample(text: str) -> list[str]:
 
 
 def _uncommented(lines: Iterable[str], separator: str, owner: str) -> Iterator[str]:
-    """Comments keep their words, which may be the header, only above the first line of data."""
+    """Blank out comments, except those above the data, which may contain the header."""
     above = True
     for line in lines:
         if len(line) > limits.MAX_COLUMNS and '"' not in line:
@@ -92,7 +92,7 @@ def _swallowed_rows(cell: str) -> bool:
 
 
 def _fit(lines: list[str], separator: str) -> tuple[int, int]:
-    """The digits that fall in whole numbers and dates, and the usual number of cells."""
+    """Score a separator by the digits in intact numbers and dates; also give the usual width."""
     rows = [row for line in lines for _, row in _split([line], separator, "the file")]
     digits = [
         sum(
@@ -124,14 +124,14 @@ def _separator(lines: list[str], owner: str, options: Options) -> str:
 
 
 def _padded_with_tabs(lines: list[str]) -> bool:
-    """Runs of tabs that line the columns up leave rows of unequal length, which spaces do not."""
+    """Whether runs of tabs align the columns, so that one tab does not mean one new cell."""
     data = [line.rstrip() for line in lines if line.lstrip()[0].isdigit()]
     full = {len(line.split()) for line in data}
     return len(full) == 1 and len({line.count("\t") for line in data}) > 1
 
 
 def _one_column_or_two(lines: list[str], owner: str, options: Options) -> str:
-    """Lines such as ``252,7``."""
+    """Decide whether the comma in lines such as ``252,7`` is a separator or a decimal mark."""
     data = [line.strip() for line in lines if cells.is_number(line.strip())]
     heads = list(takewhile(lambda line: not cells.is_number(line.strip()), lines))
     if heads:

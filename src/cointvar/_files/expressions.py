@@ -99,7 +99,7 @@ def _apply(step: Step, stack: list[_Operand], index: pd.Index) -> Array:
     first = last if operation == "exp" else stack.pop()
     present = ~np.isnan(first.values) & ~np.isnan(x)
     if operation == "/":
-        refuse(present & (x == 0), last, "and nothing can be divided by zero")
+        refuse(present & (x == 0), last, "and division by zero is not defined")
     values = np.exp(x) if operation == "exp" else _BINARY[operation](first.values, x)
     finite = np.isfinite(first.values) & np.isfinite(x)
     refuse(finite & ~np.isfinite(values), first, "where the result is not a finite real number")

@@ -1,4 +1,4 @@
-"""A file's format, told from its bytes and not from its name."""
+"""Recognising a file's format from its contents, whatever its name."""
 
 import re
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from cointvar._files.options import Options
 
 _FOREIGN = (
     (re.compile(r"\s*<(!doctype html|html|table|head|meta|div)", re.IGNORECASE), "a web page"),
-    (re.compile(r"\s*<(\?xml|!DOCTYPE)"), "XML, but not gretl's"),
+    (re.compile(r"\s*<(\?xml|!DOCTYPE)"), "XML, but not a gretl data file"),
     (re.compile(r'\s*(\{\s*"|\[\s*[\[{])'), "JSON"),
     (re.compile("%PDF"), "a PDF document"),
 )

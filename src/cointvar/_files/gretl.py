@@ -41,7 +41,7 @@ class _Contents:
 
 
 def grid(data: bytes, owner: str) -> Grid:
-    """The variables, after a column of dates if the file is a time series."""
+    """Read the variables of a gdt file, preceded by a date column if it is a time series."""
     file = _Contents(owner)
     safe_xml.parse(io.BytesIO(data), owner, file.start, file.end, file.text)
     if file.about.get("type", "").startswith("stacked"):
@@ -68,7 +68,7 @@ def _value(text: str) -> str | float:
 
 
 def _dates(file: _Contents) -> list[str]:
-    """Empty for a series that counts its observations from 1."""
+    """Return the date of each observation, or an empty list if the file has no calendar dates."""
     frequency, start = file.about.get("frequency", "1"), file.about.get("startobs", "1")
     steps = np.arange(len(file.rows))
     if frequency in ("5", "6", "7", "52"):
@@ -84,7 +84,7 @@ def _dates(file: _Contents) -> list[str]:
             )
         except ValueError:
             raise CointvarError(
-                f"{file.owner} starts at {start}, which is no day of its calendar. "
+                f"{file.owner} starts at {start}, which is not a day in its calendar. "
                 "Save it again from gretl."
             ) from None
         return [str(day) for day in days]

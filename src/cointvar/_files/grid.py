@@ -1,4 +1,4 @@
-"""Cells in rows, which is what every format is turned into before anything is inferred."""
+"""The grid of cells into which every file format is converted before it is interpreted."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -29,7 +29,7 @@ class Grid:
     cautions: Sequence[str] = ()
 
     def place(self, row: int) -> str:
-        """A row as its reader would look for it."""
+        """Describe a row by its number in the file, as in "line 12", for use in messages."""
         return f"{'line' if self.separator else 'row'} {self.numbers[row]}"
 
 
@@ -37,7 +37,7 @@ class Grid:
 class Table:
     """The data of a grid as named columns, with a row for each observation.
 
-    `aliases` has the further names of each column. Names may be empty or repeated.
+    `aliases` has the alternative names of each column. Names may be empty or repeated.
     """
 
     names: Sequence[str]
@@ -48,7 +48,7 @@ class Table:
 
 
 def gather(numbered: Iterable[tuple[int, Row]], owner: str) -> tuple[list[Row], list[int]]:
-    """The rows that are not empty and their numbers, stopping as soon as a limit is passed."""
+    """Collect the non-empty rows and their numbers, checking the size limits along the way."""
     rows, numbers, width = [], [], 0
     for number, row in numbered:
         if row.count("") < len(row):

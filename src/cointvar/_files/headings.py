@@ -1,4 +1,4 @@
-"""The names of the columns, out of the titles, units and codes above the observations."""
+"""Finding the column names among the titles, units and codes above the observations."""
 
 import re
 from collections import Counter
@@ -23,7 +23,7 @@ _LINE_BREAK = re.compile(r"\s*[\r\n]\s*")
 
 @dataclass(frozen=True)
 class Header:
-    """The header's row and cells, and each column's name and further names."""
+    """The header's position and cells, and each column's name and alternative names."""
 
     row: int | None
     cells: Row
@@ -32,7 +32,7 @@ class Header:
 
 
 def heading(cell: Cell) -> str:
-    """A cell as a name, on one line."""
+    """Convert a cell to a name on one line."""
     text = spelt(cell)
     if len(text) > 2 and text[0] == text[-1] == "'":
         text = text[1:-1]
@@ -42,7 +42,7 @@ def heading(cell: Cell) -> str:
 
 
 def find(grid: Grid, top: range, sample: list[Row], dated: Sequence[int], usual: int) -> Header:
-    """The header among the rows `top`, over observations like `sample` of `usual` length."""
+    """Find the header in the rows `top`, given sample observations and their `usual` length."""
     columns = columns_of(sample, max(map(len, sample)))
     numeric = [j for j, c in enumerate(columns) if j not in dated and any(map(cells.is_number, c))]
     numeric = numeric or [j for j in range(len(columns)) if j not in dated]
@@ -76,7 +76,7 @@ def find(grid: Grid, top: range, sample: list[Row], dated: Sequence[int], usual:
             grid.separator != SPACES or len(rows[k]) == usual,
             stub is not None and not label,
             not any(map(cells.is_number, row)),
-            # The block of rows next to the data, and its first row; in spaced text, its last.
+            # Prefer the block of rows nearest the data, then its first row (last in spaced text).
             -(grid.numbers[top.stop - 1] - grid.numbers[k] - (top.stop - 1 - k)),
             k if grid.separator == SPACES or len(numeric) == 1 else -k,
         )
@@ -124,14 +124,14 @@ def _counts(column: Sequence[Cell]) -> bool:
 
 
 def _aligned(grid: Grid, row: Row, used: int, labelled: bool) -> Row:
-    """R, and people typing, give no name to the first column."""
+    """Insert an empty first cell in a header that omits it, as R does."""
     named = finding.key(spelt(row[0])) in finding.DATE_NAMES
     short = bool(grid.separator) and len(row) == used - 1 and labelled and not named
     return ["", *row] if short and (len(row) > 1 or grid.separator == SPACES) else row
 
 
 def _combined(names: list[str], neighbours: list[list[str]], numeric: list[int]) -> list[str]:
-    """Names made distinct by the row above or below, whose merged cells span several columns."""
+    """Make repeated names distinct by prefixing the group names in the row above or below."""
     for row in neighbours:
         joined, group = list(names), ""
         for j in (j for j in numeric if j < len(names)):

@@ -1,4 +1,4 @@
-"""What was inferred of some files, and the span of each of their series."""
+"""The result of ``cointvar inspect``: how each file was read, and the span of each series."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -17,7 +17,7 @@ _LONGEST_STUB = 24
 
 @dataclass(frozen=True, repr=False)
 class Inspection(Result):
-    """A dataset, shown through `frame`: all its sound series, or a choice of variables."""
+    """A description of `dataset` and of `frame`, its usable series or selected variables."""
 
     dataset: Dataset
     frame: pd.DataFrame
@@ -57,14 +57,15 @@ class Inspection(Result):
         if titled:
             # Titles are too long for a table, so its rows are numbered and a key follows.
             rows = [[str(number), *row[1:]] for number, row in enumerate(rows, 1)]
-        blocks.append(Table("Series", ["" if titled else "name", *header[1:]], rows))
+        shown = ["missing" if key == "holes" else key for key in header[1:]]
+        blocks.append(Table("Series", ["" if titled else "name", *shown], rows))
         key = [
             (row[0], " | ".join([column["name"]] * titled + column["aliases"]))
             for row, column in zip(rows, columns, strict=True)
             if titled or column["aliases"]
         ]
         if key:
-            blocks += [Paragraph("Names that --vars takes:"), Facts(key)]
+            blocks += [Paragraph("These names can be used in --vars:"), Facts(key)]
         return Document("Data", [*blocks, *notes([c["reason"] for c in about["unusable"]])])
 
 

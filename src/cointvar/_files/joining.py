@@ -1,4 +1,4 @@
-"""Several files as one, matched on their periods."""
+"""Joining the series of several files on their dates."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -14,7 +14,7 @@ from cointvar._files.dataset import Dataset, Series
 
 
 def completed(index: pd.Index, owner: str) -> pd.Index:
-    """A sorted index with every period between its ends, unless it holds trading days."""
+    """Add the periods missing from a sorted index; a long gap in trading days is an error."""
     if not calendars.gaps(index):
         return index
     if calendars.frequency(index) == "trading days":
@@ -28,7 +28,7 @@ def completed(index: pd.Index, owner: str) -> pd.Index:
 def join(datasets: Sequence[Dataset]) -> Dataset:
     """Every series of `datasets`, over all their dates.
 
-    A name that two files use for different values gets each file's name in front.
+    A name that two files use for different values is prefixed with each file's name.
     """
     if len(datasets) == 1:
         return datasets[0]
@@ -92,6 +92,9 @@ def _common_calendar(datasets: Sequence[Dataset]) -> list[pd.Index]:
     step, freq = indexes[0].freq.n, indexes[0].freq
     if len({index.asi8[0] % step for index in indexes}) > 1:
         if kinds[0] != "half-yearly":
-            raise CointvarError("The files' periods fall between each other. Give them the same.")
+            raise CointvarError(
+                "The files have the same frequency, but their periods do not line up. "
+                "Give them the same dates."
+            )
         return [pd.PeriodIndex.from_ordinals(i.asi8 // step * step, freq=freq) for i in indexes]
     return indexes

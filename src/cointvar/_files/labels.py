@@ -19,7 +19,7 @@ _DIMENSIONS = _SERIES | words(
     "geo country countrycode countryname location refarea region state entity iso unit "
     "unitmeasure measure sadj adjustment sector currency"
 )
-# Said of one observation, so that it may change within a series.
+# These headings describe single observations, so their values may change within a series.
 _ATTRIBUTE = re.compile("flag|status|^conf|obsconf|note|comment|obscom|decimals|prebreak|updat")
 
 
@@ -29,27 +29,27 @@ def is_dimension(name: str) -> bool:
 
 
 def is_attribute(name: str) -> bool:
-    """Whether a column with this heading usually remarks on single observations."""
+    """Whether a column with this heading usually holds notes on individual observations."""
     return _ATTRIBUTE.search(key(name)) is not None
 
 
 def coded(texts: Sequence[str]) -> Integers:
-    """Each text's number, in order of first appearance."""
+    """Give each distinct text an integer code, in order of first appearance."""
     return pd.factorize(np.array(texts, dtype=object))[0]
 
 
 def crossed(a: Integers, b: Integers) -> Integers:
-    """The numbers of the pairs of two codes."""
+    """Give each distinct pair of codes from `a` and `b` an integer code."""
     return pd.factorize(a * (int(b.max()) + 1) + b)[0]
 
 
 def series(
     headings: Sequence[str], columns: Sequence[Sequence[str]], times: Integers
 ) -> tuple[Integers, list[str], list[list[str]]]:
-    """Each row's series, and the name and further names of each series.
+    """Return the series of each row, and the name and alternative names of each series.
 
-    The series are told apart by the columns that are known to, and then by as few others as
-    leave one row for each of `times`.
+    Series are distinguished first by columns with known headings, such as country, and then by
+    as few other columns as are needed to leave each series one row for each of `times`.
     """
     codes = [coded(column) for column in columns]
     order = sorted(range(len(columns)), key=lambda j: not is_dimension(headings[j]))

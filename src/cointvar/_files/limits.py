@@ -1,4 +1,4 @@
-"""The largest files that are read. Time and memory grow linearly up to these."""
+"""Limits on the size of files. Time and memory grow linearly up to these limits."""
 
 from cointvar._errors import CointvarError
 
@@ -20,7 +20,7 @@ def require_bytes(size: int, owner: str, unpacked: bool = False) -> None:
 
 
 def require_shape(rows: int, columns: int, owner: str) -> None:
-    """Refuse a table that is too large. Empty cells between its corners count."""
+    """Raise an error if a table is too large, counting the empty cells inside it."""
     for count, limit, what in (
         (columns, MAX_COLUMNS, "columns"),
         (rows, MAX_ROWS, "rows"),

@@ -1,4 +1,4 @@
-"""Columns of cells as floats. The decimal mark is judged from the column, then from the file."""
+"""Converting cells to floats. The decimal mark is inferred from the column, then the file."""
 
 import math
 import re
@@ -39,18 +39,18 @@ class Column:
 
     @property
     def mark(self) -> str | None:
-        """The mark that the column itself shows."""
+        """The decimal mark that the column's own cells imply, or None if they fit both equally."""
         point, comma = len(self.odd["."]), len(self.odd[","])
         return None if point == comma else "." if point < comma else ","
 
     @property
     def is_empty(self) -> bool:
-        """Whether every cell is absent."""
+        """Whether every value is missing."""
         return not self.odd["."] and bool(np.isnan(self.values["."]).all())
 
 
 def holds_numbers(column: Sequence[Cell], missing: Sequence[str] = ()) -> bool:
-    """Whether a column is meant as numbers, though some of its cells may be at fault."""
+    """Whether a column is meant to be numeric, even if some of its cells are not valid."""
     filled = [cell for cell in dict.fromkeys(column) if cell not in missing]
     filled = [cell for cell in filled[:: len(filled) // _PROBED + 1] if not cells.is_absent(cell)]
     numbers = sum(map(cells.is_number, filled))
@@ -59,7 +59,7 @@ def holds_numbers(column: Sequence[Cell], missing: Sequence[str] = ()) -> bool:
 
 
 def parse(column: Sequence[Cell], options: Options) -> Column:
-    """Both readings of a column."""
+    """Read a column both with a decimal point and with a decimal comma."""
     marks = set(options.missing)
     blanked = ["" if cell in marks else cell for cell in column] if marks else column
     for mark, other in (".,", ",."):
@@ -78,7 +78,7 @@ def parse(column: Sequence[Cell], options: Options) -> Column:
 
 
 def _plain(column: Sequence[Cell], mark: str) -> tuple[Array, bool] | None:
-    """The usual column, at NumPy's speed, and whether it shows that its decimal mark is `mark`."""
+    """Convert a column of plain numbers quickly, and say whether it proves the decimal `mark`."""
     texts = [cell for cell in column if isinstance(cell, str)]
     joined = "\n".join(texts)
     if not _PLAIN[mark].fullmatch(joined):
@@ -94,7 +94,7 @@ def _plain(column: Sequence[Cell], mark: str) -> tuple[Array, bool] | None:
 
 
 def file_mark(columns: Sequence[Column], options: Options) -> str | None:
-    """The decimal mark that the user gave, or that all the columns which show one agree on."""
+    """Return the user's decimal mark, or else the one on which the columns agree, if any."""
     shown = {column.mark for column in columns} - {None}
     return options.decimal or (shown.pop() if len(shown) == 1 else None)
 
@@ -107,7 +107,7 @@ def settle(
     subject: str,
     dates: pd.Index,
 ) -> Array:
-    """The column's values, given the file's decimal `mark`; or an error about `subject`."""
+    """Return the column's values given the file's decimal `mark`, or raise an error."""
 
     def refusal(row: int, rest: str) -> CointvarError:
         cell = str(column.cells[row])[:60]
@@ -127,17 +127,17 @@ def settle(
             )
     mark = mark or "."
     if odd := column.odd[mark]:
-        more = f" (and {len(odd) - 1} more such)" if len(odd) > 1 else ""
+        more = f" (and {len(odd) - 1} more like it)" if len(odd) > 1 else ""
         if cells.is_number(column.cells[odd[0]]):
             raise refusal(
                 odd[0],
                 f"{more}, but its decimal mark is a {'point' if mark == '.' else 'comma'}. "
-                "Write all its numbers in one way.",
+                "Use one decimal mark for all its numbers.",
             )
         raise refusal(
             odd[0],
-            f"{more}, which is not a number. Correct it, or declare it a mark of a missing "
-            f"value with {option('missing')}.",
+            f"{more}, which is not a number. Correct it, or declare it a missing-value "
+            f"code with {option('missing')}.",
         )
     values = column.values[mark]
     if not options.decimal and (stray := _stray(values, differ)) is not None:
@@ -151,7 +151,7 @@ def settle(
 
 
 def _likely_mark(column: Column, differ: Flags, separator: str) -> str | None:
-    """The mark of a column in which every separator has three digits after it."""
+    """Guess the decimal mark of a column in which three digits follow every separator."""
     point, comma = np.abs(column.values["."]), np.abs(column.values[","])
     dotted = point[differ] < comma[differ]
     if dotted.any() != dotted.all():
@@ -160,14 +160,14 @@ def _likely_mark(column: Column, differ: Flags, separator: str) -> str | None:
         return "."
     whole = point[~differ & np.isfinite(point)]
     as_decimals = np.minimum(point, comma)[differ]
-    # 987 next to 1,012 has crossed a thousand; it has not fallen to one.
+    # A series that goes from 987 to 1,012 has passed one thousand, not fallen to about one.
     if len(whole) and whole.max() < 1000 and np.median(whole) > 100 * as_decimals.min():
         return "," if dotted[0] else "."
     return "." if dotted[0] and separator != ";" else None
 
 
 def _stray(values: Array, differ: Flags) -> int | None:
-    """The first of a few cells such as 1,234 that as thousands would dwarf all the others."""
+    """Find a rare cell such as 1,234 that, read as thousands, dwarfs the other values."""
     size = np.abs(values)
     others = size[~differ & np.isfinite(size)]
     few = 0 < differ.sum() < len(others)
@@ -177,7 +177,7 @@ def _stray(values: Array, differ: Flags) -> int | None:
 
 
 def caution(column: Column, values: Array, subject: str, dates: pd.Index) -> str:
-    """A sentence about a value that is read as it stands but may be meant otherwise."""
+    """Return a warning about a likely missing-value code or mixed per cent signs, or ""."""
     if (row := _sentinel(values)) is not None:
         value = spelt(values[row])
         return (
@@ -196,7 +196,7 @@ def caution(column: Column, values: Array, subject: str, dates: pd.Index) -> str
 
 
 def _sentinel(values: Array) -> int | None:
-    """The first row that holds -999 or its like, far from the column's other values."""
+    """Find the first row with a code such as -999 that is far from the other values."""
     suspect = np.isin(np.abs(values), _SENTINELS) | (np.isfinite(values) & (abs(values) >= _HUGE))
     others = values[~suspect & np.isfinite(values)]
     if not suspect.any() or not len(others):

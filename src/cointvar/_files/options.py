@@ -1,4 +1,4 @@
-"""What a user may say about a file, where the file itself leaves it open."""
+"""The options with which a user settles how an ambiguous file is read."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ _MARKS = {".": ".", "point": ".", ",": ",", "comma": ","}
 
 
 def option(name: str, value: str = "") -> str:
-    """An option as a message names it, for the command line and for Python."""
+    """Format an option for a message, in both its command-line and its Python form."""
     flag = "--" + name.replace("_", "-")
     return (
         f"{flag} {value} ({name}={value!r} in Python)" if value else f"{flag} ({name}= in Python)"
@@ -19,7 +19,7 @@ def option(name: str, value: str = "") -> str:
 
 @dataclass(frozen=True)
 class Options:
-    """The options of `read`. None means that the file decides."""
+    """The options of `read`. An option that is None is inferred from the file."""
 
     sheet: str | int | None = None
     dates: str | None = None
@@ -30,7 +30,7 @@ class Options:
 
     @property
     def undated(self) -> bool:
-        """Whether the rows are to be taken as they come."""
+        """Whether the user asked for the rows to be read in file order, without dates."""
         return self.dates == "none"
 
     @classmethod
@@ -43,7 +43,7 @@ class Options:
         missing: object,
         encoding: str | None,
     ) -> "Options":
-        """The options, or an error that names the one at fault."""
+        """Validate the options, and raise an error that names any that is not valid."""
         if sheet is not None and not isinstance(sheet, str):
             sheet = require_integer("sheet (a name or a number)", sheet, 1)
         if dates is not None and not isinstance(dates, str):

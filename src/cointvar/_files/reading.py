@@ -1,4 +1,4 @@
-"""`read`: data files as they were downloaded or saved."""
+"""The function `read`, which reads data files as they were downloaded or saved."""
 
 import os
 from collections.abc import Iterable, Sequence
@@ -32,34 +32,57 @@ def read(
 
     Parameters
     ----------
-    *files : path, open file or "-"
-        "-" is standard input. Several files, or a list of them, are joined on their periods.
+    *files : str, path or open file
+        The files to read; "-" is standard input. Several files, or a list of them, are joined on
+        their dates, and must have the same frequency.
     vars : str, optional
         The variables to return, as in ``"m=log(m1), i=tbilrate/400, unemp"``. A series may be
-        named by its title or its code. Faults in other columns are ignored.
+        named by its title or its code, and errors in other columns are ignored. By default every
+        numeric series is returned.
     sheet : str or int, optional
-        The sheet of a workbook, by name or by number from 1.
+        The sheet of a workbook, by name or by number, counting from 1. By default the sheet that
+        holds the data is detected.
     dates : str, optional
-        The column that holds the dates, or "none" to take the rows as they come.
+        The name of the column that holds the dates, or "none" to read the rows in file order
+        without dates. By default the column is detected.
     date_format : str, optional
-        "day-first", "month-first", "year-first", "years", "half-years", "quarters", "months",
-        "weeks" or "serials".
+        How to read ambiguous dates: "day-first", "month-first", "year-first", "years",
+        "half-years", "quarters", "months", "weeks" or "serials" (a spreadsheet's day numbers).
+        It also selects the rows of one frequency from a file that mixes several.
     decimal : {"point", "comma"}, optional
-        The decimal mark.
-    missing : str, float or a list of them
-        Further marks of a missing value, such as -999.
+        The decimal mark. By default it is inferred from the numbers.
+    missing : str, float or list of these, optional
+        Codes for a missing value, such as -999, in addition to the usual ones such as NA.
     encoding : str, optional
-        For text in neither Unicode nor Windows-1252.
+        The encoding of a text file, such as "cp1250". It is needed only if the file is in neither
+        Unicode nor Windows-1252.
 
     Returns
     -------
-    DataFrame
-        Float columns, oldest row first, with a PeriodIndex; a RangeIndex if there are no dates.
+    pandas.DataFrame
+        One column of floats for each variable, with the oldest row first. The index is a
+        PeriodIndex, a DatetimeIndex for unevenly spaced times of day, or a RangeIndex if there
+        are no dates.
 
     Raises
     ------
     CointvarError
         If a file cannot be read, or could be read in more than one way.
+
+    Examples
+    --------
+    >>> from io import StringIO
+    >>> import cointvar as cv
+    >>> file = StringIO('''date,m1,cpi
+    ... 1973Q1,250,40
+    ... 1973Q2,258,43
+    ... 1973Q3,275,44''')
+    >>> cv.read(file, vars="real=m1/cpi")
+            real
+    date
+    1973Q1  6.25
+    1973Q2  6.00
+    1973Q3  6.25
     """
     options = Options.checked(sheet, dates, date_format, decimal, missing, encoding)
     sources = [
@@ -69,9 +92,9 @@ def read(
 
 
 def load(sources: Sequence[object], options: Options) -> Dataset:
-    """All the series of `sources`, sound or not."""
+    """Read and join all the series of `sources`, recording those that cannot be used."""
     if not sources:
-        raise CointvarError("No data file is given. Name one, or - for standard input.")
+        raise CointvarError("No data file was given. Give a path, or - for standard input.")
     datasets = []
     for source in sources:
         name, data = containers.fetch(source)
@@ -80,7 +103,7 @@ def load(sources: Sequence[object], options: Options) -> Dataset:
 
 
 def _data_sheet(grids: list[Grid], owner: str, options: Options) -> Dataset:
-    """The one sheet with dated series, unless another has more numbers; else the fullest by far."""
+    """Read the only dated sheet if it is the largest or, if none is dated, by far the largest."""
     if len(grids) == 1:
         return assembly.dataset(grids[0], options)
     counted = [(sum(sum(map(cells.is_number, row)) for row in g.rows), g) for g in grids]

@@ -12,7 +12,7 @@ _TOP = 200
 
 
 def regrouped(rows: list[Row], lines: list[str]) -> list[Row]:
-    """`rows`, which are `lines` split at every space, with the pieces of each cell joined."""
+    """Rejoin the cells that were broken up when `lines` were split into `rows` at spaces."""
     rows = [_with_flags(row) for row in rows]
     data = [k for k, row in enumerate(rows) if any(map(cells.is_number, row[-2:]))]
     if not data:

@@ -20,7 +20,7 @@ _SDMX_VALUE = "obsvalue"
 
 @dataclass(frozen=True)
 class Part:
-    """A series: some rows of one column."""
+    """One series of a table, made up of some or all of the rows of one column."""
 
     name: str
     aliases: Sequence[str]
@@ -31,7 +31,7 @@ class Part:
 
 
 def parts(table: Table, index: pd.Index, free: list[int], numeric: list[int]) -> list[Part] | None:
-    """The series of a long table; None if it is wide. `free` are the columns that are not dates."""
+    """Return the series in the non-date columns `free` of a long table, or None if it is wide."""
     keys, times = [key(name) for name in table.names], pd.factorize(index)[0]
     repeats = 4 * (len(times) - times.max() - 1) >= len(times)
     sdmx = [j for j in free if keys[j] == _SDMX_VALUE]
@@ -42,7 +42,7 @@ def parts(table: Table, index: pd.Index, free: list[int], numeric: list[int]) ->
         return None
     texts = {j: [heading(cell) for cell in table.columns[j]] for j in free if j not in named}
     text = [j for j in text if not labels.is_attribute(table.names[j])]
-    # Numbers label the series, as maturities do, only if they are about as few as the series.
+    # A numeric column, such as maturities, is a label only if it has few distinct values.
     most = 2 * np.bincount(times).max()
     codes = [j for j in numeric if j in texts and len(set(texts[j])) <= min(most, len(times) / 2)]
     codes = [j for j in codes if not labels.is_attribute(table.names[j])]
@@ -79,7 +79,7 @@ def parts(table: Table, index: pd.Index, free: list[int], numeric: list[int]) ->
 
 
 def lookalikes(found: Sequence[Part], owner: str) -> list[str]:
-    """A caution if two labels differ only in case or punctuation, as by a slip in one row."""
+    """Return a warning if a rare label differs from another only in case or punctuation."""
     seen: dict[str, Part] = {}
     for part in found:
         other = seen.setdefault(key(part.name), part)
@@ -87,13 +87,13 @@ def lookalikes(found: Sequence[Part], owner: str) -> list[str]:
         if other.name != part.name and 2 * min(sizes) < max(sizes):
             return [
                 f"{owner} has the labels {other.name!r} and {part.name!r}, which are read as two "
-                "series. If they are one, spell them alike."
+                "series. If they are the same series, spell them identically."
             ]
     return []
 
 
 def common_periods(index: pd.Index, found: Sequence[Part]) -> pd.Index:
-    """Quarters or years, if every series has those but not all date them by the same month."""
+    """Convert to quarters or years if every series has that spacing, in whichever months."""
     if not isinstance(index, pd.PeriodIndex) or calendars.base(index) not in ("M", "Q"):
         return index
     months = index.asfreq("M").asi8

@@ -19,7 +19,7 @@ _HEAD, _CHUNK = 1 << 16, 1 << 22
 
 
 def grids(data: bytes, owner: str, sheet: str | int | None) -> Iterator[Grid]:
-    """The chosen sheet, or else every visible one."""
+    """Yield a grid for the chosen sheet or, if none is chosen, for every visible sheet."""
     import python_calamine as calamine
 
     kind = "xls" if data.startswith(XLS) else _vetted(data, owner)
@@ -38,9 +38,11 @@ def grids(data: bytes, owner: str, sheet: str | int | None) -> Iterator[Grid]:
                 facts = {"format": kind, "sheet": name}
                 yield Grid(title, *gather(enumerate(rows, first), title), facts)
     except calamine.PasswordError:
-        raise CointvarError(f"{owner} is locked by a password. Save a copy without.") from None
+        raise CointvarError(
+            f"{owner} is protected by a password. Save a copy without one."
+        ) from None
     except BaseException as error:
-        # A panic in the compiled reader is no Exception, and its class cannot be imported.
+        # A panic in the compiled reader is not an Exception, and its class cannot be imported.
         panic = type(error).__name__ == "PanicException"
         if not panic and not isinstance(error, calamine.CalamineError | OSError):
             raise
@@ -74,7 +76,7 @@ def _cell(value: Any) -> Cell:
 
 
 def _vetted(data: bytes, owner: str) -> str:
-    """The format of a zipped workbook that is safe to load.
+    """Check that a zipped workbook is safe to load, and return its format.
 
     The reader allocates every cell between a sheet's corners, so those are found first.
     """
@@ -93,7 +95,7 @@ def _vetted(data: bytes, owner: str) -> str:
 
 
 def _scan(archive: zipfile.ZipFile, member: zipfile.ZipInfo, owner: str) -> None:
-    """Reading a member to its end also proves the size that it declares."""
+    """Check a member's sheet size, and read it to the end to verify its declared length."""
     with archive.open(member) as stream:
         head = stream.read(_HEAD).replace(b"\0", b"")
         stream.seek(0)
@@ -104,7 +106,7 @@ def _scan(archive: zipfile.ZipFile, member: zipfile.ZipInfo, owner: str) -> None
 
 
 class _XlsxExtent:
-    """Follows the cells of a sheet. Those that have only a style take no memory."""
+    """Tracks the size of an xlsx sheet, ignoring cells that have a style but no value."""
 
     def __init__(self, owner: str) -> None:
         self.owner = owner
@@ -130,7 +132,7 @@ def _column_number(letters: str) -> int:
 
 
 class _OdsExtent:
-    """Follows the repeated rows and cells of an ods file. All its sheets are loaded at once."""
+    """Tracks the total size of an ods file's sheets, which are all loaded at once."""
 
     def __init__(self, owner: str) -> None:
         self.owner = owner
