@@ -10,7 +10,40 @@ from cointvar._files.reading import read
 pytestmark = needs_shared
 
 INPUTS = SHARED / "inputs"
-READABLE = [p.name for p in INPUTS.glob("*.*") if not p.name.startswith(("refuse_", "README"))]
+# The names are listed here so that their tests are collected, and skipped, without the folder.
+READABLE = [
+    "bracket_dates.tsv",
+    "central_bank.csv",
+    "clean.csv",
+    "dates_across.tsv",
+    "european_excel.csv",
+    "eurostat_long.csv",
+    "fred.csv",
+    "gretl.gdt",
+    "month_names.csv",
+    "newest_first.csv",
+    "oxmetrics_dates.csv",
+    "second_sheet.xlsx",
+    "stata.dta",
+    "year_and_quarter.csv",
+]
+PLAIN = [
+    "canada.csv",
+    "jj1990_denmark.csv",
+    "jj1992_uk_ppp_uip.csv",
+    "juselius2006_danish_money.csv",
+    "juselius2006_danish_wages.csv",
+    "lutkepohl_e6.csv",
+    "stock_watson1993_us_money.csv",
+    "us_housing.csv",
+    "us_macro.csv",
+]
+
+
+def test_every_file_is_listed():
+    inputs = [p.name for p in INPUTS.glob("*.*") if not p.name.startswith(("refuse_", "README"))]
+    assert sorted(inputs) == READABLE
+    assert sorted(path.name for path in (SHARED / "data").glob("*.csv")) == PLAIN
 
 
 def by_pandas(path):
@@ -24,7 +57,7 @@ def test_every_input_is_the_clean_frame(name):
     pd.testing.assert_frame_equal(read(INPUTS / name), expected, check_exact=True)
 
 
-@pytest.mark.parametrize("name", sorted(path.name for path in (SHARED / "data").glob("*.csv")))
+@pytest.mark.parametrize("name", PLAIN)
 def test_plain_files_read_as_in_pandas(name):
     path = SHARED / "data" / name
     pd.testing.assert_frame_equal(read(path), by_pandas(path), check_exact=True)
