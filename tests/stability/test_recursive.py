@@ -165,7 +165,7 @@ def test_windows_in_which_a_variable_is_pegged_are_left_out():
         ("recursive_ranks", {"step": 0}, "step must be"),
         ("recursive_ranks", {"concentrated": "yes"}, "True or False"),
         ("recursive_ranks", {"order": 3}, "order must be"),
-        ("recursive_ranks", {"method": "two_step"}, "belongs to the I\\(2\\)"),
+        ("recursive_ranks", {"method": "two_step"}, "is only for the I\\(2\\)"),
     ],
 )
 def test_refusals(method, arguments, message):
