@@ -78,6 +78,9 @@ def inputs(
         list[str] | None, _dates("Level shifts in the cointegrating relations.")
     ] = None,
     trend_breaks: Annotated[list[str] | None, _dates("Breaks in the trend.")] = None,
+    break_impulses: Annotated[
+        int | None, _option("N", "Impulses from each shift or break on. Default: the lags.")
+    ] = None,
     exogenous: Annotated[
         str | None, _option("LIST", "Weakly exogenous series, written as for --vars.")
     ] = None,
@@ -117,6 +120,7 @@ def inputs(
         "transitory": _split(transitory),
         "shifts": _split(shifts),
         "trend_breaks": _split(trend_breaks),
+        "break_impulses": break_impulses,
         "sample": None if sample is None else _span(sample),
     }
     return Inputs(data, lags, terms | series)

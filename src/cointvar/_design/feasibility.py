@@ -11,6 +11,11 @@ from cointvar._errors import CointvarError, counted, require_integer
 
 def require_feasible(spec: Specification) -> None:
     """Refuse too short a sample, a date that lies outside it, and a constant series."""
+    if spec.shifts + spec.trend_breaks and (spec.break_impulses or 0) >= spec.nobs > 0:
+        raise CointvarError(
+            f"break_impulses={spec.break_impulses} is too many for a sample of {spec.nobs} "
+            f"observations. The usual number is 1, or the {counted(spec.lags, 'lag')} of the model."
+        )
     _require_observations(spec)
     _require_dates(spec)
     if (count := regressor_count(spec)) > MAX_REGRESSORS:
@@ -38,6 +43,12 @@ def require_second_order(spec: Specification) -> None:
         raise CointvarError(
             "restricted_regressors belong to the I(1) model only. For the I(2) model, give them "
             "as shifts, trend_breaks or exogenous series."
+        )
+    if rows := terms.shifts_without_difference(spec):
+        raise CointvarError(
+            f"In the I(2) model the shift in {spec.date(rows[0])} needs an impulse in the next "
+            f"period, which break_impulses={spec.break_impulses} leaves out. Use "
+            "break_impulses=2 or more, or the I(1) model."
         )
 
 
@@ -93,11 +104,12 @@ def _require_observations(spec: Specification) -> None:
 
 def _require_dates(spec: Specification) -> None:
     # A level takes one observation on each side of its break, and a slope two.
+    taken = max(spec.impulses_per_break, 1)
     margins = {
         "impulses": (spec.impulses, 0, 0),
         "transitory": (spec.transitory, 0, 1),
-        "shifts": (spec.shifts, 1, spec.lags),
-        "trend_breaks": (spec.trend_breaks, 2, spec.lags + 1),
+        "shifts": (spec.shifts, 1, taken),
+        "trend_breaks": (spec.trend_breaks, 2, taken + 1),
     }
     for argument, (rows, before, after) in margins.items():
         for row in rows:

@@ -28,6 +28,8 @@ class Specification:
         From here to `last` the variables and exogenous series are complete.
     period : int
         The number of seasons, 1 without seasonal dummies; `seasons` gives each row's, from 0.
+    break_impulses : int or None
+        The number of impulses from each shift or trend break on; None stands for `lags`.
     """
 
     index: pd.Index
@@ -47,6 +49,7 @@ class Specification:
     shifts: tuple[int, ...]
     trend_breaks: tuple[int, ...]
     notes: tuple[str, ...]
+    break_impulses: int | None = None
 
     @property
     def p(self) -> int:
@@ -55,6 +58,10 @@ class Specification:
     @property
     def nobs(self) -> int:
         return self.last - self.first + 1
+
+    @property
+    def impulses_per_break(self) -> int:
+        return self.lags if self.break_impulses is None else self.break_impulses
 
     @property
     def path(self) -> Array:

@@ -1,8 +1,11 @@
 """The deterministic terms of a specification, as functions of the row number."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from cointvar._design.specification import Specification
+from cointvar._errors import require_integer
 from cointvar._linalg.arrays import Array, Integers
 
 POWER_NAMES = ("const", "trend")
@@ -34,6 +37,19 @@ def dummies(spec: Specification, t: Integers) -> list[tuple[str, Array]]:
 
 
 def impulse_rows(spec: Specification) -> list[int]:
-    """Return the rows of the user's impulses, and `lags` more from each shift or break on."""
-    lags = range(min(spec.lags, len(spec.index)))
-    return sorted({*spec.impulses, *(d + i for d in spec.shifts + spec.trend_breaks for i in lags)})
+    """Return the rows of the user's impulses, and of those from each shift or break on."""
+    run = range(min(spec.impulses_per_break, len(spec.index)))
+    return sorted({*spec.impulses, *(d + i for d in spec.shifts + spec.trend_breaks for i in run)})
+
+
+def with_break_impulses(spec: Specification, count: object) -> Specification:
+    """Check the argument `break_impulses` of `CVAR`, and put it in the specification."""
+    if count is None:
+        return spec
+    return replace(spec, break_impulses=require_integer("break_impulses", count, 0))
+
+
+def shifts_without_difference(spec: Specification) -> list[int]:
+    """List the shifts whose lagged difference, which the I(2) model needs, is not an impulse."""
+    impulses = impulse_rows(spec)
+    return [row for row in spec.shifts if row + 1 not in impulses]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from html import escape
 from typing import Any
 
 import numpy as np
@@ -53,6 +54,13 @@ class Matrices(Mapping[str, pd.DataFrame]):
 
     def __repr__(self) -> str:
         return "\n\n".join(f"{name}\n{frame}" for name, frame in self.items() if frame.size)
+
+    def _repr_html_(self) -> str:
+        return "\n".join(
+            f"<p><b>{escape(name)}</b></p>\n{frame.to_html()}"
+            for name, frame in self.items()
+            if frame.size
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -32,6 +32,8 @@ def facts(spec: Specification, lags: str = "", deterministic: str = "") -> list[
         for key, items in _further_terms(spec).items()
         if items
     ]
+    if spec.break_impulses is not None and spec.shifts + spec.trend_breaks:
+        lines.append(("Break impulses", f"{spec.break_impulses} from each break's date on"))
     return lines
 
 
@@ -50,6 +52,7 @@ def describe(spec: Specification) -> dict[str, Any]:
         "deterministic": spec.deterministic,
         "seasonal": spec.period if spec.period > 1 else False,
         **_further_terms(spec),
+        "break_impulses": spec.break_impulses,
     }
 
 

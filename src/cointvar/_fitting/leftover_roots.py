@@ -3,6 +3,7 @@
 import numpy as np
 
 from cointvar._design.specification import Specification
+from cointvar._design.terms import shifts_without_difference
 from cointvar._estimation.estimates import Estimates
 from cointvar._linalg.arrays import Flags
 
@@ -46,5 +47,6 @@ def needs_for_second_order(spec: Specification) -> str:
         *["at least 2 lags"] * (spec.lags < 2),
         *["deterministic='restricted_trend'"] * (spec.deterministic == "trend"),
         *["no restricted_regressors"] * bool(spec.restricted_regressors.names),
+        *["break_impulses=2"] * bool(spec.lags > 1 and shifts_without_difference(spec)),
     ]
     return f", in a model with {' and '.join(needs)}" if needs else ""

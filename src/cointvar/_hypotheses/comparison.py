@@ -210,7 +210,7 @@ def _terms(fitted: Fitted) -> dict[str, object]:
     return {
         "lags": spec.lags,
         "deterministic terms": (spec.deterministic, spec.period),
-        "dummies": dates[:2],
+        "dummies": (dates[:2], spec.break_impulses if any(dates[2:]) else None),
         "breaks": dates[2:],
         "regressors": set(spec.regressors.names),
         "series in the relations": {*spec.exogenous.names, *spec.restricted_regressors.names},

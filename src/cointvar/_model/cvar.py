@@ -13,7 +13,9 @@ from cointvar._design.designs import Designs
 from cointvar._design.deterministic import CASES, Deterministic, require_case
 from cointvar._design.feasibility import require_ranks
 from cointvar._design.specification import Specification
+from cointvar._design.terms import with_break_impulses
 from cointvar._display.document import Document, Facts, notes
+from cointvar._display.html import to_html
 from cointvar._display.text import to_text
 from cointvar._errors import (
     CointvarError,
@@ -70,8 +72,10 @@ class CVAR:
         Each date gets an unrestricted dummy that is 1 at that date and -1 at the next.
     shifts, trend_breaks : date or sequence of dates, optional
         Each date starts a step dummy (`shifts`) or a broken trend (`trend_breaks`) in the
-        cointegrating relations. Unrestricted impulse dummies are added for `lags` periods from that
-        date on.
+        cointegrating relations. Unrestricted impulse dummies are added from that date on.
+    break_impulses : int, optional
+        The number of those impulse dummies for each shift or trend break. The default is `lags`.
+        With 1, a shift is specified as in CATS.
     exogenous : DataFrame, Series or array, optional
         Integrated, weakly exogenous series. They enter the cointegrating relations and the
         short-run dynamics, and have no equations of their own.
@@ -109,6 +113,7 @@ class CVAR:
         transitory: Any = (),
         shifts: Any = (),
         trend_breaks: Any = (),
+        break_impulses: int | None = None,
         exogenous: Any = None,
         regressors: Any = None,
         restricted_regressors: Any = None,
@@ -130,7 +135,7 @@ class CVAR:
             restricted_regressors=restricted_regressors,
             sample=sample,
         )
-        self._designs = Designs(spec)
+        self._designs = Designs(with_break_impulses(spec, break_impulses))
 
     @property
     def data(self) -> pd.DataFrame:
@@ -407,7 +412,13 @@ class CVAR:
         return _fit(self._designs, r, s, restrict, normalize, method, seed)
 
     def __repr__(self) -> str:
-        return to_text(Document("CVAR", [Facts(description.facts(self._spec)), *notes(self.notes)]))
+        return to_text(self._document())
+
+    def _repr_html_(self) -> str:
+        return to_html(self._document())
+
+    def _document(self) -> Document:
+        return Document("CVAR", [Facts(description.facts(self._spec)), *notes(self.notes)])
 
     @property
     def _spec(self) -> Specification:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from cointvar._design.compression import compress
 from cointvar._display import document as blocks
 from cointvar._display.document import (
     Document,
@@ -23,6 +24,7 @@ from cointvar._display.result import Result
 from cointvar._display.strict_json import plain, records
 from cointvar._errors import CointvarError
 from cointvar._fitting import description, methods
+from cointvar._fitting.coefficients import labelled
 from cointvar._inference.replications import MOST_LOST
 from cointvar._inference.results import HypothesisTest
 from cointvar._plots import points
@@ -141,6 +143,22 @@ class RankTest(Result):
         if self._outcome.replications:
             table["bootstrap_pvalue"] = self._decision.second_resampled
         return table[table.r + table.s < self._outcome.design.spec.p].reset_index(drop=True)
+
+    @property
+    def eigenvectors(self) -> pd.DataFrame | None:
+        """The eigenvectors of the I(1) test, with a column for each eigenvalue, largest first.
+
+        Each is scaled so that ``v' S11 v = 1``, where S11 has the divisor T, and its first entry is
+        not negative. The first r columns span `beta` at rank r. The value is None in the I(2)
+        model.
+        """
+        if self.order == 2:
+            return None
+        design = self._outcome.design
+        vectors = np.empty((len(design.rows), design.spec.p))
+        vectors[design.z2_rows] = compress(design).levels.vectors[0, :, : design.spec.p]
+        signs = np.where(vectors[0] < 0, -1.0, 1.0)
+        return labelled(design, "beta", vectors * signs * np.sqrt(self.nobs))
 
     @property
     def search(self) -> pd.DataFrame:
@@ -268,7 +286,7 @@ class RankTest(Result):
         """
         resampling = self._outcome.request.resampling
         values = ("order", "method", "level", "nobs", "selected", "recommended")
-        words = ("conclusion", "notes")
+        words = ("conclusion", "notes", "eigenvectors")
         tables = {name: getattr(self, name) for name in ("table", "given_r", "search", "bootstrap")}
         return {
             "model": description.describe(self._outcome.design.spec),

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cointvar._design.size_limits import MAX_VARIABLES
+from cointvar._design.terms import shifts_without_difference
 from cointvar._errors import CointvarError, counted
 from cointvar._fitting import description
 from cointvar._lags import LagSelection, usual_max_lags
@@ -82,4 +83,6 @@ def _obstacle(spec: Any) -> str:
         return f"it allows at most {counted(MAX_VARIABLES[2], 'variable')}"
     if spec.deterministic == "trend":
         return "it allows no unrestricted trend"
+    if spec.break_impulses is not None and shifts_without_difference(spec):
+        return "it needs at least 2 impulses with each shift"
     return "it allows no restricted regressors" if spec.restricted_regressors.names else ""

@@ -79,6 +79,8 @@ def _terms(analysis: Record) -> dict[str, Any]:
     given, described = analysis.terms, description.describe(specification_of(analysis.model))
     dated = ("impulses", "transitory", "shifts", "trend_breaks")
     terms = {name: described[name] for name in ("deterministic", *dated) if described[name]}
+    if described["break_impulses"] is not None:
+        terms["break_impulses"] = described["break_impulses"]
     if described["seasonal"]:
         terms["seasonal"] = True if given["seasonal"] is True else described["seasonal"]
     if given.get("sample") is not None:
