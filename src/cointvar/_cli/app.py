@@ -21,7 +21,7 @@ from cointvar._display.text import printable
 from cointvar._errors import CointvarError, CointvarWarning
 from cointvar._version import __version__
 
-_BAD_INPUT, _INTERRUPTED = 2, 130
+_FAILED, _BAD_INPUT, _INTERRUPTED = 1, 2, 130
 
 
 class _Commands(TyperGroup):
@@ -39,6 +39,9 @@ class _Commands(TyperGroup):
             except CointvarError as error:
                 _say("Error", error)
                 raise typer.Exit(_BAD_INPUT) from None
+            except MemoryError:
+                _say("Error", "Memory ran out. Use fewer steps, replications or series.")
+                raise typer.Exit(_FAILED) from None
             except KeyboardInterrupt:
                 print("Interrupted.", file=sys.stderr)
                 raise typer.Exit(_INTERRUPTED) from None
@@ -86,6 +89,12 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="cointvar")
+    except OSError as error:
+        where = repr(error.filename) if error.filename else "The output"
+        _say("Error", f"{where} could not be written or read: {error.strerror or error}.")
+        # Python would try the same output again on its way out, and print a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(_FAILED)
     except SystemExit as stop:
         if stop.code == _INTERRUPTED:
             # A worker may be inside the compiler, which does not survive an orderly shutdown.

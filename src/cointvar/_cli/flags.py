@@ -2,9 +2,11 @@
 
 import json
 import os
+import re
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+import typer.core
 
 from cointvar._errors import CointvarError
 
@@ -14,7 +16,10 @@ if TYPE_CHECKING:
 
 def option(metavar: str | None, text: str, *flags: str, panel: str = "Estimates and tests") -> Any:
     """Declare a flag, whose `text` appears in the given `panel` of the help."""
-    return typer.Option(*flags, metavar=metavar, help=text, rich_help_panel=panel)
+    plain = text.replace("\\[", "[")
+    # Rich would take "[m, *]" for markup, and plain help would show its escape.
+    shown = re.sub(r"\[(?=[a-z#/@])", r"\\[", plain) if typer.core.HAS_RICH else plain
+    return typer.Option(*flags, metavar=metavar, help=shown, rich_help_panel=panel)
 
 
 _METHODS = (
@@ -39,7 +44,7 @@ Seed = Annotated[int, option("N", "The seed for all random numbers.")]
 Jobs = Annotated[int, option("N", "The number of parallel workers; -1 uses every core.")]
 Restrict = Annotated[
     list[str] | None,
-    option("TEXT|FILE", "Restrictions, as in 'beta\\[m, *] + beta\\[p, *] = 0'. May be repeated."),
+    option("TEXT|FILE", "Restrictions, as in 'beta[m, *] + beta[p, *] = 0'. May be repeated."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON document.")]
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,17 @@ import scipy
 from cointvar._design import dates, span
 from cointvar._design.specification import Specification
 from cointvar._display import document as blocks
-from cointvar._display.document import Block, Document, Facts, Table, percent, significant
+from cointvar._display.document import (
+    Block,
+    Document,
+    Facts,
+    Paragraph,
+    Table,
+    fixed,
+    percent,
+    probability,
+    significant,
+)
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._dynamics import continuation
@@ -23,15 +33,24 @@ from cointvar._dynamics.system import System, responses
 from cointvar._errors import CointvarError, counted, listing, require_integer
 from cointvar._estimation.resampling import propagate
 from cointvar._fitting.solve import Solved
+from cointvar._forecasts.scenario import Conditioning, Scenario, differenced
+from cointvar._inference.chi_squared import chi_squared
+from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array
 from cointvar._plots import paths
 from cointvar._plots.chart import Chart, Panel, chosen
+from cointvar._plots.drawing import RED, Draw
+from cointvar._plots.time_axis import places
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SERIES = ("levels", "first differences", "second differences")
 OF_SERIES = ("", " of the differences", " of the second differences")
+_KNOWN = (
+    "The scenario's p-value treats the estimates as the true values, so it is too small, "
+    "especially in short samples and at long horizons. Read it as a rough guide."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +71,17 @@ class Horizon:
         paths: Mapping[str, object],
     ) -> "Horizon":
         """Set up the `steps` dates after `origin`, which by default is the end of the sample."""
-        spec, needed = system.spec, max(system.spec.lags, difference)
+        spec = system.spec
         last = spec.last if origin is None else dates.locate(spec.index, origin, "origin")
+        cls.require_history(replace(spec, first=last + 1), difference)
+        ahead = continuation.continued(spec, last + 1, last + steps, paths)
+        continuation.require_paths(ahead)
+        return cls(system, ahead, difference)
+
+    @staticmethod
+    def require_history(spec: Specification, difference: int) -> None:
+        """Check the rows before the sample of `spec`, from which a `difference` is forecast."""
+        needed, last = max(spec.lags, difference), spec.first - 1
         if last + 1 < needed:
             raise CointvarError(
                 f"This forecast starts from {counted(needed, 'row')} of data, and there "
@@ -61,9 +89,6 @@ class Horizon:
             )
         names, values = spec.variables
         span.require_finite(values, names, spec.index, last + 1 - needed, last)
-        ahead = continuation.continued(spec, last + 1, last + steps, paths)
-        continuation.require_paths(ahead)
-        return cls(system, ahead, difference)
 
     def mean(self) -> Array:
         """Compute the point forecasts: (steps, p)."""
@@ -81,7 +106,7 @@ class Horizon:
             return (phi @ self.system.omega @ phi.mT).cumsum(axis=0)
 
     def error(self, residuals: Array, again: System, rng: np.random.Generator) -> Array:
-        """Draw the error (steps, p) of a forecast from a bootstrap sample's estimates, `again`.
+        """Draw the error (steps, p) in a forecast of the levels from the estimates `again`.
 
         The sample is continued under `system`, with shocks drawn from `residuals`. The forecast
         starts from the sample's own last values, since its estimated relations hold there and not
@@ -96,8 +121,7 @@ class Horizon:
             true.var_coefs, again.spec.variables.values[first - lags : first], inputs
         )
         start, inputs = future[-steps - lags : -steps], drivers[-steps:] @ again.effects.T
-        errors = future[-steps:] - propagate(again.var_coefs, start, inputs)[lags:]
-        return np.diff(np.pad(errors, [(self.difference, 0), (0, 0)]), self.difference, axis=0)
+        return future[-steps:] - propagate(again.var_coefs, start, inputs)[lags:]
 
     @cached_property
     def _drivers(self) -> Array:
@@ -105,6 +129,15 @@ class Horizon:
         spec = replace(self.spec, first=min(self.spec.first, self.system.spec.last + 1))
         continuation.require_paths(spec)
         return self.system.drivers(spec)[1]
+
+
+class Given(NamedTuple):
+    """A scenario, its `gap` from the `free` forecast, and the `distance` of that gap."""
+
+    scenario: Scenario
+    free: "Forecast"
+    gap: Array
+    distance: float
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -126,6 +159,7 @@ class Forecast(Result):
     _covariance: Array
     level: float
     _bands: Bands | None = None
+    _given: Given | None = None
 
     @property
     def origin(self) -> Any:
@@ -180,20 +214,50 @@ class Forecast(Result):
         return pd.concat(frames, axis=1, keys=names).swaplevel(axis=1)[list(self.mean)]
 
     @property
+    def given(self) -> pd.DataFrame | None:
+        """The scenario's values by date, with NaN where a date is free; None without one."""
+        return self._given.scenario.frame(self._horizon.spec) if self._given else None
+
+    @property
+    def free(self) -> "Forecast":
+        """The forecast without the scenario, with Gaussian intervals; itself if there is none."""
+        return self._given.free if self._given else self
+
+    @property
+    def scenario_test(self) -> HypothesisTest | None:
+        """How far-fetched the scenario is; None without one.
+
+        The statistic is the squared length of the smallest standardised shocks that bring the
+        scenario about. The p-value is the share of the model's own futures that lie farther from
+        the free forecast.
+        """
+        if self._given is None:
+            return None
+        null = "the scenario is one of the futures that the model generates"
+        status = "if the errors are normal and the parameters are known"
+        count, notes = len(self._given.gap), [_KNOWN] * self._estimated
+        return chi_squared("Scenario", null, self._given.distance, count, status, {}, notes)
+
+    @property
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
         spec = self._horizon.spec
         found = [*self._caption.notes, *(self._bands.notes if self._bands else ())]
-        estimated = "sample" in self._caption.model
-        if estimated and not self._bands:
+        if self._estimated and not self._bands:
             found.append(
                 "The intervals treat the estimates as the true values, so they are too narrow, "
                 "especially at long horizons. Bootstrap intervals allow for estimation error."
             )
-        if estimated and spec.first <= self._caption.last:
+        if self._estimated and spec.first <= self._caption.last:
             found.append("The estimates use data from after the origin.")
         if outside := [name for argument in OUTSIDE for name in getattr(spec, argument).names]:
             found.append(f"Forecasts and intervals take the path of {listing(outside)} as known.")
+        if self._given:
+            found.append(
+                "The scenario comes about through the likeliest mix of all the shocks, as if it "
+                "were news about the future. It is not the effect of a policy."
+            )
+            found += [_KNOWN] * self._estimated
         return tuple(found)
 
     def plot(self, variables: Any = None, history: int | None = None) -> "Figure":
@@ -230,8 +294,14 @@ class Forecast(Result):
             {"model": self._caption.model, "origin": spec.date(spec.first - 1)}
             | {"difference": self.difference, "level": self.level, "bootstrap": self._bands}
             | {name: getattr(self, name).set_axis(dates) for name in frames}
-            | {"notes": self.notes}
+            | {"given": None if self.given is None else self.given.set_axis(dates)}
+            | {"free": self.free.mean.set_axis(dates) if self._given else None}
+            | {"scenario_test": self.scenario_test, "notes": self.notes}
         )
+
+    @property
+    def _estimated(self) -> bool:
+        return "sample" in self._caption.model
 
     @property
     def _reach(self) -> pd.DataFrame:
@@ -256,11 +326,13 @@ class Forecast(Result):
         spec, table = self._horizon.spec, self.table
         intervals = self._bands.words if self._bands else f"{percent(1 - self.level)}, Gaussian"
         facts = [("Origin", spec.date(spec.first - 1)), ("Intervals", intervals)]
-        body: list[Block] = [Facts(self._caption.facts + facts)]
+        body: list[Block] = [Facts(self._caption.facts + facts), *self._scenario_words()]
         for name in spec.variables.names:
             part = table[name] if table[name, "actual"].notna().any() else table[name].iloc[:, :-1]
+            if self._given:
+                part = part.assign(free=self.free.mean[name])
             # Enough digits to show three of the smallest standard error.
-            spare = np.abs(part["forecast"]).max() / part["std_error"].min()
+            spare = np.abs(part["forecast"]).max() / self.free.std_errors[name].min()
             digits = int(np.clip(np.log10(max(spare, 1)) + 3, 4, 10))
             rows = [
                 [
@@ -270,8 +342,45 @@ class Forecast(Result):
                 for row, xs in enumerate(part.to_numpy(), spec.first)
             ]
             body.append(Table(name, ["", "forecast", "s.e.", *part.columns[2:]], rows))
-        title = f"Forecasts of the {SERIES[self.difference]}"
-        return Document(title, [*body, *blocks.notes(self.notes)])
+        title = f"{'Conditional forecasts' if self._given else 'Forecasts'} of the "
+        return Document(title + SERIES[self.difference], [*body, *blocks.notes(self.notes)])
+
+    def _scenario_words(self) -> list[Block]:
+        if (given := self.given) is None or (test := self.scenario_test) is None:
+            return []
+        counts = listing(f"{name} at {counted(n, 'date')}" for name, n in given.count().items())
+        verdict = "within the range of the model's usual futures"
+        if test.pvalue <= self.level:
+            verdict = "far-fetched, and the model may not hold in it"
+        return [
+            Paragraph(
+                f"The scenario gives {counts}. Its squared distance from the free forecast is "
+                f"{fixed(test.statistic)}, where {test.df} is typical (p-value "
+                f"{probability(test.pvalue)}), so it is {verdict}. The column 'free' has the "
+                "forecast without it."
+            )
+        ]
+
+
+def conditional(free: Forecast, given: object) -> Forecast:
+    """The forecast given some future values of the variables, over all dates at once."""
+    horizon = free._horizon
+    scenario = Scenario.of(horizon.spec, given)
+    means = {}
+    for d in map(int, np.unique(scenario.differences)):
+        Horizon.require_history(horizon.spec, d)
+        means[d] = replace(horizon, difference=d).mean()
+    entries = list(zip(scenario.differences, scenario.steps, scenario.variables, strict=True))
+    gap = scenario.values - [means[d][step, j] for d, step, j in entries]
+    found = Conditioning.of(horizon.system, scenario, horizon.spec.nobs)
+    mean = free._mean + differenced(found.shift(gap), horizon.difference)
+    for (d, step, j), value in zip(entries, scenario.values, strict=True):
+        if d == horizon.difference:
+            # The values that were given come back without rounding.
+            mean[step, j] = value
+    covariance = found.covariance(horizon.difference)
+    conditions = Given(scenario, free, gap, found.distance(gap))
+    return replace(free, _mean=mean, _covariance=covariance, _given=conditions)
 
 
 def with_intervals(found: Forecast, solved: Solved, request: Request) -> Forecast:
@@ -281,8 +390,17 @@ def with_intervals(found: Forecast, solved: Solved, request: Request) -> Forecas
     nobs, spent = design.spec.nobs, len(design.z3) + solved.fitted.layout.dimension / design.spec.p
     future = (residuals - residuals.mean(axis=0)) * np.sqrt(nobs / (nobs - spent))
 
+    horizon, given = found._horizon, found._given
+    steps, uncertain = horizon.spec.nobs, found._covariance.diagonal(0, 1, 2) > 0
+    true = given and Conditioning.of(horizon.system, given.scenario, steps)
+
     def outcome(again: System, rng: np.random.Generator) -> Array:
-        return found._mean + found._horizon.error(future, again, rng)
+        error = horizon.error(future, again, rng)
+        if given and true:
+            # The future is moved into the scenario by the true system, and the forecast by `again`.
+            error += true.shift(given.gap - given.scenario.picked(error))
+            error -= Conditioning.of(again, given.scenario, steps).shift(given.gap)
+        return found._mean + uncertain * differenced(error, horizon.difference)
 
     return replace(found, _bands=bands(solved, request, outcome, found._mean, "percentile"))
 
@@ -302,5 +420,21 @@ def forecast_chart(found: Forecast, variables: Any = None, history: int | None =
             reach = -scipy.special.ndtri(miss / 2) * errors[name]
             bands[miss] = mean[name] - reach, mean[name] + reach
         labelled = {f"{percent(1 - miss)} interval": band for miss, band in bands.items()}
-        panels.append(Panel(name, paths.fan(past[name], mean[name], labelled, actual[name])))
-    return Chart(f"Forecasts{OF_SERIES[found.difference]}, with intervals{omitted}", panels)
+        fan = paths.fan(past[name], mean[name], labelled, actual[name])
+        if found._given:
+            fan = _beside(fan, past[name], found.free.mean[name])
+        panels.append(Panel(name, fan))
+    title = "Conditional forecasts" if found._given else "Forecasts"
+    return Chart(f"{title}{OF_SERIES[found.difference]}, with intervals{omitted}", panels)
+
+
+def _beside(fan: Draw, past: pd.Series, free: pd.Series) -> Draw:
+    """A `fan`, with the forecast that is `free` of its scenario."""
+
+    def draw(axes: Any) -> None:
+        fan(axes)
+        x = places(axes, past.index.append(free.index))[len(past) - 1 :]
+        look = {"color": RED, "linewidth": 1.2, "linestyle": (0, (1, 1.2))}
+        axes.plot(x, np.append(past.to_numpy()[-1], free), label="without the scenario", **look)
+
+    return draw

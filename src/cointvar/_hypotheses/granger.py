@@ -6,7 +6,7 @@ on the causes and the other vectors of alpha are zero on the effects. Each j is 
 and the null is their union.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -104,6 +104,26 @@ def _unrestricted(design: Design, free: Restrictions) -> Fitted:
     )
 
 
+def groups(names: Sequence[str], causes: object, effects: object) -> tuple[list[int], list[int]]:
+    """The positions of the causes and of the effects, which by default are all the others."""
+    sources = variables(causes, "causes", names)
+    rest = [name for i, name in enumerate(names) if i not in sources]
+    targets = variables(rest if effects is None else effects, "effects", names)
+    if both := [repr(names[i]) for i in sources if i in targets]:
+        raise CointvarError(
+            f"{listing(both)} cannot be both a cause and an effect. Leave it out of one."
+        )
+    return sources, targets
+
+
+def non_causality(names: Sequence[str], sources: list[int], targets: list[int]) -> str:
+    """The null hypothesis in words."""
+    return (
+        f"the past of {listing(names[i] for i in sources)} is absent from the equations of "
+        f"{listing(names[i] for i in targets)}"
+    )
+
+
 def granger_test(
     solved: Solved,
     causes: object,
@@ -118,26 +138,18 @@ def granger_test(
     names = design.spec.variables.names
     if design.order == 2 or solved.fitted.hypothesis.echo:
         raise CointvarError(
-            "granger_test needs an I(1) fit without restrictions: use model.fit(r)."
+            "granger_test needs an I(1) fit without restrictions: use model.fit(r). The test "
+            "model.granger_test() needs no ranks, and takes I(2) series with extra_lags=2."
         )
     require_integer("bootstrap (the number of replications)", replications, 0)
-    sources = variables(causes, "causes", names)
-    rest = [name for i, name in enumerate(names) if i not in sources]
-    targets = variables(rest if effects is None else effects, "effects", names)
-    if both := [repr(names[i]) for i in sources if i in targets]:
-        raise CointvarError(
-            f"{listing(both)} cannot be both a cause and an effect. Leave it out of one."
-        )
+    sources, targets = groups(names, causes, effects)
     if not r and design.spec.lags == 1:
         raise CointvarError(
             "With one lag and r = 0 there are no lagged variables to test. Use more lags."
         )
 
     found = _statistics(design, r, sources, targets, require_integer("seed", seed, 0))
-    null = (
-        f"the past of {listing(names[i] for i in sources)} is absent from the equations of "
-        f"{listing(names[i] for i in targets)}"
-    )
+    null = non_causality(names, sources, targets)
     status, notes = "established", []
     if 0 < r < len(names):
         status = "established only under a condition (Toda and Phillips 1993)"
@@ -145,6 +157,11 @@ def granger_test(
             "The distribution is chi-squared if the effects' rows of alpha, or the causes' rows "
             "of beta, have full row rank. Where both are zero it is not, and the two tests "
             "differ even in large samples (Boswijk and Doornik 2003, section 4.5)."
+        )
+    if not replications:
+        notes.append(
+            "In samples of the usual size the chi-squared tests reject too often. Use "
+            "bootstrap=999 for a more reliable p-value."
         )
     best, details = found.best, details_of(solved)
     df = best.fitted.df

@@ -9,7 +9,7 @@ import numpy as np
 
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
-from cointvar._errors import require_choice, require_integer
+from cointvar._errors import CointvarError, require_choice, require_integer
 from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.resampling import Source
 from cointvar._inference import workers
@@ -27,6 +27,7 @@ _EXPLODED = 1e3
 _SINGULAR = 1e-13
 # A batch is kept short, so that Ctrl-C is prompt, and small, so that memory is flat.
 _BATCH, _BATCH_WORK, _BATCH_NUMBERS, _LANES = 256, 2e9, 4e6, 16
+_MOST_VALUES = 25_000_000
 
 
 # From a batch of n samples to their statistics (n, k), NaN where they could not be computed.
@@ -43,7 +44,7 @@ class Resampling:
     n_jobs: int
 
     def __post_init__(self) -> None:
-        require_integer("bootstrap (the number of replications)", self.replications, 0)
+        workers.require_replications("bootstrap (the number of replications)", self.replications, 0)
         require_choice("resample", self.resample, RESAMPLES)
         require_integer("seed", self.seed, 0)
         workers.require_jobs(self.n_jobs)
@@ -78,6 +79,11 @@ def replicate(
     nulls: Sequence[Null], resampling: Resampling, engine: Engine | None = None
 ) -> list[Replications]:
     """Resample from each of `nulls`. The result does not depend on `n_jobs`."""
+    if resampling.replications > (most := _MOST_VALUES // max(sum(x.width for x in nulls), 1)):
+        raise CointvarError(
+            f"{resampling.replications:,} replications of {len(nulls)} hypotheses would take too "
+            f"much memory. Use at most {most:,}."
+        )
     plans = []
     for null in nulls:
         source = Source(null.estimates.design, null.estimates.var_coefs, null.estimates.residuals)

@@ -1,20 +1,24 @@
 """Seeded simulations in batches, on several workers, with a progress bar."""
 
-import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from contextvars import ContextVar
 from functools import partial
+from itertools import islice
 from numbers import Integral
 from typing import TypeVar
 
 import numpy as np
 
-from cointvar._errors import CointvarError
+from cointvar._display import progress
+from cointvar._errors import CointvarError, require_integer
 
 T = TypeVar("T")
 _IN_JOB = ContextVar("in_job", default=False)
+MOST_REPLICATIONS = 1_000_000
+# A back end that cannot stream its results gets this many jobs at a time.
+_ROUND = 64
 
 
 def batches(
@@ -36,6 +40,16 @@ def _seeded(
     return draw(np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number,))), n)
 
 
+def require_replications(argument: str, count: object, least: int) -> int:
+    """A number of replications whose results fit in memory."""
+    if (found := require_integer(argument, count, least)) > MOST_REPLICATIONS:
+        raise CointvarError(
+            f"{argument} can be at most {MOST_REPLICATIONS:,}, not {found:,}. With 9,999, a "
+            "p-value of 0.05 already has a simulation error of only 0.002."
+        )
+    return found
+
+
 def require_jobs(n_jobs: object) -> int:
     """A number of workers, in joblib's convention."""
     if isinstance(n_jobs, bool) or not isinstance(n_jobs, Integral) or n_jobs == 0:
@@ -53,7 +67,8 @@ def run(
     """The results of `jobs`, in order, up to and including the first for which `until` is true.
 
     The workers are those that it should `prefer`, unless ``joblib.parallel_config`` names another
-    back end. Jobs should be short: Ctrl-C waits for those that have begun.
+    back end. Its number of workers replaces an `n_jobs` of -1. Jobs should be short:
+    Ctrl-C waits for those that have begun.
     """
     results: list[T] = []
     if _IN_JOB.get():
@@ -63,12 +78,9 @@ def run(
             if until(results[-1]):
                 break
         return results
-    from joblib import Parallel, delayed
-
     ended = threading.Event()
-    parallel = Parallel(n_jobs=n_jobs, prefer=prefer, return_as="generator")
-    with _ONE_THREAD, _progress(description, len(jobs)) as advance:
-        stream = parallel(delayed(_work)(job) for job in jobs if not ended.is_set())
+    with _ONE_THREAD, progress.bar(description, len(jobs)) as advance:
+        stream = _stream(jobs, n_jobs, prefer, ended)
         try:
             for result in stream:
                 results.append(result)
@@ -80,6 +92,27 @@ def run(
             raise
         _finish(stream, ended)
     return results
+
+
+def _stream(
+    jobs: Sequence[Callable[[], T]], n_jobs: int, prefer: str, ended: threading.Event
+) -> Iterator[T]:
+    """The results in order, from no more workers than there are jobs, until `ended` is set."""
+    from joblib import Parallel, cpu_count, delayed
+    from joblib.parallel import get_active_backend
+
+    backend, configured = get_active_backend()
+    count = configured if n_jobs == -1 and configured else n_jobs
+    # A negative count is left to the back end, which may know of more cores than this machine's.
+    if (count if count > 0 else cpu_count() + 1 + count) > len(jobs):
+        count = max(len(jobs), 1)
+    calls = (delayed(_work)(job) for job in jobs if not ended.is_set())
+    if getattr(backend, "supports_return_generator", False):
+        yield from Parallel(n_jobs=count, prefer=prefer, return_as="generator")(calls)
+        return
+    with Parallel(n_jobs=count, prefer=prefer) as parallel:
+        while some := list(islice(calls, max(_ROUND, count))):
+            yield from parallel(some)
 
 
 def _finish(stream: Iterator[object], ended: threading.Event) -> None:
@@ -122,15 +155,3 @@ class _OneThread:
 
 
 _ONE_THREAD = _OneThread()
-
-
-@contextmanager
-def _progress(description: str, total: int) -> Iterator[Callable[[], None]]:
-    if sys.stderr is None or not sys.stderr.isatty():
-        yield lambda: None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        yield partial(bar.advance, bar.add_task(description, total=total))

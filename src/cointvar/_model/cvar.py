@@ -1,7 +1,7 @@
 """The model: a checked specification, from which tests and fits are computed."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, Literal, overload
 
@@ -27,7 +27,9 @@ from cointvar._errors import (
 from cointvar._estimation.second_order import Convergence
 from cointvar._fitting import description, methods
 from cointvar._fitting.methods import Method
+from cointvar._hypotheses import lag_augmented
 from cointvar._inference.bootstrap import Resample, Resampling
+from cointvar._inference.results import HypothesisTests
 from cointvar._lags import LagSelection, common_sample, compare_lags, usual_max_lags
 from cointvar._model.fit import Fit
 from cointvar._model.i2_fit import I2Fit
@@ -218,6 +220,47 @@ class CVAR:
             max_lags = usual_max_lags(self._spec)
         longest = common_sample(self._spec, require_integer("max_lags", max_lags, 1))
         return LagSelection(longest, compare_lags(longest), level)
+
+    def granger_test(
+        self,
+        causes: str | Sequence[str],
+        effects: str | Sequence[str] | None = None,
+        extra_lags: int = 1,
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> HypothesisTests:
+        """Test Granger non-causality without choosing ranks (Toda and Yamamoto 1995).
+
+        The unrestricted VAR in levels is estimated with extra lags, which are not tested.
+
+        Parameters
+        ----------
+        causes : str or sequence of str
+            The variables whose past is absent under the null hypothesis.
+        effects : str or sequence of str, optional
+            The variables in whose equations it is absent. The default is all the others.
+        extra_lags : int, default 1
+            The highest order of integration: 1 for I(1) series and 2 for I(2) series.
+        bootstrap : int, default 0
+            The number of bootstrap replications. With 0 the p-value is from the chi-squared
+            distribution alone, which rejects too often in samples of the usual size.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors. ``"wild"`` allows for heteroskedasticity.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        HypothesisTests
+            The test ``"wald"`` and, given replications, the test ``"bootstrap"``.
+        """
+        request = Resampling(bootstrap, resample, seed, n_jobs)
+        return lag_augmented.granger_test(self._spec, causes, effects, extra_lags, request)
 
     def rank_test(
         self,

@@ -43,6 +43,8 @@ from cointvar._stability.beta import RecursiveBeta, recursive_beta
 from cointvar._stability.breaks import StabilityTest
 from cointvar._stability.ranks import RecursiveRanks, recursive_ranks
 from cointvar._stability.windows import Direction, Plan
+from cointvar._structural.persistence import Persistence, persistence
+from cointvar._structural.price_discovery import PriceDiscovery, price_discovery
 from cointvar._trends.result import CommonTrends
 
 if TYPE_CHECKING:
@@ -537,6 +539,7 @@ class Fit(Coefficients, Result):
         resample: Resample = "iid",
         seed: int = 0,
         n_jobs: int = -1,
+        given: Any = None,
     ) -> Forecast:
         """Forecast the variables, with forecast intervals.
 
@@ -568,6 +571,11 @@ class Fit(Coefficients, Result):
             The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
         n_jobs : int, default -1
             The number of parallel workers; -1 uses every core.
+        given : dict or DataFrame, optional
+            A scenario: future values of some variables, on which the forecasts are conditioned over
+            all dates at once. A list starts in the first forecast period, a single number holds
+            throughout, and a Series, a dict or a DataFrame is matched by date. NaN leaves a date
+            free. The names ``"d(x)"`` and ``"d2(x)"`` give the differences of a variable x.
 
         Returns
         -------
@@ -591,6 +599,7 @@ class Fit(Coefficients, Result):
             exogenous=exogenous,
             regressors=regressors,
             restricted_regressors=restricted_regressors,
+            given=given,
         )
         return with_intervals(result, self._solved, request)
 
@@ -715,6 +724,36 @@ class Fit(Coefficients, Result):
             steps, kind, ordering=ordering, difference=difference
         )
         return with_bands(result, self._solved, request, steps, "percentile")
+
+    def persistence(self, steps: int = 20) -> Persistence:
+        """Measure how fast each stationary relation recovers from a shock to the whole system.
+
+        Parameters
+        ----------
+        steps : int, default 20
+            The longest horizon of the profiles. The half-lives do not depend on it.
+
+        Returns
+        -------
+        Persistence
+            Pesaran and Shin's (1996) persistence profiles, and their half-lives.
+        """
+        process = self.process
+        return persistence(self._solved.fitted, process._system, process._caption, steps)
+
+    def price_discovery(self) -> PriceDiscovery:
+        """Split the variables into permanent and transitory components, and find which one leads.
+
+        This needs an I(1) fit without exogenous series. The shares need one common trend.
+
+        Returns
+        -------
+        PriceDiscovery
+            Gonzalo and Granger's (1995) components and component shares, and the bounds of
+            Hasbrouck's (1995) information shares.
+        """
+        process = self.process
+        return price_discovery(self._solved.fitted, process._system, process._caption)
 
     def simulate(
         self,

@@ -58,7 +58,7 @@ def monte_carlo(
             "monte_carlo takes a fit or a Process, and then a function of a sample, as in "
             "monte_carlo(fit, lambda data: cv.CVAR(data).fit(1).llf)."
         )
-    total = require_integer("replications", replications, 1)
+    total = workers.require_replications("replications", replications, 1)
     require_integer("seed", seed, 0)
     simulate = partial(
         (source.process if isinstance(source, Fit) else source).simulate, **simulation

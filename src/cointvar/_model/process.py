@@ -18,7 +18,8 @@ from cointvar._dynamics.process_parameters import ProcessParameters
 from cointvar._dynamics.simulation import Shocks
 from cointvar._dynamics.system import System
 from cointvar._errors import CointvarWarning
-from cointvar._forecasts.forecast import Forecast, Horizon
+from cointvar._forecasts.forecast import Forecast, Horizon, conditional
+from cointvar._forecasts.horizons import require_forecast_steps, require_horizon
 from cointvar._forecasts.responses import (
     KINDS,
     ImpulseResponse,
@@ -204,6 +205,7 @@ class Process(ProcessParameters):
         exogenous: Any = None,
         regressors: Any = None,
         restricted_regressors: Any = None,
+        given: Any = None,
     ) -> Forecast:
         """Forecast the variables, with Gaussian forecast intervals.
 
@@ -227,6 +229,11 @@ class Process(ProcessParameters):
             The future values of these series, matched by date or, without dates, starting in the
             first forecast period. They are required if the model has such series and its own data
             do not reach that far.
+        given : dict or DataFrame, optional
+            A scenario: future values of some variables, on which the forecasts are conditioned over
+            all dates at once. A list starts in the first forecast period, a single number holds
+            throughout, and a Series, a dict or a DataFrame is matched by date. NaN leaves a date
+            free. The names ``"d(x)"`` and ``"d2(x)"`` give the differences of a variable x.
 
         Returns
         -------
@@ -234,14 +241,15 @@ class Process(ProcessParameters):
             The point forecasts and their intervals.
         """
         system, level = self._on(data), require_miss(level)
-        steps = simulation.require_length("steps", steps, 1, system.spec.p**2)
+        steps = require_forecast_steps(steps, system.spec.p)
         paths = dict(zip(OUTSIDE, (exogenous, regressors, restricted_regressors), strict=True))
         horizon = Horizon.of(system, steps, origin, require_difference(difference), paths)
         mean, covariance = horizon.mean(), horizon.covariance()
         simulation.require_finite(
             np.hstack([mean, covariance.diagonal(0, 1, 2) ** 0.5]), "forecast"
         )
-        return Forecast(self._caption, horizon, mean, covariance, level)
+        free = Forecast(self._caption, horizon, mean, covariance, level)
+        return free if given is None else conditional(free, given)
 
     def impulse_response(
         self, steps: int, kind: Kind = "plain", *, ordering: Any = None, difference: int = 0
@@ -270,7 +278,7 @@ class Process(ProcessParameters):
             The responses by horizon, variable and shock.
         """
         chosen = checked_shocks(self.names, kind, KINDS, ordering, difference)
-        steps = simulation.require_length("steps", steps, 0, len(self.names) ** 2)
+        steps = require_horizon(steps, 0, len(self.names))
         simulation.require_finite(values := chosen.responses(self._system, steps), "response")
         return ImpulseResponse(self._caption, self._system, chosen, values)
 
@@ -304,7 +312,7 @@ class Process(ProcessParameters):
             The shares by horizon, variable and shock.
         """
         chosen = checked_shocks(self.names, kind, KINDS[1:], ordering, difference)
-        steps = simulation.require_length("steps", steps, 1, len(self.names) ** 2)
+        steps = require_horizon(steps, 1, len(self.names))
         simulation.require_finite(chosen.responses(self._system, steps - 1), "response")
         values = chosen.shares(self._system, steps)
         return VarianceDecomposition(self._caption, self._system, chosen, values)

@@ -1,0 +1,51 @@
+"""Tests that x2 does not Granger-cause x1, with three variables, two lags and T = 120.
+
+The designs are cointegrated I(1) series, I(1) series without cointegration, and I(2) series. For
+the power, the lagged change in x2 enters the equation of x1 with the coefficient 0.2; in the I(2)
+design it is the second difference, and the model has three lags.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from study import Design, Study
+
+import cointvar as cv
+
+OMEGA = 0.6 * np.eye(3) + 0.4
+REPLICATIONS = 39
+
+
+def process(kind: str, effect: float) -> cv.Process:
+    short_run = np.array([[0.3, effect, 0.1], [0.2, 0.3, 0], [0, 0.1, 0.3]])
+    if kind == "I(2)":
+        gamma = np.diag([0.5, 0, 0])
+        return cv.Process.i2(np.zeros(3), np.zeros(3), gamma, short_run, OMEGA)
+    alpha = np.array([-0.2, 0.1, 0.1]) * (kind == "cointegrated")
+    return cv.Process.i1(alpha, [1, 0, -1], short_run, OMEGA)
+
+
+def pvalues(truth: cv.Process, seed: int) -> dict[str, float]:
+    model = cv.CVAR(truth.simulate(seed, nobs=120), len(truth.var_coefs), "restricted_constant")
+    draws = {"bootstrap": REPLICATIONS, "seed": seed, "n_jobs": 1}
+    tests = model.granger_test("x2", "x1", 1 + bool(truth.s2), **draws)
+    return {
+        "Granger with extra lags, asymptotic": tests["wald"].pvalue,
+        "Granger with extra lags, bootstrap": tests["bootstrap"].pvalue,
+    }
+
+
+def at_a_rank(truth: cv.Process, seed: int) -> dict[str, float]:
+    model = cv.CVAR(truth.simulate(seed, nobs=120), 2, "restricted_constant")
+    tests = model.fit(truth.r).granger_test("x2", "x1", bootstrap=19, seed=seed, n_jobs=1)
+    names = {"wald": "Wald", "lr": "LR", "bootstrap": "bootstrap LR"}
+    return {f"Granger at a rank, {names[key]}": test.pvalue for key, test in tests.items()}
+
+
+def studies() -> Iterator[Study]:
+    def designs(test: object, *kinds: str) -> dict[str, Design]:
+        return {k: Design(*(partial(test, process(k, x)) for x in (0, 0.2))) for k in kinds}
+
+    yield Study("Extra lags", designs(pvalues, "cointegrated", "no relation", "I(2)"), 1000)
+    yield Study("At a rank", designs(at_a_rank, "cointegrated", "no relation"), 200)

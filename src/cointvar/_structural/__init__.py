@@ -1,0 +1,1 @@
+"""Structural shocks, the persistence of the relations, and price discovery."""
