@@ -76,7 +76,7 @@ def test_a_bootstrap_widens_the_intervals_and_keeps_the_conditions():
 def test_it_is_shown_beside_the_free_forecast():
     assert "far-fetched" in HELD.summary()
     assert HELD.to_dict()["free"]["data"] == FIT.forecast(4).mean.to_numpy().tolist()
-    assert "without the scenario" in HELD.plot("lrm").axes[0].get_legend_handles_labels()[1]
+    assert "free" in HELD.plot("lrm").axes[0].get_legend_handles_labels()[1]
     assert pickle.loads(pickle.dumps(HELD)).summary() == HELD.summary()
 
 

@@ -435,6 +435,6 @@ def _beside(fan: Draw, past: pd.Series, free: pd.Series) -> Draw:
         fan(axes)
         x = places(axes, past.index.append(free.index))[len(past) - 1 :]
         look = {"color": RED, "linewidth": 1.2, "linestyle": (0, (1, 1.2))}
-        axes.plot(x, np.append(past.to_numpy()[-1], free), label="without the scenario", **look)
+        axes.plot(x, np.append(past.to_numpy()[-1], free), label="free", **look)
 
     return draw
