@@ -59,6 +59,7 @@ RESULTS = {
     "granger_test": _call("fit", "granger_test", "ibo", **FEW),
     "variable_tests": _call("fit", "variable_tests"),
     "i2_variable_tests": lambda: cv.CVAR(US[["m", "p"]]).fit(1, 0).variable_tests(),
+    "relation_search": _call("fit", "find_relations"),
     "diagnostics": _call("fit", "diagnostics", threshold=2),
     "break_test": _call("fit", "break_test", **FEW),
     "recursive_beta": _call("fit", "recursive_beta", step=10, **FEW),

@@ -18,6 +18,7 @@ from cointvar._cli.flags import (
     show,
 )
 from cointvar._cli.model_options import Inputs, with_inputs
+from cointvar._errors import CointvarError
 
 
 @with_inputs
@@ -36,6 +37,13 @@ def fit(
     seed: Seed = 0,
     n_jobs: Jobs = -1,
     as_json: Json = False,
+    find_relations: Annotated[
+        bool, option(None, "Search for sparse relations at these ranks.", "--find-relations")
+    ] = False,
+    homogeneity: Annotated[
+        list[str] | None,
+        option("NAMES", "Series in the same units, for that search, or none. May be repeated."),
+    ] = None,
 ) -> None:
     """Estimate the model at given ranks, and test restrictions on it."""
     options: dict[str, Any] = {
@@ -44,6 +52,13 @@ def fit(
         "method": method,
     }
     result = inputs.model().fit(r, s, seed=seed, **options)
+    if homogeneity and not find_relations:
+        raise CointvarError("--homogeneity applies only to a search. Add --find-relations.")
+    if find_relations:
+        if restrict or bootstrap:
+            raise CointvarError("--find-relations takes neither --restrict nor --bootstrap.")
+        groups = [normalisation(names) for names in homogeneity or () if names != "none"]
+        return show(result.find_relations(homogeneity=groups if homogeneity else "auto"), as_json)
     if not bootstrap:
         return show(result, as_json)
     options = {"resample": resample, "n_jobs": n_jobs}

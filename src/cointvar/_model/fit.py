@@ -30,6 +30,7 @@ from cointvar._forecasts.forecast import Forecast, with_intervals
 from cointvar._forecasts.responses import ImpulseResponse, Kind, VarianceDecomposition, with_bands
 from cointvar._hypotheses import comparison, granger
 from cointvar._hypotheses.identifiability import non_identifiability
+from cointvar._hypotheses.sparse_relations import RelationSearch, find_relations
 from cointvar._hypotheses.variables import VariableTests, variable_tests, weak_exogeneity
 from cointvar._hypotheses.wald import wald_test
 from cointvar._inference import bootstrap_test
@@ -246,6 +247,33 @@ class Fit(Coefficients, Result):
             The tests, by variable and hypothesis.
         """
         return variable_tests(self._solved)
+
+    def find_relations(
+        self, *, candidates: int = 5, level: float = 0.05, homogeneity: Any = "auto"
+    ) -> RelationSearch:
+        """Search for sparse, identified relations that the data accept.
+
+        The search uses this fit's ranks and ignores its restrictions. It takes at most 6 relations
+        among 14 series and restricted terms. P-values after a search are descriptive.
+
+        Parameters
+        ----------
+        candidates : int, default 5
+            The largest number of sets of relations to return, up to 20.
+        level : float, default 0.05
+            The significance level of the likelihood-ratio test that each set must pass.
+        homogeneity : "auto", bool or lists of names, default "auto"
+            Where to try equal and opposite coefficients, besides zeros. ``"auto"`` tries ``x - y``
+            for series whose changes are of similar size. Groups of series in the same units, such
+            as ``[["m", "p", "y"], ["rm", "rb"]]``, get ``x - y`` and ``x - y - z``. True makes all
+            the series one group, and False tries only zeros.
+
+        Returns
+        -------
+        RelationSearch
+            The sets, best first. Its `table` has the text that imposes each, as `restrict`.
+        """
+        return find_relations(self._solved, candidates, level, homogeneity)
 
     def granger_test(
         self,
