@@ -1,5 +1,7 @@
 """C2 and C1, their errors, the relations, and the parts of the data."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -252,3 +254,32 @@ def test_refusals():
         with pytest.raises(cv.CointvarError, match=words):
             act()
     assert given.to_dict()["decomposition"] is None
+
+
+@pytest.mark.parametrize(
+    ("s", "case", "argument"),
+    [
+        (None, "restricted_trend", "exogenous"),
+        (None, "restricted_trend", "restricted_regressors"),
+        (None, "trend", "regressors"),
+        (1, "restricted_trend", "exogenous"),
+    ],
+)
+def test_the_drift_of_another_series_leaves_the_stationary_part_alone(s, case, argument):
+    data = DATA if s else DATA.diff()
+    one, other = (
+        trends_of(cv.CVAR(data, 3, case, **{argument: x}).fit(2, s)).decomposition["stationary"]
+        for x in (OUTSIDE["x"], OUTSIDE["x"] + 2.0 * np.arange(120))
+    )
+    assert_allclose(one, other, atol=1e-5)
+
+
+def test_the_printed_direct_relations_are_those_of_the_series():
+    trends = trends_of(cv.CVAR(DATA, 2, trend_breaks="1990Q1").fit(2, 1))
+    t = np.arange(1, 121)
+    levels = np.column_stack([DATA, t, np.maximum(t - 80, 0)])
+    by_hand = levels[2:] @ trends.direct_beta + np.diff(levels, axis=0)[1:] @ trends.direct_delta
+    assert_allclose(trends.direct_relations, by_hand, atol=1e-9)
+    printed = " ".join(trends.summary().split("without the differences")[1].split())
+    intercept, step = trends.direct_delta.iloc[-2:, 0].abs()
+    assert re.search(rf"{step:.4g} d\(break_1990Q1\) [+-] {intercept:.4g}", printed)

@@ -34,9 +34,12 @@ def specify(
     frame = as_frame(data)
     index = frame.index
     variables = Series(tuple(frame.columns), frame.to_numpy(copy=True))
-    outside = aligned(exogenous, "exogenous", "exog", index)
-    free = aligned(regressors, "regressors", "regressor", index)
-    restricted = aligned(restricted_regressors, "restricted_regressors", "restricted", index)
+    future: dict[str, pd.DataFrame] = {}
+    outside = aligned(exogenous, "exogenous", "exog", index, future)
+    free = aligned(regressors, "regressors", "regressor", index, future)
+    restricted = aligned(
+        restricted_regressors, "restricted_regressors", "restricted", index, future
+    )
     require_size(len(variables.names), "variables", order=1)
     require_size(len(outside.names), "exogenous series", order=1)
     lagged, current = _joined(variables, outside), _joined(free, restricted)
@@ -64,6 +67,7 @@ def specify(
         shifts=rows["shifts"],
         trend_breaks=rows["trend_breaks"],
         notes=notes,
+        future=future,
     )
 
 
@@ -80,11 +84,20 @@ def _joined(a: Series, b: Series) -> Series:
     return Series(a.names + b.names, np.hstack([a.values, b.values])) if b.names else a
 
 
-def aligned(given: object, argument: str, prefix: str, index: pd.Index) -> Series:
-    """Align further series with the data: by date if both have dates, and otherwise row by row."""
+def aligned(
+    given: object,
+    argument: str,
+    prefix: str,
+    index: pd.Index,
+    future: dict[str, pd.DataFrame] | None = None,
+) -> Series:
+    """Align further series with the data: by date if both have dates, and otherwise row by row.
+
+    Their rows after the end of the data are put in `future`, under the argument's name.
+    """
     if given is None:
         return Series((), np.empty((len(index), 0)))
-    frame = as_frame(given, argument, prefix)
+    frame = as_frame(given, argument, prefix, index)
     counted = [i.equals(pd.RangeIndex(len(i))) for i in (frame.index, index)]
     if any(counted):
         if len(frame) != len(index):
@@ -107,8 +120,19 @@ def aligned(given: object, argument: str, prefix: str, index: pd.Index) -> Serie
             f"that data has (such as {dates.label(index, 0)}). Give both the same frequency."
         )
     else:
+        if future is not None and len(later := rows_after(frame, index)):
+            future[argument] = later.copy()
         frame = frame.reindex(index)
     return Series(tuple(frame.columns), frame.to_numpy(copy=True))
+
+
+def rows_after(frame: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
+    """The rows of `frame` that come after the end of `index`, which is of the same kind."""
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        return frame[frame.index > index[-1]]
+    row = int(frame.index.get_indexer(index[-1:])[0])
+    later = frame.iloc[row + 1 if row >= 0 else len(frame) :]
+    return later[~later.index.isin(index)]
 
 
 def _sample(

@@ -17,6 +17,7 @@ __all__ = ["label", "locate", "seasons"]
 
 Edge = Literal["first", "last"] | None
 
+_ZONED = re.compile(r".*\d:\d\d(?:[.,]\d+)? ?(?:[ap]m)? ?(z|utc|gmt|([+-])(\d\d):?(\d\d))", re.I)
 _ISO_MONTH = re.compile(r"\d{4}[-/ ]?\d\d|\d\d[-/.]\d{4}")
 
 
@@ -42,7 +43,7 @@ def locate(index: pd.Index, when: object, argument: str, edge: Edge = None) -> i
     """The row of the date `when`, in any spelling that a file may use.
 
     A date that covers several rows, such as a year in quarterly data, is refused unless `edge`
-    says which of them is meant.
+    says which of them is meant. If the index has a time zone, a time without one is local time.
     """
     text = spelt(when)
     if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
@@ -89,7 +90,7 @@ def _span(index: pd.Index) -> str:
 
 def _shown(index: pd.Index, ordinal: int) -> str:
     if isinstance(index, pd.DatetimeIndex):
-        return str(pd.Timestamp(ordinal, unit=index.unit))
+        return str(pd.Timestamp(ordinal, unit=index.unit, tz=index.tz))
     return label(pd.PeriodIndex.from_ordinals([ordinal], freq=index.freq), 0)
 
 
@@ -105,8 +106,14 @@ def _plain_row(index: pd.Index, text: str, argument: str) -> int:
 
 def _meanings(index: pd.Index, when: object, text: str) -> set[tuple[int, int]]:
     """The first and last ordinal, in the index's units, of each period that `when` could be."""
+    if (zone := getattr(index, "tz", None)) is not None:
+        clock = _meanings(index.tz_localize(None), when, text)
+        if (offset := _offset(when, text)) is not None:
+            shift = offset // pd.Timedelta(1, index.unit)
+            return {(first - shift, last - shift) for first, last in clock}
+        return {span for each in clock for span in _in_zone(each, zone, index.unit)}
     if isinstance(when, pd.Period):
-        if when.freq == index.freq:
+        if isinstance(index, pd.PeriodIndex) and when.freq == index.freq:
             return {(when.ordinal, when.ordinal)}
         return {(_ordinal(index, when.start_time), _ordinal(index, when.end_time))}
     if isinstance(when, dt.date | np.datetime64):
@@ -127,6 +134,28 @@ def _meanings(index: pd.Index, when: object, text: str) -> set[tuple[int, int]]:
     return (
         (set(filter(within, meanings)) or set(sorted(meanings)[:1])) if len(text) == 5 else meanings
     )
+
+
+def _offset(when: object, text: str) -> pd.Timedelta | None:
+    """How far the clock of `when` is ahead of UTC, if it says so."""
+    if isinstance(when, dt.datetime) and when is not pd.NaT:
+        return None if (offset := when.utcoffset()) is None else pd.Timedelta(offset)
+    if not (found := _ZONED.fullmatch(text)):
+        return None
+    minutes = 60 * int(found[3] or 0) + int(found[4] or 0)
+    return pd.Timedelta(minutes=-minutes if found[2] == "-" else minutes)
+
+
+def _in_zone(span: tuple[int, int], zone: object, unit: str) -> set[tuple[int, int]]:
+    """Convert a span of local time to UTC. An hour that the clocks repeat has two meanings."""
+    clock = pd.DatetimeIndex(np.array(span).astype(f"M8[{unit}]"))
+    if span[0] == span[1] and clock.tz_localize(zone, np.ones(2, bool), "NaT").hasnans:
+        raise CointvarError(
+            f"There is no time {clock[0]} in {zone}, since the clocks were put forward then. "
+            "Choose a time before or after the change."
+        )
+    found = [clock.tz_localize(zone, np.array([x, x]), "shift_forward") for x in (True, False)]
+    return {(int(times.asi8[0]), int(times.asi8[1])) for times in found}
 
 
 def _likely(text: str, unit: str, was_float: bool) -> list[Stamp]:

@@ -18,11 +18,15 @@ _FLOAT = np.dtype(np.float64)
 _YEARS = (1500, 2200)
 
 
-def as_frame(data: object, argument: str = "data", prefix: str = "x") -> pd.DataFrame:
+def as_frame(
+    data: object, argument: str = "data", prefix: str = "x", like: pd.Index | None = None
+) -> pd.DataFrame:
     """`data` with float64 columns of distinct names, and a row for each period in order.
 
-    Dates become a PeriodIndex. NaN and infinities pass. The result may be `data` itself, so
-    callers must not change it.
+    Dates become a PeriodIndex, except times of day that are unevenly spaced or have a time zone.
+    `like` is the index of the data that these go with, which gives its time zone, and its frequency
+    to rows that are too few to show one. NaN and infinities pass. The result may be `data` itself,
+    so callers must not change it.
     """
     frame = data if isinstance(data, pd.DataFrame) else _to_pandas(data, argument, prefix)
     if 0 in frame.shape:
@@ -33,13 +37,15 @@ def as_frame(data: object, argument: str = "data", prefix: str = "x") -> pd.Data
     if _is_ready(frame):
         return frame
     frame = frame.set_axis(_names(frame.columns, argument, prefix), axis=1)
-    index, used = _dates(frame, argument)
+    index, used = _dates(frame, argument, like)
+    index = _conformed(index, like, argument)
     columns = {name: _floats(frame[name], argument) for name in frame if name not in used}
     if not columns:
         raise CointvarError(f"{argument} has dates but no series. Add columns of numbers.")
     result = pd.DataFrame(columns, index=index)
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        calendars.require_complete(index, argument)
+        if not _short_run_of_trading_days(index, like):
+            calendars.require_complete(index, argument)
         return result.sort_index()
     _require_plain_labels(index, argument)
     return result
@@ -117,9 +123,9 @@ def _names(columns: pd.Index, argument: str, prefix: str) -> list[str]:
     return names
 
 
-def _dates(frame: pd.DataFrame, argument: str) -> tuple[pd.Index, set[str]]:
+def _dates(frame: pd.DataFrame, argument: str, like: pd.Index | None) -> tuple[pd.Index, set[str]]:
     """The index as periods where it, or a column, holds dates; and the columns of dates."""
-    index = _index_dates(frame.index, argument)
+    index = _index_dates(frame.index, argument, like)
     typed = {
         name
         for name, dtype in frame.dtypes.items()
@@ -137,7 +143,7 @@ def _dates(frame: pd.DataFrame, argument: str) -> tuple[pd.Index, set[str]]:
     if not found:
         return index, set()
     if len(found) == 1 and (name := names[found[0].positions[0]]) in typed:
-        chosen, index = found[0], _index_dates(pd.Index(frame[name]).rename(None), argument)
+        chosen, index = found[0], _index_dates(pd.Index(frame[name]).rename(None), argument, like)
     else:
         chosen, dates = finding.choose(found, names, argument)
         index = dates.index
@@ -150,7 +156,7 @@ def _texts(values: pd.Series | pd.Index) -> list[str]:
     return ["" if absent else spelt(v) for v, absent in zip(values, values.isna(), strict=True)]
 
 
-def _index_dates(index: pd.Index, argument: str) -> pd.Index:
+def _index_dates(index: pd.Index, argument: str, like: pd.Index | None) -> pd.Index:
     if _numbers_rows(index):
         return index
     if isinstance(index, pd.MultiIndex):
@@ -167,15 +173,13 @@ def _index_dates(index: pd.Index, argument: str) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         if len(index) < 2 or (np.diff(np.unique(index.asi8)) == index.freq.n).any():
             return index
+        if len(index) == 2 and like is not None and index.dtype == like.dtype:
+            return index
         unit = calendars.unit(index)
         moments = index.to_timestamp(how="end" if unit == "weeks" else "start")
         return calendars.periods(moments.to_numpy(), unit).rename(index.name)
     if isinstance(index, pd.DatetimeIndex):
-        local = index.tz_localize(None)
-        # Hours are counted in UTC, where no clock change repeats or skips one.
-        if index.tz is not None and not local.normalize().is_unique and index.is_unique:
-            local = index.tz_convert(None)
-        return calendars.periods(local.to_numpy(), "days").rename(index.name)
+        return _timestamp_dates(index, like)
     texts = _texts(index)
     if index.dtype.kind in "iuf":
         named = finding.key(str(index.name)) in finding.DATE_NAMES
@@ -186,6 +190,64 @@ def _index_dates(index: pd.Index, argument: str) -> pd.Index:
     elif not finding.mostly_dates(texts):
         return index
     return judge(texts, f"the index of {argument}").index.rename(index.name)
+
+
+def _timestamp_dates(index: pd.DatetimeIndex, like: pd.Index | None) -> pd.Index:
+    local = index.tz_localize(None)
+    found = calendars.periods(local.to_numpy(), "days").rename(index.name)
+    few = len(index) <= 2 and like is not None
+    # Periods have no time zone, and on the local clock an hour may be repeated or skipped.
+    if _is_intraday(found) or (few and _is_intraday(like)):
+        return index if index.tz is not None or few or isinstance(like, pd.DatetimeIndex) else found
+    if few and isinstance(like, pd.PeriodIndex) and (len(index) == 1 or like.freqstr == "D"):
+        return local.to_period(like.freq)
+    return found
+
+
+def _is_intraday(index: pd.Index) -> bool:
+    if isinstance(index, pd.PeriodIndex):
+        return calendars.base(index) in ("h", "min", "s")
+    return isinstance(index, pd.DatetimeIndex)
+
+
+def _conformed(index: pd.Index, like: pd.Index | None, argument: str) -> pd.Index:
+    """Give times of day the type and the time zone of `like`. Without a zone they are local."""
+    if like is None or not (_is_intraday(index) and _is_intraday(like)):
+        return index
+    if index.dtype == like.dtype:
+        return index
+    times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
+    zone = getattr(like, "tz", None)
+    if zone is None and times.tz is not None:
+        if (times.tz_localize(None) != times.tz_convert(None)).any():
+            raise CointvarError(
+                f"The times of {argument} are in the zone {times.tz}, and those of the model's "
+                "data have no time zone. Give both a zone with tz_localize, or neither."
+            )
+        times = times.tz_localize(None)
+    elif zone is not None and times.tz is None:
+        times = times.tz_localize(zone, ambiguous="NaT", nonexistent="NaT")
+        if times.hasnans:
+            raise CointvarError(
+                f"The times of {argument} have no time zone, and the clocks in {zone} change at "
+                f"{index[int(times.isna().argmax())]}. Give them their zone with tz_localize."
+            )
+    if isinstance(like, pd.DatetimeIndex):
+        return times.astype(like.dtype)
+    periods = times.to_period(like.freq)
+    return (
+        periods
+        if len(index) <= 2 and (periods.to_timestamp() == times).all()
+        else (calendars.periods(times.to_numpy(), "days").rename(index.name))
+    )
+
+
+def _short_run_of_trading_days(index: pd.Index, like: pd.Index | None) -> bool:
+    """Whether these are a few of the trading days of `like`, among which holidays may be many."""
+    if like is None or calendars.frequency(like) != "trading days" or index.dtype != like.dtype:
+        return False
+    longest = np.diff(np.sort(index.asi8)).max(initial=0)
+    return bool(len(index) < 30 and index.is_unique and longest <= calendars.LONGEST_CLOSURE)
 
 
 def _require_plain_labels(index: pd.Index, argument: str) -> None:

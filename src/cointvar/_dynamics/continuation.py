@@ -1,60 +1,80 @@
 """Extending the dates, deterministic terms and exogenous series beyond the end of the data."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from cointvar._dates import calendars
 from cointvar._design import dates
+from cointvar._design.arguments import rows_after
 from cointvar._design.frames import as_frame
 from cointvar._design.specification import Series, Specification
+from cointvar._dynamics.later_dates import has_holidays, is_even, is_trading, joined, later_dates
 from cointvar._errors import CointvarError, counted, listing, suggestion
+from cointvar._linalg.arrays import Integers
 
 OUTSIDE = ("exogenous", "regressors", "restricted_regressors")
 
 
-def later_dates(index: pd.Index, count: int) -> pd.Index:
-    """`index` and `count` more dates. Labels that cannot be continued go on as +1, +2, ..."""
-    if count <= 0:
+def known_dates(spec: Specification, frames: Sequence[pd.DataFrame]) -> pd.Index:
+    """Extend an uneven index by the later dates of the model's other series, and of `frames`.
+
+    They show which days are holidays, and what follows times or labels that have no next one.
+    """
+    index = spec.index
+    if is_even(index) or (is_trading(index) and not has_holidays(index)):
         return index
-    ahead = np.arange(1, count + 1)
-    if isinstance(index, pd.PeriodIndex):
-        ordinals = index.asi8[-1] + index.freq.n * ahead
-        if calendars.frequency(index) == "trading days":
-            often = np.bincount(index.asi8 % 7, minlength=7)
-            days = index.asi8[-1] + np.arange(1, 7 * count + 1)
-            ordinals = days[often[days % 7] > 0.2 * often.max()][:count]
-        whole = np.concatenate([index.asi8, ordinals])
-        return pd.PeriodIndex.from_ordinals(whole, freq=index.freq, name=index.name)
-    if index.dtype.kind in "iu" and len(steps := np.unique(np.diff(index.to_numpy()))) <= 1:
-        start, step = int(index[0]), int(steps[0]) if len(steps) else 1
-        return pd.RangeIndex(start, start + step * (len(index) + count), step, name=index.name)
-    return index.append(pd.Index([f"+{h}" for h in ahead], name=index.name))
+    for frame in (*spec.future.values(), *frames):
+        if frame.index.dtype == index.dtype:
+            later = rows_after(frame, index).index
+            if is_trading(index):
+                later = later[np.isin(later.asi8 % 7, index.asi8 % 7)]
+            found = joined(index, later)
+            # A gap that would need made-up dates shows nothing.
+            if found and len(found.dates) == len(index) + len(later):
+                index = found.dates
+    return index
+
+
+def dates_ahead(spec: Specification, count: int, frames: Sequence[pd.DataFrame]) -> pd.Index:
+    """The dates of `spec` and `count` more, which are the `known_dates` as far as those go."""
+    if count <= 0:
+        return spec.index
+    index = known_dates(spec, frames)[: len(spec.index) + count]
+    return later_dates(index, len(spec.index) + count - len(index))
 
 
 def redated(spec: Specification, index: pd.Index) -> Specification:
-    """`spec` on an `index` that is at least as long, with NaN for the series' new rows."""
-    more = len(index) - len(spec.index)
+    """`spec` on an `index` that is at least as long. New rows are NaN, or the model's `future`."""
+    count = len(spec.index)
 
-    def padded(series: Series) -> Series:
-        values = np.pad(series.values, [(0, more), (0, 0)], constant_values=np.nan)
-        return Series(series.names, values)
+    def padded(argument: str) -> Series:
+        names, values = getattr(spec, argument)
+        values = np.pad(values, [(0, len(index) - count), (0, 0)], constant_values=np.nan)
+        if argument in spec.future:
+            values[count:] = spec.future[argument].reindex(index[count:]).to_numpy()
+        return Series(names, values)
 
-    # A few days do not show which days the week has.
-    calendar = dates.seasons(later_dates(index, 7)) if spec.period > 1 else None
-    tied = calendar is not None and calendar[0] == spec.period
-    seasons = calendar[1] if calendar and tied else np.arange(len(index)) % spec.period
+    seasons = _calendar_seasons(index, spec.period)
+    if seasons is None and spec.nobs and _calendar_seasons(spec.index, spec.period) is not None:
+        raise CointvarError(
+            "The later dates include a day of the week for which the model has no seasonal dummy. "
+            "Leave such rows out."
+        )
     return replace(
         spec,
         index=index,
-        seasons=seasons[: len(index)],
-        variables=padded(spec.variables),
-        exogenous=padded(spec.exogenous),
-        regressors=padded(spec.regressors),
-        restricted_regressors=padded(spec.restricted_regressors),
+        seasons=np.arange(len(index)) % spec.period if seasons is None else seasons,
+        **{argument: padded(argument) for argument in ("variables", *OUTSIDE)},  # type: ignore[arg-type]
     )
+
+
+def _calendar_seasons(index: pd.Index, period: int) -> Integers | None:
+    """Each row's season in the calendar, if that has `period` of them."""
+    # A few days do not show which days the week has.
+    calendar = dates.seasons(later_dates(index, 7)) if period > 1 else None
+    return calendar[1][: len(index)] if calendar and calendar[0] == period else None
 
 
 def continued(
@@ -65,16 +85,23 @@ def continued(
     `paths` holds values of the exogenous series and regressors, by the argument's name. At those
     rows they replace any values that the model has.
     """
-    spec = redated(spec, later_dates(spec.index, last + 1 - len(spec.index)))
+    frames = {
+        argument: as_frame(given, argument, "column ", spec.index)
+        for argument, given in (paths or {}).items()
+        if given is not None
+    }
+    spec = redated(spec, dates_ahead(spec, last + 1 - len(spec.index), list(frames.values())))
     spec = replace(spec, first=first, last=last)
-    for argument, given in (paths or {}).items():
-        if given is not None:
-            spec = replace(spec, **{argument: _with_path(spec, argument, given)})  # type: ignore[arg-type]
+    for argument, frame in frames.items():
+        spec = replace(spec, **{argument: _with_path(spec, argument, frame)})  # type: ignore[arg-type]
     return spec
 
 
-def require_paths(spec: Specification) -> None:
-    """Raise an error that names any exogenous series or regressor with a missing value."""
+def require_paths(spec: Specification, as_arguments: bool = True) -> None:
+    """Raise an error that names any exogenous series or regressor with a missing value.
+
+    `as_arguments` says whether the call takes their paths as arguments, or only in its data.
+    """
     gaps, remedies = [], []
     for argument in OUTSIDE:
         names, values = getattr(spec, argument)
@@ -86,6 +113,11 @@ def require_paths(spec: Specification) -> None:
             if column.any()
         ]
         remedies += [f"{argument}="] * bool(absent.any())
+    if gaps and not as_arguments:
+        raise CointvarError(
+            f"There is no value of {listing(gaps, 'or')}. Give it in data, as a column beside the "
+            "variables."
+        )
     if gaps:
         raise CointvarError(
             f"There is no value of {listing(gaps, 'or')}. The model has no equation for such a "
@@ -94,12 +126,11 @@ def require_paths(spec: Specification) -> None:
         )
 
 
-def _with_path(spec: Specification, argument: str, given: object) -> Series:
+def _with_path(spec: Specification, argument: str, frame: pd.DataFrame) -> Series:
     """Insert a given path, matched by date or else starting at the first row of the sample."""
     names, values = getattr(spec, argument)
     if not names:
         raise CointvarError(f"The model has no {argument}. Leave {argument}= out.")
-    frame = as_frame(given, argument, "column ")
     if frame.columns[0] == "column 1":
         if frame.shape[1] != len(names):
             raise CointvarError(
@@ -135,4 +166,7 @@ def _with_path(spec: Specification, argument: str, given: object) -> Series:
             f"{argument} has no value from {' to '.join(spec.sample)}, the dates that need one."
         )
     np.copyto(values[spec.first : spec.last + 1], new, where=~np.isnan(new))
+    # After new data, the model lacks the values before the forecasts too.
+    earlier = frame.reindex(index=spec.index[: spec.first], columns=list(names)).to_numpy()
+    np.copyto(values[: spec.first], earlier, where=np.isnan(values[: spec.first]))
     return Series(names, values)

@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointvar._design import span
 from cointvar._design.arguments import require_distinct
-from cointvar._design.frames import as_frame
 from cointvar._design.size_limits import require_size
 from cointvar._design.specification import Series, Specification
 from cointvar._dynamics import continuation, representation
 from cointvar._dynamics.system import System
-from cointvar._errors import CointvarError, counted, listing
+from cointvar._errors import CointvarError, counted
 from cointvar._linalg.arrays import Array
 
 
@@ -116,55 +114,6 @@ def system(
     unranked = System(spec, 1, coefs, effects, _covariance(omega, p), p, 0)
     r, s2 = representation.ranks(representation.expansion(unranked.standard))
     return replace(unranked, r=r, s2=s2)
-
-
-def with_data(spec: Specification, data: object) -> Specification:
-    """`spec` with `data` for its variables, and all the sample that they allow.
-
-    Dated data take their place among the dates of `spec`. Others begin at its first row.
-    """
-    frame, names = as_frame(data, "data", "column "), spec.variables.names
-    if frame.columns[0] == "column 1" and frame.shape[1] == len(names):
-        frame = frame.set_axis(list(names), axis=1)
-    if absent := [name for name in names if name not in frame]:
-        raise CointvarError(
-            f"data lacks {listing(map(repr, absent))}. Give a column for each variable of the "
-            f"process: {listing(names)}."
-        )
-    values, top = frame[list(names)].to_numpy(), 0
-    index = continuation.later_dates(spec.index, len(frame) - len(spec.index))
-    if not spec.nobs and not isinstance(spec.index, pd.PeriodIndex):
-        index = continuation.later_dates(frame.index, spec.lags - len(frame))
-    elif not frame.index.equals(pd.RangeIndex(len(frame))):
-        index, top = _placed(spec.index, frame.index)
-    placed = np.full((len(index), spec.p), np.nan)
-    placed[top : top + len(frame)] = values
-    begun, ended = span.observed_rows(placed, names)
-    if ended - begun + 1 < spec.lags:
-        raise CointvarError(f"data must have at least {counted(spec.lags, 'row')}, for the lags.")
-    first = max(begun + spec.lags, min(spec.first, ended + 1))
-    span.require_finite(placed, names, index, first - spec.lags, ended)
-    spec = continuation.redated(spec, index)
-    return replace(spec, variables=Series(names, placed), first=first, last=ended, earliest=begun)
-
-
-def _placed(own: pd.Index, given: pd.Index) -> tuple[pd.Index, int]:
-    """An index that continues `own` as far as `given`, and the row at which that begins."""
-    if own.dtype == given.dtype:
-        ahead = len(given)
-        if isinstance(own, pd.PeriodIndex):
-            ahead = int(given.asi8[-1] - own.asi8[-1]) // own.freq.n
-        index = continuation.later_dates(own, ahead)
-        # Data that overlap the known dates say which later days are holidays.
-        if given[0] in own and given[-1] not in own:
-            index = own.append(given[~given.isin(own)])
-        rows = index.get_indexer(given)
-        if rows[0] >= 0 and (np.diff(rows) == 1).all():
-            return index, int(rows[0])
-    raise CointvarError(
-        f"The dates of data, from {given[0]}, do not follow those of the process, which begin at "
-        f"{own[0]}. Give data of that frequency, from that date or a later one."
-    )
 
 
 def _names(names: object, p: int) -> tuple[str, ...]:

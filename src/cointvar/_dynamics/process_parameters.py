@@ -13,7 +13,7 @@ from cointvar._display import document as blocks
 from cointvar._display.document import Document, Facts
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
-from cointvar._dynamics import representation
+from cointvar._dynamics import placement, representation
 from cointvar._dynamics.caption import Caption, caption
 from cointvar._dynamics.continuation import continued
 from cointvar._dynamics.representation import Conditions, check
@@ -129,6 +129,19 @@ class ProcessParameters(Result):
             _conditions=check(system, leftover_roots.leftover(fitted.estimates)),
         )
         return process
+
+    def _on(self, data: object) -> tuple[System, Caption]:
+        """The system with `data`, if any are given, for its variables; and its description."""
+        system, header = self._system, self._caption
+        if data is None:
+            return system, header
+        moved, found = placement.on_data(system, data)
+        span = f"{moved.spec.date(found.begun)} to {moved.spec.date(moved.spec.last)}"
+        return moved, header._replace(
+            facts=header.facts + [("Applied to", span)] * bool(system.spec.nobs),
+            notes=header.notes + found.notes,
+            last=header.last if found.known else -1,
+        )
 
     @cached_property
     def _long_run(self) -> tuple[tuple[str, ...], Mapping[str, Array]]:

@@ -7,9 +7,11 @@ of the initial values belongs to the stationary part.
 """
 
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
+from cointvar._design.regressors import Column
 from cointvar._design.terms import POWER_NAMES
 from cointvar._dynamics import continuation
 from cointvar._dynamics.system import System
@@ -43,9 +45,14 @@ def decompose(system: System, c2: Array, c1: Array) -> dict[str, Array]:
         once = series.cumsum(axis=0)
         return once.cumsum(axis=0) @ c2.T + once @ c1.T
 
-    terms, outside, before, growth, usual = (x / sizes for x in _inputs(system))
-    from_terms = _settled(step, stable[:, :p], before, growth)
-    from_outside = _settled(step, stable[:, :p], usual[None], np.zeros(p))
+    def at_start(part: _Input) -> Array:
+        effect = _settled(step, stable[:, :p], part.cycle, part.growth)
+        for forcing in part.lead:
+            effect = step @ effect + stable[:, :p] @ forcing
+        return effect
+
+    both = _inputs(system)
+    (terms, outside), (from_terms, from_outside) = (x.sample for x in both), map(at_start, both)
     shocks = system.shocks(spec) / sizes
     initial = level @ state + np.outer(np.arange(1, n + 1), slope @ state)
     parts = {
@@ -65,36 +72,85 @@ def decompose(system: System, c2: Array, c1: Array) -> dict[str, Array]:
     return {name: part * sizes for name, part in parts.items()}
 
 
-def _inputs(system: System) -> tuple[Array, Array, Array, Array, Array]:
-    """The forcing of the terms and of the exogenous inputs, each (nobs, p), and of their past.
+class _Input(NamedTuple):
+    """The forcing of one part of the equations, in the sample and before it.
 
-    That is the terms' forcing in the last cycle of seasons before the sample (period, p), its
-    growth in a period (p,), and the mean forcing of the unrestricted regressors (p,). Series in
-    the relations count from their first value, whose own effect is one more constant.
+    Attributes
+    ----------
+    sample : (nobs, p)
+    lead : (rows, p)
+        The forcing just before the sample, back to any dummy that lies there.
+    cycle, growth : (period, p), (p,)
+        The forcing in the last cycle of seasons before `lead`, and its growth in a period.
     """
-    spec, effects = system.spec, system.effects.T
+
+    sample: Array
+    lead: Array
+    cycle: Array
+    growth: Array
+
+
+def _inputs(system: System) -> tuple[_Input, _Input]:
+    """The forcing of the deterministic terms, and that of the exogenous series and regressors.
+
+    Series in the relations count from their first value, whose own effect is one more constant.
+    """
+    spec, effects = system.spec, system.effects.T / system.sizes
     columns, values = system.drivers(spec)
     term = np.array([c.kind == "term" for c in columns], bool)
     free = np.array([c.source in spec.regressors.names for c in columns], bool) & ~term
     held = values[0] * (np.array([not c.difference for c in columns], bool) & ~term & ~free)
 
+    dummies = spec.impulses + spec.transitory + spec.shifts + spec.trend_breaks
+    start = max(min((spec.first, *dummies)), spec.lags)
+    lead = system.drivers(replace(spec, first=start))[1][: spec.first - start]
     plain = replace(spec, impulses=(), transitory=(), shifts=(), trend_breaks=())
-    cycle = continuation.continued(plain, spec.first, spec.first + spec.period - 1)
-    regular, first_cycle = system.drivers(cycle)
-    known = {c.name: x for c, x in zip(regular, first_cycle.T, strict=True) if c.kind == "term"}
+    regular, cycle = system.drivers(continuation.continued(plain, start, start + spec.period - 1))
+    known = {c.name: x for c, x in zip(regular, cycle.T, strict=True) if c.kind == "term"}
     past = np.zeros((spec.period, len(columns)))
     for j in np.flatnonzero(term):
         past[:, j] = known.get(columns[j].name, 0.0)
     trend = term & np.array(
         [c.source == POWER_NAMES[1] and not c.difference for c in columns], bool
     )
-    return (
+    terms = _Input(
         (values * term + held) @ effects,
-        (values * ~term - held) @ effects,
+        (np.where(term, lead, 0.0) + held) @ effects,
         (past - spec.period * trend + held) @ effects,
         trend @ effects,
-        (values.mean(axis=0) * free) @ effects,
     )
+    lines = np.array([_line(system, c, x) for c, x in zip(columns, values.T, strict=True)])
+    before, growth = lines.reshape(-1, 2).T
+    outside = (values * ~term - held) @ effects
+    return terms, _Input(outside, outside[:0], (before - held)[None] @ effects, growth @ effects)
+
+
+def _line(system: System, column: Column, values: Array) -> tuple[float, float]:
+    """Extend a column of an exogenous series or regressor into the past, as a straight line.
+
+    Returns its value just before the sample, and its slope. The deterministic trend runs back
+    for ever, so a series that stood still instead would leave its relation far from equilibrium.
+    """
+    spec = system.spec
+    if column.kind == "term":
+        return 0.0, 0.0
+    if column.source in spec.regressors.names:
+        t = np.arange(1, len(values) + 1)
+        trending = spec.deterministic == "trend" and len(values) > 1
+        slope = np.polyfit(t, values, 1)[0] if trending else 0.0
+        return values.mean() - slope * t.mean(), slope
+    if column.kind == "regressor":
+        # The median is zero for a step dummy.
+        slope = float(np.median(np.diff(values))) if len(values) > 1 else 0.0
+        return values[0] - slope, slope
+    series = spec.exogenous.values[:, spec.exogenous.names.index(column.source)]
+    if system.order == 2:
+        # The growth of an I(2) series wanders, so only its first value says what came before.
+        slope = series[spec.first - 1] - series[spec.first - 2]
+    else:
+        end = min((spec.last + 1, *(d for d in spec.shifts + spec.trend_breaks if d > spec.first)))
+        slope = np.diff(series[spec.first - spec.lags : end]).mean()
+    return ((values[0] - slope, slope), (slope, 0.0), (0.0, 0.0))[column.difference]
 
 
 def _settled(step: Array, entry: Array, cycle: Array, growth: Array) -> Array:

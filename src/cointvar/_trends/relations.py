@@ -1,15 +1,20 @@
 """The cointegrating relations as series, and those among them that need no differences."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
-from cointvar._design import terms
-from cointvar._design.specification import Specification
+from cointvar._design import span, terms
+from cointvar._design.specification import Series, Specification
+from cointvar._dynamics import continuation, placement
 from cointvar._dynamics.system import System
+from cointvar._errors import CointvarError
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import complement, coordinates, leading_rows
+from cointvar._restrictions.fitted import Fitted
 
 # A relation needs the differences if they weigh more than this against its levels.
 _NEEDED = 1e-7
@@ -53,6 +58,34 @@ def series(spec: Specification, rows: tuple[str, ...], beta: Array, delta: Array
     if delta is None or not delta.any():
         return levels @ beta
     return levels @ beta + (levels - extended(spec, rows, 1)) @ delta
+
+
+def relations_of(fitted: Fitted, data: object) -> pd.DataFrame:
+    """The stationary relations of a fit, over its sample or at the dates of `data`."""
+    spec, rows = fitted.spec, fitted.estimates.design.rows
+    beta, delta = fitted.matrices["beta"], fitted.matrices.get("delta")
+    if data is not None:
+        lag = int(delta is not None and bool(delta.any()))
+        trend = spec.deterministic == "restricted_trend" and beta[rows.index("trend")].any()
+        timed = ["trend"] * bool(trend) + ["breaks"] * bool(spec.shifts + spec.trend_breaks)
+        spec = _sample(placement.placed(spec, data, timed), lag)
+    values = series(spec, rows, beta, delta)
+    dates = spec.index[spec.first : spec.last + 1]
+    return pd.DataFrame(values, dates, pd.RangeIndex(1, values.shape[1] + 1))
+
+
+def _sample(found: placement.Placed, lag: int) -> Specification:
+    """The rows of new data at which the relations are computed, given the `lag` that they need."""
+    spec = found.spec
+    first = max(found.begun, spec.earliest + lag, spec.first * (spec.first <= spec.last))
+    if first > spec.last:
+        raise CointvarError("data must have at least 2 rows, for the differences in the relations.")
+    names, values = spec.variables
+    span.require_finite(values, names, spec.index, first - lag, spec.last)
+    spec = replace(spec, first=first)
+    unused = Series((), spec.regressors.values[:, :0])
+    continuation.require_paths(replace(spec, lags=lag, regressors=unused), as_arguments=False)
+    return spec
 
 
 def split(system: System, rows: tuple[str, ...], matrices: Mapping[str, Array]) -> Split:

@@ -163,9 +163,16 @@ class CommonTrends(Result):
 
     @property
     def direct_beta(self) -> pd.DataFrame:
-        """The coefficients of X* in the `direct_relations`, apart from any further intercept."""
-        numbers = [j + 1 for j in self._split.direct]
-        return pd.DataFrame(self._split.beta, list(self._long_run[0]), numbers, copy=True)
+        """The coefficients of X* in the `direct_relations`."""
+        return self._direct(self._split.beta)
+
+    @property
+    def direct_delta(self) -> pd.DataFrame:
+        """The coefficients of dX* in the `direct_relations`, zero but for deterministic terms.
+
+        The trend's is an intercept, and a trend break's is a step from the date of the break on.
+        """
+        return self._direct(self._split.delta)
 
     @property
     def i1_relations(self) -> pd.DataFrame:
@@ -243,7 +250,10 @@ class CommonTrends(Result):
         checked = plain(self.conditions) | {"holds": self.conditions.holds}
         return plain(
             {"model": self._caption.model, "conditions": checked}
-            | {name: getattr(self, name) for name in (*_MATRICES, "direct_beta", "notes")}
+            | {
+                name: getattr(self, name)
+                for name in (*_MATRICES, "direct_beta", "direct_delta", "notes")
+            }
             | {"std_errors": self.std_errors if self._quick else None}
             | dated
         )
@@ -265,6 +275,11 @@ class CommonTrends(Result):
 
     @property
     def _observed(self) -> System:
+        if not self._system.spec.nobs and "sample" in self._caption.model:
+            raise CointvarError(
+                f"The first {counted(self._system.spec.lags, 'row')} of data give the initial "
+                "values, and the series need more. Give more rows."
+            )
         if not self._system.spec.nobs:
             raise CointvarError(
                 "Series need data, beyond the initial values. Give them, as in "
@@ -300,6 +315,10 @@ class CommonTrends(Result):
         names = list(self._system.spec.variables.names)
         columns = names if name.startswith("c") else pd.RangeIndex(1, matrix.shape[1] + 1)
         return pd.DataFrame(matrix, names, columns, copy=True)
+
+    def _direct(self, matrix: Array) -> pd.DataFrame:
+        numbers = [j + 1 for j in self._split.direct]
+        return pd.DataFrame(matrix, list(self._long_run[0]), numbers, copy=True)
 
     def _series(self, beta: Array, delta: Array | None) -> pd.DataFrame:
         return self._dated(series(self._observed.spec, self._long_run[0], beta, delta))
@@ -351,7 +370,10 @@ def relation_blocks(trends: CommonTrends) -> Iterator[Block]:
         subject = "Relation {} needs" if len(needing) == 1 else "Relations {} need"
         yield Paragraph(f"{subject.format(listing(needing))} the differences to be stationary.")
     if (beta := trends.direct_beta).size:
-        lines = [[f"({j})", *description.weighted_sum(beta[j].items())] for j in beta]
+        # The difference of the trend is the intercept, which has no name.
+        delta = trends.direct_delta.rename(lambda name: "" if name == "trend" else f"d({name})")
+        terms = pd.concat([beta, delta[delta.index != ""], delta[delta.index == ""]])
+        lines = [[f"({j})", *description.weighted_sum(terms[j].items())] for j in terms]
         yield Equations("Relations that are stationary without the differences", lines)
 
 
