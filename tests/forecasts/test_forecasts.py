@@ -59,7 +59,8 @@ def test_terms_are_carried_forward_as_the_fit_has_them(s, case):
 @pytest.mark.parametrize("s", [1, None])
 def test_data_after_the_sample_change_nothing(s):
     whole = cv.CVAR(DATA, 3, sample=(None, "1997Q2"), **DUMMIES, **SERIES).fit(2, s)
-    cut = cv.CVAR(DATA.loc[:"1997Q2"], 3, **DUMMIES, **SERIES).fit(2, s)
+    past = {name: series.loc[:"1997Q2"] for name, series in SERIES.items()}
+    cut = cv.CVAR(DATA.loc[:"1997Q2"], 3, **DUMMIES, **past).fit(2, s)
     expected = whole.forecast(10)
     assert expected.actual.equals(DATA.loc["1997Q3":])
     plain = {name: series.loc["1997Q3":].tolist() for name, series in SERIES.items()}
@@ -187,7 +188,7 @@ def test_bootstrap_intervals_are_a_little_wider(options):
         (lambda: fitted(terms="all").simulate(nobs=200), "'x' at 2000Q1"),
         (lambda: fitted().simulate(shocks=np.zeros((5, 3))), "a column of finite numbers"),
         (lambda: fitted().simulate(-1), "seed must be"),
-        (lambda: fitted().process.forecast(1, DATA.set_axis(DATA.index - 1)), "do not follow"),
+        (lambda: fitted().process.forecast(1, DATA.set_axis(DATA.index - 120)), "do not follow"),
         (lambda: real_interest_rate().simulate(200), "nobs=200"),
         (lambda: real_interest_rate().simulate(nobs=9, shocks="iid"), "have none"),
         (lambda: cv.Process([[3.0]]).simulate(nobs=1000), "explosive"),

@@ -1,6 +1,7 @@
 """The frozen description of a model, from which tests, fits and bootstraps all start."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import pandas as pd
@@ -30,6 +31,8 @@ class Specification:
         The number of seasons, 1 without seasonal dummies; `seasons` gives each row's, from 0.
     break_impulses : int or None
         The number of impulses from each shift or trend break on; None stands for `lags`.
+    future : mapping
+        The rows of the exogenous series and regressors after the end of `index`, by argument.
     """
 
     index: pd.Index
@@ -50,6 +53,7 @@ class Specification:
     trend_breaks: tuple[int, ...]
     notes: tuple[str, ...]
     break_impulses: int | None = None
+    future: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
     @property
     def p(self) -> int:

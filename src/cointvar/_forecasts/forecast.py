@@ -390,7 +390,14 @@ def with_intervals(found: Forecast, solved: Solved, request: Request) -> Forecas
     nobs, spent = design.spec.nobs, len(design.z3) + solved.fitted.layout.dimension / design.spec.p
     future = (residuals - residuals.mean(axis=0)) * np.sqrt(nobs / (nobs - spent))
 
-    horizon, given = found._horizon, found._given
+    if request.resampling.replications and found._caption.last < 0:
+        raise CointvarError(
+            "Bootstrap intervals depend on how long after the sample the rows of data lie, which "
+            "is not known. Date or number the rows as the model's own are."
+        )
+    # Each bootstrap sample ends with the fit's, even if the forecasts start from later data.
+    horizon = replace(found._horizon, system=System.of(solved.fitted.estimates))
+    given = found._given
     steps, uncertain = horizon.spec.nobs, found._covariance.diagonal(0, 1, 2) > 0
     true = given and Conditioning.of(horizon.system, given.scenario, steps)
 

@@ -46,6 +46,7 @@ from cointvar._stability.ranks import RecursiveRanks, recursive_ranks
 from cointvar._stability.windows import Direction, Plan
 from cointvar._structural.persistence import Persistence, persistence
 from cointvar._structural.price_discovery import PriceDiscovery, price_discovery
+from cointvar._trends.relations import relations_of
 from cointvar._trends.result import CommonTrends
 
 if TYPE_CHECKING:
@@ -522,11 +523,35 @@ class Fit(Coefficients, Result):
         """The `Process` with the fit's estimates, dates, deterministic terms and other series."""
         return Process._of(self._solved)
 
-    def common_trends(self, *, normalize: Any = None) -> CommonTrends:
+    def relations(self, data: Any = None) -> pd.DataFrame:
+        """Compute the stationary relations as series, in the sample or on later data.
+
+        Parameters
+        ----------
+        data : DataFrame or array, optional
+            Other observations of the variables, and of any exogenous series in the relations. The
+            trend and the breaks continue from their dates. The default is the fit's sample.
+
+        Returns
+        -------
+        DataFrame
+            A column for each relation, ``beta' X*[t]`` and, in the I(2) model, ``+ delta' dX*[t]``.
+
+        Raises
+        ------
+        CointvarError
+            If the place of the rows among the fit's matters, and nothing shows it.
+        """
+        return relations_of(self._solved.fitted, data)
+
+    def common_trends(self, data: Any = None, *, normalize: Any = None) -> CommonTrends:
         """Compute the common stochastic trends, and decompose the data with them.
 
         Parameters
         ----------
+        data : DataFrame or array, optional
+            Other observations to decompose with the same estimates, as in `relations`. Their first
+            `lags` rows are the initial values.
         normalize : str or sequence of str, optional
             One variable for each trend of the highest order. That variable's shock gets the weight
             1 in its own trend and 0 in the others. By default the variables are chosen
@@ -551,11 +576,12 @@ class Fit(Coefficients, Result):
         >>> model.fit(r=1).common_trends().c1.shape
         (4, 4)
         """
-        return self.process._common_trends(None, normalize, self._solved.fitted)
+        return self.process._common_trends(data, normalize, self._solved.fitted)
 
     def forecast(
         self,
         steps: int,
+        data: Any = None,
         *,
         level: float = 0.05,
         origin: Any = None,
@@ -577,6 +603,9 @@ class Fit(Coefficients, Result):
         ----------
         steps : int
             The number of periods to forecast.
+        data : DataFrame or array, optional
+            Later or revised observations, from whose end the forecasts start. The estimates stay
+            the same. Further columns give new values of the exogenous series and regressors.
         level : float, default 0.05
             One minus the coverage of the intervals, so that 0.05 gives 95% intervals.
         origin : date, optional
@@ -621,6 +650,7 @@ class Fit(Coefficients, Result):
         request = requested(level, bootstrap, resample, seed, n_jobs)
         result = self.process.forecast(
             steps,
+            data,
             level=level,
             origin=origin,
             difference=difference,

@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -16,7 +16,6 @@ from cointvar._dynamics.bands import require_miss
 from cointvar._dynamics.continuation import OUTSIDE, require_paths
 from cointvar._dynamics.process_parameters import ProcessParameters
 from cointvar._dynamics.simulation import Shocks
-from cointvar._dynamics.system import System
 from cointvar._errors import CointvarWarning
 from cointvar._forecasts.forecast import Forecast, Horizon, conditional
 from cointvar._forecasts.horizons import require_forecast_steps, require_horizon
@@ -240,7 +239,7 @@ class Process(ProcessParameters):
         Forecast
             The point forecasts and their intervals.
         """
-        system, level = self._on(data), require_miss(level)
+        (system, caption), level = self._on(data), require_miss(level)
         steps = require_forecast_steps(steps, system.spec.p)
         paths = dict(zip(OUTSIDE, (exogenous, regressors, restricted_regressors), strict=True))
         horizon = Horizon.of(system, steps, origin, require_difference(difference), paths)
@@ -248,7 +247,7 @@ class Process(ProcessParameters):
         simulation.require_finite(
             np.hstack([mean, covariance.diagonal(0, 1, 2) ** 0.5]), "forecast"
         )
-        free = Forecast(self._caption, horizon, mean, covariance, level)
+        free = Forecast(caption, horizon, mean, covariance, level)
         return free if given is None else conditional(free, given)
 
     def impulse_response(
@@ -382,17 +381,12 @@ class Process(ProcessParameters):
         """
         return exact.cofeature_vectors(self._system, self.matrices, form, case)
 
-    def _on(self, data: object) -> System:
-        if data is None:
-            return self._system
-        return replace(self._system, spec=parameters.with_data(self._system.spec, data))
-
     def _common_trends(
         self, data: object, normalize: object, fitted: Fitted | None = None
     ) -> CommonTrends:
-        system = self._on(data)
-        require_paths(system.spec)
+        system, caption = self._on(data)
+        require_paths(system.spec, as_arguments=False)
         trends = Trends(system, self._long_run[1], normalize)
         for text in self._conditions.warnings:
             warnings.warn(text, CointvarWarning, stacklevel=3)
-        return CommonTrends(self._caption, trends, self._long_run, self._conditions, fitted)
+        return CommonTrends(caption, trends, self._long_run, self._conditions, fitted)
