@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import scipy
 from dynamic_models import DATA, TERMS, fitted, real_interest_rate
 from numpy.testing import assert_allclose
 
@@ -64,12 +65,33 @@ def test_bands():
     assert one.lower.equals(fit.impulse_response(3, bootstrap=79, n_jobs=2).lower)
     assert_allclose(one.lower.loc[0], one.upper.loc[0])
     percentile = fit.impulse_response(3, bootstrap=79, interval="percentile")
-    assert_allclose(percentile.lower + one.upper, 2 * one.responses, atol=1e-12)
+    basic = fit.impulse_response(3, bootstrap=79, interval="basic")
+    assert_allclose(percentile.lower + basic.upper, 2 * one.responses, atol=1e-12)
+    assert_allclose(one.lower, np.minimum(basic.lower, percentile.lower))
+    assert_allclose(one.upper, np.maximum(basic.upper, percentile.upper))
+    assert "cover less often" in basic.notes[-1]
+    assert not one.notes
+    shares = fit.variance_decomposition(3, bootstrap=39)
+    assert (shares.lower.min(axis=None), shares.upper.max(axis=None)) == (0, 1)
     # With r = 0 the first response is the identity plus a coefficient, whose error is known.
     fit = fitted(0, None, 2)
-    result = fit.impulse_response(1, bootstrap=399, level=0.32)
+    result = fit.impulse_response(1, bootstrap=399, level=0.32, interval="basic")
     width = (result.upper - result.lower).loc[1].to_numpy().reshape(4, 4).T
     assert_allclose(width / 2, fit.std_errors.short_run, rtol=0.2)
+
+
+@pytest.mark.parametrize("resample", ["iid", "wild"])
+def test_the_band_of_a_standard_deviation_is_the_chi_squared_interval(resample):
+    """With 26 coefficients in each equation, Omega over T is far too small."""
+    data = cv.Process.i1([-0.4, 0], [1, -1]).simulate(seed=0, nobs=150)
+    fit = cv.CVAR(data, 13, "none").fit(2)
+    options = {"bootstrap": 299, "level": 0.1, "resample": resample, "n_jobs": 1}
+    found = fit.impulse_response(0, "generalised", interval="percentile", **options)
+    lower, upper = (np.diag(x.to_numpy().reshape(2, 2)) for x in (found.lower, found.upper))
+    points = scipy.stats.chi2.ppf([[0.95], [0.05]], fit.nobs - 26)
+    exact = np.sqrt(fit.nobs * np.diag(fit.omega) / points)
+    assert_allclose([lower, upper], exact, rtol=0.05)
+    assert_allclose(upper - lower, exact[1] - exact[0], rtol=0.25)
 
 
 def test_lost_replications_are_reported(monkeypatch):

@@ -1,9 +1,9 @@
-"""Impulse responses to plain, orthogonalised and generalised shocks, and their variance shares."""
+"""Impulse responses to each kind of shock, and the shocks' shares in the variances."""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -38,15 +38,40 @@ _Found = TypeVar("_Found", bound="ByHorizon")
 _MOST_RESPONSES = 6
 
 
-class Shocks(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Shocks:
     """A `kind` of shock, the variables' `ordering` in it, and the `difference` that responds."""
 
     kind: str
     ordering: tuple[int, ...]
     difference: int
 
-    def impact(self, omega: Array) -> Array:
+    @property
+    def words(self) -> str:
+        """The definition of the shocks, as it is printed."""
+        return _SHOCKS[self.kind]
+
+    @property
+    def subject(self) -> str:
+        """What responds, as in "the responses of the levels"."""
+        return SERIES[self.difference]
+
+    @property
+    def errors(self) -> Array | None:
+        """What a bootstrap draws on, if the residuals do not obey the shocks' restrictions."""
+        return None
+
+    def labels(self, system: System) -> tuple[Sequence[str], Sequence[Any]]:
+        """The names of the series that respond, and of the shocks."""
+        return system.spec.variables.names, system.spec.variables.names
+
+    def title(self, shock: Any) -> str:
+        """A shock's name in a sentence."""
+        return f"the shock to {shock}"
+
+    def impact(self, system: System) -> Array:
         """The e[t] that each shock stands for: (p, p), a column for each variable's shock."""
+        omega = system.omega
         if self.kind == "plain":
             return np.eye(len(omega))
         if self.kind == "generalised":
@@ -55,17 +80,24 @@ class Shocks(NamedTuple):
         factor[block] = np.linalg.cholesky(omega[block])
         return factor
 
+    def plain(self, system: System, steps: int) -> Array:
+        """Compute the responses to the errors from horizon 0: (steps + 1, series, p)."""
+        return responses(system.var_coefs, steps, self.difference)
+
     def responses(self, system: System, steps: int) -> Array:
-        """Compute the impulse responses from horizon 0: (steps + 1, variable, shock)."""
+        """Compute the impulse responses from horizon 0: (steps + 1, series, shock)."""
         with np.errstate(over="ignore", invalid="ignore"):
-            return responses(system.var_coefs, steps, self.difference) @ self.impact(system.omega)
+            return self.plain(system, steps) @ self.impact(system)
 
     def shares(self, system: System, steps: int) -> Array:
-        """Compute the shares of the forecast error variance: (steps, variable, shock)."""
-        plain = responses(system.var_coefs, steps - 1, self.difference)
+        """Compute the shares of the forecast error variance: (steps, series, shock)."""
         with np.errstate(over="ignore", invalid="ignore"):
+            plain = self.plain(system, steps - 1)
+            parts = ((plain @ self.impact(system)) ** 2).cumsum(axis=0)
+            if self.kind != "generalised":
+                return parts / parts.sum(axis=2, keepdims=True)
             variance = ((plain @ system.omega) * plain).sum(axis=2, keepdims=True).cumsum(axis=0)
-            return ((plain @ self.impact(system.omega)) ** 2).cumsum(axis=0) / variance
+            return parts / variance
 
 
 def checked_shocks(
@@ -99,7 +131,7 @@ def require_difference(difference: object) -> int:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class ByHorizon(Result):
-    """A value for each horizon, variable and shock. Each shock is named after its equation."""
+    """A value for each horizon, variable and shock."""
 
     _caption: Caption
     _system: System
@@ -112,7 +144,7 @@ class ByHorizon(Result):
 
     @property
     def kind(self) -> str:
-        """The kind of shock: ``"plain"``, ``"orthogonalised"`` or ``"generalised"``."""
+        """The shocks: ``"plain"``, ``"orthogonalised"``, ``"generalised"`` or ``"structural"``."""
         return self._shocks.kind
 
     @property
@@ -150,6 +182,11 @@ class ByHorizon(Result):
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
         found = [*self._caption.notes, *(self._bands.notes if self._bands else ())]
+        if self._bands and self._bands.interval != "hall":
+            found.append(
+                "In samples of the usual size these bands cover less often than they claim. The "
+                "default ones, with interval='hall', come closer."
+            )
         if outside := self._system.spec.exogenous.names:
             found.append(f"The path of {listing(outside)} is held fixed, and has no shock.")
         return tuple(found)
@@ -172,15 +209,16 @@ class ByHorizon(Result):
 
     def _frame(self, values: Array) -> pd.DataFrame:
         _, _, first, levels = self._LAYOUT
-        columns = pd.MultiIndex.from_product([self._system.spec.variables.names] * 2, names=levels)
+        labels = dict(zip(("variable", "shock"), self._shocks.labels(self._system), strict=True))
+        columns = pd.MultiIndex.from_product([labels[level] for level in levels], names=levels)
         cells = (values.mT if levels[0] == "shock" else values).reshape(len(values), -1)
         horizons = pd.RangeIndex(first, first + len(values), name="horizon")
         return pd.DataFrame(cells, horizons, columns, copy=True)
 
     def _document(self) -> Document:
         title, _, first, levels = self._LAYOUT
-        names, frame = self._system.spec.variables.names, self._frame(self._values)
-        facts = [("Shocks", f"{_SHOCKS[self.kind]} {', '.join(self.ordering or ())}".strip())]
+        frame = self._frame(self._values)
+        facts = [("Shocks", f"{self._shocks.words} {', '.join(self.ordering or ())}".strip())]
         facts += [("Bands", self._bands.words)] if self._bands else []
         shown = frame.index
         if len(frame) > _SHOWN:
@@ -188,15 +226,18 @@ class ByHorizon(Result):
             shown = shown[(shown <= 4) | (shown % stride == 0) | (shown == shown[-1])]
         body: list[Block] = [Facts(self._caption.facts + facts)]
         frames = [frame, self.lower, self.upper] if self._bands else [frame]
-        heads = [h for name in names for h in (name, "lower", "upper")[: len(frames)]]
-        for name in names:
+        inner = frame.columns.unique(1)
+        heads = [h for name in inner for h in (str(name), "lower", "upper")[: len(frames)]]
+        for name in frame.columns.unique(0):
             cells = np.stack([f[name].to_numpy() for f in frames if f is not None], axis=2)
             rows = [[str(h), *map(self._cell, cells[h - first].ravel())] for h in shown]
-            lead = "Responses to the shock to" if levels[0] == "shock" else "The shocks' shares in"
-            body.append(Table(f"{lead} {name}", ["horizon", *heads], rows, together=len(frames)))
-        return Document(
-            f"{title} of the {SERIES[self.difference]}", body + blocks.notes(self.notes)
-        )
+            lead = (
+                f"Responses to {self._shocks.title(name)}"
+                if levels[0] == "shock"
+                else f"The shocks' shares in {name}"
+            )
+            body.append(Table(lead, ["horizon", *heads], rows, together=len(frames)))
+        return Document(f"{title} of the {self._shocks.subject}", body + blocks.notes(self.notes))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -222,7 +263,7 @@ class ImpulseResponse(ByHorizon):
         variables : str or list of str, optional
             The responding variables. By default up to six are shown.
         shocks : str or list of str, optional
-            The shocks, named after their equations. By default up to six are shown.
+            The shocks, as they are named in `responses`. By default up to six are shown.
 
         Returns
         -------
@@ -279,27 +320,35 @@ def with_bands(
     found: _Found, solved: Solved, request: Request, steps: int, interval: str
 ) -> _Found:
     """A fit's responses or shares with bands, if the `request` has replications."""
-    measure = (
-        found._shocks.responses if isinstance(found, ImpulseResponse) else found._shocks.shares
+    shocks, shares = found._shocks, isinstance(found, VarianceDecomposition)
+    measure = shocks.shares if shares else shocks.responses
+    limits = bands(
+        solved,
+        request,
+        lambda again, _: measure(again, steps),
+        found._values,
+        interval,
+        sized=not shares and shocks.kind != "plain",
+        shares=shares,
+        errors=shocks.errors,
     )
-    limits = bands(solved, request, lambda again, _: measure(again, steps), found._values, interval)
     return replace(found, _bands=limits)
 
 
 def _responses_chart(found: ImpulseResponse, variables: Any = None, shocks: Any = None) -> Chart:
     """A row for each variable, and a column for each shock."""
     frame, lower, upper = found.responses, found.lower, found.upper
-    known = list(frame.columns.unique(0))
-    rows, omitted = chosen(known, variables, "variables", _MOST_RESPONSES)
-    columns, others = chosen(known, shocks, "shocks", _MOST_RESPONSES)
+    rows, omitted = chosen(list(frame.columns.unique(1)), variables, "variables", _MOST_RESPONSES)
+    columns, others = chosen(list(frame.columns.unique(0)), shocks, "shocks", _MOST_RESPONSES)
     label = f"{percent(1 - found.level)} bootstrap band, pointwise" if found.level else ""
     panels = []
     for name in rows:
         for shock in columns:
             at = shock, name
             band = None if lower is None or upper is None else (lower[at], upper[at])
-            panels.append(Panel(f"{shock} \u2192 {name}", paths.response(frame[at], band, label)))
-    title = f"Responses{OF_SERIES[found.difference]} to {found.kind} shocks{omitted or others}"
+            draw = paths.response(frame[at], band, label)
+            panels.append(Panel(f"{shock_label(shock)} \u2192 {name}", draw))
+    title = f"Responses{_of_series(found)} to {found.kind} shocks{omitted or others}"
     return Chart(title, panels, len(columns) if len(columns) > 1 else None)
 
 
@@ -307,8 +356,16 @@ def _shares_chart(found: VarianceDecomposition, variables: Any = None) -> Chart:
     """Chart the stacked shares of the shocks for each variable."""
     frame = found.shares
     names, omitted = chosen(list(frame.columns.unique(0)), variables, "variables")
-    panels = [Panel(name, paths.stacked(frame[name])) for name in names]
-    title = (
-        f"The shocks' shares in the forecast error variances{OF_SERIES[found.difference]}{omitted}"
-    )
+    panels = [Panel(name, paths.stacked(frame[name].rename(columns=shock_label))) for name in names]
+    title = f"The shocks' shares in the forecast error variances{_of_series(found)}{omitted}"
     return Chart(title, panels)
+
+
+def shock_label(shock: Any) -> str:
+    """Label a shock in a chart, where its bare number would be obscure."""
+    return shock if isinstance(shock, str) else f"shock {shock}"
+
+
+def _of_series(found: ByHorizon) -> str:
+    subject = found._shocks.subject
+    return OF_SERIES[found.difference] if subject in SERIES else f" of the {subject}"
