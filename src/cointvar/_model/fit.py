@@ -18,7 +18,7 @@ from cointvar._diagnostics.result import Diagnostics, diagnose
 from cointvar._display.document import Document
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
-from cointvar._dynamics.bands import requested
+from cointvar._dynamics.bands import INTERVALS, requested
 from cointvar._dynamics.simulation import Shocks
 from cointvar._errors import CointvarError, require_choice, require_integer
 from cointvar._fitting import description, methods
@@ -670,7 +670,7 @@ class Fit(Coefficients, Result):
         difference: int = 0,
         bootstrap: int = 0,
         level: float = 0.05,
-        interval: Literal["hall", "percentile"] = "hall",
+        interval: Literal["hall", "basic", "percentile"] = "hall",
         resample: Resample = "iid",
         seed: int = 0,
         n_jobs: int = -1,
@@ -698,9 +698,10 @@ class Fit(Coefficients, Result):
             bands.
         level : float, default 0.05
             One minus the coverage of a band at each horizon, so that 0.05 gives 95% bands.
-        interval : {"hall", "percentile"}, default "hall"
-            ``"percentile"`` uses the quantiles of the replications, and ``"hall"`` reflects them
-            about the estimate.
+        interval : {"hall", "basic", "percentile"}, default "hall"
+            ``"percentile"`` uses the quantiles of the replications, and ``"basic"`` reflects them
+            about the estimate, as Hall proposed. Each covers too little in samples of the usual
+            size, so ``"hall"`` widens the reflected interval to contain the percentile one.
         resample : {"iid", "wild"}, default "iid"
             How the bootstrap draws its errors. ``"iid"`` draws the residuals with replacement.
             ``"wild"`` gives them random signs, which allows for heteroskedasticity.
@@ -723,7 +724,7 @@ class Fit(Coefficients, Result):
         Impulse...
         """
         request = requested(level, bootstrap, resample, seed, n_jobs)
-        require_choice("interval", interval, ("hall", "percentile"))
+        require_choice("interval", interval, INTERVALS)
         result = self.process.impulse_response(
             steps, kind, ordering=ordering, difference=difference
         )
@@ -774,14 +775,14 @@ class Fit(Coefficients, Result):
         Returns
         -------
         VarianceDecomposition
-            The shares by horizon, variable and shock. Any bands are the quantiles of the
-            replications.
+            The shares by horizon, variable and shock. Any bands are formed as the default ones of
+            `impulse_response` are.
         """
         request = requested(level, bootstrap, resample, seed, n_jobs)
         result = self.process.variance_decomposition(
             steps, kind, ordering=ordering, difference=difference
         )
-        return with_bands(result, self._solved, request, steps, "percentile")
+        return with_bands(result, self._solved, request, steps, "hall")
 
     def persistence(self, steps: int = 20) -> Persistence:
         """Measure how fast each stationary relation recovers from a shock to the whole system.
