@@ -223,7 +223,7 @@ def test_trivial_and_impossible_ranks():
     assert (found.trivial, ranks.trivial, ranks.selected, found.fit(2).trivial) == (1, 1, 2, 1)
     assert list(ranks.table.possible) == [False, False, True, True]
     assert "only trivial" in ranks.conclusion
-    assert "contradicts the cointegration ranks" in found.fit(1).notes[-1]
+    assert "contradicts the cointegration ranks" in " ".join(found.fit(1).notes)
     assert list(fitted("I(2) 2 lags").select_cofeatures().table.decision[1:]) == [
         *("trivial", "trivial", "same as a", "trivial")
     ]

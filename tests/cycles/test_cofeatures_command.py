@@ -21,6 +21,17 @@ def document(flags):
     return json.loads(run(flags + " --json").stdout, parse_constant=pytest.fail)
 
 
+def test_the_bootstrap_reaches_every_test():
+    flags = "--bootstrap 19 --resample wild --n-jobs 1"
+    printed, more = document(f"--rank 4 --known y {flags}"), {"resample": "wild", "seed": 0}
+    expected = us_fit().cofeatures().rank_test(bootstrap=19, n_jobs=1, **more)
+    assert printed["rank_test"] == expected.to_dict()
+    assert "bootstrap_pvalue" in printed["equation_tests"]["columns"]
+    for test in (printed["fit"]["joint_test"], *printed["known_test"].values()):
+        assert test["distribution"].startswith("bootstrap, 19 wild")
+    assert document(f"--case all {flags}")["bootstrap"] == {"replications": 19} | more
+
+
 def test_json_is_the_librarys():
     flags = "--rank 3 --restrict-vectors 'b[Y0_1, *] = 0' --known Y1_2 --known 0,1,0,0,-1"
     found = us_fit().cofeatures("dynamics", "b")

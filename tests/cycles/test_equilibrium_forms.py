@@ -82,9 +82,17 @@ def test_the_fits_process_has_the_same_forms(name):
         assert_allclose(exact, estimated[exact.columns], atol=1e-6)
 
 
-def test_an_identified_beta1_is_kept():
+def test_restrictions_that_only_identify_beta1_change_no_test():
+    named = cv.CVAR(US, 3).fit(1, 2, restrict="tau[:,2]=(0,1,0,*,*,*); tau[:,3]=(0,0,1,*,*,*)")
+    for form in ("correction", "dynamics"):
+        free, found = (fit.cofeatures(form).rank_test() for fit in (us_fit(), named))
+        assert_allclose(found.table.statistic, free.table.statistic, rtol=1e-4)
+    assert "less their projections on beta" in " ".join(found.notes)
+
+
+def test_the_correction_form_keeps_an_identified_beta1():
     fit = cv.CVAR(US, 3).fit(1, 3, restrict="beta1[:, 1] = (1, -1, 0, 0, 0, *)")
-    given = fit.equilibrium_form("mixed").relations
+    given = fit.equilibrium_form("correction").relations
     assert list(given.beta1[1][:5]) == [1, -1, 0, 0, 0]
     assert_allclose(given.beta[:5].T @ given.beta1[[2, 3]][:5], 0, atol=1e-9)
 

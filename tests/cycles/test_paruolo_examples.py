@@ -78,7 +78,7 @@ def test_profitability_in_a_long_sample(deterministic):
 
 
 def test_sizes():
-    """scripts/cofeature_size.py is the long version, with larger systems."""
+    """scripts/levels/of_cofeatures.py is the long version, with larger systems."""
     rows = []
     for seed in range(150):
         found = cv.CVAR(PROFIT.simulate(seed, nobs=400), 3).fit(0, 1).cofeatures()

@@ -4,10 +4,13 @@ from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
 from cointvar._cli.flags import (
+    Bootstrap,
+    Jobs,
     Json,
     Level,
     Method,
     R,
+    Resample,
     S,
     Seed,
     normalisation,
@@ -67,7 +70,10 @@ def cofeatures(
         _own("VECTOR", "A known vector to test, as 1,-1,0 or an equation's name. May be repeated."),
     ] = None,
     level: Level = 0.05,
+    bootstrap: Bootstrap = 0,
+    resample: Resample = "iid",
     seed: Seed = 0,
+    n_jobs: Jobs = -1,
     as_json: Json = False,
 ) -> None:
     """Test for common cycles at given ranks, and estimate the cofeature vectors."""
@@ -83,15 +89,16 @@ def cofeatures(
         )
     options: dict[str, Any] = {"restrict": restrictions(restrict), "method": method, "seed": seed}
     fit: Any = inputs.model().fit(r, s, **options)
+    resampling = {"bootstrap": bootstrap, "resample": resample, "seed": seed, "n_jobs": n_jobs}
     if case == "all":
-        return show(fit.select_cofeatures(form, sequence, level=level), as_json)
+        return show(fit.select_cofeatures(form, sequence, level=level, **resampling), as_json)
 
-    found = fit.cofeatures(form, case)
+    found = fit.cofeatures(form, case, **resampling)
     ranks, estimate = found.rank_test(level, sequence), None
     selected = None if ranks.trivial or ranks.selected == len(fit.omega) else ranks.selected
     if (chosen := selected if rank is None else rank) is not None:
         texts = restrictions(restrict_vectors, "--restrict-vectors")
-        estimate = found.fit(chosen, texts, normalize=normalisation(normalize), seed=seed)
+        estimate = found.fit(chosen, texts, normalize=normalisation(normalize))
     elif about_vectors:
         raise CointvarError(
             f"{ranks.conclusion} To estimate cofeature vectors anyway, give --rank."
@@ -102,7 +109,7 @@ def cofeatures(
 
 def _known(given: list[str], found: "Cofeatures") -> list[tuple[float, ...]]:
     """The vectors of --known as the columns of a matrix."""
-    names, vectors = list(found.equation_tests.index), []
+    names, vectors = list(found._setting.problem.regression.equations), []
     for text in given:
         try:
             items = (

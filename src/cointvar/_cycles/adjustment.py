@@ -45,7 +45,7 @@ class Adjustment:
     """
 
     def __init__(self, regression: FormRegression, hypothesis: Linear, seed: int) -> None:
-        self.regression, self.hypothesis = regression, hypothesis
+        self.regression, self.hypothesis, self.seed = regression, hypothesis, seed
         p, rows = len(regression.equations), hypothesis.rows
         index = np.arange(len(hypothesis.scale)).reshape(p, -1)
         # Only the columns that restrictions touch are searched; the others follow by regression.
@@ -69,6 +69,14 @@ class Adjustment:
         value = determinants.relative((errors + np.tensordot(theta, moves, 1))[None], moves)[0][0]
         self.statistic = max(len(regression.y) * float(value), 0.0) if len(rows) else 0.0
         self.coefficients = regression.completed(on, origin + np.tensordot(theta, self._basis, 1))
+
+    @property
+    def converged(self) -> bool:
+        return self.found is None or bool(self.found.converged[0])
+
+    def wald(self, more: Linear) -> tuple[float, int]:
+        """The Wald statistic of `more` restrictions, and its degrees of freedom."""
+        return more.wald(self.hypothesis.rows, self.coefficients.ravel(), self.respond)
 
     @cached_property
     def residuals(self) -> Array:

@@ -76,7 +76,7 @@ class Problem:
 
     @property
     def nobs(self) -> int:
-        return len(self.regression.y)
+        return self.regression.y.shape[-2]
 
     @cached_property
     def z(self) -> Array:
@@ -92,7 +92,7 @@ class Problem:
     def canonical(self) -> ReducedRank:
         """The reduced-rank regression of W on Z1, given R and D (equations 21 and 23)."""
         h = len(self.admitted)
-        return ReducedRank(self._factor[h:, h:], self.j)
+        return ReducedRank(self._factor[..., h:, h:], self.j)
 
     def q1(self, s: int) -> tuple[float, int]:
         """The test of rank `s` against full rank, and its degrees of freedom."""
@@ -105,19 +105,34 @@ class Problem:
 
     def q3(self, s: int, k: Array) -> tuple[float, int]:
         """Test b1 = (K : psi) at rank `s`, where `k` has at most p - s columns (equation 30)."""
-        rest = scaled_complement(k, self.sizes[: self.p]) / self.sizes[: self.p, None] ** 2
-        value = self._regressed(k, k[:, :0]).loss(0) + self._regressed(rest, k).loss(s)
+        value = self._regressed(k, k[:, :0]).loss(0) + self._regressed(self._rest(k), k).loss(s)
         return self.beyond(s, float(value)), s * k.shape[1]
 
     def j2(self, k: Array) -> tuple[float, int]:
         """The Wald test of K' sigma = 0 at full rank: equation 28."""
-        explained = self._regressed(k, k[:, :0]).explained
-        return self.nobs * float((explained**2).sum()), self.j * k.shape[1]
+        return float(self.wald(k)), self.j * k.shape[1]
+
+    def wald(self, k: Array) -> Array:
+        """The statistic J2, in one sample or in each of a batch."""
+        return self.nobs * (self._regressed(k, k[:, :0]).explained ** 2).sum(axis=(-2, -1))
 
     def vectors(self, s: int) -> Array:
         """The estimate of b at rank `s`, in no particular normalisation: (p + h, p - s)."""
+        return self.completed(_unpredicted(self.canonical, s))
+
+    def vectors_within(self, s: int, h: Array) -> Array:
+        """The estimate of b under the null of Q2."""
+        inside = self._regressed(h, h[:, :0])
+        return self.completed(h @ _unpredicted(inside, h.shape[1] - self.p + s))
+
+    def vectors_with(self, s: int, k: Array) -> Array:
+        """The estimate of b under the null of Q3."""
+        rest = self._rest(k)
+        return self.completed(np.hstack([k, rest @ _unpredicted(self._regressed(rest, k), s)]))
+
+    def completed(self, b1: Array) -> Array:
+        """The b that maximises the likelihood given its first p rows, `b1`."""
         p = self.p
-        b1 = np.linalg.solve(self.z[-p:, :p], self.canonical.responses[:, s:])
         return np.vstack([b1, -coordinates(self.z[:, :p] @ b1, self.z[:, p:])])
 
     def value(self, b: Array) -> float:
@@ -154,14 +169,22 @@ class Problem:
         """The triangular factor of (R : Z1 : W), corrected for D."""
         columns = np.concatenate([self.admitted, self.tested])
         skip = len(self.regression.regressors) - len(columns)
-        return self.regression.factor(columns)[skip:, skip:]
+        return self.regression.factor(columns)[..., skip:, skip:]
 
     def _predicted(self, b: Array) -> Array:
         """The fitted values of (W : R) given `b`, in the rows of `z`: (h + j, p + h)."""
         explained, errors = self.z[: -self.p], self.z[-self.p :]
         return explained - explained @ b @ coordinates(errors, errors @ b)
 
+    def _rest(self, k: Array) -> Array:
+        return scaled_complement(k, self.sizes[: self.p]) / self.sizes[: self.p, None] ** 2
+
     def _regressed(self, left: Array, given: Array) -> ReducedRank:
         """Run the reduced-rank regression of left' W on Z1, also correcting for given' W."""
-        z1, w = self.canonical.factor[:, : self.j], self.canonical.factor[:, self.j :]
+        z1, w = self.canonical.factor[..., : self.j], self.canonical.factor[..., self.j :]
         return reduced_rank(w @ left, z1, w @ given)
+
+
+def _unpredicted(found: ReducedRank, s: int) -> Array:
+    """The combinations of the dependent variables that the regression of rank `s` leaves out."""
+    return np.linalg.solve(found.factor[found.nx :, found.nx :], found.responses[:, s:])

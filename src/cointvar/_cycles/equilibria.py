@@ -36,9 +36,14 @@ _CONDITIONAL_ON = "with the relations fixed at superconsistent estimates (Paruol
 
 @dataclass(frozen=True, eq=False)
 class Equilibria:
-    """The stationary variables of a fit."""
+    """The stationary variables of a fit, for one `form`.
+
+    The correction form keeps the vectors of beta1 that restrictions identify, since its tests do
+    not depend on them. Y does, so the other forms make them orthogonal to beta.
+    """
 
     solved: Solved
+    form: str
 
     @property
     def design(self) -> Design:
@@ -52,13 +57,18 @@ class Equilibria:
             return relations.first_order(beta, sizes)
         tau = np.zeros((len(beta), beta.shape[1] + matrices["beta1"].shape[1]))
         tau[design.z1_rows] = np.hstack([beta, matrices["beta1"]])[design.z1_rows]
+        if self.turned:
+            tau = relations.orthogonal_beta1(tau, beta.shape[1], sizes)
         delta, beta2 = matrices["delta"], matrices["tau_perp"]
-        return relations.second_order(beta, delta, tau, beta2, sizes, self._identified())
+        return relations.second_order(beta, delta, tau, beta2, sizes, self.identified)
+
+    @property
+    def series(self) -> tuple[str, ...]:
+        return self.design.spec.variables.names + self.design.spec.exogenous.names
 
     def regression(self, form: str) -> FormRegression:
         levels, free = forms.observed(self.design)
-        series = self.design.spec.variables.names + self.design.spec.exogenous.names
-        return forms.regression(form, self.relations, levels, series, free)
+        return forms.regression(form, self.relations, levels, self.series, free)
 
     def dated(self, values: Array, columns: Sequence[Any]) -> pd.DataFrame:
         spec = self.design.spec
@@ -117,6 +127,11 @@ class Equilibria:
         fitted, found = self.solved.fitted, list(self.design.spec.notes)
         if form != "correction":
             found.append(UNITS.format("The equilibrium dynamics rest"))
+        if self.turned:
+            found.append(
+                "Y1 uses the identified vectors of beta1 less their projections on beta, as in "
+                "Paruolo (2003). Otherwise the results would depend on how beta1 is identified."
+            )
         if not self.solved.convergence.converged:
             found.append("The fit's search did not converge, so its relations may be wrong.")
         if root := fitted.estimates.explosive_root:
@@ -156,7 +171,15 @@ class Equilibria:
         held = [("Relations", "; ".join(fitted.hypothesis.echo))] if fitted.hypothesis.echo else []
         return [("Ranks", ranks), *held, ("Form", FORM_WORDS[form])]
 
-    def _identified(self) -> Flags:
+    @property
+    def turned(self) -> bool:
+        """Whether identified vectors of beta1 are made orthogonal to beta."""
+        layout = self.solved.fitted.layout
+        has_both = layout.order == 2 and layout.r > 0
+        return self.form != "correction" and has_both and bool(self.identified.any())
+
+    @cached_property
+    def identified(self) -> Flags:
         """The vectors of beta1 that restrictions of their own identify."""
         fitted = self.solved.fitted
         own = np.array([fitted.hypothesis.touches(k) for k in fitted.layout.index["beta1"].T], bool)

@@ -1,21 +1,24 @@
 """An estimated equilibrium form."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
-from cointvar._cycles import adjustment, estimated_system, forms
+from cointvar._cycles import adjustment, estimated_system, forms, nulls
 from cointvar._cycles.adjustment import Adjustment
+from cointvar._cycles.bootstrap import NONE, Null, liberal, replicate, resampled, words
 from cointvar._cycles.equilibria import FORM_WORDS, Equilibria
 from cointvar._cycles.estimated_system import EstimatedSystem
 from cointvar._cycles.forms import FormRegression
 from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Facts
 from cointvar._display.strict_json import plain
-from cointvar._errors import CointvarError, require_choice, require_integer
+from cointvar._errors import CointvarError, require_choice
 from cointvar._estimation.search import Found
 from cointvar._fitting.solve import Solved
+from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array
 
@@ -43,6 +46,7 @@ class EquilibriumForm(EstimatedSystem):
     form: str
     _equilibria: Equilibria
     _estimate: Adjustment
+    _resampling: Resampling = NONE
 
     @property
     def alpha(self) -> pd.DataFrame:
@@ -88,34 +92,61 @@ class EquilibriumForm(EstimatedSystem):
         """The restrictions, as equations."""
         return self._estimate.hypothesis.echo
 
-    @property
+    @cached_property
     def lr_test(self) -> HypothesisTest:
-        """The likelihood-ratio test of the restrictions against the unrestricted form."""
-        outcome = self._estimate.statistic, len(self._estimate.hypothesis.rows)
-        return self._test("Likelihood-ratio test", self.restrictions, outcome)
+        """The likelihood-ratio test of the restrictions against the unrestricted form.
 
-    def wald_test(self, restrictions: Any) -> HypothesisTest:
+        Its p-value is from the bootstrap if `Fit.equilibrium_form` was given one.
+        """
+        outcome = self._estimate.statistic, len(self._estimate.hypothesis.rows)
+        test = self._test("Likelihood-ratio test", self.restrictions, outcome)
+        if not (test.df and self._resampling.replications):
+            return test
+        return self._resampled(test, nulls.restricted_form(self._estimate), self._resampling)
+
+    def wald_test(
+        self,
+        restrictions: Any,
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> HypothesisTest:
         """Test further linear restrictions on the coefficients with a Wald test.
 
         Parameters
         ----------
         restrictions : str, LinearRestriction, or a list of those
             Restrictions on ``alpha``, ``zeta`` or ``short_run``, such as ``"alpha[1, 1] = 0"``.
+        bootstrap : int, default 0
+            The number of bootstrap replications, each of which estimates the relations again. With
+            0 the p-values are chi-squared, and reject too often in short samples.
+        resample : {"iid", "wild"}, default "iid"
+            Draw the residuals with replacement, or give them random signs, which allows for
+            changing variances.
+        seed : int, default 0
+            The seed for the random numbers.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core. It does not affect the result.
 
         Returns
         -------
         HypothesisTest
-            The statistic, with its degrees of freedom and chi-squared p-value.
+            The statistic, with its degrees of freedom and p-value.
         """
         found = self._estimate
         more = adjustment.hypothesis(found.regression, restrictions)
-        outcome = more.wald(found.hypothesis.rows, found.coefficients.ravel(), found.respond)
-        return self._test("Wald test", more.echo, outcome)
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        test = self._test("Wald test", more.echo, found.wald(more))
+        if not (test.df and bootstrap):
+            return test
+        return self._resampled(test, nulls.further_form(found, more), resampling)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
-        return (*self._equilibria.notes(self.form), *self._search_notes())
+        return self.lr_test.notes
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to a dictionary that can be written as strict JSON.
@@ -137,12 +168,19 @@ class EquilibriumForm(EstimatedSystem):
         return self.coefficients.iloc[:, self._estimate.regression.of_kind(*kinds)]
 
     def _test(self, name: str, null: tuple[str, ...], outcome: tuple[float, int]) -> HypothesisTest:
-        words = "; ".join(null) or "no restrictions"
-        return self._equilibria.test(name, words, outcome, self.form, {}, self.notes)
+        text = "; ".join(null) or "no restrictions"
+        notes = (*self._equilibria.notes(self.form), *self._search_notes())
+        return liberal(self._equilibria.test(name, text, outcome, self.form, {}, notes))
+
+    def _resampled(self, test: HypothesisTest, null: Null, asked: Resampling) -> HypothesisTest:
+        return resampled(test, replicate(self._equilibria, self.form, [null], asked)[0], asked)
 
     def _document(self) -> Document:
         equilibria, errors = self._equilibria, self.std_errors
-        body: list[Block] = [Facts([*equilibria.facts(self.form), *self._likelihood_facts()])]
+        facts = [*equilibria.facts(self.form), *self._likelihood_facts()]
+        if self._resampling.replications:
+            facts.append(("Bootstrap", words(self._resampling)))
+        body: list[Block] = [Facts(facts)]
         body += equilibria.definitions(self.form) + estimated_system.restrictions(self.restrictions)
         if self.restrictions:
             body.append(estimated_system.verdict("The restrictions", self.lr_test))
@@ -157,10 +195,18 @@ class EquilibriumForm(EstimatedSystem):
         return Document(title, [*body, *blocks.notes(self.notes)])
 
 
-def estimate_form(solved: Solved, form: str, restrict: object, seed: int) -> EquilibriumForm:
+def estimate_form(
+    solved: Solved, form: str, restrict: object, resampling: Resampling
+) -> EquilibriumForm:
     """Estimate one equilibrium `form` of a fit, under the restrictions in `restrict`."""
     require_choice("form", form, forms.FORMS)
-    equilibria, seed = Equilibria(solved), require_integer("seed", seed, 0)
+    equilibria = Equilibria(solved, form)
     regression = equilibria.regression(form)
     hypothesis = adjustment.hypothesis(regression, restrict)
-    return EquilibriumForm(form, equilibria, Adjustment(regression, hypothesis, seed))
+    if resampling.replications and not len(hypothesis.rows):
+        raise CointvarError(
+            "Without restrictions there is nothing to bootstrap. Give some with restrict=, or "
+            "give bootstrap= to the form's wald_test."
+        )
+    found = Adjustment(regression, hypothesis, resampling.seed)
+    return EquilibriumForm(form, equilibria, found, resampling)

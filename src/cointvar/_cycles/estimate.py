@@ -6,14 +6,16 @@ from functools import cached_property
 import numpy as np
 
 from cointvar._cycles.cofeatures import Problem
+from cointvar._cycles.forms import FormRegression
 from cointvar._cycles.hypotheses import Linear
 from cointvar._cycles.normalisation import normalised
 from cointvar._cycles.relations import solved_for_leading
 from cointvar._cycles.restricted import Restricted
 from cointvar._errors import CointvarError
 from cointvar._estimation.search import Found
+from cointvar._inference.chi_squared import wald
 from cointvar._linalg.arrays import Array, Flags
-from cointvar._linalg.subspaces import coordinates, leading_rows, scaled_complement
+from cointvar._linalg.subspaces import coordinates, flat, leading_rows, scaled_complement
 
 
 class Estimate:
@@ -33,7 +35,7 @@ class Estimate:
     def __init__(
         self, problem: Problem, rank: int, hypothesis: Linear, chosen: Mapping[int, int], seed: int
     ) -> None:
-        self.problem, self.rank, self.hypothesis = problem, rank, hypothesis
+        self.problem, self.rank, self.hypothesis, self.seed = problem, rank, hypothesis, seed
         self.found: Found | None = None
         self.statistic, self.df, b = 0.0, 0, problem.vectors(rank)
         if len(hypothesis.rows):
@@ -57,12 +59,42 @@ class Estimate:
         """The responses (d, p + h, p - rank) of b to d independent standard normal errors."""
         return self.problem.spread(self.b, self._directions)
 
-    def require_regular(self) -> None:
+    def wald(self, more: Linear) -> tuple[float, int]:
+        """The Wald statistic J1 of `more` restrictions, and its degrees of freedom."""
         if np.isnan(self.spread).any():
             raise CointvarError(
                 "The information matrix of the cofeature vectors is singular here, so there "
                 "is no Wald test. Use restrict= for a likelihood-ratio test, or lower the rank."
             )
+        return more.wald(self.rows, self.b.ravel(), lambda w: flat(self.spread) @ w.T)
+
+    def ratios_in(self, sample: FormRegression) -> list[float]:
+        """The likelihood ratios in another `sample`, given the rank and against full rank."""
+        problem = Problem(sample, self.problem.case)
+        if (b := self._again(problem, self.b)) is None:
+            return [np.nan, np.nan]
+        ratio = problem.beyond(self.rank, problem.value(b))
+        return [ratio, ratio + problem.q1(self.rank)[0]]
+
+    def wald_in(self, sample: FormRegression, tested: Array, truth: Array) -> float:
+        """J1 of the `tested` rows in another `sample`, normalised as this estimate is."""
+        problem = Problem(sample, self.problem.case)
+        if (b := self._again(problem, truth)) is None:
+            return np.nan
+        bases = b @ np.eye(b.shape[1] ** 2).reshape(-1, b.shape[1], b.shape[1])
+        lengths = np.linalg.norm(self.rows[:, :-1] / self.hypothesis.scale, axis=1)
+        rows = self.rows / lengths[:, None]
+        b = np.tensordot(np.linalg.lstsq(rows[:, :-1] @ flat(bases).T, rows[:, -1])[0], bases, 1)
+        spread = flat(problem.spread(b, self._directions)) @ tested[:, :-1].T
+        return wald(tested[:, :-1] @ b.ravel() - tested[:, -1], spread)[0]
+
+    def _again(self, problem: Problem, truth: Array) -> Array | None:
+        """The estimate in a sample made by the `truth`, in any basis; None if the search fails."""
+        b = problem.vectors(self.rank)
+        if not self.df:
+            return b
+        b, found = Restricted(problem, self.hypothesis).maximise(b, self.seed, truth)
+        return b if found is None or found.converged[0] else None
 
     @cached_property
     def coefficients(self) -> Array:

@@ -16,6 +16,7 @@ from cointvar._estimation.search import Found
 from cointvar._estimation.second_order import Convergence
 from cointvar._fitting import description
 from cointvar._fitting.coefficients import Matrices
+from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import triangular_factor
@@ -123,7 +124,9 @@ def verdict(subject: str, test: HypothesisTest, name: str = "LR") -> Paragraph:
     """Report the statistic and p-value of a test in one sentence."""
     if not test.df:
         return Paragraph(f"{subject}: nothing to test, as there are no degrees of freedom.")
+    source = f"chi-squared({test.df}), p-value"
+    if isinstance(test, BootstrapTest):
+        source = f"{source} {test.details['chi-squared p-value']}, bootstrap p-value"
     return Paragraph(
-        f"{subject}: {name} = {fixed(test.statistic, 3)}, chi-squared({test.df}), p-value "
-        f"{probability(test.pvalue)}."
+        f"{subject}: {name} = {fixed(test.statistic, 3)}, {source} {probability(test.pvalue)}."
     )

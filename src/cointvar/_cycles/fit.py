@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointvar._cycles import estimated_system, restricted
+from cointvar._cycles import estimated_system, nulls, restricted
+from cointvar._cycles.bootstrap import NONE, Drawn, resampled, words
 from cointvar._cycles.equilibria import Equilibria
 from cointvar._cycles.estimate import Estimate
 from cointvar._cycles.estimated_system import EstimatedSystem
@@ -17,9 +18,9 @@ from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Equations, Facts
 from cointvar._estimation.search import Found
 from cointvar._fitting import description
+from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array, Flags
-from cointvar._linalg.subspaces import flat
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,12 +29,14 @@ class CofeatureFit(EstimatedSystem):
 
     It holds the `vectors` and their standard errors, the common `cycles` and their `loadings`, and
     the tests of the rank and the restrictions. `coefficients`, `fitted` and `resid` belong to the
-    correction form or the mixed form, restricted to have these vectors.
+    correction form or the mixed form, restricted to have these vectors. The p-values of `lr_test`
+    and `joint_test` are from the bootstrap if `Cofeatures.fit` was given one.
     """
 
     _equilibria: Equilibria
     _setting: Setting
     _estimate: Estimate
+    _resampling: Resampling = NONE
 
     @property
     def rank(self) -> int:
@@ -95,7 +98,7 @@ class CofeatureFit(EstimatedSystem):
         The tests Q2 and Q3 of Paruolo (2003) are special cases.
         """
         null = "; ".join(self.restrictions) or "no restrictions"
-        return self._test("Likelihood-ratio test", f"{null}, at rank {self.rank}", self._outcome)
+        return self._ratio(f"{null}, at rank {self.rank}", self._outcome, 0)
 
     @property
     def joint_test(self) -> HypothesisTest:
@@ -105,20 +108,38 @@ class CofeatureFit(EstimatedSystem):
         """
         (first, first_df), (second, second_df) = self._setting.problem.q1(self.rank), self._outcome
         null = "; ".join([self._setting.meaning(self.rank), *self.restrictions])
-        return self._test("Likelihood-ratio test", null, (first + second, first_df + second_df))
+        return self._ratio(null, (first + second, first_df + second_df), 1)
 
-    def wald_test(self, restrictions: Any) -> HypothesisTest:
+    def wald_test(
+        self,
+        restrictions: Any,
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> HypothesisTest:
         """Test linear restrictions on the normalised `vectors` with the Wald test J1.
 
         Parameters
         ----------
         restrictions : str, LinearRestriction, or a list of those
             Restrictions on ``b``, or on its first p rows ``b1``, such as ``"b[2, 1] = 0"``.
+        bootstrap : int, default 0
+            The number of bootstrap replications, each of which estimates the relations again. With
+            0 the p-values are chi-squared, and reject too often in short samples.
+        resample : {"iid", "wild"}, default "iid"
+            Draw the residuals with replacement, or give them random signs, which allows for
+            changing variances.
+        seed : int, default 0
+            The seed for the random numbers.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core. It does not affect the result.
 
         Returns
         -------
         HypothesisTest
-            The statistic, which depends on the normalisation, and its chi-squared p-value.
+            The statistic, which depends on the normalisation, and its p-value.
 
         Raises
         ------
@@ -128,14 +149,18 @@ class CofeatureFit(EstimatedSystem):
         """
         found = self._estimate
         more = restricted.hypothesis(found.problem, found.b.shape[1], restrictions)
-        found.require_regular()
-        outcome = more.wald(found.rows, found.b.ravel(), lambda w: flat(found.spread) @ w.T)
-        return self._test("Wald test, J1", "; ".join(more.echo), outcome)
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        test = self._test("Wald test, J1", "; ".join(more.echo), found.wald(more))
+        if not (test.df and bootstrap):
+            return test
+        self._setting.require_possible(self.rank)
+        [drawn] = self._setting.replicate([nulls.further_vectors(found, more)], resampling)
+        return resampled(test, drawn, resampling)
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
-        return (*self._setting.notes(self.rank), *self._search_notes())
+        return self.joint_test.notes
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to a dictionary that can be written as strict JSON.
@@ -165,6 +190,17 @@ class CofeatureFit(EstimatedSystem):
     def _test(self, name: str, null: str, outcome: tuple[float, int]) -> HypothesisTest:
         return self._setting.test(name, null, outcome, self.rank, self._search_notes())
 
+    @cached_property
+    def _drawn(self) -> Drawn:
+        null = nulls.restricted_vectors(self._estimate)
+        return self._setting.replicate([null], self._resampling)[0]
+
+    def _ratio(self, null: str, outcome: tuple[float, int], which: int) -> HypothesisTest:
+        test = self._test("Likelihood-ratio test", null, outcome)
+        if not (test.df and self._resampling.replications):
+            return test
+        return resampled(test, self._drawn, self._resampling, which)
+
     def _blocks(self) -> list[Block]:
         p, form, vectors = self._setting.problem.p, self._setting.form, self.vectors
         names = [self._equilibria.dependent(form, name) for name in vectors.index[:p]]
@@ -188,6 +224,8 @@ class CofeatureFit(EstimatedSystem):
     def _document(self) -> Document:
         setting = self._setting
         facts = [*setting.facts, ("Cofeatures", setting.meaning(self.rank))]
+        if self._resampling.replications:
+            facts.append(("Bootstrap", words(self._resampling)))
         head = [Facts([*facts, *self._likelihood_facts()])]
         body = [*head, *self._equilibria.definitions(setting.form), *self._blocks()]
         return Document("Cofeature vectors", [*body, *blocks.notes(self.notes)])

@@ -39,7 +39,10 @@ class Regressor(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class FormRegression:
-    """The dependent variables `y` (n, p), which the `equations` name, and their `regressors`."""
+    """The dependent variables `y` (n, p), which the `equations` name, and their `regressors`.
+
+    In a bootstrap, `y` and the regressors that differ among the samples have a leading axis.
+    """
 
     equations: tuple[str, ...]
     y: Array
@@ -52,19 +55,28 @@ class FormRegression:
     @cached_property
     def x(self) -> Array:
         """The matrix of regressors: (n, m)."""
-        return np.array([c.values for c in self.regressors]).reshape(-1, len(self.y)).T
+        out = np.empty((*self.y.shape[:-2], len(self.regressors), self.y.shape[-2]))
+        for j, regressor in enumerate(self.regressors):
+            out[..., j, :] = regressor.values
+        return out.mT
+
+    def take(self, sample: int) -> "FormRegression":
+        """The regression in one sample of a batch."""
+        columns = zip(self.regressors, self.x[sample].T, strict=True)
+        own = tuple(Regressor(c.name, c.kind, values) for c, values in columns)
+        return FormRegression(self.equations, self.y[sample], own)
 
     def of_kind(self, *kinds: str) -> Integers:
         """The positions of the regressors of these kinds."""
         return np.flatnonzero([regressor.kind in kinds for regressor in self.regressors])
 
     def others(self, columns: Integers) -> Integers:
-        return np.setdiff1d(np.arange(len(self.regressors)), columns)
+        return np.delete(np.arange(len(self.regressors)), columns)
 
     def factor(self, columns: Integers) -> Array:
         """The triangular factor of (the other regressors : these `columns` : y)."""
         order = np.concatenate([self.others(columns), columns])
-        return triangular_factor(np.hstack([self.x[:, order], self.y]))
+        return triangular_factor(np.concatenate([self.x[..., order], self.y], axis=-1))
 
     def completed(self, columns: Integers, given: Array) -> Array:
         """All coefficients (p, m): those of `columns` as `given`, the others by least squares."""
@@ -81,7 +93,7 @@ def regression(
 
     Parameters
     ----------
-    levels : (lags + 1, n, q)
+    levels : (lags + 1, ..., n, q)
         X*[t], X*[t-1], ..., X*[t-lags].
     series : sequence of str
         The names of the variables and then of the exogenous series: the first rows of X*.
@@ -98,15 +110,16 @@ def regression(
             values = levels[lag] @ relations.beta
             values += difference(1, lag) @ relations.delta if order == 2 else 0.0
         elif name == "Y2":
-            values = difference(order, lag)[:, :p] @ relations.beta2
+            values = difference(order, lag)[..., :p] @ relations.beta2
         else:
             values = difference(1, lag) @ (
-                relations.beta1 if name == "Y1" else relations.tau[:, :r]
+                relations.beta1 if name == "Y1" else relations.tau[..., :r]
             )
-        return [Regressor(label(name, j, lag), kind, v) for j, v in enumerate(values.T)]
+        columns = enumerate(np.moveaxis(values, -1, 0))
+        return [Regressor(label(name, j, lag), kind, v) for j, v in columns]
 
     def differences(lag: int, rows: slice, kind: str = "short_run") -> list[Regressor]:
-        named = list(zip(series, difference(order, lag).T, strict=False))[rows]
+        named = list(zip(series, np.moveaxis(difference(order, lag), -1, 0), strict=False))[rows]
         return [Regressor(Column(n, "variable", order, lag).name, kind, v) for n, v in named]
 
     own, outside, short = slice(p), slice(p, None), range(1, k - order + 1)
@@ -121,9 +134,9 @@ def regression(
         right += differences(lag, outside)
     right += [*differences(0, outside, "current"), *free]
     if form == "correction":
-        return FormRegression(tuple(series[:p]), difference(order, 0)[:, :p], tuple(right))
+        return FormRegression(tuple(series[:p]), difference(order, 0)[..., :p], tuple(right))
     left = part("Y0", 0) + part("Y1", 0) + part("Y2", 0)
-    values = np.column_stack([entry.values for entry in left])
+    values = np.stack([entry.values for entry in left], axis=-1)
     return FormRegression(tuple(entry.name for entry in left), values, tuple(right))
 
 
@@ -152,13 +165,18 @@ def autoregression(relations: Relations, names: Sequence[str], psi: Array, lags:
     return out
 
 
-def observed(design: Design) -> tuple[Array, list[Regressor]]:
-    """The `levels` and the `free` terms of `regression`, in the data.
+def observed(design: Design, paths: Array | None = None) -> tuple[Array, list[Regressor]]:
+    """The `levels` and the `free` terms of `regression`, in the data or in other `paths` of the
+    variables, (samples, lags + n, p).
 
     As in the paper (footnote 4), the constant of an I(2) model with linear trends is free; so are
     the steps of its broken trends.
     """
     levels = [extended(design.spec, design.rows, lag) for lag in range(design.spec.lags + 1)]
+    if paths is not None:
+        levels = [np.tile(values, (len(paths), 1, 1)) for values in levels]
+        for lag, values in enumerate(levels):
+            values[..., : design.spec.p] = paths[:, design.spec.lags - lag :][:, : design.spec.nobs]
     free = [
         Regressor("const" if c.source == "trend" and c.difference else c.name, "phi", c.values)
         for c in design.z1 + design.z3

@@ -1,7 +1,7 @@
 """Linear hypotheses on the entries of a matrix, in the language of restrictions."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,11 +25,15 @@ def symbols(
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """The `statements` on some `symbols`, whose entries are of the sizes ``1 / scale`` (size,)."""
+    """The `statements` on some `symbols`, whose entries are of the sizes ``1 / scale`` (size,).
+
+    `held` are rows (R : q) that are imposed before the statements.
+    """
 
     statements: Sequence[Statement]
     symbols: Symbols
     scale: Array
+    held: Array | None = None
 
     @classmethod
     def of(cls, restrict: object, symbols: Symbols, scale: Array) -> "Linear":
@@ -49,7 +53,12 @@ class Linear:
     @cached_property
     def rows(self) -> Array:
         """Independent rows (R : q) of R x = q."""
-        return self.beyond(np.empty((0, len(self.scale) + 1)), "a line before it. Leave one out.")
+        held = np.empty((0, len(self.scale) + 1)) if self.held is None else self.held
+        return np.vstack([held, self.beyond(held, "a line before it. Leave one out.")])
+
+    def after(self, held: Array) -> "Linear":
+        """These restrictions together with the rows `held`."""
+        return replace(self, held=held)
 
     @property
     def echo(self) -> tuple[str, ...]:

@@ -22,6 +22,8 @@ _CLOSE, _SINGULAR = 1e-4, 1e-10
 class Relations:
     """The weights in Y, over the q rows of X*; the first p rows are the variables.
 
+    In a bootstrap the matrices have a leading axis for the samples.
+
     Attributes
     ----------
     beta, delta : (q, r)
@@ -42,11 +44,11 @@ class Relations:
 
     @property
     def r(self) -> int:
-        return self.beta.shape[1]
+        return self.beta.shape[-1]
 
     @property
     def beta1(self) -> Array:
-        return self.tau[:, self.r :]
+        return self.tau[..., self.r :]
 
     @property
     def impact(self) -> Array:
@@ -61,6 +63,11 @@ def first_order(beta: Array, sizes: Array) -> Relations:
     outside = np.pad(scaled_complement(beta[:p], sizes), [(0, len(beta) - p), (0, 0)])
     tau = np.hstack([beta, solved_for_leading(outside, sizes)])
     return Relations(1, beta, np.zeros_like(beta), tau, np.empty((p, 0)), sizes)
+
+
+def orthogonal_beta1(tau: Array, r: int, sizes: Array) -> Array:
+    """`tau` (q, r + s) with each vector of beta1 less its projection on beta (condition c)."""
+    return np.hstack([tau[:, :r], _orthogonal(tau[:, r:], tau[:, :r], sizes)])
 
 
 def second_order(

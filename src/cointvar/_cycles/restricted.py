@@ -14,7 +14,7 @@ from cointvar._cycles.hypotheses import Linear
 from cointvar._cycles.relations import independent
 from cointvar._errors import CointvarError
 from cointvar._estimation import newton
-from cointvar._estimation.search import THOROUGH, Found, search
+from cointvar._estimation.search import LIGHT, THOROUGH, Found, search
 from cointvar._linalg.arrays import Array, Flags, Integers
 from cointvar._linalg.subspaces import complement, flat, triangular_factor
 from cointvar._restrictions.elimination import solutions
@@ -66,8 +66,13 @@ class Restricted:
         self.df = shape[1] * (shape[0] - shape[1]) - self.dimension
         self._generic: Array = generic / problem.sizes[:, None]
 
-    def maximise(self, unrestricted: Array, seed: int) -> tuple[Array, Found | None]:
-        """Return the maximum-likelihood b, and the record of the search if one was needed."""
+    def maximise(
+        self, unrestricted: Array, seed: int, truth: Array | None = None
+    ) -> tuple[Array, Found | None]:
+        """Return the maximum-likelihood b, and the record of the search if one was needed.
+
+        A bootstrap sample has a shorter search, which also starts from the `truth` that made it.
+        """
         if not self.dimension:
             return self._generic, None
         rng, moves = np.random.default_rng(seed), self._moves
@@ -80,11 +85,14 @@ class Restricted:
             along = rng.standard_normal((len(samples), len(moves))) @ axes
             return (along / np.sqrt(np.maximum(costs, 0) + freedom)) @ axes.T
 
+        first = draw(np.zeros(1, np.int64))
+        if truth is not None:
+            first = np.vstack([first, flat(moves) @ (self._ruler @ truth).ravel()])
         found = search(
-            draw(np.zeros(1, np.int64))[None],
+            first[None],
             draw,
             lambda starts, samples: newton.descend(self._examine, starts, samples),
-            THOROUGH,
+            THOROUGH if truth is None else LIGHT,
         )
         return np.linalg.solve(self._ruler, np.tensordot(found.point[0], moves, 1)), found
 

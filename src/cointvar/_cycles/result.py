@@ -1,21 +1,23 @@
 """The cofeatures of one case in one form: their rank, their estimates and tests on them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import scipy
 
-from cointvar._cycles import estimated_system, restricted, sequences
+from cointvar._cycles import estimated_system, nulls, restricted, sequences
+from cointvar._cycles.arguments import normalisation, vectors
+from cointvar._cycles.bootstrap import NONE, Drawn, resampled
 from cointvar._cycles.cofeatures import CASES
 from cointvar._cycles.equilibria import Equilibria
 from cointvar._cycles.estimate import Estimate
 from cointvar._cycles.fit import CofeatureFit
 from cointvar._cycles.forms import FORMS
-from cointvar._cycles.relations import independent
-from cointvar._cycles.selection import CofeatureRankTest
+from cointvar._cycles.selection import CofeatureRankTest, rank_test
 from cointvar._cycles.setting import Setting
 from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Facts, Heading, Table, fixed, probability
@@ -23,18 +25,14 @@ from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import (
     CointvarError,
-    counted,
-    listing,
     require_choice,
     require_integer,
     require_level,
 )
-from cointvar._fitting import description
 from cointvar._fitting.coefficients import Matrices
 from cointvar._fitting.solve import Solved
+from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTest, HypothesisTests
-from cointvar._linalg.arrays import Array
-from cointvar._restrictions.matrices import finite_array
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +45,7 @@ class Cofeatures(Result):
     """
 
     _setting: Setting
+    _resampling: Resampling = NONE
 
     @property
     def form(self) -> str:
@@ -72,7 +71,14 @@ class Cofeatures(Result):
         return self._setting.equilibria.matrices()
 
     def rank_test(
-        self, level: float = 0.05, sequence: sequences.Sequence = "up"
+        self,
+        level: float = 0.05,
+        sequence: sequences.Sequence = "up",
+        *,
+        bootstrap: int | None = None,
+        resample: Resample | None = None,
+        seed: int | None = None,
+        n_jobs: int | None = None,
     ) -> CofeatureRankTest:
         """Choose the number of common cycles by testing each rank against full rank (Q1).
 
@@ -84,14 +90,17 @@ class Cofeatures(Result):
             Testing up starts at the lowest rank and selects the first that is not rejected. Testing
             down starts at the highest rank and stops before the first that is rejected; its tests
             share `level` equally.
+        bootstrap, resample, seed, n_jobs : optional
+            The bootstrap, as in `Fit.cofeatures`. Those not given are taken from that call.
 
         Returns
         -------
         CofeatureRankTest
-            The table of tests and the selected rank.
+            The table of tests and the selected rank, which follows the bootstrap if there is one.
         """
         require_choice("sequence", sequence, sequences.SEQUENCES)
-        return CofeatureRankTest(require_level(level), sequence, self._setting)
+        resampling = self._asked(bootstrap, resample, seed, n_jobs)
+        return rank_test(self._setting, require_level(level), sequence, resampling)
 
     def fit(
         self,
@@ -100,6 +109,9 @@ class Cofeatures(Result):
         *,
         normalize: str | Sequence[str | None] | None = None,
         seed: int = 0,
+        bootstrap: int | None = None,
+        resample: Resample | None = None,
+        n_jobs: int | None = None,
     ) -> CofeatureFit:
         """Estimate the p - `rank` cofeature vectors by maximum likelihood.
 
@@ -114,7 +126,10 @@ class Cofeatures(Result):
             For each vector, the equation whose coefficient is set to one. With None, for all
             vectors or for one of them, the equation is chosen automatically.
         seed : int, default 0
-            The seed for the random starting values of the search under restrictions.
+            The seed for the random starting values of the search under restrictions, and for the
+            bootstrap of `lr_test` and `joint_test`. With 0 it is that of `Fit.cofeatures`.
+        bootstrap, resample, n_jobs : optional
+            The bootstrap, as in `Fit.cofeatures`. Those not given are taken from that call.
 
         Returns
         -------
@@ -122,13 +137,28 @@ class Cofeatures(Result):
             The vectors, their standard errors, the common cycles and the tests.
         """
         setting, problem = self._setting, self._setting.problem
-        rank, seed = setting.rank(rank), require_integer("seed", seed, 0)
+        seed = require_integer("seed", seed, 0)
+        rank, resampling = (
+            setting.rank(rank),
+            self._asked(bootstrap, resample, seed or None, n_jobs),
+        )
+        if resampling.replications:
+            setting.require_possible(rank)
         chosen = normalisation(normalize, problem.regression.equations, problem.p - rank)
         hypothesis = restricted.hypothesis(problem, problem.p - rank, restrict)
-        estimate = Estimate(problem, rank, hypothesis, chosen, seed)
-        return CofeatureFit(setting.equilibria, setting, estimate)
+        estimate = Estimate(problem, rank, hypothesis, chosen, resampling.seed)
+        return CofeatureFit(setting.equilibria, setting, estimate, resampling)
 
-    def span_test(self, H: Any, rank: int) -> HypothesisTest:
+    def span_test(
+        self,
+        H: Any,
+        rank: int,
+        *,
+        bootstrap: int | None = None,
+        resample: Resample | None = None,
+        seed: int | None = None,
+        n_jobs: int | None = None,
+    ) -> HypothesisTest:
         """Test whether every cofeature vector lies in the span of `H`, given the rank (Q2).
 
         Parameters
@@ -138,6 +168,8 @@ class Cofeatures(Result):
             the vectors. A pandas object labelled by equation is matched by name.
         rank : int
             The number of common cycles.
+        bootstrap, resample, seed, n_jobs : optional
+            The bootstrap, as in `Fit.cofeatures`. Those not given are taken from that call.
 
         Returns
         -------
@@ -152,9 +184,24 @@ class Cofeatures(Result):
                 f"columns, and has {h.shape[1]}. For some known vectors, use known_test."
             )
         null = f"the cofeature vectors lie in the span of {words}, at rank {rank}"
-        return setting.test("Likelihood-ratio test, Q2", null, problem.q2(rank, h), rank)
+        resampling = self._asked(bootstrap, resample, seed, n_jobs)
+        test = setting.test("Likelihood-ratio test, Q2", null, problem.q2(rank, h), rank)
+        if not (test.df and resampling.replications):
+            return test
+        setting.require_possible(rank)
+        [drawn] = setting.replicate([nulls.span(problem, rank, h)], resampling)
+        return resampled(test, drawn, resampling)
 
-    def known_test(self, K: Any, rank: int | None = None) -> HypothesisTests:
+    def known_test(
+        self,
+        K: Any,
+        rank: int | None = None,
+        *,
+        bootstrap: int | None = None,
+        resample: Resample | None = None,
+        seed: int | None = None,
+        n_jobs: int | None = None,
+    ) -> HypothesisTests:
         """Test whether the columns of `K` are cofeature vectors.
 
         Parameters
@@ -165,6 +212,8 @@ class Cofeatures(Result):
         rank : int, optional
             The number of common cycles. The default is the highest rank that `K` allows, so that Q4
             and J2 have the same null hypothesis.
+        bootstrap, resample, seed, n_jobs : optional
+            The bootstrap, as in `Fit.cofeatures`. Those not given are taken from that call.
 
         Returns
         -------
@@ -191,13 +240,26 @@ class Cofeatures(Result):
             key: setting.test(f"{kind} test, {key}", text, outcome, rank)
             for key, (kind, text, outcome) in outcomes.items()
         }
+        resampling = self._asked(bootstrap, resample, seed, n_jobs)
+        if resampling.replications and problem.j:
+            setting.require_possible(rank)
+            # J2 leaves the rank free, so its samples come from the highest.
+            both = [
+                nulls.known(problem, s, k, f"the known vectors at rank {s}")
+                for s in sorted({rank, highest})
+            ]
+            drawn = setting.replicate(both, resampling)
+            for which, (key, own) in enumerate(zip(outcomes, (0, 0, -1), strict=True)):
+                if tests[key].df:
+                    tests[key] = resampled(tests[key], drawn[own], resampling, which)
         return HypothesisTests("Known cofeature vectors", Facts(setting.facts), tests)
 
     @property
     def equation_tests(self) -> pd.DataFrame:
         """Tests of whether each equation alone is a cofeature.
 
-        The columns are df, J2, J2_pvalue, Q4 and Q4_pvalue.
+        The columns are df, J2, J2_pvalue, Q4 and Q4_pvalue. If `Fit.cofeatures` was given a
+        bootstrap there is also bootstrap_pvalue, which is the same for both statistics.
         """
         problem = self._setting.problem
         wald = np.array([problem.j2(unit[:, None])[0] for unit in np.eye(problem.p)])
@@ -205,12 +267,36 @@ class Cofeatures(Result):
         for name, values in (("J2", wald), ("Q4", problem.nobs * np.log1p(wald / problem.nobs))):
             pvalues = scipy.special.chdtrc(problem.j, values) if problem.j else np.nan
             table[name], table[f"{name}_pvalue"] = values, pvalues
+        if self._resampling.replications:
+            found = {i: x.replications.pvalue(wald[i]) for i, x in self._equations_drawn.items()}
+            table["bootstrap_pvalue"] = [found.get(i, np.nan) for i in range(problem.p)]
         return table
+
+    @cached_property
+    def _equations_drawn(self) -> dict[int, Drawn]:
+        setting, problem = self._setting, self._setting.problem
+        if not (self._resampling.replications and problem.j and setting.least_rank < problem.p):
+            return {}
+        names = enumerate(problem.regression.equations)
+        each = [nulls.equation(problem, i, f"the null for {name} alone") for i, name in names]
+        return dict(enumerate(setting.replicate(each, self._resampling)))
+
+    def _asked(self, *given: Any) -> Resampling:
+        """The bootstrap with the `given` arguments, and this analysis's own for each None."""
+        pairs = zip(given, astuple(self._resampling), strict=True)
+        return Resampling(*(own if x is None else x for x, own in pairs))
+
+    @cached_property
+    def _ranks(self) -> CofeatureRankTest:
+        return rank_test(self._setting, 0.05, "up", self._resampling)
+
+    def _notes(self, ranks: CofeatureRankTest) -> tuple[str, ...]:
+        return (*ranks.notes, *(note for x in self._equations_drawn.values() for note in x.notes))
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
-        return self.rank_test().notes
+        return self._notes(self._ranks)
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to a dictionary that can be written as strict JSON.
@@ -220,7 +306,7 @@ class Cofeatures(Result):
         dict
             The model, the `rank_test` with its default arguments, and the `equation_tests`.
         """
-        return self._values(self.rank_test())
+        return self._values(self._ranks)
 
     def _values(self, ranks: CofeatureRankTest) -> dict[str, Any]:
         values = {
@@ -228,7 +314,7 @@ class Cofeatures(Result):
             "rank_test": ranks,
             "equation_tests": self.equation_tests,
         }
-        return self._setting.described | plain(values) | {"notes": list(ranks.notes)}
+        return self._setting.described | plain(values) | {"notes": list(self._notes(ranks))}
 
     def _blocks(self, ranks: CofeatureRankTest) -> list[Block]:
         setting = self._setting
@@ -237,83 +323,29 @@ class Cofeatures(Result):
                 *(setting.equilibria.dependent(self.form, row.Index), str(row.df)),
                 *(fixed(row.J2), probability(row.J2_pvalue)),
                 *(fixed(row.Q4), probability(row.Q4_pvalue)),
+                *([probability(row.bootstrap_pvalue)] if self._resampling.replications else []),
             ]
             for row in self.equation_tests.itertuples()
         ]
         heads = ["", "df", "J2", "p-value", "Q4", "p-value"]
+        heads += ["bootstrap"] * bool(self._resampling.replications)
         singly = [Table("The null that one equation alone is a cofeature", heads, rows)]
-        head: list[Block] = [Facts(setting.facts), *setting.equilibria.definitions(self.form)]
+        head: list[Block] = [Facts(ranks._facts), *setting.equilibria.definitions(self.form)]
         return [*head, *ranks._blocks(), *singly * bool(setting.problem.j)]
 
     def _document(self) -> Document:
-        ranks = self.rank_test()
-        return Document("Cofeatures", [*self._blocks(ranks), *blocks.notes(ranks.notes)])
+        return Document("Cofeatures", [*self._blocks(self._ranks), *blocks.notes(self.notes)])
 
 
 def _sum(first: tuple[float, int], second: tuple[float, int]) -> tuple[float, int]:
     return first[0] + second[0], first[1] + second[1]
 
 
-def cofeatures_of(solved: Solved, form: str, case: str) -> Cofeatures:
+def cofeatures_of(solved: Solved, form: str, case: str, resampling: Resampling) -> Cofeatures:
     """Set up the cofeature analysis of a fit for one `form` and one `case`."""
     require_choice("form", form, FORMS[:2])
     require_choice("case", case, CASES)
-    return Cofeatures(Setting(Equilibria(solved), form, case))
-
-
-def vectors(given: object, argument: str, setting: Setting) -> tuple[Array, str]:
-    """Return the user's vectors as a matrix (p, h), with a description of them.
-
-    They may be `given` as an array, as pandas objects labelled by equation, or as the names of
-    equations.
-    """
-    names, sizes = setting.problem.regression.equations, setting.problem.sizes
-    given = [given] if isinstance(given, str) else given
-    if isinstance(given, list | tuple) and any(isinstance(item, str) for item in given):
-        matrix: Array = np.eye(len(names))[:, _places(given, argument, names)]
-    else:
-        if isinstance(given, pd.Series | pd.DataFrame) and given.index.inferred_type == "string":
-            rows, values = (
-                _places(list(given.index), argument, names),
-                finite_array(given, argument),
-            )
-            given = np.eye(len(names))[:, rows] @ values
-        matrix = finite_array(given, argument)
-    matrix = matrix[:, None] if matrix.ndim == 1 else matrix
-    if matrix.ndim != 2 or len(matrix) != len(names) or not matrix.size:
-        raise CointvarError(
-            f"{argument} must have a row for each of {listing(names)}, and its vectors as columns; "
-            f"its shape is {matrix.shape}."
-        )
-    if matrix.shape[1] > len(names) or not independent(matrix * sizes[: len(names), None]):
-        raise CointvarError(
-            f"The vectors of {argument} are zero or linearly dependent. Leave some out."
-        )
-    series = [setting.equilibria.dependent(setting.form, name) for name in names]
-    sums = (
-        " ".join(description.weighted_sum(zip(series, vector, strict=True))) for vector in matrix.T
-    )
-    return matrix, listing(sums)
-
-
-def normalisation(given: object, names: Sequence[str], count: int) -> dict[int, int]:
-    """Map each vector that the user has normalised to the row that is set to one."""
-    if given is None:
-        return {}
-    items = [given] if isinstance(given, str) else given
-    if not isinstance(items, Sequence) or len(items) != count:
-        raise CointvarError(
-            f"normalize must name one equation for each cofeature vector, not {given!r}. This rank "
-            f"has {counted(count, 'vector')}."
-        )
-    named = {j: name for j, name in enumerate(items) if name is not None}
-    return dict(zip(named, _places(list(named.values()), "normalize", names), strict=True))
-
-
-def _places(given: Sequence[object], argument: str, names: Sequence[str]) -> list[int]:
-    for name in given:
-        require_choice(f"Each name in {argument}", name, names)
-    return [names.index(str(name)) for name in given]
+    return Cofeatures(Setting(Equilibria(solved, form), form, case), resampling)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -337,7 +369,8 @@ class CofeatureReport(Result):
         return self.cofeatures._values(self.rank_test) | plain(steps)
 
     def _document(self) -> Document:
-        body, notes = self.cofeatures._blocks(self.rank_test), list(self.rank_test.notes)
+        body = self.cofeatures._blocks(self.rank_test)
+        notes = list(self.cofeatures._notes(self.rank_test))
         if self.fit:
             body += [Heading(f"Estimates at rank {self.fit.rank}")]
             body += [Facts(list(self.fit._likelihood_facts())), *self.fit._blocks()]

@@ -1,6 +1,7 @@
 """The choice of the number of common cycles, and among the cases of cofeatures."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,7 +9,8 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from cointvar._cycles import sequences
+from cointvar._cycles import bootstrap, nulls, sequences
+from cointvar._cycles.bootstrap import Drawn
 from cointvar._cycles.cofeatures import CASES
 from cointvar._cycles.equilibria import Equilibria
 from cointvar._cycles.forms import FORMS
@@ -26,6 +28,9 @@ from cointvar._errors import (
     require_level,
 )
 from cointvar._fitting.solve import Solved
+from cointvar._inference.bootstrap import Resampling
+
+_FALLBACK = "Where the bootstrap has no p-value, the sequence of tests uses the chi-squared one."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,19 +51,22 @@ class CofeatureRankTest(Result):
     level: float
     sequence: str
     _setting: Setting
+    _resampling: Resampling = bootstrap.NONE
+    _drawn: Mapping[int, Drawn] = field(default_factory=dict)
 
     @property
     def table(self) -> pd.DataFrame:
         """The tests, with a row for each rank below p.
 
         The columns are rank, vectors, eigenvalue, statistic, df, pvalue, trivial (the rank holds in
-        any data set) and possible (it is compatible with the cointegration ranks).
+        any data set) and possible (it is compatible with the cointegration ranks). With a
+        bootstrap there is also bootstrap_pvalue, which is NaN at trivial and impossible ranks.
         """
         problem = self._setting.problem
         ranks = np.arange(problem.p)
         statistics, df = map(np.array, zip(*map(problem.q1, ranks.tolist()), strict=True))
         gains = np.pad(problem.canonical.gains, (0, max(problem.p - problem.j, 0)))
-        return pd.DataFrame(
+        table = pd.DataFrame(
             {
                 "rank": ranks,
                 "vectors": problem.p - ranks,
@@ -70,6 +78,7 @@ class CofeatureRankTest(Result):
                 "possible": ranks >= self._setting.least_rank,
             }
         )
+        return _with_bootstrap(table, self._resampling, self._drawn)
 
     @property
     def selected(self) -> int:
@@ -85,7 +94,7 @@ class CofeatureRankTest(Result):
     @property
     def conclusion(self) -> str:
         """A sentence that states the selected rank."""
-        way = sequences.words(self.sequence, self.level, self._outcome.level)
+        way = sequences.words(self.sequence, self.level, self._outcome.level, bool(self._drawn))
         if self.selected == self._setting.problem.p:
             return f"{way} finds no cofeature vector."
         if self.trivial:
@@ -101,7 +110,7 @@ class CofeatureRankTest(Result):
                 f"The cointegration ranks rule out ranks below {least} (Paruolo 2003, proposition "
                 "1), so the sequence of tests skips them."
             )
-        return tuple(found)
+        return (*found, *_cautions(self._resampling, self._drawn, bool(self.table.df.any())))
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to a dictionary that can be written as strict JSON.
@@ -113,20 +122,29 @@ class CofeatureRankTest(Result):
         """
         names = ("level", "sequence", "selected", "trivial", "conclusion", "notes")
         values = {name: plain(getattr(self, name)) for name in names}
+        values["bootstrap"] = bootstrap.described(self._resampling)
         return self._setting.described | values | {"table": records(self.table)}
+
+    @property
+    def _tested(self) -> list[int]:
+        problem = self._setting.problem
+        return list(range(self._setting.least_rank, min(problem.p, problem.j)))
+
+    @property
+    def _facts(self) -> list[tuple[str, str]]:
+        return [*self._setting.facts, *_bootstrap_facts(self._resampling)]
 
     @cached_property
     def _outcome(self) -> sequences.Outcome[int]:
-        table = self.table
-        pvalues = dict(table.pvalue[table.possible & ~table.trivial].items())
-        zeros = {rank: set(range(rank, len(table))) for rank in pvalues}
+        pvalues = dict(_deciding(self.table)[self._tested].items())
+        zeros = {rank: set(range(rank, self._setting.problem.p)) for rank in pvalues}
         return sequences.run(pvalues, zeros, self.sequence, self.level)
 
     def _blocks(self) -> list[Block]:
         rows = [
             [
                 *(str(row.rank), str(row.vectors), fixed(row.eigenvalue, 4)),
-                *(fixed(row.statistic), str(row.df), probability(row.pvalue)),
+                *(fixed(row.statistic), str(row.df), *_pvalues(row)),
                 ", ".join(
                     ["trivial"] * row.trivial
                     + ["ruled out"] * (not row.possible)
@@ -135,13 +153,28 @@ class CofeatureRankTest(Result):
             ]
             for row in self.table.itertuples()
         ]
-        heads = ["rank", "vectors", "eigenvalue", "Q1", "df", "p-value", ""]
+        heads = ["rank", "vectors", "eigenvalue", "Q1", "df", *_heads(self._resampling), ""]
         caption = "Each rank against full rank, with chi-squared p-values"
+        if self._resampling.replications:
+            caption = "Each rank against full rank, with chi-squared and bootstrap p-values"
         return [Table(caption, heads, rows), Paragraph(self.conclusion)]
 
     def _document(self) -> Document:
-        body = [Facts(self._setting.facts), *self._blocks(), *blocks.notes(self.notes)]
+        body = [Facts(self._facts), *self._blocks(), *blocks.notes(self.notes)]
         return Document("Cofeature rank test", body)
+
+
+def rank_test(
+    setting: Setting, level: float, sequence: str, resampling: Resampling
+) -> CofeatureRankTest:
+    """Test each cofeature rank, resampling from each that takes part in the sequence."""
+    test = CofeatureRankTest(level, sequence, setting, resampling)
+    if not resampling.replications:
+        return test
+    ranks = test._tested
+    sequences.require_replications(resampling.replications, len(ranks), sequence, level)
+    each = [nulls.rank(setting.problem, rank, f"rank {rank}") for rank in ranks]
+    return replace(test, _drawn=dict(zip(ranks, setting.replicate(each, resampling), strict=True)))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -168,10 +201,15 @@ class CofeatureSelection(Result):
     level: float
     sequence: str
     _equilibria: Equilibria
+    _resampling: Resampling = bootstrap.NONE
+    _drawn: Mapping[str, Drawn] = field(default_factory=dict)
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each case: case, rank, statistic (Q1), df, pvalue, trivial and decision."""
+        """A row for each case: case, rank, statistic (Q1), df, pvalue, trivial and decision.
+
+        With a bootstrap there is also bootstrap_pvalue, for the cases in the sequence of tests.
+        """
         words = {True: "rejected", False: "not rejected", None: "not reached"}
         decisions = [
             self._untested(case) or words[self._outcome.rejected.get(case)] for case in CASES
@@ -187,7 +225,7 @@ class CofeatureSelection(Result):
     def conclusion(self) -> str:
         """A sentence that states the selected cases."""
         vectors = counted(self.vectors, "cofeature vector")
-        way = sequences.words(self.sequence, self.level, self._outcome.level)
+        way = sequences.words(self.sequence, self.level, self._outcome.level, bool(self._drawn))
         if self.selected:
             cases = f"case{'s' * (len(self.selected) > 1)} {listing(self.selected)}"
             return f"{way} finds {vectors} in {cases}."
@@ -197,7 +235,8 @@ class CofeatureSelection(Result):
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
-        return self._settings["b"].general_notes()
+        cautions = _cautions(self._resampling, self._drawn, bool(self._tests.df.any()))
+        return (*self._settings["b"].general_notes(), *cautions)
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to a dictionary that can be written as strict JSON.
@@ -209,6 +248,7 @@ class CofeatureSelection(Result):
         """
         names = ("vectors", "level", "sequence", "selected", "conclusion", "notes")
         values = {name: plain(getattr(self, name)) for name in names}
+        values["bootstrap"] = bootstrap.described(self._resampling)
         return self._equilibria.described(self.form) | values | {"table": records(self.table)}
 
     @cached_property
@@ -225,7 +265,8 @@ class CofeatureSelection(Result):
         rows = [(case, rank, *s.problem.q1(rank)) for case, s in self._settings.items()]
         tests = pd.DataFrame(rows, columns=["case", "rank", "statistic", "df"]).set_index("case")
         pvalues = np.where(tests.df > 0, scipy.special.chdtrc(tests.df, tests.statistic), np.nan)
-        return tests.assign(pvalue=pvalues, trivial=tests.df == 0)
+        tests = tests.assign(pvalue=pvalues, trivial=tests.df == 0)
+        return _with_bootstrap(tests, self._resampling, self._drawn)
 
     def _untested(self, case: str) -> str:
         """Why a case takes no part in the sequence; empty if it does."""
@@ -238,26 +279,28 @@ class CofeatureSelection(Result):
 
     @cached_property
     def _outcome(self) -> sequences.Outcome[str]:
-        pvalues = {case: self._tests.pvalue[case] for case in CASES if not self._untested(case)}
+        pvalues = {
+            case: x for case, x in _deciding(self._tests).items() if not self._untested(case)
+        }
         return sequences.run(pvalues, self._zeros, self.sequence, self.level)
 
     def _document(self) -> Document:
         rows = [
-            [row.case, fixed(row.statistic), str(row.df), probability(row.pvalue), row.decision]
+            [row.case, fixed(row.statistic), str(row.df), *_pvalues(row), row.decision]
             for row in self.table.itertuples()
         ]
         caption = f"The null of {counted(self.vectors, 'cofeature vector')}, against full rank"
         body: list[Block] = [
-            Facts(self._equilibria.facts(self.form)),
+            Facts([*self._equilibria.facts(self.form), *_bootstrap_facts(self._resampling)]),
             Facts([("Case", setting.words) for setting in self._settings.values()]),
-            Table(caption, ["case", "Q1", "df", "p-value", "decision"], rows),
+            Table(caption, ["case", "Q1", "df", *_heads(self._resampling), "decision"], rows),
         ]
         body += [Paragraph(self.conclusion), *blocks.notes(self.notes)]
         return Document("Cofeatures, case by case", body)
 
 
 def select_cofeatures(
-    solved: Solved, form: str, sequence: str, vectors: int, level: float
+    solved: Solved, form: str, sequence: str, vectors: int, level: float, resampling: Resampling
 ) -> CofeatureSelection:
     """Choose among the cases of cofeatures in one `form` of a fit."""
     require_choice("form", form, FORMS[:2])
@@ -267,4 +310,47 @@ def select_cofeatures(
             f"vectors = {vectors} is more than the {counted(p, 'equation')} can have. Use at "
             f"most {p}."
         )
-    return CofeatureSelection(form, vectors, require_level(level), sequence, Equilibria(solved))
+    level, equilibria = require_level(level), Equilibria(solved, form)
+    found = CofeatureSelection(form, vectors, level, sequence, equilibria, resampling)
+    if not resampling.replications:
+        return found
+    cases, settings = [case for case in CASES if not found._untested(case)], found._settings
+    sequences.require_replications(resampling.replications, len(cases), sequence, level)
+    each = [nulls.rank(settings[case].problem, p - vectors, f"case {case}") for case in cases]
+    drawn = settings["a"].replicate(each, resampling)
+    return replace(found, _drawn=dict(zip(cases, drawn, strict=True)))
+
+
+def _with_bootstrap(
+    table: pd.DataFrame, resampling: Resampling, drawn: Mapping[Any, Drawn]
+) -> pd.DataFrame:
+    if resampling.replications:
+        found = {key: x.replications.pvalue(table.statistic[key]) for key, x in drawn.items()}
+        place = table.columns.get_loc("pvalue") + 1
+        table.insert(place, "bootstrap_pvalue", pd.Series(found, dtype=float))
+    return table
+
+
+def _deciding(table: pd.DataFrame) -> pd.Series:
+    """The p-values that a sequence of tests follows."""
+    return table.get("bootstrap_pvalue", table.pvalue).fillna(table.pvalue)
+
+
+def _cautions(resampling: Resampling, drawn: Mapping[Any, Drawn], tested: bool) -> list[str]:
+    if not resampling.replications:
+        return [bootstrap.LIBERAL] * tested
+    lost = any(not x.replications.usable for x in drawn.values())
+    return [note for x in drawn.values() for note in x.notes] + [_FALLBACK] * lost
+
+
+def _bootstrap_facts(resampling: Resampling) -> list[tuple[str, str]]:
+    return [("Bootstrap", bootstrap.words(resampling))] * bool(resampling.replications)
+
+
+def _heads(resampling: Resampling) -> list[str]:
+    return ["p-value", *["bootstrap"] * bool(resampling.replications)]
+
+
+def _pvalues(row: Any) -> list[str]:
+    names = [name for name in ("pvalue", "bootstrap_pvalue") if name in row._fields]
+    return [probability(getattr(row, name)) for name in names]

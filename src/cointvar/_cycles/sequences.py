@@ -1,7 +1,10 @@
 """Testing up and testing down among partly nested hypotheses (Paruolo 2003, section 5)."""
 
+import math
 from collections.abc import Hashable, Mapping
 from typing import Generic, Literal, NamedTuple, TypeVar
+
+from cointvar._errors import CointvarError
 
 Sequence = Literal["up", "down"]
 SEQUENCES = ("up", "down")
@@ -40,7 +43,17 @@ def run(
     )
 
 
-def words(sequence: str, level: float, each: float) -> str:
+def require_replications(count: int, tests: int, sequence: str, level: float) -> None:
+    """Refuse a bootstrap that is too small for any of these `tests` to reject."""
+    each = level if sequence == "up" else level / max(tests, 1)
+    if count and (count + 1) * each < 1 - 1e-9:
+        raise CointvarError(
+            f"bootstrap={count} is too few replications to reject at the level {each:.3g}. "
+            f"Use {math.ceil(1 / each - 1e-9) - 1} or more."
+        )
+
+
+def words(sequence: str, level: float, each: float, bootstrap: bool) -> str:
     """The subject of a sentence that says what was selected."""
     shared = f" ({100 * each:.3g}% for each test)" * (each != level)
-    return f"Testing {sequence} at the {100 * level:g}% level{shared}"
+    return f"Testing {sequence} at the {100 * level:g}% level{shared}{' by bootstrap' * bootstrap}"

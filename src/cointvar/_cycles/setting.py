@@ -5,9 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+from cointvar._cycles.bootstrap import Drawn, Null, liberal, replicate
 from cointvar._cycles.cofeatures import Problem, least_rank
 from cointvar._cycles.equilibria import UNITS, Equilibria
 from cointvar._errors import CointvarError, counted, listing, require_integer
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.results import HypothesisTest
 
 
@@ -21,9 +23,25 @@ class Setting:
 
     @cached_property
     def problem(self) -> Problem:
-        """The reduced-rank regression; table 1 states the dynamics cases in the mixed form."""
-        form = "mixed" if self.form == "dynamics" else self.form
-        return Problem(self.equilibria.regression(form), self.case)
+        """The reduced-rank regression."""
+        return Problem(self.equilibria.regression(self._stated), self.case)
+
+    @property
+    def _stated(self) -> str:
+        """Table 1 states the dynamics cases in the mixed form."""
+        return "mixed" if self.form == "dynamics" else self.form
+
+    def replicate(self, nulls: Sequence[Null], resampling: Resampling) -> list[Drawn]:
+        return replicate(self.equilibria, self._stated, nulls, resampling)
+
+    def require_possible(self, rank: int) -> None:
+        """Refuse to resample from a cofeature rank that the cointegration ranks rule out."""
+        if rank < self.least_rank:
+            raise CointvarError(
+                f"There is no bootstrap at rank {rank}: the cointegration ranks need a rank of at "
+                f"least {self.least_rank} here (Paruolo 2003, proposition 1), so no model with "
+                "those ranks meets this hypothesis. Test fewer vectors, or another case."
+            )
 
     @property
     def least_rank(self) -> int:
@@ -104,4 +122,4 @@ class Setting:
     ) -> HypothesisTest:
         details: dict[str, object] = {"case": self.words}
         notes = [*self.notes(rank), *notes]
-        return self.equilibria.test(name, null, outcome, self.form, details, notes)
+        return liberal(self.equilibria.test(name, null, outcome, self.form, details, notes))
