@@ -861,7 +861,14 @@ class Fit(Coefficients, Result):
         )
 
     def equilibrium_form(
-        self, form: Form = "correction", restrict: Any = None, *, seed: int = 0
+        self,
+        form: Form = "correction",
+        restrict: Any = None,
+        *,
+        seed: int = 0,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        n_jobs: int = -1,
     ) -> EquilibriumForm:
         """Estimate the model's equations in stationary variables (Paruolo 2003, theorem 4).
 
@@ -875,17 +882,33 @@ class Fit(Coefficients, Result):
             Linear restrictions on ``alpha``, ``zeta`` and ``short_run``, by equation and column
             number, as in ``"alpha[m, 1] = 0; zeta[p, *] = 0"``.
         seed : int, default 0
-            The seed of the random starting values of the search for the maximum.
+            The seed of the random starting values of the search, and of the bootstrap.
+        bootstrap : int, default 0
+            The number of bootstrap replications for `lr_test`. Each estimates the
+            relations again. With 0 the p-values are chi-squared, and reject too often.
+        resample : {"iid", "wild"}, default "iid"
+            Draw the residuals with replacement, or give them random signs, which allows for
+            changing variances.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
 
         Returns
         -------
         EquilibriumForm
             The coefficients of the equations, with their standard errors.
         """
-        return estimate_form(self._solved, form, restrict, seed)
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return estimate_form(self._solved, form, restrict, resampling)
 
     def cofeatures(
-        self, form: Literal["correction", "dynamics"] = "correction", case: Case = "a"
+        self,
+        form: Literal["correction", "dynamics"] = "correction",
+        case: Case = "a",
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
     ) -> Cofeatures:
         """Analyse common cycles: find combinations of the series that the past does not predict.
 
@@ -901,6 +924,16 @@ class Fit(Coefficients, Result):
             Case ``"b"`` allows the stationary relations Y0[t-1]; ``"c"`` allows Yb[t-1] and
             Y1[t-1], the differences of beta'X and beta1'X; ``"d"`` allows the lagged differences;
             and ``"e"`` allows the terms of both b and c.
+        bootstrap : int, default 0
+            The number of bootstrap replications for each test of the analysis. Each estimates the
+            relations again. With 0 the p-values are chi-squared, and reject too often.
+        resample : {"iid", "wild"}, default "iid"
+            Draw the residuals with replacement, or give them random signs, which allows for
+            changing variances.
+        seed : int, default 0
+            The seed of the random numbers.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
 
         Returns
         -------
@@ -908,7 +941,9 @@ class Fit(Coefficients, Result):
             The analysis, from which the number of cofeature vectors is tested and the vectors are
             estimated.
         """
-        return cofeatures_of(self._solved, form, case)
+        return cofeatures_of(
+            self._solved, form, case, Resampling(bootstrap, resample, seed, n_jobs)
+        )
 
     def select_cofeatures(
         self,
@@ -917,6 +952,10 @@ class Fit(Coefficients, Result):
         *,
         vectors: int = 1,
         level: float = 0.05,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
     ) -> CofeatureSelection:
         """Select the most restrictive of the cofeature cases a to e that the data do not reject.
 
@@ -937,13 +976,24 @@ class Fit(Coefficients, Result):
             The number of cofeature vectors under the null hypothesis of each test.
         level : float, default 0.05
             The significance level. When testing down, it is divided equally among the tests.
+        bootstrap : int, default 0
+            The number of bootstrap replications for each case. Each estimates the
+            relations again. With 0 the p-values are chi-squared, and reject too often.
+        resample : {"iid", "wild"}, default "iid"
+            Draw the residuals with replacement, or give them random signs, which allows for
+            changing variances.
+        seed : int, default 0
+            The seed of the random numbers.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
 
         Returns
         -------
         CofeatureSelection
             The tests and the selected cases.
         """
-        return select_cofeatures(self._solved, form, sequence, vectors, level)
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return select_cofeatures(self._solved, form, sequence, vectors, level, resampling)
 
     def plot(
         self, kind: Literal["relations", "trends", "residuals", "roots"] = "relations"
