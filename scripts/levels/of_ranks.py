@@ -18,12 +18,14 @@ NOMINAL = "m=log(m1), p=log(cpi), y=log(realgdp)"
 REPLICATIONS = 19
 
 
-def first_order(truth: cv.Fit, lags: int, case: str, r: int, seed: int) -> dict[str, float]:
-    model = cv.CVAR(truth.simulate(seed), lags, case)
-    row = model.rank_test(1, bootstrap=REPLICATIONS, seed=seed, n_jobs=1).table.loc[r]
+def first_order(truth: cv.Fit, terms: dict, r: int, seed: int) -> dict[str, float]:
+    model = cv.CVAR(truth.simulate(seed), **terms)
+    ranks = model.rank_test(1, bartlett=True, bootstrap=REPLICATIONS, seed=seed, n_jobs=1)
+    row = ranks.table.loc[r]
     wild = model.rank_test(1, bootstrap=REPLICATIONS, resample="wild", seed=seed, n_jobs=1)
     return {
         "I(1) trace, asymptotic": row.pvalue,
+        "I(1) trace, Bartlett correction": row.bartlett_pvalue,
         "I(1) trace, bootstrap": row.bootstrap_pvalue,
         "I(1) trace, wild bootstrap": wild.table.bootstrap_pvalue[r],
         "I(1) maximum eigenvalue, asymptotic": row.max_pvalue,
@@ -47,12 +49,14 @@ def second_order(truth: cv.I2Fit, lags: int, false: int, seed: int) -> dict[str,
 
 def studies() -> Iterator[Study]:
     designs = {}
-    for name, data, lags, case in (
-        ("US money", cv.datasets.load("us_money"), 3, "restricted_trend"),
-        ("US y, c, i", MACRO(vars=REAL), 2, "restricted_trend"),
-        ("`denmark`", cv.datasets.load("denmark").drop(columns="lpy"), 2, "restricted_constant"),
+    denmark = cv.datasets.load("denmark").drop(columns="lpy")
+    for name, data, terms in (
+        ("US money", cv.datasets.load("us_money"), {"lags": 3}),
+        ("US y, c, i", MACRO(vars=REAL), {}),
+        ("the same with a shift", MACRO(vars=REAL), {"shifts": "1983Q1", "break_impulses": 1}),
+        ("`denmark`", denmark, {"deterministic": "restricted_constant"}),
     ):
-        test = partial(first_order, cv.CVAR(data, lags, case).fit(1), lags, case)
+        test = partial(first_order, cv.CVAR(data, **terms).fit(1), terms)
         designs[name] = Design(partial(test, 1), partial(test, 0))
     yield Study("I(1) ranks", designs, 600)
 

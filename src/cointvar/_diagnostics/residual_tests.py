@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from cointvar._diagnostics import outliers
+from cointvar._diagnostics import chi_squared_tests, outliers
 from cointvar._errors import CointvarError, counted, require_integer
 from cointvar._fitting import description
 from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array
-from cointvar._linalg.reduced_rank import reduced_rank
 from cointvar._restrictions.fitted import Fitted
 from cointvar._stability import break_statistics
 
@@ -54,14 +53,8 @@ def autocorrelation(residuals: Array, regressors: Array, lags: int) -> RaoF:
 
 
 def serial_gain(y: Array, regressors: Array, lags: int) -> Array:
-    """Return the fall in log|Omega| when lagged residuals join the regression of `y` (..., T,
-    p).
-    """
-    basis, nobs = np.linalg.qr(regressors).Q, y.shape[-2]
-    residuals = y - basis @ (basis.mT @ y)
-    padded = np.concatenate([np.zeros_like(residuals[..., :lags, :]), residuals], axis=-2)
-    lagged = np.concatenate([padded[..., i : i + nobs, :] for i in range(lags)], axis=-1)
-    return reduced_rank(residuals, lagged, basis).loss(0)
+    """Return the fall in log|Omega| when lagged residuals join the regression of `y`."""
+    return chi_squared_tests.on_own_lags(y, regressors, lags).loss(0)
 
 
 def shape(residuals: Array) -> tuple[Array, Array]:
@@ -108,6 +101,20 @@ def arch_needs(p: int, lags: int) -> int:
     return (lags + 1) * (p * (p + 1) // 2 + 1) + 1
 
 
+def arch_without_presample(residuals: Array, lags: int) -> float:
+    """The statistic of `arch` on the dates that have all their lags; NaN if those are too few."""
+    n, p = residuals.shape
+    if n < arch_needs(p, lags):
+        return np.nan
+    return float(_explained(_products(residuals)[None], lags, pad=False)[0])
+
+
+def _products(residuals: Array) -> Array:
+    i, j = np.triu_indices(residuals.shape[1])
+    white = np.linalg.qr(residuals).Q * np.sqrt(len(residuals))
+    return white[:, i] * white[:, j]
+
+
 def arch(residuals: Array, lags: int, shuffles: int, rng: np.random.Generator) -> Arch:
     """The LM test that regresses all squares and products on their lags (Lütkepohl 2005, 16.5).
 
@@ -116,12 +123,10 @@ def arch(residuals: Array, lags: int, shuffles: int, rng: np.random.Generator) -
     the asymptotic p-value.
     """
     n, p = residuals.shape
-    i, j = np.triu_indices(p)
-    df = lags * len(i) ** 2
+    df = lags * (p * (p + 1) // 2) ** 2
     if n < arch_needs(p, lags):
         return Arch(np.nan, df, np.nan)
-    white = np.linalg.qr(residuals).Q * np.sqrt(n)
-    products = white[:, i] * white[:, j]
+    products = _products(residuals)
     statistic = float(_explained(products[None], lags)[0])
     asymptotic, above = float(scipy.special.chdtrc(df, statistic)), 0
     size = max(1, int(_BATCH_NUMBERS / (products.size * (lags + 1))))
@@ -131,12 +136,12 @@ def arch(residuals: Array, lags: int, shuffles: int, rng: np.random.Generator) -
     return Arch(statistic, df, (1 + above) / (1 + shuffles) if shuffles else asymptotic)
 
 
-def _explained(series: Array, lags: int) -> Array:
+def _explained(series: Array, lags: int, pad: bool = True) -> Array:
     """The observations times the squared canonical correlations of (b, n, m) with their lags.
 
     As in gretl, a system's lags are zero before the sample, and one equation loses its first dates.
     """
-    if series.shape[2] > 1:
+    if pad and series.shape[2] > 1:
         series = np.pad(series, [(0, 0), (lags, 0), (0, 0)])
     _, n, m = series.shape
     both = np.concatenate([series[:, i : n - lags + i] for i in range(lags + 1)], axis=2)
@@ -152,6 +157,8 @@ class Battery(NamedTuple):
 
     Attributes
     ----------
+    further : dict
+        The chi-squared tests that other programs print, on which no conclusion rests.
     by_lag : list
         The system's autocorrelation up to each order.
     robust_pvalue : float
@@ -161,6 +168,7 @@ class Battery(NamedTuple):
     """
 
     system: dict[str, HypothesisTest]
+    further: dict[str, HypothesisTest]
     equations: dict[str, Array]
     by_lag: list[RaoF]
     robust_pvalue: float
@@ -168,7 +176,12 @@ class Battery(NamedTuple):
 
 
 def battery(
-    fitted: Fitted, lags: int | None, arch_lags: int | None, shuffles: int | None, seed: int
+    fitted: Fitted,
+    lags: int | None,
+    arch_lags: int | None,
+    shuffles: int | None,
+    seed: int,
+    portmanteau_lags: int | None = None,
 ) -> Battery:
     """All the tests. An order that is None is the usual one, or the highest that is possible."""
     design, residuals = fitted.estimates.design, fitted.estimates.residuals
@@ -194,6 +207,9 @@ def battery(
     enough = len(free) >= FEWEST_FOR_NORMALITY
     normal, *margins = (normality(e) if enough else np.nan for e in (free, *free.T[:, :, None]))
     skewness, kurtosis = shape(free) if enough else np.full((2, p), np.nan)
+    moments = [
+        chi_squared_tests.jarque_bera(e) if enough else np.nan for e in (free, *free.T[:, :, None])
+    ]
     columns = {
         "std": np.sqrt(fitted.estimates.omega.diagonal()),
         "skewness": skewness,
@@ -204,6 +220,8 @@ def battery(
         "normality_pvalue": scipy.special.chdtrc(2, margins),
         "arch": [test.statistic for test in each],
         "arch_pvalue": [test.pvalue for test in each],
+        "jarque_bera": moments[1:],
+        "jarque_bera_pvalue": scipy.special.chdtrc(2, moments[1:]),
     }
     system = {
         "autocorrelation": _autocorrelation(by_lag, details),
@@ -212,9 +230,17 @@ def battery(
             joint_arch, free, arch_lags, _shuffles(shuffles, free, arch_lags), seed, details
         ),
     }
+    order = chi_squared_tests.portmanteau_order(design.spec, portmanteau_lags, lags)
+    further = chi_squared_tests.portmanteau_tests(fitted, order) | {
+        "lm": chi_squared_tests.lm_test(design.spec, residuals, x, lags),
+        "jarque_bera": chi_squared_tests.jarque_bera_test(system["normality"], moments[0]),
+        "arch_lm": chi_squared_tests.arch_test(
+            system["arch"], arch_without_presample(free, arch_lags)
+        ),
+    }
     equations = {name: np.array(values) for name, values in columns.items()}
     robust = _robust(fitted, lags, _shuffles(shuffles, free, arch_lags), seed)
-    return Battery(system, equations, by_lag, robust, len(x) - x.shape[1])
+    return Battery(system, further, equations, by_lag, robust, len(x) - x.shape[1])
 
 
 def _robust(fitted: Fitted, lags: int, replications: int, seed: int) -> float:
@@ -238,6 +264,7 @@ def _order(argument: str, given: int | None, usual: int, most: int) -> int:
         return max(min(usual, most), 0)
     if require_integer(argument, given, 1) > most:
         remedy = f"Use at most {most}" if most > 0 else "Leave it out"
+        remedy += "; portmanteau_lags sets the portmanteau test's own order" * (argument == "lags")
         raise CointvarError(f"{argument}={given} is more than the sample allows. {remedy}.")
     return int(given)
 

@@ -31,7 +31,7 @@ from cointvar._display.strict_json import plain, records
 from cointvar._errors import CointvarError, counted, listing, require_choice, require_level
 from cointvar._estimation.estimates import Estimates
 from cointvar._fitting import description, leftover_roots
-from cointvar._inference.results import HypothesisTests
+from cointvar._inference.results import HypothesisTest, HypothesisTests
 from cointvar._linalg.arrays import Array
 from cointvar._plots import paths, points
 from cointvar._plots.chart import Chart, Panel, chosen
@@ -63,14 +63,18 @@ class Diagnostics(Result):
 
     @property
     def tests(self) -> HypothesisTests:
-        """The system's tests: ``"autocorrelation"``, ``"normality"`` and ``"arch"``."""
-        facts = Facts(description.facts(self._estimates.design.spec))
-        return HypothesisTests("Tests of the residuals", facts, self._battery.system)
+        """The system's tests, by name.
+
+        The `conclusion` rests on ``"autocorrelation"``, ``"normality"`` and ``"arch"``. The others
+        are the chi-squared tests that other programs print: ``"portmanteau"``,
+        ``"portmanteau_adjusted"``, ``"lm"``, ``"jarque_bera"`` and ``"arch_lm"``.
+        """
+        return self._collected(self._battery.system | self._battery.further)
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each of the `tests`: statistic, df, pvalue."""
-        return self.tests.table
+        """The statistic, df and pvalue of the three deciding tests; ``tests.table`` has all."""
+        return self._collected(self._battery.system).table
 
     @property
     def by_equation(self) -> pd.DataFrame:
@@ -180,6 +184,10 @@ class Diagnostics(Result):
             | {name: records(getattr(self, name)) for name in ("large_residuals", "roots")}
         )
 
+    def _collected(self, tests: Mapping[str, HypothesisTest]) -> HypothesisTests:
+        facts = Facts(description.facts(self._estimates.design.spec))
+        return HypothesisTests("Tests of the residuals", facts, tests)
+
     @property
     def _names(self) -> list[str]:
         return list(self._estimates.design.spec.variables.names)
@@ -204,9 +212,11 @@ def diagnose(
     level: float,
     shuffles: int | None,
     seed: int,
+    portmanteau_lags: int | None = None,
 ) -> Diagnostics:
     """The diagnostics of a fit, with the usual `threshold` if that is None."""
-    estimates, tests = fitted.estimates, battery(fitted, lags, arch_lags, shuffles, seed)
+    estimates = fitted.estimates
+    tests = battery(fitted, lags, arch_lags, shuffles, seed, portmanteau_lags)
     level = require_level(level)
     if threshold is None:
         threshold = outliers.usual_threshold(estimates.residuals.size, tests.spare, level)
@@ -260,7 +270,7 @@ def spurious(found: Diagnostics) -> bool:
 def _notes(found: Diagnostics) -> tuple[str, ...]:
     """Caveats, and what to do about the findings."""
     design, rejected = found._estimates.design, found.table.pvalue <= found.level
-    said = [note for test in found.tests.values() for note in test.notes]
+    said = [note for test in found._battery.system.values() for note in test.notes]
     if rejected["autocorrelation"] and not spurious(found):
         said.append(
             "Autocorrelation undermines every other test of this model. More lags, or dummies for "
@@ -299,7 +309,9 @@ def _document(found: Diagnostics) -> Document:
 
 
 def _tests(found: Diagnostics) -> Iterator[Block]:
-    _, table, *meanings = found.tests._document().blocks[: 2 + len(_FAULTS)]
+    _, table, *meanings = (
+        found._collected(found._battery.system)._document().blocks[: 2 + len(_FAULTS)]
+    )
     assert isinstance(table, Table)
     yield replace(table, caption="Tests of the whole system")
     yield from meanings

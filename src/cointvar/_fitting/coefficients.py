@@ -152,6 +152,16 @@ class Coefficients:
         return pd.DataFrame(self._estimates.residuals, dates, list(self._names), copy=True)
 
     @property
+    def r_squared(self) -> pd.Series:
+        """The share of each dependent variable's variance, about its mean, that the model explains.
+
+        The dependent variables are the differences or, in an I(2) model, the second differences.
+        """
+        total = self._estimates.design.observed[:, -len(self._names) :].var(axis=0)
+        shares = 1 - self._estimates.omega.diagonal() / total
+        return pd.Series(shares, list(self._names), name="r_squared")
+
+    @property
     def var_coefs(self) -> Array:
         """The VAR in levels: ``var_coefs[i]`` multiplies ``X[t-1-i]``; (lags, p, p)."""
         return self._estimates.var_coefs.copy()

@@ -25,11 +25,10 @@ def fixed(fitted: Fitted) -> Matrices:
     return _long_run(fitted, {name: entries.fixed for name, entries in fitted.status.items()})
 
 
-def standard_errors(fitted: Fitted, information: str) -> Matrices:
+def standard_errors(fitted: Fitted, information: str, small_sample: bool = True) -> Matrices:
     """Compute the standard errors of the long-run, short-run and unrestricted coefficients."""
     require_choice("information", information, ("auto", "joint"))
-    design = fitted.estimates.design
-    spread, inflation = spread_of(fitted, information), inflation_of(fitted)
+    design, spread = fitted.estimates.design, spread_of(fitted, information, small_sample)
     errors = {
         name: np.where(
             entries.at_estimate & ~entries.fixed, np.linalg.norm(spread[name], axis=0), np.nan
@@ -39,16 +38,33 @@ def standard_errors(fitted: Fitted, information: str) -> Matrices:
     if design.order == 2:
         errors["gamma"][:, fitted.layout.undifferenced] = np.nan
 
-    # The other coefficients are a regression given the long-run ones, whose errors pass into them.
-    k, p = len(design.z3), design.spec.p
-    inverse = np.linalg.inv(design.factor[:k, :k])
-    passed = spread["coefficients"] @ (inverse @ design.factor[:k, k:-p]).T
-    own = inflation**2 * np.outer(fitted.estimates.omega.diagonal(), (inverse**2).sum(axis=1))
-    others = np.sqrt(own + (passed**2).sum(axis=0))
+    others = _of_sums(fitted, spread, small_sample, np.eye(len(design.z3)))
     short_run, phi = (unrestricted_part(design, others, own) for own in (True, False))
     for row in design.spec.shifts if design.order == 2 else ():
         phi[f"impulse_{design.spec.date(row + 1)}"] = np.nan
     return Matrices({**_long_run(fitted, errors), "short_run": short_run, "phi": phi})
+
+
+def of_first_order_gamma(fitted: Fitted) -> Array:
+    """Compute the standard errors (p, p) of the I(1) model's gamma, a sum over the lags."""
+    design = fitted.estimates.design
+    sums = np.arange(design.spec.p)[:, None] == [column.variable for column in design.z3]
+    return _of_sums(fitted, spread_of(fitted, "auto"), True, 1.0 * sums)
+
+
+def _of_sums(fitted: Fitted, spread: Mapping[str, Array], small_sample: bool, sums: Array) -> Array:
+    """The standard errors (p, n) of n weighted `sums` of each equation's coefficients of z3.
+
+    Those are a regression given the long-run coefficients, whose errors pass into them.
+    """
+    design = fitted.estimates.design
+    k, p = len(design.z3), design.spec.p
+    inverse = sums @ np.linalg.inv(design.factor[:k, :k])
+    passed = spread["coefficients"] @ (inverse @ design.factor[:k, k:-p]).T
+    variances = (
+        fitted.estimates.omega.diagonal() * (inflation_of(fitted) if small_sample else 1) ** 2
+    )
+    return np.sqrt(np.outer(variances, (inverse**2).sum(axis=1)) + (passed**2).sum(axis=0))
 
 
 def inflation_of(fitted: Fitted) -> float:
@@ -58,10 +74,11 @@ def inflation_of(fitted: Fitted) -> float:
     return float(np.sqrt(design.spec.nobs / (design.spec.nobs - spent)))
 
 
-def spread_of(fitted: Fitted, information: str) -> dict[str, Array]:
+def spread_of(fitted: Fitted, information: str, small_sample: bool = True) -> dict[str, Array]:
     """Return `Fitted.spread` with the `information` and the correction of the standard errors."""
     spread = fitted.spread(block=information == "auto" and fitted.separates)
-    return {name: inflation_of(fitted) * moves for name, moves in spread.items()}
+    inflation = inflation_of(fitted) if small_sample else 1.0
+    return {name: inflation * moves for name, moves in spread.items()}
 
 
 def _long_run(fitted: Fitted, arrays: Mapping[str, NDArray[Any]]) -> Matrices:

@@ -7,7 +7,7 @@ from cointvar._fitting import description
 from cointvar._fitting.standard_errors import spread_of
 from cointvar._inference.chi_squared import chi_squared, standing_of, wald
 from cointvar._inference.results import HypothesisTest
-from cointvar._linalg.arrays import Array
+from cointvar._linalg.arrays import Array, Flags
 from cointvar._linalg.subspaces import flat, scaled_complement
 from cointvar._restrictions import language, statements
 from cointvar._restrictions.elimination import eliminate
@@ -15,13 +15,23 @@ from cointvar._restrictions.fitted import Fitted
 from cointvar._restrictions.statements import Matrix, Symbols
 
 _TESTABLE = ("beta", "alpha", "beta1", "alpha1", "alpha2", "tau_perp", "delta", "zeta")
-_ON_LOADINGS = (
+_MIXED_RATES = (
     "These entries converge at different rates, and a joint Wald test of them can reject too often "
-    "even in long samples. Prefer the likelihood-ratio test: fit with restrict=."
+    "even in long samples."
 )
+_SHORT_SAMPLES = (
+    "In samples of up to a few hundred observations, Wald tests reject true hypotheses too often."
+)
+_REMEDY = " For a test that holds its level, fit with restrict= and use bootstrap_lr_test({})."
+_WILD = "resample='wild'"
+_ROBUST = {
+    1: "with a sandwich covariance (Boswijk, Cavaliere, Rahbek and Taylor 2016)",
+    2: "with a sandwich covariance; conjectured, as no proof covers the I(2) model",
+}
+_ROUNDS = 4
 
 
-def wald_test(fitted: Fitted, text: str) -> HypothesisTest:
+def wald_test(fitted: Fitted, text: str, robust: bool = False) -> HypothesisTest:
     """Test the restrictions in `text` at the fit's estimates."""
     names = [name for name in _TESTABLE if name in fitted.matrices]
     symbols = _symbols(fitted, names)
@@ -30,7 +40,7 @@ def wald_test(fitted: Fitted, text: str) -> HypothesisTest:
     parsed = language.parse(text, symbols) if isinstance(text, str) else []
     if not parsed:
         raise CointvarError("A Wald test needs restrictions as text, such as 'beta[y, 1] = -1'.")
-    spread = spread_of(fitted, "auto")
+    spread = _robust_spread(fitted) if robust else spread_of(fitted, "auto")
     values = np.concatenate([fitted.matrices[name].ravel() for name in stored])
     known = np.concatenate([fitted.status[name].at_estimate.ravel() for name in stored])
     constant = np.concatenate([fitted.status[name].fixed.ravel() for name in stored])
@@ -54,21 +64,70 @@ def wald_test(fitted: Fitted, text: str) -> HypothesisTest:
                 "This contradicts the fit's own restrictions or normalisation, or a line before "
                 "it. Test it by fitting with restrict= instead."
             )
-        return gaps[moving], moves[:, moving]
+        return gaps[moving], weights[moving]
 
-    gaps, moves = [reduced(count + 1) for count in range(len(parsed))][-1]
-    statistic, df = wald(gaps, moves)
+    gaps, weights = [reduced(count + 1) for count in range(len(parsed))][-1]
     used = np.asarray(statements.equations(parsed, symbols.size)[:, :-1].any(axis=0))
     kinds = {name for name in names if used[symbols.matrices[name].index].any()}
+    mixed = kinds & {"tau_perp", "beta1"} if len(gaps) > 1 and fitted.layout.s else set()
+    if "tau_perp" in mixed and not fitted.hypothesis.loaded:
+        responses = _at_null_loadings(symbols, values, constant, responses, weights, gaps)
+        mixed.remove("tau_perp")
+    statistic, df = wald(gaps, responses @ weights.T)
     return chi_squared(
-        "Wald test",
+        "Wald test, robust to changing variances" if robust else "Wald test",
         "; ".join(statements.echo(parsed, symbols)),
         statistic,
         df,
-        standing_of(fitted.layout, kinds),
+        _ROBUST[fitted.layout.order] if robust else standing_of(fitted.layout, kinds),
         description.details(fitted.spec),
-        [_ON_LOADINGS] * bool(df > 1 and fitted.layout.s and kinds & {"tau_perp", "beta1"}),
+        [(_MIXED_RATES if mixed else _SHORT_SAMPLES) + _REMEDY.format(_WILD * robust)] * bool(df),
     )
+
+
+def _robust_spread(fitted: Fitted) -> dict[str, Array]:
+    """Return each matrix's responses to the dates' scores, which give the sandwich covariance.
+
+    The residuals are divided by one less their leverage (HC3 of MacKinnon and White 1985).
+    """
+    estimates, spread = fitted.estimates, spread_of(fitted, "auto", small_sample=False)
+    design, k = estimates.design, len(estimates.design.z3)
+    short_run, long_run = np.hsplit(design.observed[:, : -design.spec.p], [k])
+    basis = np.linalg.qr(np.hstack([short_run, long_run @ fitted.layout.relations(fitted.x)])).Q
+    corrected = long_run - basis[:, :k] @ (basis[:, :k].T @ long_run)
+    # A dummy's date has a leverage of one, and no score.
+    room = np.maximum(1 - (basis**2).sum(axis=1), 1e-6)
+    errors = np.linalg.solve(estimates.omega, estimates.residuals.T).T / room[:, None]
+    scores = flat(errors[:, :, None] * corrected[:, None, :]) @ flat(spread["coefficients"]).T
+    root = np.linalg.qr(scores, mode="r")
+    return {name: np.tensordot(root, moves, 1) for name, moves in spread.items()}
+
+
+def _at_null_loadings(
+    symbols: Symbols, values: Array, constant: Flags, responses: Array, weights: Array, gaps: Array
+) -> Array:
+    """Return the `responses`, with those of tau_perp evaluated at its value under the null.
+
+    The error in tau_perp is exactly linear in that of tau, with the true tau_perp as the weights.
+    Its estimate will not do in their place: beta' tau_perp converges at the rate T**2, and so does
+    the product of the errors in beta and in tau_perp.
+    """
+    loadings = symbols.matrices["tau_perp"].index
+    tau, moved = symbols.matrices["tau"].index[: len(loadings)], responses
+    for _ in range(_ROUNDS):
+        # The least change in the estimates, in standard errors, that satisfies the hypothesis.
+        moves = moved @ weights.T
+        lengths = np.linalg.norm(moves, axis=0)
+        change = -np.linalg.lstsq((moves / lengths).T, gaps / lengths, rcond=1e-8)[0] @ moved
+        moved = responses.copy()
+        for vector in loadings.T:
+            free = vector[~constant[vector]]
+            pull = change[vector] @ responses[:, tau]
+            block = values[tau[~constant[vector]]]
+            sizes = np.linalg.norm(responses[:, free], axis=0)
+            rows = np.linalg.norm(block.T * sizes, axis=1, keepdims=True) + np.finfo(float).tiny
+            moved[:, free] -= np.linalg.lstsq(block.T * sizes / rows, pull.T / rows)[0].T * sizes
+    return moved
 
 
 def _with_free_part_of_delta(rows: Array, symbols: Symbols, fitted: Fitted) -> Array:

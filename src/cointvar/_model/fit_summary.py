@@ -22,6 +22,7 @@ from cointvar._fitting.coefficients import MATRICES, Coefficients, Matrices
 from cointvar._fitting.identification import Identification
 from cointvar._fitting.translation import Translation
 from cointvar._hypotheses import comparison
+from cointvar._model.full_summary import all_coefficients
 from cointvar._restrictions import loadings
 
 _CAPTIONS = {
@@ -65,7 +66,7 @@ def notes(fit: Coefficients) -> tuple[str, ...]:
     return tuple(found)
 
 
-def document(fit: Coefficients) -> Document:
+def document(fit: Coefficients, full: bool = False) -> Document:
     """Build a fit's summary from its header, restrictions, estimates and notes."""
     design, found = fit._estimates.design, fit.convergence
     facts = description.facts(design.spec)
@@ -77,7 +78,9 @@ def document(fit: Coefficients) -> Document:
     elif found.iterations:
         gaps = (fit.llf - other for other in found.other_maxima)
         facts += [("Search", description.search_words(found.starts, found.agreeing_starts, gaps))]
-    body = [Facts(facts), *restrictions(fit), *relations(fit), *matrices(fit), _roots(fit)]
+    shown = ("tau_perp", "alpha2") if full else tuple(_CAPTIONS)
+    body = [Facts(facts), *restrictions(fit), *relations(fit), *matrices(fit, shown)]
+    body += [*(all_coefficients(fit) if full else ()), _roots(fit)]
     return Document(f"I({design.order}) model", [*body, *blocks.notes(notes(fit))])
 
 

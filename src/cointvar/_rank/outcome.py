@@ -8,7 +8,7 @@ import numpy as np
 
 from cointvar._design.compression import compress
 from cointvar._design.regressors import Design
-from cointvar._errors import require_level
+from cointvar._errors import CointvarError, require_level
 from cointvar._estimation.second_order import Convergence, SecondOrder, Solution, needs_search
 from cointvar._fitting import methods
 from cointvar._inference import bootstrap
@@ -16,7 +16,7 @@ from cointvar._inference.bootstrap import Null, Resampling
 from cointvar._inference.distribution import Distribution
 from cointvar._inference.replications import Replications
 from cointvar._linalg.arrays import Array
-from cointvar._rank import distributions, statistics
+from cointvar._rank import bartlett, distributions, statistics
 from cointvar._rank.simulation import Cell
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import Layout
@@ -33,10 +33,13 @@ class Request:
     method: methods.Method
     level: float
     resampling: Resampling
+    bartlett: bool = False
 
     def __post_init__(self) -> None:
         methods.algorithm_of(self.method)
         require_level(self.level)
+        if not isinstance(self.bartlett, bool | np.bool_):
+            raise CointvarError(f"bartlett must be True or False, not {self.bartlett!r}.")
 
 
 class Tests(NamedTuple):
@@ -47,7 +50,7 @@ class Tests(NamedTuple):
 
     def pvalues(self) -> Array:
         pairs = zip(self.laws, self.statistics, strict=True)
-        return np.array([dist.sf(x) if dist else np.nan for dist, x in pairs])
+        return np.array([dist.sf(x) if dist and not np.isnan(x) else np.nan for dist, x in pairs])
 
     def critical_values(self, level: float) -> Array:
         return np.array([dist.ppf(1 - level) if dist else np.nan for dist in self.laws])
@@ -68,6 +71,8 @@ class Outcome:
         s given r, which have no distribution at s2 = 0.
     replications, explosive_roots : list
         Empty without a bootstrap. A root is None unless the null's estimates are explosive.
+    factors : array or None
+        The Bartlett factors of the trace statistics, if they were requested.
     """
 
     design: Design
@@ -79,10 +84,20 @@ class Outcome:
     searches: Sequence[Convergence]
     replications: Sequence[Replications]
     explosive_roots: Sequence[float | None]
+    factors: Array | None = None
+
+    @property
+    def corrected(self) -> Tests | None:
+        """The trace tests with the Bartlett correction, if it was requested."""
+        if self.factors is None:
+            return None
+        return Tests(self.trace.statistics / self.factors, self.trace.laws)
 
 
 def first_order(design: Design, request: Request) -> Outcome:
     """Johansen's (1991) trace and maximum-eigenvalue tests."""
+    if request.bartlett:
+        bartlett.require_defined(design)
     spec, data = design.spec, compress(design)
     ranks = range(spec.p)
     both = np.concatenate([statistics.trace_and_maximum(data, spec.nobs, r) for r in ranks])
@@ -101,11 +116,14 @@ def first_order(design: Design, request: Request) -> Outcome:
             statistics.first_order_nulls(design) if request.resampling.replications else [],
             request,
         ),
+        bartlett.factors(design) if request.bartlett else None,
     )
 
 
 def second_order(design: Design, request: Request) -> Outcome:
     """Test every H(r, s) against the unrestricted VAR, and against the I(1) model of rank r."""
+    if request.bartlett:
+        bartlett.require_defined(design)
     spec, p = design.spec, design.spec.p
     models = SecondOrder(design, request.method in ("auto", "ml"), request.resampling.seed)
     solved = {ranks: _cell(models, found, request) for ranks, found in models.table().items()}

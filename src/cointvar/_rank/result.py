@@ -20,7 +20,8 @@ from cointvar._display.document import (
     percent,
     probability,
 )
-from cointvar._display.result import Result
+from cointvar._display.latex import to_latex
+from cointvar._display.result import Result, Summary
 from cointvar._display.strict_json import plain, records
 from cointvar._errors import CointvarError
 from cointvar._fitting import description, methods
@@ -29,6 +30,7 @@ from cointvar._inference.replications import MOST_LOST
 from cointvar._inference.results import HypothesisTest
 from cointvar._plots import points
 from cointvar._plots.chart import Chart, Panel, chosen
+from cointvar._rank import bartlett, roots
 from cointvar._rank.decision import Decision
 from cointvar._rank.outcome import Outcome
 from cointvar._rank.verdict import conclusion, named, short_sample
@@ -101,7 +103,9 @@ class RankTest(Result):
         The columns are r, s, statistic, critical_value, pvalue and, after a bootstrap,
         bootstrap_pvalue. The I(1) table has no s, and ends with the eigenvalue and the same four
         columns for the maximum-eigenvalue test, which begin with ``max_``. After a bootstrap the
-        I(2) table ends with that test's max_statistic and max_bootstrap_pvalue.
+        I(2) table ends with that test's max_statistic and max_bootstrap_pvalue. With
+        ``bartlett=True`` the last columns are bartlett_factor, bartlett_statistic and
+        bartlett_pvalue.
         """
         trace, second, draws = self._outcome.trace, self._outcome.second, self._outcome.replications
         columns = self._ranks() | {
@@ -123,6 +127,12 @@ class RankTest(Result):
         elif draws:
             columns["max_statistic"] = self._decision.max_statistics
             columns["max_bootstrap_pvalue"] = self._decision.max_resampled
+        if corrected := self._outcome.corrected:
+            columns |= {
+                "bartlett_factor": self._outcome.factors,
+                "bartlett_statistic": corrected.statistics,
+                "bartlett_pvalue": corrected.pvalues(),
+            }
         return pd.DataFrame(columns)
 
     @property
@@ -159,6 +169,16 @@ class RankTest(Result):
         vectors[design.z2_rows] = compress(design).levels.vectors[0, :, : design.spec.p]
         signs = np.where(vectors[0] < 0, -1.0, 1.0)
         return labelled(design, "beta", vectors * signs * np.sqrt(self.nobs))
+
+    @property
+    def roots(self) -> pd.DataFrame:
+        """The moduli of the companion roots, largest first, in the I(1) model of each rank.
+
+        There is a row for each r from 0 to p, and the last is the unrestricted VAR. The p - r unit
+        roots that a rank imposes are exactly 1. Another root near one suggests that r is too high
+        or, if there is one at every rank, that the series are I(2).
+        """
+        return roots.moduli(self._outcome.design)
 
     @property
     def search(self) -> pd.DataFrame:
@@ -276,6 +296,37 @@ class RankTest(Result):
         """
         return draws_chart(self, hypotheses).figure()
 
+    def summary(self, *, full: bool = False) -> Summary:
+        """Summarise the tests as text.
+
+        Parameters
+        ----------
+        full : bool, default False
+            Whether to add the largest `roots` at each rank and, in the I(1) model, the
+            `eigenvectors`.
+
+        Returns
+        -------
+        str
+            The summary. A notebook displays it as HTML.
+        """
+        return Summary.of(self._document(full))
+
+    def to_latex(self, *, full: bool = False) -> str:
+        """Write the summary of the tests in LaTeX.
+
+        Parameters
+        ----------
+        full : bool, default False
+            Whether to add the roots and the eigenvectors, as in `summary`.
+
+        Returns
+        -------
+        str
+            A fragment to include in a document that loads the booktabs package.
+        """
+        return to_latex(self._document(full))
+
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to values that can be written as strict JSON.
 
@@ -305,8 +356,13 @@ class RankTest(Result):
         columns = zip("rs"[: self.order], zip(*self._outcome.ranks, strict=True), strict=False)
         return {name: np.array(values) for name, values in columns}
 
-    def _document(self) -> Document:
-        return _document(self._decision, self.table, self.method)
+    def _document(self, full: bool = False) -> Document:
+        more = []
+        if full:
+            more.append(roots.table(self.roots))
+            if (vectors := self.eigenvectors) is not None:
+                more.append(blocks.matrix("Eigenvectors, with v' S11 v = 1", vectors))
+        return _document(self._decision, self.table, self.method, more)
 
 
 def selection(ranks: tuple[int, int | None] | None) -> tuple[int, int] | int | None:
@@ -324,12 +380,13 @@ def _notes(decision: Decision) -> tuple[str, ...]:
         *outcome.design.spec.notes,
         *(() if decision.by_bootstrap.all() else short_sample(decision)),
         *outcome.laws.notes,
+        *(() if outcome.factors is None else bartlett.notes(outcome.design.spec, outcome.factors)),
         *_search_notes(decision),
         *(_bootstrap_notes(decision) if outcome.replications else ()),
     )
 
 
-def _document(decision: Decision, table: pd.DataFrame, method: str) -> Document:
+def _document(decision: Decision, table: pd.DataFrame, method: str, more: list[Table]) -> Document:
     """The header, the tables, the conclusion and the caveats."""
     outcome, request, spec = (
         decision.outcome,
@@ -349,6 +406,8 @@ def _document(decision: Decision, table: pd.DataFrame, method: str) -> Document:
             _table("Trace tests of at most r stationary relations", decision, table, stubs),
             _table("Maximum-eigenvalue tests of r against r + 1", decision, table, stubs, "max_"),
         ]
+        if outcome.corrected:
+            tables.insert(1, _corrected_table(table))
     else:
         stubs = {"r": table.r, "s": table.s, "s2": spec.p - table.r - table.s}
         caption = (
@@ -359,7 +418,7 @@ def _document(decision: Decision, table: pd.DataFrame, method: str) -> Document:
     verdict = Paragraph(conclusion(decision))
     return Document(
         f"I({outcome.design.order}) rank tests",
-        [Facts(facts), *tables, verdict, *blocks.notes(_notes(decision))],
+        [Facts(facts), *tables, *more, verdict, *blocks.notes(_notes(decision))],
     )
 
 
@@ -427,6 +486,16 @@ def _table(
         word = "selected" if decision.outcome.design.order == 1 else "first not rejected"
         columns[""] = [word * (i == chosen) for i in range(len(table))]
     return Table(caption, list(columns), list(zip(*columns.values(), strict=True)))
+
+
+def _corrected_table(table: pd.DataFrame) -> Table:
+    columns = table[["r", "bartlett_factor", "bartlett_statistic", "bartlett_pvalue"]]
+    rows = [
+        [str(r), fixed(factor, 3), fixed(statistic), probability(pvalue)]
+        for r, factor, statistic, pvalue in columns.itertuples(index=False)
+    ]
+    heads = ["r", "factor", "statistic", "p-value"]
+    return Table("Trace tests with the Bartlett correction", heads, rows)
 
 
 def _search_notes(decision: Decision) -> Iterator[str]:

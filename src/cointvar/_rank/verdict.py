@@ -8,6 +8,7 @@ from cointvar._design.feasibility import regressor_count
 from cointvar._display.document import percent, probability
 from cointvar._errors import counted
 from cointvar._fitting import description
+from cointvar._inference.sequence import first_accepted
 from cointvar._rank.decision import Decision
 
 _MOST_ALTERNATIVES = 4
@@ -27,6 +28,7 @@ def conclusion(decision: Decision) -> str:
         f"{description.meaning(outcome.design.spec, *ranks)}.",
         f"At the {percent(decision.level)} level they {_decisions(decision)}.",
         *_others(decision),
+        *_corrected(decision),
     ]
     return " ".join(said)
 
@@ -69,6 +71,16 @@ def _decisions(decision: Decision) -> str:
     if not rejected:
         return f"do not reject {these} {evidence}"
     return f"reject {', and '.join(rejected)}, but not {these} {evidence}"
+
+
+def _corrected(decision: Decision) -> Iterator[str]:
+    """Say where the Bartlett-corrected tests stop, since they do not decide the rank."""
+    if tests := decision.outcome.corrected:
+        ranks = decision.ranks(first_accepted(tests.pvalues(), decision.level))
+        if ranks == decision.recommended:
+            yield "The tests with the Bartlett correction point to the same rank."
+        elif ranks:
+            yield f"With the Bartlett correction the tests point to r = {ranks[0]} instead."
 
 
 def _others(decision: Decision) -> Iterator[str]:
