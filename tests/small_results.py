@@ -58,6 +58,7 @@ RESULTS = {
     "i2_weak_exogeneity": _call("i2_fit", "weak_exogeneity", "y"),
     "granger_test": _call("fit", "granger_test", "ibo", **FEW),
     "variable_tests": _call("fit", "variable_tests"),
+    "variable_tests_by_rank": lambda: cv.CVAR(DANISH[["lrm", "lry"]]).variable_tests(),
     "i2_variable_tests": lambda: cv.CVAR(US[["m", "p"]]).fit(1, 0).variable_tests(),
     "relation_search": _call("fit", "find_relations"),
     "diagnostics": _call("fit", "diagnostics", threshold=2),

@@ -22,6 +22,7 @@ from ._fitting.translation import Translation as Translation
 from ._forecasts.forecast import Forecast as Forecast
 from ._forecasts.responses import ImpulseResponse as ImpulseResponse
 from ._forecasts.responses import VarianceDecomposition as VarianceDecomposition
+from ._hypotheses.across_ranks import VariableTestsByRank as VariableTestsByRank
 from ._hypotheses.sparse_relations import RelationSearch as RelationSearch
 from ._hypotheses.variables import VariableTests as VariableTests
 from ._inference.bootstrap_test import BootstrapTest as BootstrapTest

@@ -184,4 +184,4 @@ def test_the_kernel_finds_what_numpy_finds(terms, s, text):
 def test_zeros_that_follow_from_the_normalisation_are_exact():
     fit = MODEL.fit(2, 1, restrict="tau[a, *] + tau[b, *] = 0")
     assert fit.beta.at["b", 2] == 0
-    assert "different rates" in MODEL.fit(2, 1).wald_test("tau_perp[:, 1] = (1, 1, 0, 0)").notes[0]
+    assert "bootstrap" in MODEL.fit(2, 1).wald_test("tau_perp[:, 1] = (1, 1, 0, 0)").notes[0]

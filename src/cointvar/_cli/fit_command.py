@@ -32,6 +32,9 @@ def fit(
         option("NAMES", "The variable that each relation is normalised on, separated by commas."),
     ] = None,
     method: Method = "auto",
+    full: Annotated[
+        bool, option(None, "Show all the coefficients, with t-ratios.", "--full")
+    ] = False,
     bootstrap: Annotated[int, option("N", "Replications for a bootstrap test of --restrict.")] = 0,
     resample: Resample = "iid",
     seed: Seed = 0,
@@ -59,6 +62,8 @@ def fit(
             raise CointvarError("--find-relations takes neither --restrict nor --bootstrap.")
         groups = [normalisation(names) for names in homogeneity or () if names != "none"]
         return show(result.find_relations(homogeneity=groups if homogeneity else "auto"), as_json)
+    if not (bootstrap or as_json):
+        return print(result.summary(full=full), flush=True)
     if not bootstrap:
         return show(result, as_json)
     options = {"resample": resample, "n_jobs": n_jobs}
@@ -66,4 +71,4 @@ def fit(
     if as_json:
         print(json.dumps(result.to_dict() | {"bootstrap_lr_test": test.to_dict()}, allow_nan=False))
     else:
-        print(result.summary(), test.summary(), sep="\n\n")
+        print(result.summary(full=full), test.summary(), sep="\n\n")

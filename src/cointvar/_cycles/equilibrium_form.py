@@ -26,6 +26,7 @@ _CAPTIONS = {
     "alpha": "Adjustment to the relations, alpha",
     "zeta": "Adjustment to the differences, zeta",
     "short_run": "Further lags, short_run",
+    "phi": "Deterministic terms, dummies and regressors, phi",
 }
 
 
@@ -186,7 +187,7 @@ class EquilibriumForm(EstimatedSystem):
             body.append(estimated_system.verdict("The restrictions", self.lr_test))
         names = [equilibria.dependent(self.form, name) for name in errors.index]
         for kind, caption in _CAPTIONS.items():
-            if (block := self._block(kind)).size:
+            if (block := getattr(self, kind)).size:
                 frames = block, errors[block.columns], errors[block.columns].isna()
                 body.append(
                     blocks.matrix_with_errors(caption, *(f.set_axis(names) for f in frames))

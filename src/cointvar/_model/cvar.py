@@ -28,6 +28,7 @@ from cointvar._estimation.second_order import Convergence
 from cointvar._fitting import description, methods
 from cointvar._fitting.methods import Method
 from cointvar._hypotheses import lag_augmented
+from cointvar._hypotheses.across_ranks import VariableTestsByRank, across_ranks
 from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTests
 from cointvar._lags import LagSelection, common_sample, compare_lags, usual_max_lags
@@ -267,6 +268,7 @@ class CVAR:
         order: Literal[1, 2] = 2,
         *,
         method: Method = "ml",
+        bartlett: bool = False,
         bootstrap: int = 0,
         resample: Resample = "iid",
         level: float = 0.05,
@@ -287,6 +289,9 @@ class CVAR:
             ``"ml"`` and ``"auto"`` give likelihood-ratio tests, searching for the global maximum
             where there is no closed form. ``"two_step"`` gives Johansen's (1995) I(2) statistics.
             An `Algorithm`, or its name such as ``"delta"``, runs that published algorithm once.
+        bartlett : bool, default False
+            Whether to add the I(1) trace tests with Johansen's (2002) small-sample correction to
+            the table. They do not change the recommended rank.
         bootstrap : int, default 0
             The number of bootstrap replications for each hypothesis, simulated from the estimates
             under that hypothesis. With 0, only asymptotic p-values are computed.
@@ -314,8 +319,22 @@ class CVAR:
         >>> ranks.table["statistic"].round(2).tolist()
         [49.14, 19.06, 8.69, 2.35]
         """
-        request = Request(method, level, Resampling(bootstrap, resample, seed, n_jobs))
+        request = Request(method, level, Resampling(bootstrap, resample, seed, n_jobs), bartlett)
         return _ranks(self._designs, order, request)
+
+    def variable_tests(self) -> VariableTestsByRank:
+        """Run the standard tests on each variable, in the I(1) model of every rank.
+
+        The hypotheses are long-run exclusion, stationarity, weak exogeneity and a unit vector in
+        alpha. The table shows which conclusions depend on the choice of rank.
+
+        Returns
+        -------
+        VariableTestsByRank
+            The result of `Fit.variable_tests` at each rank from 1 to p - 1 or, with exogenous
+            series, to p.
+        """
+        return across_ranks(self._designs.of_order(1))
 
     def select_deterministic(
         self,

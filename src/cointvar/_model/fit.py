@@ -16,7 +16,8 @@ from cointvar._cycles.result import Cofeatures, cofeatures_of
 from cointvar._cycles.selection import CofeatureSelection, select_cofeatures
 from cointvar._diagnostics.result import Diagnostics, diagnose
 from cointvar._display.document import Document
-from cointvar._display.result import Result
+from cointvar._display.latex import to_latex
+from cointvar._display.result import Result, Summary
 from cointvar._display.strict_json import plain
 from cointvar._dynamics.bands import INTERVALS, requested
 from cointvar._dynamics.simulation import Shocks
@@ -134,7 +135,7 @@ class Fit(Coefficients, Result):
             raise CointvarError(f"compare takes another fit, not {other!r:.60}.")
         return comparison.compare(self._solved, other._solved)
 
-    def wald_test(self, restrictions: str) -> HypothesisTest:
+    def wald_test(self, restrictions: str, *, robust: bool = False) -> HypothesisTest:
         """Test linear restrictions with a Wald test, without re-estimating the model.
 
         Parameters
@@ -142,6 +143,8 @@ class Fit(Coefficients, Result):
         restrictions : str
             Linear restrictions on this fit's matrices as they are normalised, such as ``"beta[y, 1]
             = -1"``. Separate several by semicolons or line breaks.
+        robust : bool, default False
+            Whether to use a sandwich covariance, which allows the errors' variances to change.
 
         Returns
         -------
@@ -154,14 +157,16 @@ class Fit(Coefficients, Result):
             If a restriction involves a coefficient that is not identified, or contradicts the fit's
             own restrictions or normalisation.
         """
-        return wald_test(self._solved.fitted, restrictions)
+        return wald_test(self._solved.fitted, restrictions, robust)
 
     @property
     def std_errors(self) -> Matrices:
         """The default `standard_errors`, which are NaN for fixed and unidentified entries."""
         return self.standard_errors()
 
-    def standard_errors(self, information: Literal["auto", "joint"] = "auto") -> Matrices:
+    def standard_errors(
+        self, information: Literal["auto", "joint"] = "auto", *, small_sample: bool = True
+    ) -> Matrices:
         """Compute the asymptotic standard errors of the estimates.
 
         Parameters
@@ -171,6 +176,9 @@ class Fit(Coefficients, Result):
             estimates of alpha and beta as independent, as they are asymptotically. ``"joint"``
             always inverts the whole information matrix, which gives larger standard errors in short
             samples.
+        small_sample : bool, default True
+            Whether an I(1) model's variances are divided by T less the coefficients per equation.
+            With False the divisor is T, as in CATS and JMulTi. In an I(2) model it is always T.
 
         Returns
         -------
@@ -178,7 +186,7 @@ class Fit(Coefficients, Result):
             A DataFrame for each matrix, laid out as its estimate is. An entry is NaN if the
             coefficient is fixed or not identified.
         """
-        return standard_errors(self._solved.fitted, information)
+        return standard_errors(self._solved.fitted, information, small_sample)
 
     @property
     def t_ratios(self) -> Matrices:
@@ -321,6 +329,7 @@ class Fit(Coefficients, Result):
         lags: int | None = None,
         *,
         arch_lags: int | None = None,
+        portmanteau_lags: int | None = None,
         threshold: float | None = None,
         level: float = 0.05,
         shuffles: int | None = None,
@@ -334,6 +343,9 @@ class Fit(Coefficients, Result):
             The order of the autocorrelation tests. The default is 4, or less in a short sample.
         arch_lags : int, optional
             The order of the ARCH tests. The default is 2, or less in a short sample.
+        portmanteau_lags : int, optional
+            The order of the portmanteau tests. The default is 16 or four times the model's lags,
+            whichever is more, up to a quarter of the sample; it is never below `lags`.
         threshold : float, optional
             The number of standard deviations above which a residual is listed as large. By default
             it is set so that normal errors exceed it anywhere in the sample with probability
@@ -362,7 +374,8 @@ class Fit(Coefficients, Result):
         Diagnostics of the I(1) model
         ...
         """
-        return diagnose(self._solved.fitted, lags, arch_lags, threshold, level, shuffles, seed)
+        fitted = self._solved.fitted
+        return diagnose(fitted, lags, arch_lags, threshold, level, shuffles, seed, portmanteau_lags)
 
     def break_test(
         self,
@@ -1033,7 +1046,7 @@ class Fit(Coefficients, Result):
             None.
         """
         scalars = ("r", "s", "method", "nobs", "llf", "convergence", "restrictions", "lr_test")
-        rest = ("omega", "var_coefs", "roots", "resid", "notes")
+        rest = ("omega", "var_coefs", "roots", "resid", "r_squared", "notes")
         design, quick = self._estimates.design, is_quick(self._solved.fitted)
         inferred = ("std_errors", "fixed", "identification")
         return (
@@ -1044,6 +1057,37 @@ class Fit(Coefficients, Result):
             }
             | {name: plain(getattr(self, name)) if quick else None for name in inferred}
         )
+
+    def summary(self, *, full: bool = False) -> Summary:
+        """Summarise the fit as text.
+
+        Parameters
+        ----------
+        full : bool, default False
+            Whether to show all the coefficients with their t-ratios, the correlations of the
+            residuals and each equation's R-squared.
+
+        Returns
+        -------
+        str
+            The summary. A notebook displays it as HTML.
+        """
+        return Summary.of(fit_summary.document(self, full))
+
+    def to_latex(self, *, full: bool = False) -> str:
+        """Write the summary of the fit in LaTeX.
+
+        Parameters
+        ----------
+        full : bool, default False
+            Whether to show all the coefficients, as in `summary`.
+
+        Returns
+        -------
+        str
+            A fragment to include in a document that loads the booktabs package.
+        """
+        return to_latex(fit_summary.document(self, full))
 
     def _document(self) -> Document:
         return fit_summary.document(self)
