@@ -12,7 +12,6 @@ from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
 from cointvar._design.specification import Series
 from cointvar._display.document import percent
-from cointvar._dynamics.simulation import require_length
 from cointvar._dynamics.system import System
 from cointvar._errors import CointvarError, require_integer, require_level
 from cointvar._estimation import estimates, search
@@ -35,8 +34,12 @@ Measure = Callable[[System, np.random.Generator], Array]
 # With fewer replications, loading the compiled kernels takes longer than it saves.
 _WORTH_KERNELS = 200
 _BATCH, _BATCH_NUMBERS = 64, 4e6
+# The replications' values are held up to four times over, which then takes 800 MB.
+_MOST_VALUES = 25_000_000
+# The replications that 95% intervals need.
+_FEWEST = 39
 INTERVALS = {
-    "hall": "Hall's intervals, widened to contain the percentile ones,",
+    "hall": "the union of Hall's and the percentile intervals",
     "basic": "Hall's basic intervals",
     "percentile": "percentile intervals",
 }
@@ -253,7 +256,12 @@ def bands(
     """
     if not request.resampling.replications:
         return None
-    require_length("bootstrap", request.resampling.replications, 1, estimate.size)
+    if (count := request.resampling.replications) * estimate.size > _MOST_VALUES:
+        most = _MOST_VALUES // estimate.size
+        raise CointvarError(
+            f"bootstrap = {count} would take too much memory, with {estimate.size} values in each "
+            f"replication. Use {f'at most {most}, or ' * (most >= _FEWEST)}fewer steps."
+        )
     found = replicate(solved, request.resampling, measure, estimate.size, errors)
     ends = np.full((2, *estimate.shape), np.nan)
     if found.usable:
