@@ -34,10 +34,19 @@ class Count(NamedTuple):
 
 def effects(system: System) -> Array:
     """Return the matrices that take B to the impact and long-run effects: I, C1 and C2."""
-    a = representation.expansion(system.standard)
-    found = representation.directions(a, system.r, system.s2)
-    c2, c1 = representation.impact(a, found) if system.s2 else (0 * found.k1, found.k1)
-    return np.array([np.eye(len(c1)), c1, c2])
+    a, r, maps = system.standard, system.r, np.zeros((3, *system.omega.shape))
+    maps[0] = np.eye(len(system.omega))
+    if system.s2:
+        terms = representation.expansion(a)
+        maps[2], maps[1] = representation.impact(
+            terms, representation.directions(terms, r, system.s2)
+        )
+        return maps
+    # A bootstrap repeats this, and Granger's formula is quicker than the general one.
+    left, _, right = np.linalg.svd(a.sum(axis=0) - maps[0])
+    alpha_perp, beta_perp, slope = left[:, r:], right[r:].T, (a.T @ np.arange(1, len(a) + 1)).T
+    maps[1] = beta_perp @ np.linalg.solve(alpha_perp.T @ slope @ beta_perp, alpha_perp.T)
+    return maps
 
 
 def magnitudes(maps: Array) -> Array:
