@@ -7,6 +7,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time as clock
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -53,6 +54,22 @@ def replications(null: bootstrap.Null, count: int) -> Callable[[], object]:
     return partial(bootstrap.replicate, [null], count, "iid", 0, 1)
 
 
+def structural() -> None:
+    """Compare the processor time of bands for exactly identified shocks and for Cholesky's."""
+    data = cv.datasets.load("denmark").drop(columns="lpy")
+    fit = cv.CVAR(data, 2, "restricted_constant", seasonal=True).fit(1)
+    shocks = fit.structural("long_run[lry, 2] = long_run[lry, 3] = long_run[ibo, 3] = 0", 1)
+    calls = shocks.impulse_response, partial(fit.impulse_response, kind="orthogonalised")
+    totals = [0.0, 0.0]
+    for i in (0, 1) * 3:
+        start = clock.process_time()
+        calls[i](20, bootstrap=999, n_jobs=1)
+        totals[i] += (clock.process_time() - start) / 3
+    show(
+        "999 replications: structural responses", totals[0], totals[0] / totals[1], "of Cholesky's"
+    )
+
+
 def main() -> None:
     name, model = next(iter(available().items()))
     data = model.data
@@ -86,6 +103,8 @@ def main() -> None:
         test = partial(fit().bootstrap_lr_test, n_jobs=1)
         report(f"One replication: {label}", partial(test, 128), 128)
         show(f"999 replications: {label}", seconds(partial(test, 999)))
+
+    structural()
 
     table = partial(model.rank_test, bootstrap=999)
     time, ratio = against(partial(table, n_jobs=2), lambda: seconds(partial(table, n_jobs=1)))

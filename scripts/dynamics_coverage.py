@@ -1,9 +1,9 @@
-"""How often the 95% intervals of trends, forecasts and responses cover the truth.
+"""How often the 95% intervals of trends and forecasts cover the truth.
 
 The truth is a fit to the bundled data. Each line is the mean coverage over a matrix's entries, and
 that of the worst entry.
 
-    python scripts/dynamics_coverage.py trends|forecasts|responses [samples]
+    python scripts/dynamics_coverage.py trends|forecasts [samples]
 """
 
 import sys
@@ -54,16 +54,6 @@ def forecasts(truth, terms, nobs, seed):
         yield from ((f"forecast, {name}, h = {h}", inside[h - 1]) for h in (1, STEPS))
 
 
-def responses(truth, terms, nobs, seed):
-    """Whether each band holds the true response. Hall's is the percentile band, reflected."""
-    fit, options = refitted(truth, terms, nobs, seed)
-    true = truth.impulse_response(STEPS, "generalised").responses
-    found = fit.impulse_response(STEPS, "generalised", interval="percentile", **options)
-    for name, value in (("percentile", true), ("hall", 2 * found.responses - true)):
-        inside = ((found.lower < value) & (value < found.upper)).to_numpy()
-        yield from ((f"response, {name}, h = {h}", inside[h]) for h in (1, STEPS))
-
-
 def main(study, samples):
     """Print the coverages."""
     warnings.simplefilter("ignore", cv.CointvarWarning)
@@ -80,5 +70,5 @@ def main(study, samples):
 
 
 if __name__ == "__main__":
-    studies = {study.__name__: study for study in (trends, forecasts, responses)}
+    studies = {study.__name__: study for study in (trends, forecasts)}
     main(studies[sys.argv[1]], int([*sys.argv, 200][2]))

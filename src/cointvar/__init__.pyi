@@ -45,8 +45,10 @@ from ._restrictions.matrices import NonlinearRestriction as NonlinearRestriction
 from ._stability.beta import RecursiveBeta as RecursiveBeta
 from ._stability.breaks import StabilityTest as StabilityTest
 from ._stability.ranks import RecursiveRanks as RecursiveRanks
+from ._structural.history import HistoricalDecomposition as HistoricalDecomposition
 from ._structural.persistence import Persistence as Persistence
 from ._structural.price_discovery import PriceDiscovery as PriceDiscovery
+from ._structural.shocks import StructuralShocks as StructuralShocks
 from ._switching.options import Algorithm as Algorithm
 from ._trends.result import CommonTrends as CommonTrends
 from ._version import __version__ as __version__

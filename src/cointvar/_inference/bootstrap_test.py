@@ -11,7 +11,7 @@ from cointvar._errors import CointvarError
 from cointvar._inference import bootstrap
 from cointvar._inference.bootstrap import Null, Resampling
 from cointvar._inference.chi_squared import LEVELS
-from cointvar._inference.replications import MOST_LOST
+from cointvar._inference.replications import MOST_LOST, Replications
 from cointvar._inference.results import HypothesisTest
 from cointvar._plots import points
 from cointvar._plots.chart import Chart, Panel
@@ -59,6 +59,13 @@ def resampled(test: HypothesisTest, null: Null | None, resampling: Resampling) -
             "Give some with restrict=."
         )
     [draws] = bootstrap.replicate([null], resampling)
+    return from_draws(test, draws, resampling, null.estimates.explosive_root)
+
+
+def from_draws(
+    test: HypothesisTest, draws: Replications, resampling: Resampling, root: float | None
+) -> BootstrapTest:
+    """Give `test` the p-value of its `draws`, from a model with this explosive `root`."""
     notes = list(test.notes)
     if draws.failed or draws.explosive:
         notes.append(
@@ -69,7 +76,7 @@ def resampled(test: HypothesisTest, null: Null | None, resampling: Resampling) -
                 else f"That is over {MOST_LOST:.0%}, so there is no p-value."
             )
         )
-    if root := null.estimates.explosive_root:
+    if root:
         notes.append(
             f"The restricted estimates have an explosive root, of modulus {root:.3f}. The "
             "bootstrap's theory does not cover this case."

@@ -45,8 +45,10 @@ from cointvar._stability.beta import RecursiveBeta, recursive_beta
 from cointvar._stability.breaks import StabilityTest
 from cointvar._stability.ranks import RecursiveRanks, recursive_ranks
 from cointvar._stability.windows import Direction, Plan
+from cointvar._structural import scheme
 from cointvar._structural.persistence import Persistence, persistence
 from cointvar._structural.price_discovery import PriceDiscovery, price_discovery
+from cointvar._structural.shocks import StructuralShocks, identify
 from cointvar._trends.relations import relations_of
 from cointvar._trends.result import CommonTrends
 
@@ -796,6 +798,65 @@ class Fit(Coefficients, Result):
             steps, kind, ordering=ordering, difference=difference
         )
         return with_bands(result, self._solved, request, steps, "hall")
+
+    def structural(
+        self,
+        restrictions: str | Sequence[str] = "",
+        transitory: int = 0,
+        names: Sequence[str] | None = None,
+        *,
+        flip: Any = None,
+        bootstrap: int = 0,
+        level: float = 0.05,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> StructuralShocks:
+        """Identify structural shocks by zeros in their impact and long-run effects.
+
+        The errors are ``e[t] = B u[t]``, where the p shocks u are uncorrelated, with variance 1.
+
+        Parameters
+        ----------
+        restrictions : str or sequence of str, optional
+            Equations in the matrices ``impact``, ``long_run`` and, for an I(2) fit, ``long_run2``,
+            with a variable and a shock in brackets: ``"impact[y, 2] = 0; long_run[y, 3] = 0"``.
+            ``"long_run2[*, 2] = 0"`` keeps shock 2 out of the I(2) trends.
+        transitory : int, default 0
+            The number of shocks that have no long-run effect at all. They come last.
+        names : sequence of str, optional
+            A name for each shock, which the restrictions may use. The default is 1 to p.
+        flip : int, str or list, optional
+            Shocks whose sign is reversed. By default the diagonal of B is positive or, where that
+            entry is restricted to zero, the largest entry of the column.
+        bootstrap : int, default 0
+            The number of bootstrap replications, for intervals around the matrices.
+        level, resample, seed, n_jobs
+            The settings of the intervals, as in `impulse_response`.
+
+        Returns
+        -------
+        StructuralShocks
+            The matrices, the dated shocks and the test of any over-identifying restrictions. Its
+            methods give responses, variance shares and the historical decomposition.
+
+        Raises
+        ------
+        CointvarError
+            If the restrictions do not identify the shocks. The message names those that are not
+            told apart, and says how many restrictions are missing.
+
+        Examples
+        --------
+        >>> import cointvar as cv
+        >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo"]]
+        >>> fit = cv.CVAR(data, lags=2, deterministic="restricted_constant").fit(r=1)
+        >>> list(fit.structural("long_run[lry, 2] = 0", transitory=1).kinds)
+        ['permanent', 'permanent', 'transitory']
+        """
+        request, process = requested(level, bootstrap, resample, seed, n_jobs), self.process
+        given = scheme.read(self._names, process._system.order, restrictions, transitory, names)
+        return identify(self._solved, process._caption, process._conditions, given, flip, request)
 
     def persistence(self, steps: int = 20) -> Persistence:
         """Measure how fast each stationary relation recovers from a shock to the whole system.

@@ -15,6 +15,7 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Callable
 from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
@@ -40,15 +41,17 @@ class _Every(NamedTuple):
     row: int
 
 
-def parse(text: str, symbols: Symbols) -> list[Statement]:
-    """Parse `text` into its statements, one for each restriction."""
+def parse(
+    text: str, symbols: Symbols, dialect: "Callable[[str, int, Symbols], _Parser] | None" = None
+) -> list[Statement]:
+    """Parse `text` into its statements; a `dialect` makes another parser for each line."""
     if len(text) > MAX_LENGTH:
         raise CointvarError(
             f"The restrictions have {len(text)} characters, above the limit of {MAX_LENGTH}. "
             "Shorten them, or give them as matrices."
         )
     lines = enumerate(text.replace("\N{MINUS SIGN}", "-").splitlines(), 1)
-    parsers = [_Parser(tidy(line), number, symbols) for number, line in lines]
+    parsers = [(dialect or _Parser)(tidy(line), number, symbols) for number, line in lines]
     statements = [statement for parser in parsers for statement in parser.statements()]
     uses = sum((parser.letters for parser in parsers), Counter[str]())
     for parser in parsers:
