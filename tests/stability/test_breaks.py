@@ -1,4 +1,4 @@
-"""The sup-LR tests, against regressions with the break written out."""
+"""The tests for a break, against their formulas written out."""
 
 import numpy as np
 import pandas as pd
@@ -57,12 +57,14 @@ def test_i2_adjustment_is_a_chow_test_at_each_date():
     assert test.pvalue == test.asymptotic_pvalue
 
 
-def test_beta_is_the_lr_test_of_restricted_regressors():
-    after = 1.0 * (I1.index >= DATE)
-    more = I1.shift().bfill().assign(one=1.0).mul(after, axis=0).add_prefix("late_")
+def test_beta_is_the_squared_sum_of_the_scores():
     fit = cv.CVAR(I1, 2, "constant").fit(2)
-    wider = cv.CVAR(I1, 2, "constant", restricted_regressors=more).fit(2)
-    assert_allclose(fit.break_test("beta", bootstrap=0).path[DATE], 2 * (wider.llf - fit.llf), 1e-7)
+    along = np.linalg.solve(fit.omega, fit.alpha)
+    levels = I1.shift().assign(one=1.0).iloc[2:]
+    scores = levels[levels.index < DATE].T @ fit.resid[levels.index < DATE] @ along
+    weighted = np.linalg.solve(levels.T @ levels, scores)
+    expected = np.trace(np.linalg.solve(fit.alpha.to_numpy().T @ along, scores.T @ weighted))
+    assert_allclose(fit.break_test("beta", bootstrap=0).path[DATE], expected, 1e-7)
 
 
 @pytest.mark.parametrize("coefficients", ["adjustment", "beta"])

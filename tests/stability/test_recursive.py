@@ -97,7 +97,17 @@ def test_the_last_window_selects_as_the_rank_test_does():
     found, ranks = model.fit(1).recursive_ranks(order=2, step=30), model.rank_test()
     assert_allclose(found.statistics.iloc[-1], ranks.table.statistic, rtol=1e-8)
     assert tuple(found.selected.iloc[-1]) == ranks.selected
-    assert f"(r, s) = {ranks.selected}" in found.conclusion
+    assert tuple(found.recommended.iloc[-1]) == ranks.recommended
+
+
+def test_the_conclusion_follows_the_recommended_ranks():
+    model = cv.CVAR(cv.datasets.load("us_money")[:"1990Q4"], 3)
+    found = model.fit(1).recursive_ranks(order=2, method="two_step", step=40)
+    ranks = model.rank_test(method="two_step")
+    assert ranks.recommended != ranks.selected == tuple(found.selected.iloc[-1])
+    assert tuple(found.recommended.iloc[-1]) == ranks.recommended
+    assert f"point to (r, s) = {ranks.recommended}" in found.conclusion
+    assert "asymptotic" in found.conclusion
 
 
 def test_concentrated_windows_keep_the_whole_samples_short_run():

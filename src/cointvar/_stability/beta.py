@@ -6,13 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from cointvar._design.compression import Compressed
 from cointvar._display import document
 from cointvar._display.document import Document, Paragraph, Table, fixed, probability, significant
 from cointvar._errors import CointvarError, require_choice
-from cointvar._estimation import newton, search
+from cointvar._estimation import search
 from cointvar._fitting import description
 from cointvar._fitting.solve import Solved, searches, unrestricted
 from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.engine import NUMPY_ENGINE, Engine
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._plots import paths
 from cointvar._plots.chart import MOST_SERIES, Chart, Panel, chosen
@@ -27,6 +29,7 @@ if TYPE_CHECKING:
 
 # The default limit on windows that need a numerical search, without and with restrictions.
 _SEARCHED = (64, 25)
+_WIDE = 0.5
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -39,7 +42,8 @@ class RecursiveBeta(Recursive):
         ``"normalized"`` if each window's beta is normalised as the fit's is, and ``"aligned"`` if
         it has the length of the fit's. In the whole sample both give the fit's beta.
     constancy : StabilityTest
-        The result of ``break_test("beta")``, which does not depend on the direction.
+        The result of ``break_test("beta")``, which does not depend on the direction. If it finds no
+        break, its conclusion names the coefficient that moves most widely, if any does.
     concentrated : bool
         Whether the short-run coefficients were estimated once, from the whole sample.
     """
@@ -111,7 +115,7 @@ class RecursiveBeta(Recursive):
         ranks = description.ranks(layout.r, layout.s if layout.order == 2 else None)
         restricted = ", with the fit's restrictions" * bool(self._solved.fitted.hypothesis)
         result = (
-            f"Constancy: the sup-LR statistic is {fixed(test.statistic, 3)}, with p-value "
+            f"Constancy: the sup-score statistic is {fixed(test.statistic, 3)}, with p-value "
             f"{probability(test.pvalue)}. Distribution: {test.distribution}."
         )
         return Document(
@@ -162,29 +166,55 @@ def recursive_beta(
             "A shift or break has no coefficient in a window that lies on one side of it. The "
             "constant or the trend is then that of the window's own regime."
         )
-    concentrated = bool(plan.concentrated)
+    concentrated, test = bool(plan.concentrated), _with_range(test, fitted, betas, level)
     return RecursiveBeta(windows, asked, concentrated, solved, betas, tuple(remarks), scale, test)
 
 
-def _window_betas(windows: Windows, solved: Solved) -> tuple[Array, Flags]:
-    """Each window's beta (n, q, r), normalised as the fit's is, and whether it was found."""
-    fitted, data = solved.fitted, windows.data
-    layout, rng = fitted.layout, np.random.default_rng(solved.seed)
+def estimate_again(
+    solved: Solved, data: Compressed, rng: np.random.Generator, engine: Engine
+) -> tuple[Array, Flags]:
+    """The points x that hold the fit's beta in other samples, and whether each was found."""
+    fitted, layout = solved.fitted, solved.fitted.layout
     # The first of two steps is the I(1) model.
     free = unrestricted(
         replace(layout, order=1) if solved.method == "two_step" else layout,
         data,
         search.LIGHT,
         rng,
-        newton.minimise,
+        engine.minimise,
         fitted.x[layout.tau[layout.z1_rows]],
     )
-    if fitted.hypothesis:
-        space, theta = fitted.place
-        found = maximum.maximise(space, data, free.tau, maximum.LIGHT, rng, theta)
-        points, converged = space.point(found.point), found.converged
-    else:
-        points, converged = layout.join(beta=free.tau[:, :, : layout.r]), free.converged
+    if not fitted.hypothesis:
+        return layout.join(beta=free.tau[:, :, : layout.r]), free.converged
+    space, theta = fitted.place
+    found = maximum.maximise(space, data, free.tau, maximum.LIGHT, rng, theta, engine.constrained)
+    return space.point(found.point), found.converged
+
+
+def _with_range(test: StabilityTest, fitted: Fitted, betas: Array, level: float) -> StabilityTest:
+    """If the `test` finds no break although a coefficient moves widely, say both.
+
+    A range is wide if it exceeds half the length of its vector, in which each variable counts by
+    the size of its shocks.
+    """
+    weighted = np.nan_to_num(betas[:, : fitted.layout.p] * fitted.units.shocks[:, None])
+    lengths = np.linalg.norm(weighted[-1], axis=0)
+    shares = np.ptp(weighted, axis=0) / np.where(lengths > 0, lengths, np.inf)
+    if not (test.pvalue > level and shares.max() > _WIDE):
+        return test
+    i, j = np.unravel_index(shares.argmax(), shares.shape)
+    low, high = (significant(float(f(betas[:, i, j]))) for f in (np.nanmin, np.nanmax))
+    wide = (
+        f"Yet the coefficient of {fitted.layout.rows[i]} in relation {j + 1} runs from {low} to "
+        f"{high} over the windows. If that much can be chance, the test has little power here."
+    )
+    return replace(test, conclusion=test.conclusion.replace(breaks.POWER, wide))
+
+
+def _window_betas(windows: Windows, solved: Solved) -> tuple[Array, Flags]:
+    """Each window's beta (n, q, r), normalised as the fit's is, and whether it was found."""
+    fitted, layout, rng = solved.fitted, solved.fitted.layout, np.random.default_rng(solved.seed)
+    points, converged = estimate_again(solved, windows.data, rng, NUMPY_ENGINE)
     found_betas = np.full((len(points), *layout.index["beta"].shape), np.nan)
     for i in np.flatnonzero(converged):
         found_betas[i] = fitted.presentation.beta(points[i], fitted.units.shocks)

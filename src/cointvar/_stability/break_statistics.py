@@ -4,10 +4,8 @@ Each takes the design's columns in a batch of samples, (n, T, columns). A date i
 the last observation before the break.
 """
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,14 +14,13 @@ import scipy
 from cointvar._design.compression import compress
 from cointvar._design.regressors import Design
 from cointvar._design.terms import POWER_NAMES
-from cointvar._errors import CointvarWarning
-from cointvar._estimation.estimates import Estimates, levels_var
-from cointvar._estimation.resampling import Source, propagate
+from cointvar._estimation.estimates import Estimates
+from cointvar._estimation.resampling import Source
 from cointvar._inference.bootstrap import Resampling, draw_shocks
 from cointvar._inference.engine import NUMPY_ENGINE, Engine
 from cointvar._inference.replications import Batch, Plan, Replications, collect
 from cointvar._linalg.arrays import Array, Integers
-from cointvar._linalg.subspaces import ridged, side_by_side, triangular_factor
+from cointvar._linalg.subspaces import side_by_side
 from cointvar._restrictions.fitted import Fitted
 
 Path = Callable[[Array], Array]
@@ -64,23 +61,26 @@ def adjustment_path(design: Design, weights: Array, dates: Integers, columns: Ar
 
 
 def beta_path(design: Design, r: int, dates: Integers, columns: Array) -> Array:
-    """The LR statistic of a break in beta at `dates`, with alpha constant: (n, dates).
+    """The score statistic of a change in beta after each of `dates`: (n, dates).
 
-    With the break, the model is a regression of rank `r` on the levels before and after it (Hansen
-    2003). The relations get a new constant too, where the model has one, so that the origin of the
-    data does not matter. The I(2) model's gamma is left free, as in the first of its two steps.
+    It is the squared length of the scores summed up to that date, in units of the whole sample's
+    information (Nyblom 1989; Hansen 1992). The relations' constant and trend have scores too, where
+    the model has them. The I(2) model's gamma is left free, as in the first of its two steps.
+
+    The likelihood ratio is no alternative: where adjustment is slow, each regime's own beta fits
+    spuriously well, by more than the bootstrap reproduces.
     """
-    p, q2 = design.spec.p, len(design.z2)
+    k = len(design.z2) + design.spec.p
     basis, triangle = np.linalg.qr(columns)
+    fit = compress(design, triangle).levels
+    alpha, left = fit.loadings[..., :r], fit.factor[..., fit.nx :].copy()
+    left[:, : fit.nx] -= fit.directions[..., :r] @ alpha.mT
+    # In units in which Omega = I, the scores need only the errors along alpha.
+    errors, root = np.linalg.qr(left)
+    along = basis[..., -k:] @ errors @ np.linalg.qr(np.linalg.solve(root.mT, alpha)).Q
     w = np.linalg.qr(columns[..., breaking(design)]).Q
-    y = triangle[:, None, -p - q2 : -p, -p:] @ np.linalg.inv(ridged(triangle[:, None, -p:, -p:]))
-    # In units of the moments of z0 given z3 and z1, the eigenvalues are Johansen's.
-    units = np.linalg.inv(np.linalg.cholesky(np.eye(p) + y.mT @ y))
-
-    def gain(explained: Array) -> Array:
-        return -np.log1p(-np.linalg.eigvalsh(units @ explained @ units.mT)[..., -r:]).sum(axis=-1)
-
-    return design.spec.nobs * (gain(y.mT @ y + _explained(w, basis, p, dates)) - gain(y.mT @ y))
+    scores = (w[..., None] * along[:, :, None]).cumsum(axis=1)[:, dates]
+    return np.asarray(design.spec.nobs * (scores**2).sum(axis=(2, 3)))
 
 
 def breaking(design: Design) -> list[int]:
@@ -109,80 +109,24 @@ def _explained(w: Array, basis: Array, p: int, dates: Integers) -> Array:
     return scores.mT @ np.linalg.solve(own - shared @ shared.mT + _EMPTY * np.eye(k), scores)
 
 
-def replicate(
-    estimates: Estimates, path: Path, resampling: Resampling, twice: bool = False
-) -> Replications:
-    """The largest value on the `path` in samples drawn from the `estimates`.
-
-    Estimates overstate the speed of adjustment, which makes these values too small. With `twice`,
-    each sample is fitted and resampled once more, as in the fast double bootstrap, and the values
-    are raised by as much as that second step lowers them.
-    """
+def replicate(estimates: Estimates, path: Path, resampling: Resampling) -> Replications:
+    """The largest value on the `path` in samples drawn from the `estimates`."""
     source = Source(estimates.design, estimates.var_coefs, estimates.residuals)
     size = _BATCH_NUMBERS / (estimates.design.observed.size * estimates.design.spec.p)
-    replications, r = resampling.replications, estimates.alpha.shape[1] if twice else None
-    draw = partial(_batch, source, path, resampling.resample, r)
-    plan = Plan(draw, replications, int(np.clip(size, 1, _BATCH)), [resampling.seed, 4])
-    [found] = collect([plan], NUMPY_ENGINE, resampling.n_jobs)
-    first, second, repeated = found.values.T
-    if (both := np.isfinite(first) & (repeated == 1)).any():
-        first = first + (_centre(first[both]) - _centre(second[both]))
-    if twice and found.usable and 2 * both.sum() < replications:
-        warnings.warn(
-            f"The second step of the double bootstrap succeeded in only {both.sum()} of the "
-            f"{replications} replications, so its correction is not reliable, and the p-value may "
-            "be too small. Look for explosive roots in the fitted model.",
-            CointvarWarning,
-            stacklevel=2,
-        )
-    return replace(found, values=first[:, None])
-
-
-def _centre(values: Array) -> float:
-    """Return the mean trimmed by 5% at each end, which excludes explosive samples."""
-    cut = len(values) // 20
-    return float(np.sort(values)[cut : len(values) - cut].mean())
+    draw = partial(_batch, source, path, resampling.resample)
+    plan = Plan(draw, resampling.replications, int(np.clip(size, 1, _BATCH)), [resampling.seed, 4])
+    return collect([plan], NUMPY_ENGINE, resampling.n_jobs)[0]
 
 
 def _batch(
-    source: Source,
-    path: Path,
-    resample: str,
-    r: int | None,
-    _: Engine,
-    rng: np.random.Generator,
-    n: int,
+    source: Source, path: Path, resample: str, _: Engine, rng: np.random.Generator, n: int
 ) -> Batch:
-    """Each sample's value, that of its second step, and 1 if it has one.
-
-    A sample without a second step is not lost, so that value is then 0 and not NaN.
-    """
-    design, values = source.design, np.full((2, n), np.nan)
+    values = np.full((n, 1), np.nan)
     # An explosive fit can overflow, or leave nothing but rounding; such replications are lost.
     with np.errstate(all="ignore"), suppress(np.linalg.LinAlgError):
         levels = source.paths(draw_shocks(source.residuals, resample, rng, n))
-        columns = design.matrix(levels)
-        values[0] = path(columns).max(axis=1)
-        if r is not None:
-            var_coefs, residuals = _refitted(design, r, columns)
-            shocks = np.concatenate([draw_shocks(own, resample, rng, 1) for own in residuals])
-            rest = np.zeros(var_coefs.shape[1:3])
-            again = levels + propagate(var_coefs, rest, shocks - residuals)
-            values[1] = path(design.matrix(again)).max(axis=1)
-    repeated = np.isfinite(values[1])
-    return np.column_stack([values[0], np.where(repeated, values[1], 0), repeated]), np.zeros(
-        n, bool
-    )
-
-
-def _refitted(design: Design, r: int, columns: Array) -> tuple[Array, Array]:
-    """Each sample's VAR and residuals at rank `r`, with any gamma free."""
-    p, factor = design.spec.p, triangular_factor(columns)
-    k, fit = columns.shape[2] - p - len(design.z2), compress(design, factor).levels
-    pi = fit.vectors[:, :, :r] @ fit.loadings[:, :, :r].mT
-    others = np.linalg.solve(factor[:, :k, :k], factor[:, :k, -p:] - factor[:, :k, k:-p] @ pi)
-    weights = np.concatenate([others, pi], axis=1)
-    return levels_var(design, weights.mT), columns[..., -p:] - columns[..., :-p] @ weights
+        values[:, 0] = path(source.design.matrix(levels)).max(axis=1)
+    return values, np.zeros(n, bool)
 
 
 def limit_pvalue(x: float, df: int, first: float, last: float) -> float:

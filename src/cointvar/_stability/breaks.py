@@ -30,10 +30,7 @@ TRIM = 0.2
 _LEVELS = (0.1, 0.05, 0.01)
 # With more candidate dates than this, an evenly spaced subset is tested.
 _MOST_DATES = 601
-_LIBERAL = (
-    "The test of beta rejects too often: with 50 to 120 observations it rejects a constant beta "
-    "up to twice as often as its nominal level."
-)
+POWER = "That does not show constancy: in short samples even large changes often go undetected."
 _FREE = "The statistic leaves {} unrestricted, both with and without a break."
 
 
@@ -77,6 +74,7 @@ class StabilityTest(HypothesisTest):
 class _Kind(NamedTuple):
     """The coefficients under test; `regressors` counts those of one equation with the break."""
 
+    statistic: str
     subject: str
     null: str
     path: Callable[[Integers, Array], Array]
@@ -95,13 +93,9 @@ class _Verdict(NamedTuple):
 def break_test(
     fitted: Fitted, coefficients: str, trim: float, level: float, resampling: Resampling
 ) -> StabilityTest:
-    """The sup-LR test for a break in these `coefficients`."""
+    """The test for a break in these `coefficients`."""
     count, level = resampling.replications, require_level(level)
-    if count and (count + 1) * level < 1 - 1e-9:
-        raise CointvarError(
-            f"bootstrap={count} is too few replications to reject at the level {level:g}. "
-            f"Use {int(np.ceil(1 / level)) - 1} or more."
-        )
+    require_replications(count, level)
     require_choice("coefficients", coefficients, ("adjustment", "beta"))
     design = fitted.estimates.design
     kind = _adjustment(fitted) if coefficients == "adjustment" else _beta(fitted)
@@ -111,12 +105,12 @@ def break_test(
     statistic, span = float(values.max()), (float(trim), 1 - float(trim))
     asymptotic = break_statistics.limit_pvalue(statistic, kind.df, *span) if kind.df else np.nan
     if count:
-        verdict = _resampled(fitted, path, statistic, resampling, twice=coefficients == "beta")
+        verdict = _resampled(fitted, path, statistic, resampling)
     elif kind.df:
         points = {a: break_statistics.limit_critical_value(a, kind.df, *span) for a in _LEVELS}
         doubt = (
             "The asymptotic test rejects too often in short samples, and far too often if the "
-            "errors' variances change. The wild bootstrap allows for both."
+            "errors' variances change. The wild bootstrap allows for both: use bootstrap=499."
         )
         verdict = _Verdict(asymptotic, points, "asymptotic (Andrews 1993)", (doubt,))
     else:
@@ -127,7 +121,7 @@ def break_test(
     first, last, peak = (spec.date(rows[i]) for i in (0, -1, top))
     searched = {"break dates": f"{first} to {last}; the statistic peaks at {peak}"}
     return StabilityTest(
-        name=f"Sup-LR test for a break in {kind.subject}",
+        name=f"Sup-{kind.statistic} test for a break in {kind.subject}",
         null=kind.null,
         statistic=statistic,
         df=kind.df,
@@ -135,12 +129,21 @@ def break_test(
         distribution=verdict.source,
         critical_values=verdict.points,
         details=description.details(spec) | searched,
-        notes=(*verdict.notes, *kind.notes, *_doubts(fitted)),
+        notes=(*verdict.notes, *kind.notes, *doubts(fitted)),
         path=pd.Series(values, spec.index[rows], name="statistic"),
         date=spec.index[rows[top]],
         asymptotic_pvalue=asymptotic,
         conclusion=_conclusion(kind, verdict.pvalue, level, peak),
     )
+
+
+def require_replications(count: int, level: float) -> None:
+    """Refuse a bootstrap that is too small to reject at the `level`."""
+    if count and (count + 1) * level < 1 - 1e-9:
+        raise CointvarError(
+            f"bootstrap={count} is too few replications to reject at the level {level:g}. "
+            f"Use {int(np.ceil(1 / level)) - 1} or more."
+        )
 
 
 def _adjustment(fitted: Fitted) -> _Kind:
@@ -153,6 +156,7 @@ def _adjustment(fitted: Fitted) -> _Kind:
         )
     names = ("alpha", "alpha and zeta" if fitted.layout.r else "zeta")[design.order - 1]
     return _Kind(
+        "LR",
         "the adjustment coefficients",
         f"the adjustment coefficients, {names}, are constant",
         partial(break_statistics.adjustment_path, design, weights),
@@ -170,12 +174,13 @@ def _beta(fitted: Fitted) -> _Kind:
             "recursive_ranks shows whether the rank holds in shorter samples."
         )
     return _Kind(
+        "score",
         "beta",
         "the stationary relations are constant",
         partial(break_statistics.beta_path, design, r),
         len(design.columns) - design.spec.p + len(break_statistics.breaking(design)),
         None,
-        (_LIBERAL, *[_FREE.format("beta")] * bool(fitted.hypothesis)),
+        (_FREE.format("beta"),) * bool(fitted.hypothesis),
     )
 
 
@@ -207,45 +212,43 @@ def _resampled(
     path: break_statistics.Path,
     statistic: float,
     resampling: Resampling,
-    twice: bool,
 ) -> _Verdict:
     count, seed = resampling.replications, resampling.seed
-    found = break_statistics.replicate(fitted.estimates, path, resampling, twice)
+    found = break_statistics.replicate(fitted.estimates, path, resampling)
     points = {level: found.critical_value(level) for level in _LEVELS}
     outcome = "They are left out" if found.usable else "That is too many for a p-value"
     return _Verdict(
         found.pvalue(statistic),
         {level: x for level, x in points.items() if np.isfinite(x)},
-        f"{resampling.kind} {'double ' * twice}bootstrap, {count} replications, seed {seed}",
+        f"{resampling.kind} bootstrap, {count} replications, seed {seed}",
         (f"{found.failed} replications failed. {outcome}.",) * bool(found.failed),
     )
 
 
 def _conclusion(kind: _Kind, pvalue: float, level: float, peak: str) -> str:
-    subject, weak = kind.subject, _LIBERAL in kind.notes and 3 * pvalue > level
+    subject = kind.subject
     evidence = f"at the {percent(level)} level (p-value {document.probability(pvalue)})"
     if np.isnan(pvalue):
         return f"The constancy of {subject} is not tested: there is no p-value."
     if pvalue <= level:
-        said = f"The constancy of {subject} is rejected {evidence}, most clearly at {peak}."
-        return said + " That is weak evidence, since the test rejects too often." * weak
-    return f"There is no evidence of a break in {subject} {evidence}."
+        return f"The constancy of {subject} is rejected {evidence}, most clearly at {peak}."
+    return f"There is no evidence of a break in {subject} {evidence}. {POWER}"
 
 
-def _doubts(fitted: Fitted) -> tuple[str, ...]:
+def doubts(fitted: Fitted) -> tuple[str, ...]:
     """Warn if a root casts doubt on the ranks, which the p-value assumes to be correct."""
     root = fitted.estimates.explosive_root or leftover_roots.leftover(fitted.estimates)
     if root is None:
         return ()
     return (
-        f"The p-value is less reliable than usual: it assumes the ranks are correct, but this fit "
-        f"has a further root of modulus {abs(root):.3f}.",
+        f"P-values are less reliable than usual here: they assume that the ranks are correct, but "
+        f"this fit has a further root of modulus {abs(root):.3f}.",
     )
 
 
 def break_chart(test: StabilityTest) -> Chart:
     """The statistic at each possible date of a break."""
     bound = test.critical_values.get(0.05, np.nan)
-    draw = paths.against(test.path, bound, ("LR statistic", "5% critical value"))
+    draw = paths.against(test.path, bound, ("statistic", "5% critical value"))
     title = "By the first date of the new regime"
     return Chart(test.name, [Panel(title, draw)])

@@ -24,7 +24,7 @@ from cointvar._inference.sequence import first_accepted
 from cointvar._linalg.arrays import Array
 from cointvar._plots import paths
 from cointvar._plots.chart import Chart, Panel, chosen
-from cointvar._rank.decision import Decision
+from cointvar._rank.decision import Decision, Ranks
 from cointvar._rank.outcome import METHODS, Outcome, Request, first_order, second_order
 from cointvar._restrictions.layout import Layout
 from cointvar._stability.windows import MOST_WINDOWS, Plan, Recursive, Windows
@@ -37,11 +37,15 @@ _SEARCHES, _FEWEST_WINDOWS = 160, 8
 
 
 class RankPaths(NamedTuple):
-    """Arrays of (windows, hypotheses), NaN where unknown, and the tests of the `whole` sample."""
+    """Arrays of (windows, hypotheses), NaN where unknown, and the tests of the `whole` sample.
+
+    `smallest` is the smaller of the p-values against the VAR and, in the I(2) model, given r.
+    """
 
     statistics: Array
     critical_values: Array
     pvalues: Array
+    smallest: Array
     whole: Outcome
 
 
@@ -53,7 +57,7 @@ def _rank_paths(windows: Windows, request: Request) -> RankPaths:
     """
     design, spec = windows.design, windows.design.spec
     statistics = windows.sizes[:, None] * _losses(windows, request)
-    points, pvalues = np.full((2, *statistics.shape), np.nan)
+    points, pvalues, given_r = np.full((3, *statistics.shape), np.nan)
     names = [name for name, _, _ in terms.breaks(spec, np.arange(0))]
     breaks = np.array([column.source in names for column in design.columns])
     absent = windows.absent & (breaks | (np.arange(len(breaks)) >= len(design.z3)))
@@ -69,7 +73,11 @@ def _rank_paths(windows: Windows, request: Request) -> RankPaths:
         points[where] = outcome.trace.critical_values(request.level)
         for j, limit in enumerate(outcome.trace.laws):
             pvalues[where, j] = limit.sf(statistics[where, j]) if limit else np.nan
-    return RankPaths(statistics, points, pvalues, whole)
+        for j, limit in enumerate(outcome.second.laws if design.order == 2 else ()):
+            r = outcome.ranks[j][0]
+            rise = statistics[where, j] - statistics[where, outcome.ranks.index((r, spec.p - r))]
+            given_r[where, j] = limit.sf(rise) if limit else np.nan
+    return RankPaths(statistics, points, pvalues, np.fmin(pvalues, given_r), whole)
 
 
 def _losses(windows: Windows, request: Request) -> Array:
@@ -126,18 +134,28 @@ class RecursiveRanks(Recursive):
 
     @property
     def selected(self) -> pd.DataFrame:
-        """The first ranks not rejected in each window: r, and in the I(2) model s."""
-        names = self._hypotheses.names
-        rows = [(ranks or (None, None))[: len(names)] for ranks in self._selected]
-        return self._dated(np.array(rows, float), list(names)).astype("Int64")
+        """The first ranks that the trace tests do not reject in each window: r, and for I(2) s."""
+        return self._frame(self._choices(self._paths.pvalues))
+
+    @property
+    def recommended(self) -> pd.DataFrame:
+        """The ranks in each window by the rule of `RankTest.recommended`, without a bootstrap.
+
+        In the I(2) model they are the first that neither the trace test nor the test of s given r
+        rejects. In the I(1) model they are those `selected`.
+        """
+        return self._frame(self._recommended)
 
     @property
     def conclusion(self) -> str:
-        """How far the windows agree with the whole sample, in words."""
-        chosen = self._selected
+        """How far the windows agree with the whole sample on the `recommended` ranks, in words."""
+        chosen = self._recommended
         if (whole := chosen[-1]) is None:
-            return "No ranks are selected, since the tests lack p-values."
-        said = f"At the {percent(self.level)} level the tests select {description.ranks(*whole)}"
+            return "No ranks are recommended, since the tests lack p-values."
+        said = (
+            f"With asymptotic p-values, at the {percent(self.level)} level, the tests point to "
+            f"{description.ranks(*whole)}"
+        )
         decided = [ranks for ranks in chosen if ranks]
         if (agreeing := decided.count(whole)) == len(decided):
             return f"{said} in every window{' that has p-values' * (None in chosen)}."
@@ -157,7 +175,9 @@ class RecursiveRanks(Recursive):
         spec, paths = self._windows.design.spec, self._paths
         found = [
             "The p-values are asymptotic and hold for one window at a time. In short windows the "
-            "tests reject true ranks too often, and have little power against false ones.",
+            "tests reject true ranks too often, and have little power against false ones. A rank "
+            "test with a bootstrap is more reliable, and may choose other ranks for the whole "
+            "sample: use rank_test(bootstrap=999).",
             *paths.whole.laws.notes,
             *self._window_notes(),
         ]
@@ -178,14 +198,12 @@ class RecursiveRanks(Recursive):
         ----------
         hypotheses : int, tuple or list, optional
             The values of r or, in the I(2) model, the pairs (r, s) to plot. The default is the
-            ranks that the whole sample selects and their two neighbours in the sequence.
+            ranks recommended for the whole sample and their two neighbours in the sequence.
 
         Returns
         -------
         matplotlib.figure.Figure
             The figure, which can be changed, shown or saved.
-
-        By default, of the ranks that the whole sample selects, and of their two neighbours.
         """
         return ranks_chart(self, hypotheses).figure()
 
@@ -195,12 +213,14 @@ class RecursiveRanks(Recursive):
         Returns
         -------
         dict
-            The statistics, critical values, p-values, selected ranks and settings. A table has the
-            keys ``index``, ``columns`` and ``data``.
+            The statistics, critical values, p-values, selected and recommended ranks, and settings.
+            A table has the keys ``index``, ``columns`` and ``data``.
         """
         values = self._values("method", "level", "statistics", "critical_values", "pvalues")
-        selected = self.selected.astype(object)
-        return values | {"selected": plain(selected.where(selected.notna(), None))}
+        for name in ("selected", "recommended"):
+            ranks = getattr(self, name).astype(object)
+            values[name] = plain(ranks.where(ranks.notna(), None))
+        return values
 
     @property
     def _hypotheses(self) -> pd.Index:
@@ -210,29 +230,41 @@ class RecursiveRanks(Recursive):
         return pd.MultiIndex.from_tuples(ranks, names=["r", "s"])
 
     @property
-    def _selected(self) -> list[tuple[int, int | None] | None]:
+    def _recommended(self) -> list[Ranks | None]:
+        return self._choices(self._paths.smallest)
+
+    def _choices(self, pvalues: Array) -> list[Ranks | None]:
         decision = Decision(self._paths.whole)
-        return [decision.ranks(first_accepted(row, self.level)) for row in self._paths.pvalues]
+        return [decision.ranks(first_accepted(row, self.level)) for row in pvalues]
+
+    def _frame(self, chosen: list[Ranks | None]) -> pd.DataFrame:
+        names = self._hypotheses.names
+        rows = [(ranks or (None, None))[: len(names)] for ranks in chosen]
+        return self._dated(np.array(rows, float), list(names)).astype("Int64")
 
     def _document(self) -> Document:
-        paths, order, chosen = self._paths, self._windows.design.order, self._selected
+        paths, order, chosen = self._paths, self._windows.design.order, self._recommended
 
         def label(ranks: tuple[int, int | None] | None) -> str:
             return "n/a" if ranks is None else ",".join(map(str, ranks[:order]))
 
+        rejected = [paths.pvalues <= self.level, paths.smallest <= self.level]
+        marks = np.select(rejected, ["*", "+"], " ")
         rows = [
             [
                 self._date(i),
                 label(chosen[i]),
                 *(
-                    fixed(x, 1) + " *"[int(pvalue <= self.level)]
-                    for x, pvalue in zip(paths.statistics[i], paths.pvalues[i], strict=True)
+                    fixed(x, 1) + mark
+                    for x, mark in zip(paths.statistics[i], marks[i], strict=True)
                 ),
             ]
             for i in self._printed()
         ]
-        heads = [self._end, "selected", *(f"{label(ranks)} " for ranks in paths.whole.ranks)]
-        caption = f"Statistics by {'r' if order == 1 else 'r,s'} in selected windows (* rejected)"
+        heads = [self._end, "ranks", *(f"{label(ranks)} " for ranks in paths.whole.ranks)]
+        caption = "Statistics by r in selected windows (* rejected)"
+        if order == 2:
+            caption = "Statistics by r,s in selected windows (* rejected; + rejected only given r)"
         return Document(
             f"Recursive I({order}) rank tests",
             [
@@ -277,7 +309,7 @@ def ranks_chart(found: RecursiveRanks, hypotheses: Any = None) -> Chart:
     ratios = found.statistics / found.critical_values
     known, scale = list(ratios), f"statistic / {percent(found.level)} crit. value"
     if hypotheses is None:
-        picked = [ranks[0] if ranks[1] is None else ranks for ranks in found._selected if ranks]
+        picked = [ranks[0] if ranks[1] is None else ranks for ranks in found._recommended if ranks]
         last = known.index(picked[-1]) if picked and picked[-1] in known else len(known) - 1
         hypotheses = known[max(min(last + 2, len(known)) - 3, 0) :][:3]
     elif isinstance(hypotheses, tuple) and hypotheses in known:
