@@ -64,6 +64,7 @@ RESULTS = {
     "diagnostics": _call("fit", "diagnostics", threshold=2),
     "break_test": _call("fit", "break_test", **FEW),
     "recursive_beta": _call("fit", "recursive_beta", step=10, **FEW),
+    "recursive_tests": _call("fit", "recursive_tests", step=10, **FEW),
     "recursive_ranks": _call("fit", "recursive_ranks", step=10, n_jobs=1),
     "common_trends": _call("fit", "common_trends"),
     "i2_common_trends": _call("i2_fit", "common_trends"),

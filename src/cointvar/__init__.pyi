@@ -45,6 +45,7 @@ from ._restrictions.matrices import NonlinearRestriction as NonlinearRestriction
 from ._stability.beta import RecursiveBeta as RecursiveBeta
 from ._stability.breaks import StabilityTest as StabilityTest
 from ._stability.ranks import RecursiveRanks as RecursiveRanks
+from ._stability.recursive_tests import RecursiveTests as RecursiveTests
 from ._structural.history import HistoricalDecomposition as HistoricalDecomposition
 from ._structural.persistence import Persistence as Persistence
 from ._structural.price_discovery import PriceDiscovery as PriceDiscovery

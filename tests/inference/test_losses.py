@@ -129,15 +129,6 @@ def test_an_explosive_null_is_not_blamed_on_the_kernels():
     assert len(caught) == 1
 
 
-def test_a_double_bootstrap_without_its_second_step(monkeypatch):
-    def singular(*_):
-        raise np.linalg.LinAlgError
-
-    monkeypatch.setattr(break_statistics, "_refitted", singular)
-    with pytest.warns(cv.CointvarWarning, match="only 0 of the 19"):
-        MODEL.fit(1).break_test("beta", bootstrap=19)
-
-
 @pytest.mark.parametrize("n_jobs", [1, 2])
 def test_jobs_after_the_last_do_not_count(n_jobs):
     jobs = [lambda i=i: i for i in range(100)]

@@ -44,6 +44,7 @@ from cointvar._stability import breaks
 from cointvar._stability.beta import RecursiveBeta, recursive_beta
 from cointvar._stability.breaks import StabilityTest
 from cointvar._stability.ranks import RecursiveRanks, recursive_ranks
+from cointvar._stability.recursive_tests import RecursiveTests, recursive_tests
 from cointvar._stability.windows import Direction, Plan
 from cointvar._structural import scheme
 from cointvar._structural.persistence import Persistence, persistence
@@ -390,7 +391,7 @@ class Fit(Coefficients, Result):
         seed: int = 0,
         n_jobs: int = -1,
     ) -> StabilityTest:
-        """Test for a break in the coefficients at an unknown date, with the sup-LR test.
+        """Test for a break in the coefficients at an unknown date.
 
         Parameters
         ----------
@@ -479,6 +480,58 @@ class Fit(Coefficients, Result):
         resampling = Resampling(bootstrap, resample, seed, n_jobs)
         plan = Plan(direction, start, step, concentrated)
         return recursive_beta(self._solved, plan, scale, level, resampling)
+
+    def recursive_tests(
+        self,
+        direction: Direction = "forward",
+        *,
+        start: Any = None,
+        step: int | None = None,
+        concentrated: bool | None = None,
+        bootstrap: int = 499,
+        resample: Resample = "wild",
+        level: float = 0.05,
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> RecursiveTests:
+        """Test constancy in expanding windows, as Hansen and Johansen (1999) do, by bootstrap.
+
+        The tests are of a constant beta, of a known beta (this fit's), of the eigenvalues, of the
+        likelihood and of the one-step predictions.
+
+        Parameters
+        ----------
+        direction : {"forward", "backward"}, default "forward"
+            Forward windows share the sample's first date, and backward windows its last.
+        start : date, optional
+            The moving end of the shortest window, which by default has about 40% of the sample.
+        step : int, optional
+            The observations added from one window to the next. By default there are at most 50
+            windows.
+        concentrated : bool, optional
+            If True, the short-run coefficients are estimated once, from the whole sample (the
+            R-form of CATS). If False, in each window (its X-form). By default both are computed.
+        bootstrap : int, default 499
+            The number of bootstrap replications. With 0 there are paths, but no p-values.
+        resample : {"wild", "iid"}, default "wild"
+            How the errors are drawn for the tests of beta and the eigenvalues. ``"wild"`` allows
+            for changing variances. The other two tests are of the variances too, and use ``"iid"``.
+        level : float, default 0.05
+            The significance level of each test.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
+
+        Returns
+        -------
+        RecursiveTests
+            A table of the tests, and the path of each.
+        """
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return recursive_tests(
+            self._solved, direction, start, step, concentrated, level, resampling
+        )
 
     def recursive_ranks(
         self,

@@ -139,8 +139,6 @@ def _stability(results: Results) -> Iterator[Point]:
             f"The coefficients seem to change near {listing(dates)}, so the estimates mix regimes. "
             "Try a shorter --sample, or --shifts or --trend-breaks."
         )
-        if broken[0] is tests[1]:
-            text += " Only the test of beta rejects, and it does so too often in short samples."
         yield Point("Break", text, parts.STABILITY)
 
 
