@@ -150,7 +150,7 @@ def test_weeks_are_known_by_their_day_even_when_a_holiday_moves_it():
     assert index.equals(fridays.to_period("W-FRI"))
     assert label(index, 0) == "2020-01-03"
     assert locate(index, "2020-W02", "sample") == locate(index, "2020-01-10", "sample") == 1
-    with pytest.raises(CointvarError, match="skip 2020-01-17"):
+    with pytest.raises(CointvarError, match="skip a week: 2020-01-10 is followed by 2020-01-24"):
         dated(texts[:2] + texts[3:])
 
 

@@ -1,10 +1,13 @@
 """The reference files."""
 
+import json
+import warnings
+
 import pandas as pd
 import pytest
 from shared_files import SHARED, needs_shared
 
-from cointvar._errors import CointvarError
+from cointvar._errors import CointvarError, CointvarWarning
 from cointvar._files.reading import read
 
 pytestmark = needs_shared
@@ -74,6 +77,25 @@ def test_plain_files_read_as_in_pandas(name):
 def test_refusals(name, message):
     with pytest.raises(CointvarError, match=message):
         read(INPUTS / f"refuse_{name}.csv")
+
+
+def test_downloads_are_read_or_refused_as_expected():
+    folder = INPUTS / "downloads"
+    needed = {"to_quarterly.csv": {"frequency": "Q"}, "missing_days.csv": {"gaps": "drop"}}
+    refused = {"change_dates.csv": "irregular", "ox.in7": "OxMetrics", "eviews.wf1": "EViews"}
+    for name, right in json.loads((folder / "expected.json").read_bytes()).items():
+        files = [folder / file for file in (name, *right.get("with_files", ()))]
+        if name in refused:
+            with pytest.raises(CointvarError, match=refused[name]):
+                read(files)
+            continue
+        with warnings.catch_warnings(action="ignore", category=CointvarWarning):
+            frame = read(files, **right.get("read_kwargs", {}), **needed.get(name, {}))
+        span = str(frame.index[0]), str(frame.index[-1]), len(frame)
+        assert span == (right["index_first"], right["index_last"], right["nrows"]), name
+        assert frame.shape[1] == right.get("ncolumns", len(right["columns"])), name
+        first = frame[right["columns"]].iloc[0].to_dict()
+        assert first == pytest.approx(right["first_row"]), name
 
 
 def test_two_offices_agree_on_australian_prices():

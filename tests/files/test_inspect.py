@@ -7,6 +7,7 @@ import sys
 import typer
 from typer.testing import CliRunner
 
+from cointvar._cli.app import app
 from cointvar._cli.inspect_command import inspect
 from cointvar._errors import CointvarError
 
@@ -14,9 +15,9 @@ TEXT = "Title;Money;Prices\nSeries ID;M1;P\nMar-73;1,5;\nJun-73;;2\nSep-73;3,5;4
 
 
 def run(text, *arguments):
-    app = typer.Typer()
-    app.command()(inspect)
-    return CliRunner().invoke(app, ["-", *arguments], input=text)
+    alone = typer.Typer()
+    alone.command()(inspect)
+    return CliRunner().invoke(alone, ["-", *arguments], input=text)
 
 
 def test_the_report_says_what_was_inferred():
@@ -75,3 +76,19 @@ def test_long_titles_are_listed_whole_below_a_numbered_table():
     words = " ".join(run(TEXT.replace("Money", title)).stdout.split())
     assert "1 1973Q1 1973Q3 2 1 1.5 3.5" in words
     assert f"1 {title} | M1" in words
+
+
+def test_the_flags_that_select_and_convert():
+    rows = (f"{unit},2020M{m},{m},{m}\n" for unit in ("a b", "c") for m in range(1, 8))
+    text = 'country,date,"p, all",x\n' + "".join(rows)
+    flags = ["--where", "country=a b", "--frequency", "Q", "--aggregate", "last, p, all=sum"]
+    about = json.loads(run(text, *flags, "--json").stdout)
+    assert [(c["name"], c["max"]) for c in about["columns"]] == [("p, all", 15), ("x", 6)]
+    words = " ".join(run(text, *flags).stdout.split())
+    assert "'x' was converted from monthly to quarterly, as the last value" in words
+    assert "in which country is a b were read" in words
+
+
+def test_reading_flags_are_refused_with_an_example():
+    result = CliRunner().invoke(app, ["rank", "--example", "denmark", "--frequency", "Y"])
+    assert "--frequency says how a file is read" in result.stderr

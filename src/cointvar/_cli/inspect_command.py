@@ -17,8 +17,12 @@ def inspect(
     dataset = reading.load(files)
     if variables is None:
         dataset.warn(list(dataset.frame))
-    result = Inspection(dataset, dataset.frame if variables is None else dataset.select(variables))
-    flags.show(result, as_json)
+        usable = [name for name in dataset.wanted() if name in dataset.frame]
+        kept = dataset.observed(usable)
+        frame = kept.recorded(kept.frame[usable], usable)
+    else:
+        frame = dataset.select(variables)
+    flags.show(Inspection(dataset, frame), as_json)
     if variables is None:
         # The usable series have been shown; the exit status reports any that are not usable.
         dataset.require_sound(dataset.wanted())

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cointvar._dates import calendars
-from cointvar._dates.spellings import DAY_ORDERS, Readings, Stamp, readings
+from cointvar._dates.spellings import DAY_ORDERS, Readings, Stamp, readings, utc_offset
 from cointvar._errors import CointvarError, listing
 
 # Two-digit years may run this far ahead of today, as projections do.
@@ -23,11 +23,15 @@ class AmbiguousDates(CointvarError):
 
 @dataclass(frozen=True)
 class Dates:
-    """The period of each row, and how the text was read."""
+    """The period of each row, and how the text was read.
+
+    `offsets` are the seconds by which times of day are ahead of UTC, if they all say so.
+    """
 
     index: pd.Index
     reading: str
     century_assumed: bool = False
+    offsets: NDArray[np.int64] | None = None
 
 
 def family(reading: str) -> str:
@@ -50,7 +54,7 @@ def judge(texts: Sequence[str], owner: str, date_format: str | None = None) -> D
         stamps = [cell[name] for cell in cells]
         if stamps not in seen:
             seen.append(stamps)
-            found.append(_dated(stamps, codes, name))
+            found.append(_dated(stamps, codes, name, list(distinct)))
     faults = [_faults(dates.index, len(distinct)) for dates in found]
     best = [dates for dates, fault in zip(found, faults, strict=True) if fault == min(faults)]
     rivals = [dates for dates in best[1:] if not dates.index.equals(best[0].index)]
@@ -102,7 +106,7 @@ def _faults(index: pd.Index, spellings: int) -> float:
     return (missing + max(spellings - index.nunique(), 0)) / (missing + spellings)
 
 
-def _dated(stamps: list[Stamp], codes: NDArray[np.intp], reading: str) -> Dates:
+def _dated(stamps: list[Stamp], codes: NDArray[np.intp], reading: str, texts: list[str]) -> Dates:
     fields = np.array([stamp[1:] for stamp in stamps], dtype=np.int64)
     years, months, days, seconds = fields[codes].T
     short = years < 100
@@ -110,7 +114,13 @@ def _dated(stamps: list[Stamp], codes: NDArray[np.intp], reading: str) -> Dates:
         years = np.where(short, _with_century(years % 100), years)
     first = ((years - 1970) * 12 + months - 1).astype("M8[M]").astype("M8[s]")
     moments = first + ((days - 1) * 86400 + seconds).astype("m8[s]")
-    return Dates(calendars.periods(moments, stamps[0].unit), reading, bool(short.any()))
+    index, offsets = calendars.periods(moments, stamps[0].unit), None
+    if calendars.days_in_period(index) < 1 and None not in (ahead := list(map(utc_offset, texts))):
+        offsets = np.array(ahead, dtype=np.int64)[codes]
+        if np.ptp(offsets):
+            # A change of the clocks repeats or skips an hour, except in UTC.
+            index = pd.DatetimeIndex(moments - offsets.astype("m8[s]")).tz_localize("UTC")
+    return Dates(index, reading, bool(short.any()), offsets)
 
 
 def _with_century(years: NDArray[np.int64]) -> NDArray[np.int64]:

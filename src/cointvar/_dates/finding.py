@@ -28,6 +28,7 @@ _DOUBTFUL = words("an ar m mm mo mon q per trim")
 DATE_NAMES = (_YEAR | _QUARTER | _MONTH | _WEEK | _DAY | _PERIOD | _DATE) - _DOUBTFUL
 _DECOY = re.compile("releas|publi|updat|vintage|revis|realtime|download|retriev|extract|asof")
 _SUBANNUAL = re.compile("quart|qtr|month|period")
+_TERSE = re.compile(r"[QTqt]\d{3}")
 _SAMPLED = 40
 
 
@@ -55,6 +56,10 @@ def mostly_dates(column: Sequence[object], bare: bool = True) -> bool:
     """Whether most cells could be dates; plain numbers such as 1973 count only if `bare`."""
     sample = _probe(column)
     dates = [text for text in sample if (bare or not is_bare_number(text)) and readings(text)]
+    if dates and all(map(_TERSE.fullmatch, dates)):
+        # T123 is a quarter only among other quarters; T101, T102, ... number rows or series.
+        first = [text for text in map(spelt, column[:_SAMPLED]) if _TERSE.fullmatch(text)]
+        return 10 * len(dates) > 9 * len(sample) and len({text[1] for text in first}) > 2
     return 2 * len(dates) > len(sample)
 
 

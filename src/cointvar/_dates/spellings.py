@@ -44,9 +44,21 @@ _FILLERS = vocabulary.words(
 _DASHES = str.maketrans(dict.fromkeys("\u2010\u2011\u2012\u2013\u2014\u2212", "-"))
 _TOKEN = re.compile(r"[0-9]+|[a-z]+")
 _ALPHABET = re.compile(r"[a-z0-9][a-z0-9 ,./:()'_-]*")
+# Hours ahead of UTC, for the abbreviations that are in common use and have one meaning.
+_ZONES = {
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "cet": 1,
+    "cest": 2,
+    "eet": 2,
+    "eest": 3,
+    "est": -5,
+    "edt": -4,
+}
 _CLOCK = re.compile(
     r"(?<=\d)(?:t|,? +)(\d\d?):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)?"
-    r" ?(?:z|utc|gmt|[+-]\d\d:?\d\d)?$"
+    rf" ?({'|'.join(_ZONES)}|(?:utc|gmt)?([+-])(\d\d?)(?::?(\d\d))?)?$"
 )
 _FOOTNOTE = re.compile(r"(?<=[\d)]) ?(?:\*+|\(?[pref]\)?|\[\w+\])$")
 _NUMBER = re.compile(r"(\d+)(?:[.,](\d+))?")
@@ -96,6 +108,16 @@ def readings(text: str) -> Readings:
         # 1,234,567 and 12.345,67 are numbers.
         return {} if "," in text else _three_numbers(numbers, second)
     return _two_numbers(*numbers) if len(numbers) == 2 and "," not in text else {}
+
+
+def utc_offset(text: str) -> int | None:
+    """The seconds by which the time of day in `text` is ahead of UTC, or None if not stated."""
+    clock = _CLOCK.search(" ".join(folded(text).translate(_DASHES).split()))
+    if clock is None or not clock[5]:
+        return None
+    if clock[5] in _ZONES:
+        return 3600 * _ZONES[clock[5]]
+    return int(clock[6] + "1") * (3600 * int(clock[7]) + 60 * int(clock[8] or 0))
 
 
 def _year(digits: str) -> int | None:
@@ -209,9 +231,9 @@ def _worded(words: list[str], numbers: list[str], tokens: list[str], second: int
     if len(words) != 1 or not numbers:
         return {}
     if len(numbers) == 1:
-        # 01JAN1973 has two numbers, but 1973Q1 written as Q11973 has one.
+        # 01JAN1973 has two numbers, but 1973Q1 written as Q11973 or T173 has one.
         digits = numbers[0]
-        joined = words[0] == "q" and len(digits) == 5 and tokens[0] == "q"
+        joined = tokens[0] in ("q", "t") and len(digits) in (3, 5)
         return _part("quarters", int(digits[1:]), int(digits[0])) if joined else {}
     if len(numbers) > 2:
         return {}

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from cointvar._dates import finding
 from cointvar._dates.spellings import is_bare_number, readings, spelt
 from cointvar._errors import CointvarError
-from cointvar._files import cells, labels
-from cointvar._files.grid import SPACES, Grid, Row, Table
+from cointvar._files import cells, labels, panels
+from cointvar._files.grid import SPACES, Cell, Grid, Row, Table
 from cointvar._files.headings import heading
 
 _WHOLE_YEAR = re.compile("ann|half|total|av|mean|year|jahr")
@@ -19,7 +20,7 @@ _NUMBERED = re.compile(r"\D{0,6}(\d{1,9})")
 _TOP = 60
 
 
-def table(grid: Grid, dated: Sequence[int]) -> Table | None:
+def table(grid: Grid, dated: Sequence[int], where: panels.Where) -> Table | None:
     """Return the transposed table if the dates are in a row and not a column, or else None."""
     rows = grid.rows
     for j in dated:
@@ -27,7 +28,7 @@ def table(grid: Grid, dated: Sequence[int]) -> Table | None:
             return None
     for k, row in enumerate(rows[: min(_TOP, len(rows) - 1)]):
         if found := _dates(grid, k):
-            return _turned(grid, k, *found)
+            return _turned(grid, k, *found, where)
         if sum(map(cells.is_number, row)) > max(2, len(row) / 2):
             break
     return None
@@ -61,7 +62,7 @@ def _as_dates(row: Row) -> list[str]:
     return [_R_PREFIX.sub("", spelt(cell)) for cell in row]
 
 
-def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
+def _turned(grid: Grid, k: int, first: int, dates: dict[int, str], where: panels.Where) -> Table:
     header = grid.rows[k]
     # Columns such as "Total" or "Notes" may follow the last date.
     while not any(map(str.isdigit, dates[max(dates)])):
@@ -102,6 +103,9 @@ def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
     texts = [[heading(row[j]) for row in rows] for j in stubs]
     if len(stubs) == 1 and "\\" in titles[0]:
         titles, texts = _eurostat_keys(titles[0], texts[0])
+    kept, found = panels.kept_rows(titles, texts, where, grid.owner)
+    if found:
+        rows, texts = [rows[n] for n in kept], [[column[n] for n in kept] for column in texts]
     groups, names, aliases = labels.series(titles, texts, np.zeros(len(rows), dtype=np.int64))
     return Table(
         ["date", *(names[g] for g in groups)],
@@ -109,6 +113,7 @@ def _turned(grid: Grid, k: int, first: int, dates: dict[int, str]) -> Table:
         [list(dates.values()), *([row[j + shift] for j in dates] for row in rows)],
         "dates across",
         cautions,
+        list(found),
     )
 
 
@@ -183,6 +188,6 @@ def unfolded(table: Table) -> Table:
         return table
     dates = [f"{year} {table.names[j]}" for year in years for j in periods]
     values = [table.columns[j][row] for row in range(len(years)) for j in periods]
-    return Table(
-        ["date", "value"], [(), ()], [dates, values], "a row for each year", table.cautions
-    )
+    columns: list[Sequence[Cell]] = [dates, values]
+    layout = "a row for each year"
+    return replace(table, names=["date", "value"], aliases=[(), ()], columns=columns, layout=layout)

@@ -1,28 +1,33 @@
 """Building the series of a grid from its layout, its dates and its numbers."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from cointvar._dates import calendars, finding
+from cointvar._dates.spellings import spelt
 from cointvar._errors import CointvarError
 from cointvar._files import (
     across,
     body,
     cells,
+    conversion,
     date_columns,
     joining,
     labels,
     limits,
     numbers,
+    panels,
     stacked,
 )
 from cointvar._files.cautions import of_dates, of_undated, of_wide
 from cointvar._files.dataset import Dataset, Series
+from cointvar._files.date_columns import Timing
 from cointvar._files.grid import Grid, Table
-from cointvar._files.options import Options, option
+from cointvar._files.options import NoSuchPart, Options, option
 from cointvar._files.stacked import Part
 from cointvar._linalg.arrays import Array
 
@@ -31,18 +36,37 @@ _COPY_NUMBER = re.compile(r"\d+$")
 _DECIMALS = re.compile(r"\D{1,5}\d[\d ]*[.,][\d.,]*\d")
 
 
-def dataset(grid: Grid, options: Options) -> Dataset:
-    """Read all the series of one grid."""
+def blocks(grid: Grid, dated: Sequence[int], options: Options) -> list[Dataset]:
+    """Read all the series of a grid with dates in the columns `dated`, in a block per calendar."""
     if not grid.rows:
         raise CointvarError(
             f"{grid.owner} is empty. Check that it was saved or downloaded in full."
         )
-    dated = body.date_columns(grid)
-    table = across.table(grid, dated) or across.unfolded(_filled(body.table(grid, dated)))
+    table = across.table(grid, dated, options.where)
+    if table is None:
+        table = panels.filtered(_filled(body.table(grid, dated)), options.where, grid.owner)
+        table = across.unfolded(table)
     if table.layout == "wide" and not (dated or options.dates or grid.headed):
         table = across.undated(table)
-    blocks = [_series(grid, block, options) for block in _side_by_side(table, options)]
-    return replace(joining.join(blocks), sources=blocks[0].sources)
+    found, errors, unread = [], [], dict[str, Series]()
+    for block in _side_by_side(table, options):
+        try:
+            found.append(_series(grid, block, options))
+        except NoSuchPart:
+            raise
+        except CointvarError as error:
+            # The fault concerns only the series beside these dates.
+            errors.append(error)
+            for name, aliases in zip(block.names[1:], block.aliases[1:], strict=True):
+                unread[name] = Series(aliases, f"For the series {name!r}: {error}")
+    if not found:
+        raise errors[0]
+    for name in [n for n in unread if any(n in block.series for block in found)]:
+        raise CointvarError(unread[name].fault)
+    return [
+        replace(found[0], series={**found[0].series, **unread}),
+        *(replace(b, further=True) for b in found[1:]),
+    ]
 
 
 def _filled(table: Table) -> Table:
@@ -88,8 +112,11 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
     when = date_columns.timing(table, owner, options)
     free = [j for j in range(len(table.names)) if j not in when.spent]
     numeric = [j for j in free if numbers.holds_numbers(table.columns[j], options.missing)]
-    long = stacked.parts(table, when.index, free, numeric) if table.layout == "wide" else None
+    times = pd.factorize(np.array(when.texts, dtype=object) if when.misdated else when.index)[0]
+    long = stacked.parts(table, times, free, numeric) if table.layout == "wide" else None
     parts = long or _columns(table, free)
+    if when.misdated and not (long and len(parts) > 1):
+        raise CointvarError(when.error)
     if not numeric:
         raise body.no_numbers(grid)
     cautions = [*grid.cautions, *table.cautions, *when.cautions]
@@ -101,24 +128,41 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
         cautions += of_wide(table, free, numeric, owner)
         if calendars.frequency(when.index) == "undated" and not options.undated:
             cautions += of_undated(table, numeric, owner)
-    index = _calendar(when.index, parts, owner, fill=bool(long) and len(parts) > 1)
+    if long and len(parts) > 1:
+        index, faults = _panel_calendar(when, parts, owner, options)
+    else:
+        index, faults = _calendar(when, owner, options, _panel_remedy(table, free)), {}
     limits.require_shape(len(index), len(parts), owner)
-    positions, wanted = index.get_indexer(when.index), set(numeric)
-    parsed = [numbers.parse(p.cells, options) if p.column in wanted else None for p in parts]
+    positions = index.get_indexer(when.index)
+    holding = set(numeric)
+    wanted = [p.column in holding and k not in faults for k, p in enumerate(parts)]
+    short = [
+        numbers.unabbreviated(p.cells) if w else None for p, w in zip(parts, wanted, strict=True)
+    ]
+    parsed = [
+        numbers.parse(split[0] if split else part.cells, options) if w else None
+        for part, split, w in zip(parts, short, wanted, strict=True)
+    ]
     mark = numbers.file_mark([column for column in parsed if column], options)
+    # Beside prices, such a column is a rounded volume that would enter a model unnoticed.
+    aside = not long and any(c and not s for c, s in zip(parsed, short, strict=True))
 
     headed = any(part.headed for part in parts)
     columns: dict[str, Array] = {}
     series: dict[str, Series] = {}
-    for part, column in zip(parts, parsed, strict=True):
+    for k, (part, column, split) in enumerate(zip(parts, parsed, short, strict=True)):
         subject = f"The series {part.name!r} of {owner}"
         dates = when.index[part.rows] if long else when.index
+        if k in faults:
+            series[part.name] = Series(part.aliases, faults[k])
+            continue
         if column is None or column.is_empty:
             series.setdefault(part.name, _left_out(subject, part))
             continue
         values = np.full(len(index), np.nan)
         try:
             own = numbers.settle(column, mark, grid.separator, options, subject, dates)
+            own = numbers.scaled(own, split[1]) if split else own
             values[positions[part.rows]] = own
             if part.name in series and not series[part.name].left_out:
                 _require_same(columns.pop(part.name, None), values, part.name, owner)
@@ -131,12 +175,26 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
             if headed and not (part.headed or caution):
                 caution = f"{subject} has no heading, unlike the others. Check that it is a series."
             series[part.name] = Series(part.aliases, caution=caution)
+            if split and aside:
+                example = next(c for c, power in zip(part.cells, split[1], strict=True) if power)
+                caution = (
+                    f"{subject} holds abbreviated numbers, such as {example!r}, and is left out. "
+                    f"To read it, name it in {option('vars')}."
+                )
+                series[part.name] = Series(part.aliases, caution=caution, left_out=True)
     if all(described.left_out for described in series.values()):
         raise body.no_numbers(grid)
     facts = {"file": owner, **grid.facts, "layout": "long" if long else table.layout}
     facts |= {"decimal": "point" if mark == "." else "comma"} if mark else {}
     facts |= {"dates": when.description}
-    return Dataset(_trimmed(pd.DataFrame(columns, index=index)), series, [facts], cautions)
+    notes = [panels.note(table.conditions, options.where, owner)] if table.conditions else []
+    offsets = None
+    if when.offsets is not None:
+        offsets = pd.Series(when.offsets, when.index)[~when.index.duplicated()]
+        if getattr(index, "tz", None):
+            notes.append(f"The times of {owner} were moved to UTC, since its clock changes.")
+    frame = _trimmed(pd.DataFrame(columns, index=index))
+    return Dataset(frame, series, [facts], cautions, notes, table.conditions, offsets)
 
 
 def _left_out(subject: str, part: Part) -> Series:
@@ -170,18 +228,87 @@ def _columns(table: Table, free: list[int]) -> list[Part]:
     ]
 
 
-def _calendar(dates: pd.Index, parts: list[Part], owner: str, fill: bool) -> pd.Index:
-    """Return the sorted periods; with `fill`, restore those that a long table omits."""
-    index = dates.unique().sort_values()
+def _panel_remedy(table: Table, free: list[int]) -> str:
+    """Name the option that keeps one unit, if a column of the table could name the units."""
+    for j in free:
+        column = table.columns[j]
+        if (labels.is_dimension(table.names[j]) or cells.is_text(column[0])) and (
+            table.names[j] and len(set(column)) > 1
+        ):
+            remedy = panels.remedy(table.names[j], spelt(column[0]))
+            return f" If the file is a panel, keep one unit with {remedy}."
+    return ""
+
+
+def _may_skip(index: pd.Index, options: Options) -> bool:
+    """Whether the options say what becomes of the periods that have no row."""
+    daily = calendars.days_in_period(index) <= 1 and calendars.frequency(index) != "undated"
+    allowed = conversion.is_finer(index, options.frequency) or (daily and options.gaps == "drop")
+    return allowed and not ((found := calendars.gaps(index)) and found.irregular)
+
+
+def _require_complete(
+    dates: pd.Index, texts: Sequence[str], owner: str, options: Options, remedy: str = ""
+) -> None:
+    if not dates.is_unique:
+        raise CointvarError(calendars.repeat(dates, owner, texts) + remedy)
+    if not _may_skip(dates, options):
+        calendars.require_complete(dates, owner, texts, from_file=True)
+
+
+def _calendar(when: Timing, owner: str, options: Options, remedy: str) -> pd.Index:
+    """Return the sorted periods of a table that must have one row for each."""
+    _require_complete(when.index, when.texts, owner, options, remedy)
+    return _sorted(when.index, owner, options)
+
+
+def _panel_calendar(
+    when: Timing, parts: list[Part], owner: str, options: Options
+) -> tuple[pd.Index, dict[int, str]]:
+    """Return the periods of a long table, and the errors of the series whose dates are faulty.
+
+    Periods that the table omits are restored, unless they outnumber those that it has.
+    """
+    misdated = np.zeros(len(when.index), dtype=bool)
+    misdated[list(when.misdated)] = True
+    faults = {}
+
+    def check(k: int) -> None:
+        rows, subject = parts[k].rows, f"the series {parts[k].name!r} of {owner}"
+        try:
+            texts = [when.texts[row] for row in rows] if when.texts else ()
+            _require_complete(when.index[rows], texts, subject, options)
+        except CointvarError as error:
+            faults[k] = str(error)
+
+    def periods() -> pd.Index:
+        sound = [part.rows for k, part in enumerate(parts) if k not in faults]
+        if not sound:
+            raise CointvarError(next(iter(faults.values())))
+        return when.index[np.concatenate(sound)].unique()
+
+    for k, part in enumerate(parts):
+        if misdated[part.rows].any():
+            faults[k] = f"For the series {part.name!r}: {when.error}"
+        elif not when.index[part.rows].is_unique:
+            check(k)
+    index = periods()
     absent = calendars.gaps(index)
-    if not fill or (absent and absent.count > len(index)):
-        calendars.require_complete(index if fill else dates, owner)
-    for part in parts if fill else ():
-        own = dates[part.rows]
-        if not own.is_unique:
-            calendars.require_complete(own, f"the series {part.name!r} of {owner}")
+    if absent and (absent.count > len(index) or calendars.frequency(index) == "trading days"):
+        for k in [k for k in range(len(parts)) if k not in faults]:
+            check(k)
+        index = periods()
+        if (absent := calendars.gaps(index)) and absent.count > len(index):
+            _require_complete(index, (), owner, options)
+    return _sorted(index, owner, options), faults
+
+
+def _sorted(dates: pd.Index, owner: str, options: Options) -> pd.Index:
+    index = dates.sort_values()
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        return joining.completed(index, owner).rename("date")
+        return (index if _may_skip(index, options) else joining.completed(index, owner)).rename(
+            "date"
+        )
     skips = np.flatnonzero(np.diff(index) > 1)
     if len(skips):
         raise CointvarError(

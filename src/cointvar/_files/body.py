@@ -58,7 +58,7 @@ def table(grid: Grid, dated: Sequence[int]) -> Table:
     sample = rows[first : last + 1 : (last - first) // _PROBED + 1]
     header = headings.find(grid, top, sample, dated, usual)
     kept = [k for k in range(first, last + 1) if not _is_aside(rows[k], dated, header.cells)]
-    cautions = _ragged(grid, kept, len(header.cells) or usual)
+    cautions = _ragged(grid, kept, dated, len(header.cells) or usual)
     below = range(last + 1, len(rows))
     above = [] if header.row is None else list(range(header.row + 1, first))
     # Above dated rows, labelled numbers such as a count of observations are usual.
@@ -89,7 +89,7 @@ def no_numbers(grid: Grid) -> CointvarError:
     """Return the error for a grid that contains no data."""
     return CointvarError(
         f"{grid.owner} holds no table of numbers. It needs a row for each date and a column for "
-        "each series, or the other way round."
+        "each series, or the other way round." + "".join(f" {text}" for text in grid.cautions)
     )
 
 
@@ -174,7 +174,7 @@ def _is_aside(row: Row, dated: Sequence[int], header: Row) -> bool:
     return any(map(cells.is_text, row)) and not _has_date(row, dated)
 
 
-def _ragged(grid: Grid, kept: list[int], width: int) -> list[str]:
+def _ragged(grid: Grid, kept: list[int], dated: Sequence[int], width: int) -> list[str]:
     """Reject lines whose cells may be misaligned, and return a warning if the last is short."""
     rows = grid.rows
     if not grid.separator:
@@ -183,6 +183,9 @@ def _ragged(grid: Grid, kept: list[int], width: int) -> list[str]:
     for k in kept:
         row = rows[k]
         extra = len(row) > width and any(map(cells.is_number, row[width:]))
+        if not extra and all(j in dated or cell == "" for j, cell in enumerate(row)):
+            # A holiday's row may hold only its dates.
+            continue
         inside = grid.separator == SPACES or (bool(full) and full[0] < k < full[-1])
         if extra or (
             1 < len(row) < width and inside and cells.is_number(rows[full[0] if full else k][-1])

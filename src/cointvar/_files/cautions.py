@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 
 from cointvar._dates import calendars
 from cointvar._dates.spellings import readings, spelt
-from cointvar._files import cells, labels
+from cointvar._files import cells, labels, panels
 from cointvar._files.date_columns import Timing
 from cointvar._files.grid import Cell, Table
 from cointvar._files.options import option
@@ -44,7 +44,7 @@ def of_wide(table: Table, free: Sequence[int], numeric: Sequence[int], owner: st
             yield (
                 f"The column {table.names[j]!r} of {owner} changes from {found[0]!r} to "
                 f"{found[1]!r}, but the rows are read as consecutive periods. If they belong to "
-                "different series, keep only the rows of one series."
+                f"different series, keep one with {panels.remedy(table.names[j], found[0])}."
             )
 
 

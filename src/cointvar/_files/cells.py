@@ -12,6 +12,8 @@ _ABSENT = words(
 # Dots, dashes and Eurostat's colon, perhaps with a flag; Stata's .a to .z; Bloomberg's #N/A N/A.
 _ABSENT_FORMS = re.compile(
     r"[.\u2026\u00b7_?*/\u2010-\u2015\u2212-]*|: ?@?[a-z]{0,3}|\.[a-z]|#n/a .*"
+    # The newer and the translated errors of spreadsheets, such as #SPILL! and Err:502.
+    r"|#[^\W\d][\w/]*[!?]|#getting_data|err:\d{3}"
 )
 _TRUTH = {"true": "1", "false": "0"}
 # Letters that statistical offices use as flags. k, m and bn are not: they change the number.

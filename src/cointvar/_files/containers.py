@@ -17,7 +17,9 @@ from cointvar._errors import CointvarError, listing, suggestion
 from cointvar._files import limits
 
 ZIP = b"PK\x03\x04"
-_OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+_OPENERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"\xfd7zXZ": lzma.open} | {
+    b"BZh%d" % level: bz2.open for level in range(1, 10)
+}
 _CHUNK = 1 << 22
 _DAMAGE = (OSError, EOFError, RuntimeError, ValueError, zlib.error, lzma.LZMAError)
 
@@ -47,8 +49,16 @@ def fetch(source: object) -> tuple[str, bytes]:
     except FileNotFoundError:
         hint = suggestion(path.name, _neighbours(path)) or " Check the path."
         raise CointvarError(f"There is no file {name}.{hint}") from None
-    except OSError as error:
-        raise CointvarError(f"{name} cannot be read: {error.strerror}. Name a data file.") from None
+    except (OSError, ValueError) as error:
+        if isinstance(error, CointvarError):
+            raise
+        cause, remedy = getattr(error, "strerror", error), "Name a data file."
+        # Windows denies permission both for a folder and for a file that Excel has open.
+        if os.path.isdir(path):
+            cause = "it is a directory"
+        elif isinstance(error, PermissionError):
+            remedy = "Close any program that has it open, and check its permissions."
+        raise CointvarError(f"{name} cannot be read: {cause}. {remedy}") from None
 
 
 def _neighbours(path: Path) -> list[str]:

@@ -1,13 +1,16 @@
 """The series that were read from one or more files, and the selection of variables."""
 
 import warnings
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
-from cointvar._errors import CointvarError, CointvarWarning
+from cointvar._dates import calendars, history
+from cointvar._errors import CointvarError, CointvarWarning, counted, listing
 from cointvar._files import expressions, grammar
+from cointvar._files.options import option
 from cointvar._linalg.arrays import Array
 from cointvar._names import Names
 
@@ -17,43 +20,104 @@ class Series:
     """What is known of a column besides its values.
 
     The error `fault` is raised, and the warning `caution` issued, only when the series is used.
-    A column that is `left_out`, such as one of text, is an error only if it is selected by name.
+    A column that is `left_out`, such as one of text, is used only if it is selected by name.
+    `note` says how the series was converted.
     """
 
     aliases: Sequence[str] = ()
     fault: str = ""
     caution: str = ""
     left_out: bool = False
+    note: str = ""
 
 
 @dataclass(frozen=True)
 class Dataset:
-    """The usable series, a record of every column, and how each file was read."""
+    """The usable series, a record of every column, and how each file was read.
+
+    `notes` say which rows were kept. `conditions` are the columns of `where` that were found.
+    `offsets` has each row's seconds ahead of UTC, if the times of day state that. `gaps` is
+    "drop" while the incomplete dates are still to be dropped. `further` marks
+    the blocks of a file after its first.
+    """
 
     frame: pd.DataFrame
     series: Mapping[str, Series]
     sources: Sequence[Mapping[str, str]]
     cautions: Sequence[str] = ()
+    notes: Sequence[str] = ()
+    conditions: Sequence[str] = ()
+    offsets: pd.Series | None = None
+    gaps: str | None = None
+    further: bool = False
 
     def select(self, text: str | None = None) -> pd.DataFrame:
         """Return the variables of a ``--vars`` list, or every series if `text` is None."""
+        names = Names(self.series, self.aliases())
+        used = self._used(text)
+        self.require_sound(used)
+        # A series that is left out has a warning only to say so.
+        named = [name for name in used if not self.series[name].left_out]
+        self.warn(list(self.series) if text is None else named)
+        kept = self.observed(used)
         if text is None:
-            self.require_sound(self.wanted())
-            self.warn(list(self.series))
-            return self.frame
+            return kept.recorded(kept.frame[used], used)
+
+        def column(spelling: str) -> Array:
+            return kept.frame[names.resolve(spelling)].to_numpy()
+
+        items = grammar.parse(text, names)
+        return kept.recorded(expressions.evaluate(items, kept.frame.index, column), used)
+
+    def _used(self, text: str | None) -> list[str]:
+        if text is None:
+            return self.wanted()
         if not isinstance(text, str):
             raise CointvarError(f'vars must be text, such as "m=log(m1), cpi", not {text!r}.')
         names = Names(self.series, self.aliases())
         items = grammar.parse(text, names)
         steps = (step for item in items for step in item.steps if step.operation == "column")
-        used = list(dict.fromkeys(names.resolve(step.argument) for step in steps))
+        return list(dict.fromkeys(names.resolve(step.argument) for step in steps))
+
+    def for_lists(self, texts: Iterable[str | None]) -> "Dataset":
+        """Drop the gaps, if asked, so that all these lists of variables get the same dates."""
+        if self.gaps != "drop":
+            return self
+        used = list(dict.fromkeys(name for text in texts for name in self._used(text)))
         self.require_sound(used)
-        self.warn(used)
+        return self.observed(used)
 
-        def column(spelling: str) -> Array:
-            return self.frame[names.resolve(spelling)].to_numpy()
+    def observed(self, names: Sequence[str]) -> "Dataset":
+        """If gaps are to be dropped, keep the dates on which all these series are observed."""
+        if self.gaps != "drop":
+            return self
+        seen = self.frame[names].notna().to_numpy()
+        kept = np.flatnonzero(seen.all(axis=1))
+        if len(kept) < 2:
+            raise CointvarError(
+                f"The series {listing(map(repr, names[:8]))}{' and the others' * (len(names) > 8)} "
+                f"are observed together on {counted(len(kept), 'date')}. Choose series that "
+                f"overlap with {option('vars')}."
+            )
+        frame = self.frame.iloc[kept]
+        lost = np.setdiff1d(np.flatnonzero(seen.any(axis=1)), kept)
+        note = "Only the dates on which every series is observed were kept, and they count as "
+        note += "consecutive periods."
+        if len(lost):
+            note += f" That dropped {counted(len(lost), 'date')}, the first being "
+            note += f"{calendars.label(self.frame.index, lost[0])}."
+        if gap := calendars.gaps(frame.index):
+            note += f" The dates that remain {gap.sentence}."
+            if calendars.days_in_period(frame.index) < 1:
+                frame = frame.set_axis(frame.index.to_timestamp())
+            else:
+                frame = frame.rename_axis(history.CONSECUTIVE)
+        return replace(self, frame=frame, notes=[*self.notes, note], gaps=None)
 
-        return expressions.evaluate(items, self.frame.index, column)
+    def recorded(self, frame: pd.DataFrame, used: Sequence[str]) -> pd.DataFrame:
+        """Attach to `frame` the notes on the files and on the series that it `used`."""
+        own = filter(None, (self.series[name].note for name in used))
+        return history.record(frame, [*own, *self.notes])
 
     def aliases(self) -> dict[str, str]:
         """Map each alternative name that belongs to only one series to that series."""

@@ -15,7 +15,8 @@ from cointvar._dates.vocabulary import words
 from cointvar._errors import CointvarError, listing
 from cointvar._files import cells
 from cointvar._files.grid import Table
-from cointvar._files.options import Options, option
+from cointvar._files.options import NoSuchPart, Options, option
+from cointvar._linalg.arrays import Integers
 from cointvar._names import Names, tidy
 
 _COUNTERS = words("t n no nr id index row unnamed0 rownames")
@@ -25,12 +26,20 @@ _PROBED = 40
 
 @dataclass(frozen=True)
 class Timing:
-    """Each row's period, the columns that are not series, and how the dates were read."""
+    """Each row's period, the columns that are not series, and how the dates were read.
+
+    `texts` are the dates as written. `offsets` are the seconds by which times of day are ahead of
+    UTC. The rows `misdated` have no valid date, only a placeholder, and `error` says so.
+    """
 
     index: pd.Index
     spent: frozenset[int]
     description: str
     cautions: Sequence[str] = ()
+    texts: Sequence[str] = ()
+    offsets: Integers | None = None
+    misdated: Sequence[int] = ()
+    error: str = ""
 
 
 def candidates(table: Table) -> list[finding.DateColumn]:
@@ -76,14 +85,32 @@ def timing(table: Table, owner: str, options: Options) -> Timing:
     counter = _counter(table)
     chosen = found
     if options.dates and not options.undated:
-        j = list(names).index(Names(filter(None, names)).resolve(tidy(options.dates)))
+        try:
+            j = list(names).index(Names(filter(None, names)).resolve(tidy(options.dates)))
+        except CointvarError as error:
+            raise NoSuchPart(str(error), "dates") from None
         alone = finding.DateColumn((j,), list(map(spelt, table.columns[j])))
         chosen = [column for column in found if j in column.positions][:1] or [alone]
     if options.undated or not chosen:
         # Numbers that merely looked like dates are a series after all.
         spent = {j for j in spent if finding.mostly_dates(table.columns[j], bare=False)}
         return _undated(table, owner, spent, counter, options)
-    column, dates = finding.choose(chosen, names, owner, options.date_format)
+    misdated, failure = list[int](), ""
+    try:
+        column, dates = finding.choose(chosen, names, owner, options.date_format)
+    except CointvarError as error:
+        # In a panel, a date that cannot be read may concern only a unit that is not wanted.
+        texts, failure = chosen[0].texts, str(error)
+        misdated = [row for row, text in enumerate(texts) if not readings(text)]
+        if len(chosen) > 1 or not 0 < len(misdated) < len(texts) / 2:
+            raise
+        valid = next(filter(readings, texts))
+        column = replace(chosen[0], texts=[text if readings(text) else valid for text in texts])
+        try:
+            dates = finding.choose([column], names, owner, options.date_format)[1]
+        except CointvarError:
+            raise error from None
+        column = chosen[0]
     spent |= set(column.positions) | finding.date_parts(names, table.columns)
     if counter is not None and finding.key(names[0]) not in ("t", "n"):
         spent.add(0)
@@ -96,7 +123,16 @@ def timing(table: Table, owner: str, options: Options) -> Timing:
     description = f"{headings}: {column.texts[0]} and so on, read as {how}"
     if dates.century_assumed:
         description += "; the century is assumed"
-    return Timing(dates.index, frozenset(spent), description)
+    return Timing(
+        dates.index,
+        frozenset(spent),
+        description,
+        (),
+        column.texts,
+        dates.offsets,
+        misdated,
+        failure,
+    )
 
 
 def _plain_day(texts: Sequence[str]) -> bool:

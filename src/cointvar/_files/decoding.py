@@ -42,7 +42,8 @@ def decode(data: bytes, owner: str, encoding: str | None) -> tuple[str, str, lis
     ):
         raise CointvarError(
             f"{owner} is not text in {given or 'UTF-8, UTF-16 or Windows-1252'}, nor a workbook, "
-            f"or a Stata, gretl or Parquet file. If it is text, give {option('encoding')}."
+            "or a Stata, gretl, R, MATLAB or Parquet file. Export the data as CSV or, if it is "
+            f"text, give {option('encoding')}."
         )
     text = text.replace("\0", "") if text.isascii() else _INVISIBLE.sub("", text)
     garbled = None if given or name == "UTF-8" else _GARBLED.search(text)
@@ -51,6 +52,14 @@ def decode(data: bytes, owner: str, encoding: str | None) -> tuple[str, str, lis
         f"give the encoding with {option('encoding')}."
     )
     return text, name, [caution] if caution else []
+
+
+def is_utf8(data: bytes) -> bool:
+    """Whether `data` is valid UTF-8, as text in another encoding almost never is unless ASCII."""
+    try:
+        return "\0" not in data.decode()
+    except UnicodeError:
+        return False
 
 
 def _unlabelled(data: bytes) -> tuple[str, str]:

@@ -38,6 +38,7 @@ class Table:
     """The data of a grid as named columns, with a row for each observation.
 
     `aliases` has the alternative names of each column. Names may be empty or repeated.
+    `conditions` are the columns by which the option `where` has selected rows.
     """
 
     names: Sequence[str]
@@ -45,6 +46,7 @@ class Table:
     columns: Sequence[Sequence[Cell]]
     layout: str = "wide"
     cautions: Sequence[str] = ()
+    conditions: Sequence[str] = ()
 
 
 def gather(numbered: Iterable[tuple[int, Row]], owner: str) -> tuple[list[Row], list[int]]:

@@ -18,6 +18,7 @@ _NOT_NAMING = re.compile(
     "unit|einheit|freq|source|quelle|type|note|multiplier|currency|publi|updat|releas|transform"
 )
 _UNIT = re.compile(r"[(\[].*[)\]]$|[$%\u20ac\u00a3]|(per ?cent|index|[bm]illions?|bn|mn)\b")
+_TALLEST = 8
 _LINE_BREAK = re.compile(r"\s*[\r\n]\s*")
 
 
@@ -99,6 +100,9 @@ def find(grid: Grid, top: range, sample: list[Row], dated: Sequence[int], usual:
     names = list(texts[best][: len(rows[best])])
     if not distinct(best):
         names = _combined(names, [texts[k] for k in top if abs(k - best) == 1], numeric)
+        adjoining = [k for k in top if abs(grid.numbers[k] - grid.numbers[best]) == abs(k - best)]
+        block = [texts[k] for k in adjoining if abs(k - best) < _TALLEST]
+        names = _read_down(names, block, numeric)
     if [names[j] for j in numeric if j < len(names) and names[j]] == list(
         map(str, range(len(names) - labelled))
     ):
@@ -138,6 +142,26 @@ def _combined(names: list[str], neighbours: list[list[str]], numeric: list[int])
             group = row[j] or group
             joined[j] = "_".join(filter(None, [group, names[j]]))
         chosen = [joined[j] for j in numeric if j < len(names)]
+        if len(set(chosen)) == len(chosen):
+            return joined
+    return names
+
+
+def _read_down(names: list[str], block: list[list[str]], numeric: list[int]) -> list[str]:
+    """Replace names that are repeated by the whole of a heading that runs over several rows."""
+    named = [j for j in numeric if j < len(names)]
+    counts = Counter(names[j] for j in named)
+    if all(count == 1 for name, count in counts.items() if name):
+        return names
+    # The second attempt extends a merged cell over the empty cells to its right.
+    for merged in (False, True):
+        joined, words_above = list(names), [""] * len(block)
+        for j in named:
+            pairs = zip(block, words_above, strict=True)
+            words_above = [row[j] or (word if merged else "") for row, word in pairs]
+            if counts[names[j]] > 1 or not names[j]:
+                joined[j] = " ".join(filter(None, words_above))
+        chosen = [joined[j] for j in named if joined[j]]
         if len(set(chosen)) == len(chosen):
             return joined
     return names

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from cointvar._dates import history
 from cointvar._dates.calendars import frequency, label
 from cointvar._display.document import Block, Document, Facts, Paragraph, Table, notes, significant
 from cointvar._display.result import Result
@@ -39,6 +40,7 @@ class Inspection(Result):
                     for name in self.frame
                 ],
                 "unusable": [{"name": n, "reason": s.fault} for n, s in series.items() if s.fault],
+                "notes": list(history.notes(self.frame)),
             }
         )
 
@@ -66,7 +68,8 @@ class Inspection(Result):
         ]
         if key:
             blocks += [Paragraph("These names can be used in --vars:"), Facts(key)]
-        return Document("Data", [*blocks, *notes([c["reason"] for c in about["unusable"]])])
+        said = [*about["notes"], *(column["reason"] for column in about["unusable"])]
+        return Document("Data", [*blocks, *notes(said)])
 
 
 def _shown(value: object) -> str:

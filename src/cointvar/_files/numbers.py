@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,8 @@ from cointvar._linalg.arrays import Array, Flags
 _PLAIN = {mark: re.compile(rf"[-+0-9{mark}eE\n]*") for mark in ".,"}
 _THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _NUMBER_LIKE = re.compile(r"\W*\d")
+_POWERS = {"k": 3, "K": 3, "m": 6, "M": 6, "mn": 6, "B": 9, "bn": 9, "T": 12, "tn": 12}
+_ABBREVIATED = re.compile(rf"(.*\d) ?({'|'.join(_POWERS)})")
 _PROBED = 200
 _NINES = [float(f"{'9' * whole}.{'9' * part}") for whole in range(2, 13) for part in range(7)]
 _SENTINELS = np.array([*_NINES, 888, 8888, 88888])
@@ -75,6 +78,27 @@ def parse(column: Sequence[Cell], options: Options) -> Column:
     both = np.array(pairs, dtype=float)
     odd = [[row for row, pair in enumerate(pairs) if pair[k] is None] for k in (0, 1)]
     return Column(column, {".": both[:, 0], ",": both[:, 1]}, {".": odd[0], ",": odd[1]})
+
+
+def unabbreviated(column: Sequence[Cell]) -> tuple[list[Cell], list[int]] | None:
+    """Split a column of numbers such as 88.21M into the digits and the powers of ten.
+
+    Return None unless at least half of its values are abbreviated so.
+    """
+    probe = [c for c in column[:: len(column) // _PROBED + 1] if not cells.is_absent(c)]
+    count = sum(isinstance(c, str) and bool(_ABBREVIATED.fullmatch(c)) for c in probe)
+    if count < 2 or 2 * count < len(probe):
+        return None
+    found = [_ABBREVIATED.fullmatch(cell) if isinstance(cell, str) else None for cell in column]
+    found = [match if match and cells.is_number(match[1]) else None for match in found]
+    digits = [match[1] if match else cell for match, cell in zip(found, column, strict=True)]
+    return (digits, [_POWERS[match[2]] if match else 0 for match in found]) if any(found) else None
+
+
+def scaled(values: Array, powers: Sequence[int]) -> Array:
+    """Multiply by powers of ten in decimal, so that 88.21M is exactly 88210000."""
+    pairs = zip(values.tolist(), powers, strict=True)
+    return np.array([float(Decimal(repr(value)).scaleb(power)) for value, power in pairs])
 
 
 def _plain(column: Sequence[Cell], mark: str) -> tuple[Array, bool] | None:

@@ -1,16 +1,13 @@
 """The function `read`, which reads data files as they were downloaded or saved."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import IO, Any
 
 import pandas as pd
 
-from cointvar._errors import CointvarError, listing
-from cointvar._files import assembly, cells, containers, formats, joining
-from cointvar._files.dataset import Dataset
-from cointvar._files.grid import Grid
-from cointvar._files.options import Options, option
+from cointvar._files import loading
+from cointvar._files.options import Options
 
 Source = str | os.PathLike[str] | IO[Any]
 
@@ -24,8 +21,13 @@ def read(
     decimal: str | None = None,
     missing: str | float | Iterable[str | float] = (),
     encoding: str | None = None,
+    table: str | int | None = None,
+    where: Mapping[str, object] | None = None,
+    frequency: str | None = None,
+    aggregate: str | Mapping[str, str] | None = None,
+    gaps: str | None = None,
 ) -> pd.DataFrame:
-    """Read time series from text, xlsx, xls, ods, Stata, gretl or Parquet files.
+    """Read series from text, xlsx, xls, ods, Stata, gretl, JMulTi, R, MATLAB or Parquet files.
 
     The format, the layout, the dates and the way numbers are written are inferred. Where a file
     can be read in two ways, the error gives both and the option that decides.
@@ -34,14 +36,14 @@ def read(
     ----------
     *files : str, path or open file
         The files to read; "-" is standard input. Several files, or a list of them, are joined on
-        their dates, and must have the same frequency.
+        their dates. An option that only some of them need is applied only to those.
     vars : str, optional
         The variables to return, as in ``"m=log(m1), i=tbilrate/400, unemp"``. A series may be
         named by its title or its code, and errors in other columns are ignored. By default every
         numeric series is returned.
     sheet : str or int, optional
-        The sheet of a workbook, by name or by number, counting from 1. By default the sheet that
-        holds the data is detected.
+        The sheet of a workbook, by name or by number, counting from 1, or the object in an R or
+        MATLAB file. By default the one that holds the data is detected.
     dates : str, optional
         The name of the column that holds the dates, or "none" to read the rows in file order
         without dates. By default the column is detected.
@@ -56,13 +58,29 @@ def read(
     encoding : str, optional
         The encoding of a text file, such as "cp1250". It is needed only if the file is in neither
         Unicode nor Windows-1252.
+    table : str or int, optional
+        One of several tables that stand one below another, by title or by number, counting from
+        1. By default the first is read, with a warning.
+    where : dict, optional
+        The rows to keep from a panel, as in ``{"country": "DNK"}``. A list keeps several values.
+    frequency : {"D", "W", "M", "Q", "half-yearly", "Y"}, optional
+        The frequency to which series of a higher frequency are converted, before `vars` is
+        applied. An incomplete period is missing, and nothing is interpolated. By default the
+        files must have the same frequency.
+    aggregate : {"mean", "sum", "first", "last"} or dict, optional
+        How `frequency` combines the values in a period. A dict gives the rule for each series,
+        by its name in the file. The default, also for a series that the dict omits, is the mean.
+    gaps : {"drop"}, optional
+        For daily or finer data, keep only the dates on which all the series that are used are
+        observed, as for markets with different holidays. By default such values are missing.
 
     Returns
     -------
     pandas.DataFrame
         One column of floats for each variable, with the oldest row first. The index is a
-        PeriodIndex, a DatetimeIndex for unevenly spaced times of day, or a RangeIndex if there
-        are no dates.
+        PeriodIndex, a DatetimeIndex for times of day that are unevenly spaced or were moved to
+        UTC, or a RangeIndex if there are no dates. What was selected or converted is recorded in
+        the frame's ``attrs``, from which it reaches the notes of a model.
 
     Raises
     ------
@@ -84,43 +102,22 @@ def read(
     1973Q2  6.00
     1973Q3  6.25
     """
-    options = Options.checked(sheet, dates, date_format, decimal, missing, encoding)
+    options = Options.checked(
+        sheet,
+        dates,
+        date_format,
+        decimal,
+        missing,
+        encoding,
+        table,
+        where,
+        frequency,
+        aggregate,
+        gaps,
+    )
     sources = [
         s for given in files for s in (given if isinstance(given, list | tuple) else [given])
     ]
-    return load(sources, options).select(vars)
-
-
-def load(sources: Sequence[object], options: Options) -> Dataset:
-    """Read and join all the series of `sources`, recording those that cannot be used."""
-    if not sources:
-        raise CointvarError("No data file was given. Give a path, or - for standard input.")
-    datasets = []
-    for source in sources:
-        name, data = containers.fetch(source)
-        datasets.append(_data_sheet(list(formats.grids(data, name, options)), name, options))
-    return joining.join(datasets)
-
-
-def _data_sheet(grids: list[Grid], owner: str, options: Options) -> Dataset:
-    """Read the only dated sheet if it is the largest or, if none is dated, by far the largest."""
-    if len(grids) == 1:
-        return assembly.dataset(grids[0], options)
-    counted = [(sum(sum(map(cells.is_number, row)) for row in g.rows), g) for g in grids]
-    counted = sorted((pair for pair in counted if pair[0]), key=lambda pair: -pair[0])
-    if not counted:
-        raise CointvarError(f"No sheet of {owner} holds numbers. Check that it is the right file.")
-    dated = {}
-    for k, (_, grid) in enumerate(counted if len(counted) > 1 else ()):
-        try:
-            found = assembly.dataset(grid, options)
-        except CointvarError:
-            continue
-        if isinstance(found.frame.index, pd.PeriodIndex) and found.frame.count().max() > 2:
-            dated[k] = found
-    if list(dated) == [0]:
-        return dated[0]
-    if not dated and (len(counted) == 1 or counted[0][0] >= 5 * counted[1][0]):
-        return assembly.dataset(counted[0][1], options)
-    names = listing(repr(g.facts["sheet"]) for g in grids if any(g is c for _, c in counted))
-    raise CointvarError(f"{owner} has data in the sheets {names}. Choose with {option('sheet')}.")
+    dataset = loading.load(sources, options)
+    with loading.LOCK:
+        return dataset.select(vars)

@@ -30,9 +30,12 @@ class Part:
     headed: bool = False
 
 
-def parts(table: Table, index: pd.Index, free: list[int], numeric: list[int]) -> list[Part] | None:
-    """Return the series in the non-date columns `free` of a long table, or None if it is wide."""
-    keys, times = [key(name) for name in table.names], pd.factorize(index)[0]
+def parts(table: Table, times: Integers, free: list[int], numeric: list[int]) -> list[Part] | None:
+    """Return the series in the non-date columns `free` of a long table, or None if it is wide.
+
+    `times` numbers the distinct dates of the rows, from 0.
+    """
+    keys = [key(name) for name in table.names]
     repeats = 4 * (len(times) - times.max() - 1) >= len(times)
     sdmx = [j for j in free if keys[j] == _SDMX_VALUE]
     named = sdmx or [j for j in numeric if keys[j] in _VALUE]
@@ -65,10 +68,15 @@ def parts(table: Table, index: pd.Index, free: list[int], numeric: list[int]) ->
     def called(j: int, label: str) -> str:
         return label if single and label else "_".join(filter(None, [table.names[j], label]))
 
+    def in_full(j: int, label: str) -> list[str]:
+        """The name that the series would have if the panel had several columns of values."""
+        shortened = single and label and table.names[j] and j not in named
+        return [f"{table.names[j]}_{label}"] if shortened else []
+
     return [
         Part(
             called(j, name),
-            [called(j, alias) for alias in others],
+            [called(j, alias) for alias in others] + in_full(j, name),
             j,
             own,
             [table.columns[j][row] for row in own],

@@ -5,8 +5,10 @@ import re
 
 import numpy as np
 
+from cointvar._dates import calendars
 from cointvar._errors import CointvarError
-from cointvar._files import limits, safe_xml
+from cointvar._files import limits
+from cointvar._files.formats import safe_xml
 from cointvar._files.grid import Grid, Row
 
 
@@ -93,6 +95,4 @@ def _dates(file: _Contents) -> list[str]:
         return []
     if frequency in ("1", "10"):
         return [str(int(first[1]) + int(frequency) * step) for step in steps]
-    count, mark = int(frequency), {"2": "H", "4": "Q", "12": "M"}[frequency]
-    periods = int(first[1]) * count + int(first[2] or 1) - 1 + steps
-    return [f"{period // count}{mark}{period % count + 1}" for period in periods]
+    return calendars.consecutive(int(first[1]), int(first[2] or 1) - 1, int(frequency), len(steps))

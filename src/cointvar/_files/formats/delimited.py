@@ -10,7 +10,8 @@ from itertools import islice, takewhile
 from cointvar._dates.finding import mostly_dates
 from cointvar._dates.spellings import readings
 from cointvar._errors import CointvarError
-from cointvar._files import cells, limits, spaced
+from cointvar._files import cells, limits
+from cointvar._files.formats import spaced
 from cointvar._files.grid import SPACES, Grid, Row, gather
 from cointvar._files.options import Options, option
 

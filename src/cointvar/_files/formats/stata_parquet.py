@@ -1,16 +1,14 @@
 """Stata and Parquet files, whose columns have types, as grids."""
 
 import io
-import warnings
 
-import numpy as np
 import pandas as pd
+from pandas.io.stata import StataReader
 
-from cointvar._dates.calendars import label
-from cointvar._dates.spellings import spelt
 from cointvar._errors import CointvarError
 from cointvar._files import limits
-from cointvar._files.grid import Cell, Grid, Row
+from cointvar._files.formats import frames
+from cointvar._files.grid import Grid
 
 PARQUET = b"PAR1"
 
@@ -21,16 +19,28 @@ def is_stata(data: bytes) -> bool:
     return old or data.startswith(b"<stata_dta>")
 
 
+class _QuietReader(StataReader):  # type: ignore[misc]
+    """Falls back to Latin-1 as pandas does, but without its warning, since no number changes.
+
+    Filtering the warning instead would change the filters of every thread.
+    """
+
+    def _decode(self, s: bytes) -> str:
+        s = s.partition(b"\0")[0]
+        try:
+            return s.decode(self._encoding)
+        except UnicodeDecodeError:
+            return s.decode("latin-1")
+
+
 def stata(data: bytes, owner: str) -> Grid:
     """The variables of a dta file. Labelled values stay numbers."""
     try:
-        with warnings.catch_warnings():
-            # pandas warns when it falls back to Latin-1, which changes no number.
-            warnings.simplefilter("ignore")
-            frame = pd.read_stata(io.BytesIO(data), convert_categoricals=False)
+        with _QuietReader(io.BytesIO(data), convert_categoricals=False) as reader:
+            frame = reader.read()
     except Exception as error:
         raise _damaged(owner, "Stata", error) from None
-    return _grid(frame, owner, "Stata")
+    return frames.grid(frame, owner, {"format": "Stata"})
 
 
 def parquet(data: bytes, owner: str) -> Grid:
@@ -39,7 +49,7 @@ def parquet(data: bytes, owner: str) -> Grid:
         import pyarrow.parquet
     except ImportError:
         raise CointvarError(
-            f"{owner} is a Parquet file, which needs pyarrow: pip install 'cointvar[parquet]'."
+            f'{owner} is a Parquet file, which needs pyarrow: pip install "cointvar[parquet]".'
         ) from None
     try:
         file = pyarrow.parquet.ParquetFile(pyarrow.BufferReader(data))
@@ -56,31 +66,8 @@ def parquet(data: bytes, owner: str) -> Grid:
     if not frame.index.equals(pd.RangeIndex(len(frame))):
         names = [name or "" for name in frame.index.names]
         frame = frame.reset_index(names=names, allow_duplicates=True)
-    return _grid(frame, owner, "Parquet")
+    return frames.grid(frame, owner, {"format": "Parquet"})
 
 
 def _damaged(owner: str, kind: str, error: Exception) -> CointvarError:
     return CointvarError(f"{owner} cannot be read as a {kind} file ({error}). Save it again.")
-
-
-def _grid(frame: pd.DataFrame, owner: str, kind: str) -> Grid:
-    limits.require_shape(len(frame), frame.shape[1], owner)
-    columns = [_cells(frame.iloc[:, j]) for j in range(frame.shape[1])]
-    rows: list[Row] = [[str(name) for name in frame.columns]]
-    rows += map(list, zip(*columns, strict=True))
-    return Grid(owner, rows, list(range(len(rows))), {"format": kind}, headed=True)
-
-
-def _cells(column: pd.Series) -> list[Cell]:
-    absent = column.isna().tolist()
-    if column.dtype == np.float32:
-        # The 252.7 that was stored, not the 252.6999969 that single precision made of it.
-        values = column.to_numpy().astype(str).astype(float).tolist()
-    elif column.dtype.kind in "biuf":
-        values = column.to_numpy(dtype=float, na_value=np.nan).tolist()
-    elif isinstance(column.dtype, pd.PeriodDtype):
-        index = pd.PeriodIndex(column)
-        values = [label(index, row) for row in range(len(index))]
-    else:
-        values = [spelt(v) if np.ndim(v) == 0 and v is not pd.NA else "" for v in column]
-    return ["" if gone else value for value, gone in zip(values, absent, strict=True)]
