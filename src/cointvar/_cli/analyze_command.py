@@ -122,7 +122,7 @@ def _origin(inputs: Inputs, flags: Mapping[str, Any], typed: Sequence[str]) -> "
 
     files = list(flags["files"] or ())
     sources = [_PIPED if name == "-" else name for name in files] or [flags["example"]]
-    options = {name: flags[name] for name in Reading._fields if files and flags[name]}
+    options = Reading(*(flags[name] for name in Reading._fields)).arguments()
 
     def read(text: str | None) -> str:
         given = keywords(options if text is None else {"vars": text} | options)
@@ -131,7 +131,13 @@ def _origin(inputs: Inputs, flags: Mapping[str, Any], typed: Sequence[str]) -> "
 
     series = [name for name in SERIES if flags[name] is not None]
     lines = [f"data = {read(flags['variables'])}", *(f"{x} = {read(flags[x])}" for x in series)]
-    if series and flags["variables"] is None:
+    if series and "gaps" in options:
+        # The lists are read together, since a date is dropped if any of their series lacks it.
+        own = flags["variables"] or ", ".join(f"`{column}`" for column in inputs.data)
+        lines = [f"data = {read(', '.join([own, *(flags[x] for x in series)]))}"]
+        lines += [f"{x} = data[{literal(list(inputs.terms[x]))}]" for x in series]
+        lines.append(f"data = data[{literal(list(inputs.data))}]")
+    elif series and flags["variables"] is None:
         others = [column for name in series for column in inputs.terms[name]]
         lines.append(f'data = data.drop(columns={literal(others)}, errors="ignore")')
     seeded = any(word.partition("=")[0] == "--seed" for word in typed)

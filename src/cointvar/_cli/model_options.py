@@ -103,8 +103,10 @@ def inputs(
         raise CointvarError("Give either a data file or --example, as in --example us_money.")
     select: Callable[[str | None], pd.DataFrame]
     if example is None:
-        select = reading.load(files).select
+        given = filter(None, (exogenous, regressors, restricted_regressors))
+        select = reading.load(files).for_lists([variables, *given]).select
     else:
+        reading.refuse_for_example()
         select, usual_lags = _example(example)
         lags = usual_lags if lags is None else lags
 

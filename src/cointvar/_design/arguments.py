@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 import pandas as pd
 
+from cointvar._dates import history
 from cointvar._design import dates, span
 from cointvar._design.deterministic import require_case
 from cointvar._design.frames import as_frame
@@ -66,7 +67,7 @@ def specify(
         transitory=rows["transitory"],
         shifts=rows["shifts"],
         trend_breaks=rows["trend_breaks"],
-        notes=notes,
+        notes=history.notes(data, exogenous, regressors, restricted_regressors) + notes,
         future=future,
     )
 

@@ -26,7 +26,7 @@ def seasons(index: pd.Index) -> tuple[int, Integers] | None:
 
     The seasons of daily data are the days of the week that occur.
     """
-    if not isinstance(index, pd.PeriodIndex):
+    if not isinstance(index, pd.PeriodIndex) or frequency(index) == calendars.WEEKS_OF_YEAR:
         return None
     unit, step = base(index), index.freq.n
     if unit in ("D", "B") and step == 1:

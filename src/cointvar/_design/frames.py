@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cointvar._dates import calendars, finding
+from cointvar._dates import calendars, finding, history
 from cointvar._dates.column import judge
 from cointvar._dates.spellings import spelt
 from cointvar._errors import CointvarError
@@ -44,7 +44,8 @@ def as_frame(
         raise CointvarError(f"{argument} has dates but no series. Add columns of numbers.")
     result = pd.DataFrame(columns, index=index)
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        if not _short_run_of_trading_days(index, like):
+        consecutive = index.name == history.CONSECUTIVE and index.is_unique
+        if not (consecutive or _short_run_of_trading_days(index, like)):
             calendars.require_complete(index, argument)
         return result.sort_index()
     _require_plain_labels(index, argument)

@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from cointvar._dates import calendars
 from cointvar._design.dates import label
 from cointvar._errors import CointvarError, listing
 from cointvar._linalg.arrays import Array
@@ -30,9 +31,12 @@ def require_finite(
         row, column = np.argwhere(bad)[0]
         fault = "missing" if np.isnan(values[first + row, column]) else "infinite"
         others = f" (and {bad.sum() - 1} more of the values used)" if bad.sum() > 1 else ""
+        holiday = fault == "missing" and calendars.days_in_period(index) <= 1
         raise CointvarError(
             f"{names[column]!r} is {fault} at {label(index, first + row)}{others}. "
             "Fill in the value, or choose a sample that does not use that date."
+            + " For a holiday, read the files with --gaps drop (gaps='drop' in Python)."
+            * holiday
         )
 
 

@@ -31,6 +31,8 @@ def later_dates(index: pd.Index, count: int) -> pd.Index:
         if is_trading(index):
             days = index.asi8[-1] + np.arange(1, 7 * count + 1)
             ordinals = days[_open_days(index.asi8)[days % 7]][:count]
+        elif calendars.frequency(index) == calendars.WEEKS_OF_YEAR:
+            ordinals = calendars.week_starts(calendars.week_numbers(index.asi8[-1:]) + ahead)
         whole = np.concatenate([index.asi8, ordinals])
         return pd.PeriodIndex.from_ordinals(whole, freq=index.freq, name=index.name)
     if (step := _step(index)) is None:
@@ -55,6 +57,8 @@ def joined(index: pd.Index, later: pd.Index) -> Joined | None:
         uneven = isinstance(index, pd.DatetimeIndex)
         return _unevenly(index, later) if uneven else Joined(index.append(later))
     last, numbers = int(_numbers(index)[-1]), _numbers(later)
+    if calendars.frequency(index) == calendars.WEEKS_OF_YEAR:
+        last, numbers = calendars.week_numbers(index.asi8)[-1], calendars.week_numbers(numbers)
     count, rest = divmod(int(numbers[0]) - last, step)
     if rest or count < 1 or (np.diff(numbers) != step).any():
         return None

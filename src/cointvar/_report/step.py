@@ -92,6 +92,8 @@ def literal(value: Any) -> str:
             return ""
         pair = isinstance(value, tuple) and len(items) > 1
         return ("({})" if pair else "[{}]").format(", ".join(items))
+    if isinstance(value, dict) and all(map(literal, [*value, *value.values()])):
+        return "{" + ", ".join(f"{literal(k)}: {literal(x)}" for k, x in value.items()) + "}"
     if value is None or isinstance(value, bool):
         return repr(value)
     if isinstance(value, Real):
