@@ -31,6 +31,11 @@ _CAPTIONS = {
     "tau_perp": "Loadings of the I(2) trends, tau_perp",
     "alpha2": "Weights of the shocks in the I(2) trends, alpha2",
 }
+_ON_ERRORS = (
+    "The standard errors are asymptotic, and tend to be too small in samples of the usual size. To "
+    "test a value in beta or alpha, impose it with restrict= and use bootstrap_lr_test (on the "
+    "command line, --restrict with --bootstrap)."
+)
 
 
 def notes(fit: Coefficients) -> tuple[str, ...]:
@@ -81,7 +86,9 @@ def document(fit: Coefficients, full: bool = False) -> Document:
     shown = ("tau_perp", "alpha2") if full else tuple(_CAPTIONS)
     body = [Facts(facts), *restrictions(fit), *relations(fit), *matrices(fit, shown)]
     body += [*(all_coefficients(fit) if full else ()), _roots(fit)]
-    return Document(f"I({design.order}) model", [*body, *blocks.notes(notes(fit))])
+    inferred = full or (fit.r and standard_errors.is_quick(fit._solved.fitted))
+    cautions = [*notes(fit), *[_ON_ERRORS] * bool(inferred)]
+    return Document(f"I({design.order}) model", [*body, *blocks.notes(cautions)])
 
 
 def restrictions(fit: Coefficients) -> Iterator[Block]:

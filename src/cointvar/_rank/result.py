@@ -33,7 +33,7 @@ from cointvar._plots.chart import Chart, Panel, chosen
 from cointvar._rank import bartlett, roots
 from cointvar._rank.decision import Decision
 from cointvar._rank.outcome import Outcome
-from cointvar._rank.verdict import conclusion, named, short_sample
+from cointvar._rank.verdict import conclusion, level_cautions, named, short_sample
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -416,9 +416,10 @@ def _document(decision: Decision, table: pd.DataFrame, method: str, more: list[T
         )
         tables = [_table(caption, decision, table, stubs), evidence(decision, whole=False)]
     verdict = Paragraph(conclusion(decision))
+    cautions = [*_notes(decision), *level_cautions(decision)]
     return Document(
         f"I({outcome.design.order}) rank tests",
-        [Facts(facts), *tables, *more, verdict, *blocks.notes(_notes(decision))],
+        [Facts(facts), *tables, *more, verdict, *blocks.notes(cautions)],
     )
 
 

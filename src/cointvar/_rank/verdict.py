@@ -46,6 +46,20 @@ def short_sample(decision: Decision) -> tuple[str, ...]:
     )
 
 
+def level_cautions(decision: Decision) -> Iterator[str]:
+    """Say how far the p-values without a bootstrap can be trusted, unless `short_sample` does."""
+    if decision.by_bootstrap.any() or np.isnan(decision.asymptotic).all():
+        return
+    if not decision.short_sample:
+        yield (
+            "In samples of the usual size the asymptotic tests can reject true ranks too often, "
+            "above all if the differences are persistent. The bootstrap is more reliable: "
+            "--bootstrap 999 (bootstrap=999 in Python)."
+        )
+    if decision.outcome.factors is not None:
+        yield "With persistent differences, the Bartlett-corrected tests can reject too seldom."
+
+
 def named(decision: Decision, positions: Iterable[int], most: int = 8) -> str:
     """Name the hypotheses at `positions`, as in ``(r, s) = (1, 0) and (2, 0)``."""
     ranks = [decision.outcome.ranks[i] for i in positions]
