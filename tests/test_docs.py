@@ -3,9 +3,11 @@
 import re
 import runpy
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
+from shared_files import SHARED
 from typer.testing import CliRunner
 
 import cointvar as cv
@@ -26,7 +28,12 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=lambda p: p.name)
-def test_python(page):
+def test_python(page, request):
+    if page.name == "textbook.md":
+        if not SHARED.is_dir():
+            pytest.skip("the reference folder ../shared, which has the textbook's data, is absent")
+        shutil.copy(SHARED / "data" / "juselius2006_danish_money.csv", ".")
+        request.getfixturevalue("rough_laws")
     exec(compile("\n".join(blocks(page, "python")), page.name, "exec"), {})
 
 

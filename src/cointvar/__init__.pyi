@@ -9,6 +9,7 @@ from ._cycles.fit import CofeatureFit as CofeatureFit
 from ._cycles.result import Cofeatures as Cofeatures
 from ._cycles.selection import CofeatureRankTest as CofeatureRankTest
 from ._cycles.selection import CofeatureSelection as CofeatureSelection
+from ._diagnostics.dummy_search import DummySearch as DummySearch
 from ._diagnostics.result import Diagnostics as Diagnostics
 from ._dynamics.representation import Conditions as Conditions
 from ._errors import CointvarError as CointvarError

@@ -11,6 +11,7 @@ from typer.core import TyperGroup
 
 from cointvar._cli.analyze_command import analyze
 from cointvar._cli.cofeatures_command import cofeatures
+from cointvar._cli.dummies_command import dummies
 from cointvar._cli.fit_command import fit
 from cointvar._cli.forecast_command import forecast
 from cointvar._cli.inspect_command import inspect
@@ -76,6 +77,7 @@ def _root(
 
 
 app.command(cls=ModelCommand, short_help="Run the whole analysis, and write a report.")(analyze)
+app.command(cls=ModelCommand, short_help="Search for outliers and shifts.")(dummies)
 app.command(cls=ModelCommand, short_help="Test the cointegration ranks.")(rank)
 app.command(cls=ModelCommand, short_help="Estimate the model, and test restrictions.")(fit)
 app.command(cls=ModelCommand, short_help="Test for common cycles.")(cofeatures)

@@ -14,6 +14,7 @@ from cointvar._design.deterministic import CASES, Deterministic, require_case
 from cointvar._design.feasibility import require_ranks
 from cointvar._design.specification import Specification
 from cointvar._design.terms import with_break_impulses
+from cointvar._diagnostics.dummy_search import DummySearch, find_dummies
 from cointvar._display.document import Document, Facts, notes
 from cointvar._display.html import to_html
 from cointvar._display.text import to_text
@@ -262,6 +263,38 @@ class CVAR:
         """
         request = Resampling(bootstrap, resample, seed, n_jobs)
         return lag_augmented.granger_test(self._spec, causes, effects, extra_lags, request)
+
+    def find_dummies(
+        self, *, level: float | None = None, shifts: bool = True, seed: int = 0
+    ) -> DummySearch:
+        """Search for impulses, transitory dummies and shifts, by indicator saturation.
+
+        Every date is tried in the unrestricted VAR, so the ranks need not be known. The model's own
+        dummies are kept.
+
+        Parameters
+        ----------
+        level : float, optional
+            The significance level of the test of each impulse and transitory dummy. The default,
+            0.3 / T, adds about one false dummy in every two samples with normal errors.
+        shifts : bool, default True
+            Whether to search for shifts too. Their tests do not depend on `level`.
+        seed : int, default 0
+            The seed of the simulation that gives the critical value for shifts.
+
+        Returns
+        -------
+        DummySearch
+            What was found, in `table`, and as arguments of `CVAR` in `dummies`.
+
+        Examples
+        --------
+        >>> import cointvar as cv
+        >>> data = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
+        >>> found = cv.CVAR(data, seasonal=True).find_dummies()
+        >>> model = cv.CVAR(data, seasonal=True, **found.dummies)
+        """
+        return find_dummies(self._designs.of_order(1), level, shifts, seed)
 
     def rank_test(
         self,
