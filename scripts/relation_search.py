@@ -66,7 +66,7 @@ def main(samples: int) -> None:
     for name, (vectors, df, case, s2) in DESIGNS.items():
         beta, zeros, exact = np.array(vectors), 0, 0
         ranks = (len(beta), 5 - len(beta) - s2) if s2 else (len(beta),)
-        for seed in range(100, 100 + samples):
+        for seed in range(1000, 1000 + samples):
             fit = cv.CVAR(sample(np.random.default_rng(seed), beta, s2), 2, case).fit(*ranks)
             found = fit.find_relations(candidates=1)
             if found.betas and has_true_zeros(found.betas[0], beta):

@@ -6,7 +6,7 @@ space solves an eigenvalue problem, and the search switches between the vectors 
 Juselius 1994), for many sets at once.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,15 @@ _RIDGE = 1e-11
 _MERGED = 1e-4
 
 
+def criterion(statistic: Any, df: Any, equalities: Any, nobs: int) -> Any:
+    """Schwarz's criterion, relative to the relations without restrictions.
+
+    The information on beta grows as T squared, so a zero earns 2 log T. An equality earns a quarter
+    of that, since many can be tried and some hold by chance.
+    """
+    return statistic - (2 * (df - equalities) + equalities / 2) * np.log(nobs)
+
+
 class Sets(NamedTuple):
     """The numbers of the patterns (n, k), their vectors (n, q, k), and the test of each set."""
 
@@ -39,15 +48,11 @@ class Sets(NamedTuple):
 class Screen:
     """The search over the patterns with these `bases` (n, q, m), in the order of z2's columns.
 
-    A set survives if its statistic is below `bounds[df]`, and is better the lower its statistic
-    less `penalty` times its degrees of freedom. An equality counts as half of one, since many can
-    be tried and some hold by chance.
+    A set survives if its statistic is below `bounds[df]`, and the lowest `criterion` is best.
     """
 
-    def __init__(
-        self, data: Compressed, nobs: int, r: int, bases: Array, bounds: Array, penalty: float
-    ) -> None:
-        self.nobs, self.r, self.bounds, self.penalty, self.bases = nobs, r, bounds, penalty, bases
+    def __init__(self, data: Compressed, nobs: int, r: int, bases: Array, bounds: Array) -> None:
+        self.nobs, self.r, self.bounds, self.bases = nobs, r, bounds, bases
         gains = data.levels.gains[0]
         self.weights = np.exp(-np.pad(gains, (0, data.q2 - len(gains))))
         used = np.abs(bases).sum(axis=1) > 0
@@ -99,13 +104,13 @@ class Screen:
                 kept.append(int(i))
         return self._best_of(sets.take(np.array(kept, int)), len(kept))
 
-    def credit(self, sets: Sets) -> Array:
-        """What each set's criterion subtracts from its statistic."""
-        return self.penalty * (sets.df - self.equalities[sets.members].sum(axis=1) / 2)
+    def criteria(self, sets: Sets) -> Array:
+        equalities = self.equalities[sets.members].sum(axis=1)
+        return criterion(sets.statistic, sets.df, equalities, self.nobs)
 
     def _best_of(self, sets: Sets, most: int) -> Sets:
         sets = sets.take(sets.statistic <= self.bounds[sets.df])
-        score = np.round(sets.statistic - self.credit(sets), 4)
+        score = np.round(self.criteria(sets), 4)
         return sets.take(np.lexsort((self.entries[sets.members].sum(axis=1), score))[:most])
 
     def _identified(self, members: Integers) -> Flags:

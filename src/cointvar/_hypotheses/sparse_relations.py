@@ -30,7 +30,7 @@ from cointvar._fitting import description
 from cointvar._fitting.solve import Solved, with_restrictions
 from cointvar._hypotheses import comparison, patterns
 from cointvar._hypotheses.patterns import Pattern
-from cointvar._hypotheses.screening import SAME, Screen, Sets
+from cointvar._hypotheses.screening import SAME, Screen, Sets, criterion
 from cointvar._hypotheses.solving import adjusting_variables
 from cointvar._inference.workers import run
 from cointvar._restrictions.hypothesis import Restrictions
@@ -85,8 +85,8 @@ class RelationSearch(Result):
     def table(self) -> pd.DataFrame:
         """A row for each set: restrict (text for `CVAR.fit`), df, statistic, pvalue, criterion.
 
-        The criterion is the likelihood-ratio statistic less (df - h / 2) log T, where h of the
-        restrictions are equalities between coefficients. The lowest comes first.
+        The criterion is the likelihood-ratio statistic less 2 log T for each zero that is tested,
+        and less (log T) / 2 for each equality of coefficients. The lowest comes first.
         """
         types = {"df": int, "statistic": float, "pvalue": float, "criterion": float}
         rows = [found[:5] for found in self._candidates]
@@ -128,8 +128,8 @@ class RelationSearch(Result):
     def _document(self) -> Document:
         key = (
             f"No set is rejected by its chi-squared test at the {percent(self.level)} level. The "
-            "best has the lowest criterion, LR - df log T, in which an equality of coefficients "
-            "counts as half a degree of freedom. The lines under a set are its restrictions."
+            "best has the lowest criterion: LR, less 2 log T for each zero that is tested and "
+            "(log T) / 2 for each equality. The lines under a set are its restrictions."
         )
         if self._order == 2:
             key += " The relations are shown in levels, and may need differences to be stationary."
@@ -217,7 +217,7 @@ def _screened(
     bases = patterns.bases(listed, len(layout.rows))[:, layout.z2_rows]
     degrees = np.arange(1, layout.r * len(layout.rows) + 1)
     bounds = np.append(np.inf, scipy.special.chdtri(degrees, level * _LENIENCY[layout.order]))
-    screen = Screen(fitted.data, nobs, layout.r, bases, bounds, float(np.log(nobs)))
+    screen = Screen(fitted.data, nobs, layout.r, bases, bounds)
     stages: list[Sets] = []
 
     def advance() -> None:
@@ -225,7 +225,7 @@ def _screened(
 
     run([advance] * layout.r, 1, "Screening sets of relations")
     best = screen.finalists(stages[-1])
-    scores = best.statistic - screen.credit(best)
+    scores = screen.criteria(best)
     return [[listed[i] for i in each] for each in best.members], scores.tolist()
 
 
@@ -247,8 +247,8 @@ def _estimated(solved: Solved, found: list[Pattern]) -> Candidate | None:
     text = patterns.restriction([found[j] for j in order], rows, len(layout.rows))
     sums = [led_by(spec, beta[j], layout.rows[row]) for j, row in zip(beta, rows, strict=True)]
     equalities = sum(len(term) - 1 for pattern in found for term in pattern)
-    criterion = test.statistic - (test.df - equalities / 2) * float(np.log(spec.nobs))
-    return Candidate(text, test.df, test.statistic, test.pvalue, criterion, beta, sums)
+    score = float(criterion(test.statistic, test.df, equalities, spec.nobs))
+    return Candidate(text, test.df, test.statistic, test.pvalue, score, beta, sums)
 
 
 def led_by(spec: Specification, vector: pd.Series, first: str) -> list[str]:
