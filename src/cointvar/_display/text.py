@@ -4,6 +4,8 @@ import re
 import textwrap
 import unicodedata
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import zip_longest
 
 from cointvar._display.document import (
@@ -27,6 +29,17 @@ UNBROKEN = re.compile(
     r"(\(r, s\)|\b[rsT]) = (\(\d+, \d+\)|\d+)|\(\d+, \d+\)|(?<!\S)--[a-z-]+\b|\bp-values?\b"
 )
 _TIE = "\x00"
+_ENCODING = ContextVar("encoding", default="utf-8")
+
+
+@contextmanager
+def printed_in(encoding: str) -> Iterator[None]:
+    """Lay text out for an `encoding`: letters that it lacks are spelt out, and then measured."""
+    token = _ENCODING.set(encoding)
+    try:
+        yield
+    finally:
+        _ENCODING.reset(token)
 
 
 def to_text(document: Document) -> str:
@@ -57,6 +70,11 @@ def panels(table: Table, width: int) -> list[list[int]]:
     return found
 
 
+def _shown(text: str) -> str:
+    encoding = _ENCODING.get()
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
+
+
 def _width(text: str) -> int:
     """Count the terminal columns of `text`; a wide character takes two and an accent none."""
     if text.isascii():
@@ -66,7 +84,7 @@ def _width(text: str) -> int:
 
 
 def _cell(text: str) -> list[str]:
-    text = printable(text)
+    text = _shown(text)
     return [text] if len(text) <= LONGEST_CELL else textwrap.wrap(text, LONGEST_CELL) or [""]
 
 
@@ -77,7 +95,7 @@ def _widths(table: Table) -> list[int]:
 
 def _wrap(text: str, first: str = "") -> list[str]:
     lines = textwrap.wrap(
-        UNBROKEN.sub(lambda found: found[0].replace(" ", _TIE), printable(text)),
+        UNBROKEN.sub(lambda found: found[0].replace(" ", _TIE), _shown(text)),
         WIDTH,
         initial_indent=first,
         subsequent_indent=" " * len(first),
@@ -94,9 +112,9 @@ def _underlined(text: str, rule: str) -> Iterator[str]:
 
 def _lines(block: Printed) -> Iterator[str]:
     if isinstance(block, Facts):
-        width = max(len(label) for label, _ in block.items) + 2
+        width = max(len(_shown(label)) for label, _ in block.items) + 2
         for label, value in block.items:
-            yield from _wrap(value, printable(label).ljust(width))
+            yield from _wrap(value, _shown(label).ljust(width))
     elif isinstance(block, Table):
         yield from _wrap(block.caption)
         yield from _table(block)
@@ -116,7 +134,7 @@ def _lines(block: Printed) -> Iterator[str]:
 
 def _equation(terms: Sequence[str]) -> Iterator[str]:
     line = " "
-    for term in map(printable, terms):
+    for term in map(_shown, terms):
         if line.strip() and len(line) + 1 + len(term) > WIDTH:
             yield line
             line = " " * 5

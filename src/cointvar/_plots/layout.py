@@ -1,10 +1,12 @@
 """A chart as a matplotlib figure, or as tiles of SVG. Pyplot and its windows are not involved."""
 
 import io
-from collections.abc import Iterable, Sequence
+import threading
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
-import matplotlib.style
+import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator, ScalarFormatter
@@ -19,7 +21,26 @@ _WIDTH, _HEIGHT, _TYPE = 3.6, 1.9, 8.5
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False}
 _KEY: dict[str, Any] = {"frameon": False, "fontsize": _TYPE, "handlelength": 2.6}
 # The same report gives the same bytes, whatever the user's own settings.
-_PAGE: list[Any] = ["default", {"svg.hashsalt": "cointvar", "svg.fonttype": "none"}]
+_PAGE = {"svg.hashsalt": "cointvar", "svg.fonttype": "none"}
+_NOT_STYLE = ("backend", "interactive", "toolbar", "webagg", "date.epoch", "_internal")
+# Matplotlib's settings belong to the whole process, so one thread draws at a time.
+_DRAWING = threading.RLock()
+
+
+@contextmanager
+def _page_settings() -> Iterator[None]:
+    """Change the settings that differ from a page's, and put back those alone."""
+    settings: Any = matplotlib.rcParams
+    defaults: Any = matplotlib.rcParamsDefault
+    wanted = {key: defaults[key] for key in defaults if not key.startswith(_NOT_STYLE)} | _PAGE
+    with _DRAWING:
+        own = {key: settings[key] for key in wanted if settings[key] != wanted[key]}
+        try:
+            settings.update({key: wanted[key] for key in own})
+            yield
+        finally:
+            # Another thread may have made a setting of its own meanwhile.
+            settings.update({key: x for key, x in own.items() if settings[key] == wanted[key]})
 
 
 class Plot(Figure):
@@ -44,6 +65,13 @@ def whole(
     title: str, panels: Sequence[tuple[str, Draw]], columns: int | None, square: bool
 ) -> Figure:
     """The panels in a grid, under the title and above the key."""
+    with _DRAWING:
+        return _whole(title, panels, columns, square)
+
+
+def _whole(
+    title: str, panels: Sequence[tuple[str, Draw]], columns: int | None, square: bool
+) -> Figure:
     count = len(panels)
     columns = min(columns or (1 if count < 3 else 2 if count < 7 else 3), count)
     rows = -(-count // columns)
@@ -65,7 +93,7 @@ def whole(
 def tiles(panels: Sequence[tuple[str, Draw]], square: bool) -> list[Tile]:
     """A drawing of each panel, without its title; then one of the key, if there is any."""
     height, drawn = _WIDTH * 0.75 if square else _HEIGHT, []
-    with matplotlib.style.context(_PAGE):
+    with _page_settings():
         for _, draw in panels:
             axes = Figure((_WIDTH, height)).add_axes((0.145, 0.14, 0.81, 0.77))
             drawn.append(_drawn(axes, draw))
