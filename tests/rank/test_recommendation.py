@@ -51,7 +51,9 @@ def test_the_danish_real_money_data_get_an_i1_model():
     data = cv.read(file, vars="lm3rc, lyr, dpy, rm, rb")
     found = cv.analyze(data, 2, shifts="1983Q1", impulses="1976Q4", bootstrap=99)
     assert found.fit.s is None
-    assert "lyr looks I(2)" in caveat(found, "point to no I(2) trend")
+    # Its test of I(2) has a p-value close to 0.05, which contradicts nothing.
+    assert "lyr looks I(1) or I(2)" in found.findings[1]
+    assert not caveat(found, "point to no I(2) trend")
 
 
 def test_a_fit_describes_a_model_and_not_the_series():
@@ -93,6 +95,6 @@ def test_disagreements_are_said_in_one_place():
     second = cv.analyze(US, 3, bootstrap=0)
     assert "no series looks I(2)" in caveat(second, "keeps a root of modulus 0.980")
     first = cv.analyze(US, 3, order=1, bootstrap=0)
-    assert "--order 2" in caveat(first, "I(2) trends are not tested")
+    assert "order=2" in caveat(first, "I(2) trends are not tested")
     assert " ".join(first.summary(full=True).split()).count("root of modulus") == 1
     assert not cv.analyze(system(3, 100, 1, 1, 0), 1, "constant", bootstrap=0).caveats

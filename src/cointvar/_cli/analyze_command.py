@@ -96,22 +96,23 @@ def analyze(
     options |= {"max_lags": max_lags, "order": order, "r": r, "s": s, "sequence": sequence}
     options["restrict"] = restrictions(restrict)
     result = analysis.analyze(inputs.data, inputs.lags, **inputs.terms, **options)
+    result = result._made_by(_origin(inputs, context.params, context.meta["typed"]))
     if output is None or steps is None:
         if as_json:
             show(result, as_json)
             return
         hint = "Add -o report.html for diagnostics, plots and forecasts."
         if not full:
-            hint = "Add --full for every table, or -o report.html for diagnostics and plots too."
+            hint = "Add -o report.html to check the residuals, or --full for every table."
         print(result.summary(full), hint, sep="\n\n", flush=True)
         return
 
-    report = result._report(steps, _origin(inputs, context.params, context.meta["typed"]))
-    report.save(output)
+    report = result.report(steps)
+    report.save(output, full=full)
     if as_json:
         show(report, as_json)
     else:
-        print(report.summary() if full else to_text(report._opening), end="\n\n", flush=True)
+        print(report.summary(full) if full else to_text(report._opening), end="\n\n", flush=True)
     print(f"The report is in {printable(output)}", file=sys.stderr)
 
 
@@ -119,6 +120,7 @@ def _origin(inputs: Inputs, flags: Mapping[str, Any], typed: Sequence[str]) -> "
     """Record the command as typed, with its seed, and Python code that reads the same data."""
     from cointvar._report.reproduction import Origin
     from cointvar._report.step import keywords, literal
+    from cointvar._report.syntax import Syntax
 
     files = list(flags["files"] or ())
     sources = [_PIPED if name == "-" else name for name in files] or [flags["example"]]
@@ -144,4 +146,5 @@ def _origin(inputs: Inputs, flags: Mapping[str, Any], typed: Sequence[str]) -> "
     seed = [] if seeded else ["--seed", str(flags["seed"])]
     words = [*seed, *typed] if "--" in typed else [*typed, *seed]
     remark = f"The data were piped in. The Python code expects them in the file {_PIPED}."
-    return Origin(lines, shlex.join(["cointvar", "analyze", *words]), remark * ("-" in files))
+    command = shlex.join(["cointvar", "analyze", *words])
+    return Origin(lines, command, remark * ("-" in files), Syntax(tuple(typed)))

@@ -18,10 +18,14 @@ class Facts:
 
 @dataclass(frozen=True)
 class Points(Facts):
-    """Findings or, with `doubts`, caveats. `parts` names the heading that each rests on."""
+    """Findings or, with `doubts`, caveats. `parts` names the heading that each rests on.
+
+    A finding's text may begin with its entry in `grades`, in brackets, which HTML sets apart.
+    """
 
     parts: Sequence[str]
     doubts: bool = False
+    grades: Sequence[str] = ()
 
 
 Mark = Literal["passed", "chosen", "beyond"]
@@ -100,10 +104,11 @@ class Picture:
 
 @dataclass(frozen=True)
 class Details:
-    """Blocks that few readers need, which HTML folds away."""
+    """Blocks that few readers need, which HTML folds away. Short text has only the `kept`."""
 
     caption: str
     blocks: Sequence["Block"]
+    kept: bool = False
 
 
 Printed = Facts | Table | Paragraph | Equations | Heading | Code

@@ -75,13 +75,19 @@ def _block(block: Block, depth: int) -> str:
 
 def _facts(facts: Facts) -> str:
     kind, labels = "facts", [escape(label) for label, _ in facts.items]
+    texts = [text for _, text in facts.items]
     if isinstance(facts, Points):
         kind += " doubts" if facts.doubts else " findings"
         pairs = zip(facts.parts, labels, strict=True)
         labels = [f'<a href="#{anchor(part)}">{label}</a>' for part, label in pairs]
+        for i, grade in enumerate(facts.grades):
+            if grade:
+                texts[i] = texts[i].removeprefix(f"[{grade}] ")
+                style = anchor(grade.partition(":")[0])
+                labels[i] += f' <small class="{style}">{escape(grade)}</small>'
     rows = (
         f'<tr><th scope="row">{label}</th><td style="text-align:left">{_prose(text)}</td></tr>'
-        for label, (_, text) in zip(labels, facts.items, strict=True)
+        for label, text in zip(labels, texts, strict=True)
     )
     return f'<table class="{kind}">{"".join(rows)}</table>'
 

@@ -2,33 +2,41 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from cointvar._design.deterministic import Deterministic
-from cointvar._display.document import Block, Document, Facts, Heading, Paragraph, notes
+from cointvar._display.document import Block, Document, Equations, Facts, Heading, Paragraph, notes
 from cointvar._display.latex import to_latex
 from cointvar._display.result import Result, Summary
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, listing, require_choice, require_level
 from cointvar._fitting import description
 from cointvar._fitting.methods import Method
+from cointvar._hypotheses.sparse_relations import RelationSearch
 from cointvar._inference.bootstrap import Resample
 from cointvar._lags import LagSelection
-from cointvar._model import fit_summary
 from cointvar._model.cvar import CVAR, specification_of
 from cointvar._model.fit import Fit
 from cointvar._rank.decision import Ranks
 from cointvar._rank.result import RankTest, evidence
-from cointvar._report import choices, excerpts, parts
-from cointvar._report.caveats import caveats, superseded
-from cointvar._report.findings import Point, findings
+from cointvar._report import choices, excerpts, parts, relations
+from cointvar._report.caveats import superseded
+from cointvar._report.overview import Overview
+from cointvar._report.points import Point
 from cointvar._report.report import Report
 from cointvar._report.reproduction import Origin
 from cointvar._report.step import Record, Step, Written, attempt, literal, observed, progress, take
 from cointvar._unitroot.order import IntegrationOrder, integration_order
 
-_STEPS = ("integration_order", "lag_selection", "rank_test", "fit", "unrestricted_fit")
+_STEPS: tuple[str, ...] = (
+    "integration_order",
+    "lag_selection",
+    "rank_test",
+    "fit",
+    "unrestricted_fit",
+)
+_STEPS += ("normalized_fit", "relation_search")
 _TITLE = "Cointegration analysis"
 
 
@@ -42,15 +50,19 @@ class Analysis(Result):
     ----------
     model : CVAR
         The model, with the lag length that was given or chosen.
-    choices : tuple of str
-        Sentences that say which lags, order and ranks were chosen, and why.
     """
 
     model: CVAR
-    choices: tuple[str, ...]
+    _choices: tuple[str, ...]
     _steps: Mapping[str, Step]
     _terms: Mapping[str, Any]
     _options: Mapping[str, Any]
+    _origin: Origin = field(default_factory=Origin)
+
+    @property
+    def choices(self) -> tuple[str, ...]:
+        """Sentences that say which lags, order and ranks were chosen, and why."""
+        return tuple(map(self._origin.syntax.translated, self._choices))
 
     @property
     def integration_order(self) -> IntegrationOrder | None:
@@ -78,14 +90,27 @@ class Analysis(Result):
         return self._steps["unrestricted_fit"].result
 
     @property
+    def normalized_fit(self) -> Fit | None:
+        """`fit`, with each relation solved for a variable that weighs in it and adjusts to it.
+
+        It is None if the ranks or the restrictions leave no such choice.
+        """
+        return self._steps["normalized_fit"].result
+
+    @property
+    def relation_search(self) -> RelationSearch | None:
+        """The best set of sparse relations; None with restrictions, or in a large model."""
+        return self._steps["relation_search"].result
+
+    @property
     def findings(self) -> tuple[str, ...]:
         """What the tests show, in plain sentences."""
-        return tuple(point.text for point in findings(self._results))
+        return tuple(point.text for point in self._overview.findings)
 
     @property
     def caveats(self) -> tuple[str, ...]:
         """The reasons to doubt the findings, each with what to try next."""
-        return tuple(point.text for point in caveats(self._results))
+        return tuple(point.text for point in self._overview.caveats)
 
     def report(self, steps: int = 8) -> Report:
         """Run the diagnostics, further tests and forecasts, and collect them in a report.
@@ -100,7 +125,7 @@ class Analysis(Result):
         Report
             The findings, tables and plots. `Report.save` writes them to a file.
         """
-        return self._report(steps, Origin())
+        return Report._of(self._record, steps, self._origin)
 
     def summary(self, full: bool = False) -> Summary:
         """The findings, the caveats, the rank table and the relations, as text.
@@ -142,27 +167,43 @@ class Analysis(Result):
     def _results(self) -> dict[str, Any]:
         return {name: step.result for name, step in self._steps.items() if step.result is not None}
 
-    def _report(self, steps: int, origin: Origin) -> Report:
-        record = Record(self.model, self.choices, self._steps, self._terms, self._options)
-        return Report._of(record, steps, origin)
+    @property
+    def _record(self) -> Record:
+        return Record(self.model, self.choices, self._steps, self._terms, self._options)
+
+    @property
+    def _overview(self) -> Overview:
+        return Overview(self._record, self._results, self._origin.syntax)
+
+    def _made_by(self, origin: Origin) -> "Analysis":
+        return replace(self, _origin=origin)
 
     def _document(self, full: bool = False) -> Document:
-        results, test = self._results, self.rank_test
-        facts, doubts = description.facts(specification_of(self.model)), caveats(results)
-        found = [point for point in findings(results) if point.part != parts.RELATIONS]
+        results, test, overview = self._results, self.rank_test, self._overview
+        facts, doubts = description.facts(specification_of(self.model)), overview.caveats
+        found = [point for point in overview.findings if point.part != parts.RELATIONS]
         chosen = " ".join(choice for choice in self.choices if choice != test.conclusion)
         found.append(Point("Choices", chosen, parts.LAGS))
-        blocks: list[Block] = [Facts(facts), *excerpts.opening(found, doubts)]
+        blocks: list[Block] = [Facts(facts), *overview.blocks(found, graded=False)]
         if not full:
-            blocks += [Heading("Ranks and relations"), evidence(test._decision)]
+            blocks += [Heading("Ranks and relations"), evidence(test._decision, test.order == 1)]
             if self.fit is not None and self.fit.r:
-                blocks.append(next(fit_summary.relations(self.fit)))
+                blocks.append(next(relations.equations(relations.shown(results))))
+            if best := relations.best(results):
+                caption = f"The best sparse set{', in levels' * (results['fit'].s is not None)}"
+                lines = [[f"({j})", *terms] for j, terms in enumerate(best.sums, 1)]
+                blocks.append(Equations(f"{caption} ({relations.tested(best)})", lines))
             return Document(_TITLE, blocks)
-        said = [*(point.text for point in doubts), *superseded(results)]
+        said = [
+            *(point.text for point in doubts),
+            *map(overview.syntax.translated, superseded(results)),
+        ]
         repeated = [Paragraph(test.conclusion), *notes(said)]
-        for step in (self.integration_order, self.lag_selection, test, self.fit):
+        fit = relations.shown(results) if self.fit is not None else None
+        for step in (self.integration_order, self.lag_selection, test, fit, self.relation_search):
             if step is not None:
-                fresh = (block for block in excerpts.body(step, facts) if block not in repeated)
+                own = (excerpts.translated(x, overview.syntax) for x in excerpts.body(step, facts))
+                fresh = (block for block in own if block not in repeated)
                 blocks += [Heading(step._document().title), *fresh]
         return Document(_TITLE, blocks)
 
@@ -273,6 +314,8 @@ def analyze(
         remark = f"The estimates are at {description.ranks(r, s)}, as given."
     elif ranks:
         steps |= _fits(model, ranks, restrict, test, selected=True)
+    if steps["fit"].result is not None:
+        steps["relation_search"] = relations.searched(steps["fit"].result, 1, level)
     steps["integration_order"] = _orders(model, level)
     said = reason, obstacle, steps["rank_test"].result.conclusion, remark
     said_too = steps["integration_order"].reason
@@ -306,12 +349,16 @@ def _fits(
     with progress("Estimating"):
         free = take(model.fit, "model.fit", **options)
         if restrict is None:
-            return {"fit": free}
+            return {
+                "fit": free,
+                "normalized_fit": relations.normalized(model, free.result, options),
+            }
         try:
             fit = take(model.fit, "model.fit", **options, restrict=restrict)
         except CointvarError as error:
             raise choices.misfit(error, ranks) if selected else error from None
-    return {"fit": fit, "unrestricted_fit": free}
+        solved = relations.normalized(model, fit.result, options | {"restrict": restrict})
+    return {"fit": fit, "unrestricted_fit": free, "normalized_fit": solved}
 
 
 def _orders(model: CVAR, level: float) -> Step:

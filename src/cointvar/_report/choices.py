@@ -56,7 +56,7 @@ def ranks(test: RankTest, sequence: str = "recommended") -> tuple[Ranks | None, 
     if s == spec.p - r and spec.exogenous.names:
         remarks.append(
             "The estimates keep the I(2) form, since the exogenous series may be I(2). If they "
-            "are I(1), use --order 1."
+            "are I(1), use --order 1 (order=1 in Python)."
         )
     elif s == spec.p - r:
         s = None

@@ -1,6 +1,8 @@
 """Adapt the printed blocks of a result for use in a longer document."""
 
 from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from itertools import pairwise
 
 from cointvar._display.document import (
     Block,
@@ -9,25 +11,14 @@ from cointvar._display.document import (
     Heading,
     Note,
     Paragraph,
-    Points,
     Table,
+    unfolded,
 )
 from cointvar._display.result import Result
-from cointvar._report.findings import Point
+from cointvar._report.syntax import Syntax
 
 # A table with more cells is folded away.
 _MOST_CELLS = 260
-
-
-def opening(findings: list[Point], caveats: list[Point]) -> list[Block]:
-    """The findings and the caveats, under their headings."""
-
-    def listed(points: list[Point], doubts: bool) -> Points:
-        return Points([(x.label, x.text) for x in points], [x.part for x in points], doubts)
-
-    none = Paragraph("None of the checks that were made raises a doubt.")
-    doubts = listed(caveats, True) if caveats else none
-    return [Heading("Findings"), listed(findings, False), Heading("Caveats"), doubts]
 
 
 def body(result: Result, known: Collection[tuple[str, str]]) -> list[Block]:
@@ -56,12 +47,31 @@ def folded(block: Block) -> Block:
     return block
 
 
-def later_tables_folded(blocks: Iterable[Block], shown: int, caption: str) -> Iterator[Block]:
-    """Yield the `blocks`, with the tables after the first `shown` in one collapsible group."""
-    found = list(blocks)
-    later = [i for i, block in enumerate(found) if isinstance(block, Table)][shown:]
-    for i, block in enumerate(found):
-        if i not in later:
-            yield block
-        elif i == later[0]:
-            yield Details(caption, [found[k] for k in later])
+def fold(caption: str, blocks: Iterable[Block], kept: bool = False) -> list[Block]:
+    """Fold the `blocks` away, if there are any."""
+    return [Details(caption, found, kept)] if (found := list(blocks)) else []
+
+
+def tables(blocks: Iterable[Block]) -> list[Table]:
+    return [block for block in blocks if isinstance(block, Table)]
+
+
+def translated(block: Block, syntax: Syntax) -> Block:
+    """Put any advice in the `block` into the reader's `syntax`."""
+    if isinstance(block, Details):
+        return replace(block, blocks=[translated(x, syntax) for x in block.blocks])
+    if isinstance(block, Paragraph):
+        return replace(block, text=syntax.translated(block.text))
+    return block
+
+
+def abridged(blocks: Iterable[Block]) -> list[Block]:
+    """Leave out the details, and the minor headings that then have nothing under them."""
+    found = [x for x in blocks if not isinstance(x, Details) or x.kept]
+    flat = [*unfolded(found), Heading("")]
+    return [
+        block
+        for block, following in pairwise(flat)
+        if not (isinstance(block, Heading) and isinstance(following, Heading))
+        or (following.minor and not block.minor)
+    ]

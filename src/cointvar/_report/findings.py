@@ -1,106 +1,88 @@
 """What an analysis found, in plain sentences."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Iterator
 
-import numpy as np
-
-from cointvar._display.document import fixed, percent, probability, significant
-from cointvar._errors import counted, listing
+from cointvar._display.document import fixed, percent, probability
+from cointvar._errors import counted
 from cointvar._fitting import description
 from cointvar._fitting.description import named
-from cointvar._model import fit_summary
-from cointvar._report import parts
+from cointvar._report import parts, relations, series, stability
+from cointvar._report.points import Point, Results, close, overruled, restriction_pvalue
 
-Results = Mapping[str, Any]
-
-_MOST_RELATIONS, _MOST_TERMS, _MOST_MOVES = 3, 9, 6
-_STANDARD = {
-    "stationarity": "stationarity of {}",
-    "at_most_i1": "no I(2) trend in {}",
-    "exclusion": "exclusion of {} from the relations' levels",
-    "weak_exogeneity": "weak exogeneity of {}",
-}
+_MOST_RELATIONS, _MOST_TERMS = 3, 9
 
 
-class Point(NamedTuple):
-    """A sentence or two under a `label`, and the `part` of the report that they rest on."""
-
-    label: str
-    text: str
-    part: str
-
-
-def findings(results: Results) -> list[Point]:
-    """Return the findings, beginning with the ranks."""
-    makers = _ranks, _series, _relations, _variables, _restrictions, _cycles, _stability, _forecasts
-    return [point for maker in makers for point in maker(results)]
+def findings(results: Results, brief: bool) -> list[Point]:
+    """Return the findings, beginning with the ranks, whose rivals a `brief` one leaves out."""
+    makers = series.finding, _relations, _sparse, _variables, _restrictions, _cycles
+    makers_too = stability.finding, _forecasts
+    return [_ranks(results, brief), *(x for f in (*makers, *makers_too) for x in f(results))]
 
 
-def overruled(results: Results) -> bool:
-    """Whether the fit has other ranks than the tests recommend."""
-    fit, ranks = results.get("fit"), results["rank_test"]._decision.recommended
-    if fit is None or ranks is None:
-        return False
-    (r, s), p = ranks, len(fit.omega)
-    return (r, 0 if s is None else p - r - s) != (fit.r, 0 if fit.s is None else fit.s2)
+def rank_sentences(results: Results) -> tuple[str, str]:
+    """Split the rank tests' conclusion into its decision and what else the data allow."""
+    sentences = results["rank_test"].conclusion.split(". ")
+    rest = ". ".join(sentences[2:])
+    return ". ".join(sentences[:2]) + "." * bool(rest), rest
 
 
-def restriction_pvalue(results: Results) -> tuple[float, str]:
-    """Return the restrictions' p-value, from the bootstrap if there is one, and its kind."""
-    if (test := results.get("bootstrap_lr_test")) and test.critical_values:
-        return test.pvalue, "bootstrap"
-    return results["fit"].lr_test.pvalue, "asymptotic"
+def written(sums: list[list[str]]) -> str:
+    """Write relations in one line; the text is empty if they are too many or too long."""
+    if len(sums) > _MOST_RELATIONS or max(map(len, sums)) > _MOST_TERMS:
+        return ""
+    return "; ".join(map(" ".join, sums))
 
 
-def _ranks(results: Results) -> Iterator[Point]:
-    text = results["rank_test"].conclusion
+def _ranks(results: Results, brief: bool) -> Point:
+    text = rank_sentences(results)[0] if brief else results["rank_test"].conclusion
     if overruled(results):
         fit = results["fit"]
         text += f" The estimates below are at {description.ranks(fit.r, fit.s)} instead, as asked."
-    yield Point("Ranks", text, parts.RANKS)
-
-
-def _series(results: Results) -> Iterator[Point]:
-    if orders := results.get("integration_order"):
-        groups: dict[str, list[str]] = {}
-        for name, verdict in orders.verdicts.items():
-            groups.setdefault(verdict, []).append(name)
-        said = [f"{named(x)} look{'s' * (len(x) == 1)} {verdict}" for verdict, x in groups.items()]
-        if len(groups) == 1 < len(orders.verdicts) == results["rank_test"]._outcome.design.spec.p:
-            said = [f"all the series look {verdict}"]
-        yield Point("Single series", f"Tested one at a time, {'; '.join(said)}.", parts.ORDERS)
+    undecided = results["rank_test"]._decision.recommended is None
+    return Point("Ranks", text, parts.RANKS, "not tested" * undecided)
 
 
 def _relations(results: Results) -> Iterator[Point]:
-    if (fit := results.get("fit")) is None or not 0 < fit.r < len(fit.omega):
+    if (fit := results.get("fit")) is None or not 0 < fit.r < len(fit.beta):
         return
-    sums = [description.weighted_sum(fit_summary.levels(fit, fit.beta[j])) for j in fit.beta]
-    polynomial = fit.s is not None and fit.delta.to_numpy().any()
-    if fit.r > _MOST_RELATIONS or max(map(len, sums)) > _MOST_TERMS:
-        text = f"The fitted model has {counted(fit.r, 'stationary relation')}."
-    else:
+    text = f"The fitted model has {counted(fit.r, 'stationary relation')}."
+    if line := written(relations.sums(relations.shown(results))):
         subject = "this combination is" if fit.r == 1 else "these combinations are"
+        polynomial = fit.s is not None and fit.delta.to_numpy().any()
         proviso = ", once terms in the differences are added" * bool(polynomial)
-        written = "; ".join(map(" ".join, sums))
-        text = f"In the fitted model {subject} stationary{proviso}: {written}."
+        text = f"In the fitted model {subject} stationary{proviso}: {line}."
     if fit.r > 1 and not fit.restrictions:
-        text += " Any combination of them is stationary too: only restrictions identify them."
+        text += " So is any combination of them: only restrictions identify them."
     yield Point("Relations" if fit.r > 1 else "Relation", text, parts.RELATIONS)
 
 
-def _variables(results: Results) -> Iterator[Point]:
-    if not (tests := results.get("variable_tests")):
+def _sparse(results: Results) -> Iterator[Point]:
+    if (best := relations.best(results)) is None:
         return
-    level, said = results["rank_test"].level, []
-    for kind, words in _STANDARD.items():
-        if names := [name for name, test in tests.get(kind, {}).items() if test.pvalue > level]:
-            said.append(words.format(named(names)))
-    text = f"Not rejected, when each is tested alone: {'; '.join(said)}."
-    if not said:
-        kinds = [words.format("a variable") for kind, words in _STANDARD.items() if kind in tests]
-        text = f"Rejected in every case: {'; '.join(kinds)}."
-    yield Point("Variables", text, parts.TESTS)
+    text = f"A search finds a sparser form ({relations.tested(best)})"
+    differences = ", with terms in the differences" * (results["fit"].s is not None)
+    text += f": {line}{differences}." if (line := written(best.sums)) else "."
+    tests, level = (
+        results.get("variable_tests", {}).get("exclusion", {}),
+        results["rank_test"].level,
+    )
+    if lost := [x for x in tests if tests[x].pvalue <= level and not best.beta.loc[x].any()]:
+        text += f" It leaves out {named(lost)}, whose exclusion is rejected when tested alone."
+    yield Point("Sparse set", text, parts.RELATIONS, "found by a search")
+
+
+def _variables(results: Results) -> Iterator[Point]:
+    tests, level, said = results.get("variable_tests", {}), results["rank_test"].level, []
+    for kind, some, none in (
+        ("exclusion", "can be left out of the relations' levels", "no term can be left out"),
+        ("weak_exogeneity", "may be weakly exogenous", "every variable adjusts"),
+    ):
+        if kind in tests:
+            names = [name for name, test in tests[kind].items() if test.pvalue > level]
+            said.append(f"{named(names)} {some}" if names else none)
+    if said:
+        text = f"Tested one at a time, {'; '.join(said)}."
+        yield Point("Variables", text, parts.TESTS, "chi-squared tests")
 
 
 def _restrictions(results: Results) -> Iterator[Point]:
@@ -108,6 +90,7 @@ def _restrictions(results: Results) -> Iterator[Point]:
         return
     test, level = fit.lr_test, results["rank_test"].level
     text = "The restrictions do not constrain the likelihood, so there is nothing to test."
+    weakness = ""
     if test.df:
         pvalue, kind = restriction_pvalue(results)
         verdict = "rejected" if pvalue <= level else "not rejected"
@@ -116,7 +99,10 @@ def _restrictions(results: Results) -> Iterator[Point]:
             f"{fixed(test.statistic)} with {counted(test.df, 'degree')} of freedom, {kind} p-value "
             f"{probability(pvalue)})."
         )
-    yield Point("Restrictions", f"{text} The estimates here satisfy them.", parts.RESTRICTIONS)
+        weakness = "close decision" if close(pvalue, level) else ""
+        weakness = weakness or "chi-squared test" * (kind == "asymptotic")
+    text += " The estimates here satisfy them."
+    yield Point("Restrictions", text, parts.RESTRICTIONS, weakness)
 
 
 def _cycles(results: Results) -> Iterator[Point]:
@@ -143,13 +129,8 @@ def _cycles(results: Results) -> Iterator[Point]:
             f"The {changes} share {counted(test.selected, 'common cycle')}: the past does not help "
             f"to predict {counted(count, 'combination')} of them."
         )
-    yield Point("Cycles", text, parts.CYCLES)
-
-
-def _stability(results: Results) -> Iterator[Point]:
-    tests = [results.get("break_test"), getattr(results.get("recursive_beta"), "constancy", None)]
-    if said := [test.conclusion for test in tests if test and np.isfinite(test.pvalue)]:
-        yield Point("Stability", " ".join(said), parts.STABILITY)
+    weakness = "chi-squared tests" * ("bootstrap_pvalue" not in test.table)
+    yield Point("Cycles", text, parts.CYCLES, weakness)
 
 
 def _forecasts(results: Results) -> Iterator[Point]:
@@ -163,9 +144,4 @@ def _forecasts(results: Results) -> Iterator[Point]:
     verdict = f"{intervals} point to {', and to '.join(clear)}."
     if not clear:
         verdict = f"{intervals} all allow for no change."
-    text = f"{span} {verdict}"
-    if len(now) <= _MOST_MOVES:
-        ends = zip(now.index, now, found.mean.iloc[-1], strict=True)
-        moves = [f"{name} from {significant(a)} to {significant(b)}" for name, a, b in ends]
-        text = f"{span} the forecasts move {listing(moves)}. T{verdict[1:]}"
-    yield Point("Forecasts", text, parts.FORECASTS)
+    yield Point("Forecasts", f"{span} {verdict}", parts.FORECASTS)

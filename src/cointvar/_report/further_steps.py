@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from cointvar._model.fit import Fit, solved_of
-from cointvar._report import choices
+from cointvar._model.fit import Fit, common_trends_of, solved_of
+from cointvar._report import choices, relations
 from cointvar._report.step import Record, Step, attempt, observed, take
 from cointvar._restrictions import closed_form
 from cointvar._restrictions.subspace import is_subspace
@@ -15,6 +15,7 @@ from cointvar._restrictions.subspace import is_subspace
 _MOST_TESTED, _MOST_RECURSIVE = {1: 12, 2: 6}, {1: 20, 2: 8}
 _MOMENTS = ["mean", "std", "min", "max"]
 _REPLICATIONS, _MOST_REPLICATIONS = 499, 9999
+_CANDIDATES = 3
 _OPTIONAL = ("bootstrap_lr_test", "cofeature_vectors")
 _NO_FIT = "This needs a fit, but the tests select no ranks. Give them with --r (r= in Python)."
 
@@ -34,6 +35,7 @@ def further_steps(analysis: Record, horizon: int) -> dict[str, Step]:
         lost = [name for name in _PLAN if name not in _OPTIONAL]
         lost += ["unrestricted_fit"] * ("restrict" in options)
         return steps | dict.fromkeys(_PLAN, Step()) | dict.fromkeys(lost, Step(reason=_NO_FIT))
+    steps["relation_search"] = relations.searched(fit, _CANDIDATES, options["level"])
     plan = _Plan(fit, dict(options), horizon, steps)
     for name, (doing, step) in _PLAN.items():
         steps[name] = attempt(doing, partial(step, plan))
@@ -51,7 +53,8 @@ class _Plan:
         return self._take("diagnostics", "level", "seed")
 
     def common_trends(self) -> Step:
-        return self._take("common_trends")
+        name, fit = self._shown
+        return Step(common_trends_of(fit), f"{name}.common_trends()")
 
     def variable_tests(self) -> Step:
         return self._too_large("variable_tests", _MOST_TESTED) or self._take("variable_tests")
@@ -70,8 +73,12 @@ class _Plan:
     def cofeatures(self) -> Step:
         if len(self.fit.omega) == 1:
             return Step(reason="Common cycles need at least two variables.")
-        test = self.fit.cofeatures().rank_test
-        return take(test, "fit.cofeatures().rank_test", level=self.options["level"])
+        options: dict[str, Any] = {"level": self.options["level"]}
+        quick = not self.fit.restrictions or self._quick_to_resample
+        if quick and self._replications and not self._too_large("cofeatures", _MOST_TESTED):
+            options |= {"bootstrap": self._replications, "resample": "wild"}
+            options |= {name: self.options[name] for name in ("seed", "n_jobs")}
+        return take(self.fit.cofeatures().rank_test, "fit.cofeatures().rank_test", **options)
 
     def cofeature_vectors(self) -> Step:
         test = self.taken["cofeatures"].result
@@ -117,7 +124,14 @@ class _Plan:
 
     def _take(self, method: str, *shared: str, **own: Any) -> Step:
         options = own | {name: self.options[name] for name in shared}
-        return take(getattr(self.fit, method), f"fit.{method}", **options)
+        name, fit = self._shown if method == "recursive_beta" else ("fit", self.fit)
+        return take(getattr(fit, method), f"{name}.{method}", **options)
+
+    @property
+    def _shown(self) -> tuple[str, Fit]:
+        """The fit whose relations the report shows, and its name in the code."""
+        name = "fit" if self.taken["normalized_fit"].result is None else "normalized_fit"
+        return name, self.taken[name].result
 
     def _too_large(self, method: str, most: dict[int, int]) -> Step | None:
         design = solved_of(self.fit).fitted.estimates.design

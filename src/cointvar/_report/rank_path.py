@@ -1,6 +1,8 @@
-"""The I(2) rank tests as a triangle, as the literature prints them."""
+"""The I(2) rank tests as the literature prints them: a triangle, and the I(1) trace table."""
 
-from cointvar._display.document import Mark, Table, percent, probability
+import numpy as np
+
+from cointvar._display.document import Mark, Table, fixed, percent, probability
 from cointvar._rank.result import RankTest, marks
 
 
@@ -21,3 +23,21 @@ def triangle(test: RankTest) -> Table:
     )
     heads = ["r", f"s2 = {p}", *map(str, range(p - 1, -1, -1))]
     return Table(caption, heads, rows, marks=cells)
+
+
+def trace_table(test: RankTest) -> Table:
+    """Tabulate the hypotheses without an I(2) trend, which are those of Johansen's trace test."""
+    decision = test._decision
+    table, nobs = test.table[decision.s2 == 0], test._outcome.design.spec.nobs
+    eigenvalues = -np.expm1(-decision.max_statistics[decision.s2 == 0] / nobs)
+    columns = {
+        "r": map(str, table.r),
+        "eigenvalue": (fixed(x, 4) for x in eigenvalues),
+        "statistic": map(fixed, table.statistic),
+        f"{percent(test.level)} critical": map(fixed, table.critical_value),
+        "p-value": map(probability, table.pvalue),
+    }
+    if test._outcome.replications:
+        columns["bootstrap p"] = map(probability, table.bootstrap_pvalue)
+    caption = "Trace tests of at most r stationary relations, if there is no I(2) trend"
+    return Table(caption, list(columns), list(zip(*columns.values(), strict=True)))

@@ -6,16 +6,23 @@ from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 from typing import Any, NamedTuple
 
-from cointvar._display.document import Block, Code, Facts, Heading, Paragraph
+from cointvar._display.document import Block, Code, Details, Facts, Heading, Paragraph
 from cointvar._dynamics.continuation import OUTSIDE
 from cointvar._errors import listing
 from cointvar._fitting import description
 from cointvar._model.cvar import specification_of
 from cointvar._report import parts
 from cointvar._report.step import Record, Step, keywords, literal
+from cointvar._report.syntax import Syntax
 from cointvar._version import __version__
 
 _WIDTH = 80
+_DEFAULTS: dict[str, Any] = {
+    "deterministic": "restricted_trend",
+    "method": "auto",
+    "bootstrap": 999,
+}
+_DEFAULTS |= {"resample": "iid", "level": 0.05, "seed": 0, "n_jobs": -1}
 
 
 class Origin(NamedTuple):
@@ -24,6 +31,7 @@ class Origin(NamedTuple):
     lines: Sequence[str] = ()
     command: str = ""
     remark: str = ""
+    syntax: Syntax = Syntax()
 
 
 def code(analysis: Record, steps: Mapping[str, Step], origin: Origin) -> str:
@@ -59,19 +67,29 @@ def section(analysis: Record, program: str, horizon: int, origin: Origin) -> lis
         ("Seed", f"{options['seed']}; the number of workers changes no result"),
         ("Run with", ", ".join(f"{name} {number}" for name, number in others)),
     ]
-    command: list[Block] = [Paragraph("The command:"), Code(origin.command)]
-    if not origin.command:
-        command = [Paragraph("There is no command, since the data came from Python.")]
-    return [
-        Heading(parts.REPRODUCTION),
-        Facts(facts),
-        *([Paragraph(origin.remark)] if origin.remark else []),
-        *command,
-        Paragraph("This Python code repeats the steps. Each result can be printed."),
-        Code(program),
+    head, model, steps = program.partition("\nmodel = ")
+    python: list[Block] = [
+        Paragraph("In Python, begin with these lines:"),
+        Code(head),
+        Details("The code of every step", [Code(model.lstrip() + steps)]),
         Paragraph("These further lines write the whole report:"),
         Code(f'{_wrapped(whole)}\nanalysis.report(steps={horizon}).save("report.html")'),
     ]
+    if origin.command:
+        python = [Code(origin.command), Details("The same in Python", python)]
+    remark = [Paragraph(origin.remark)] * bool(origin.remark)
+    return [Heading(parts.REPRODUCTION), Facts(facts), *remark, *python]
+
+
+def call(analysis: Record, changes: Mapping[str, Any]) -> str:
+    """The call that makes the report again with these `changes`; None removes an argument."""
+    given = {**_terms(analysis), **analysis.options, **changes}
+    given = {
+        name: value
+        for name, value in given.items()
+        if value is not None and not (name in _DEFAULTS and value == _DEFAULTS[name])
+    }
+    return _wrapped(f"cv.analyze({', '.join(['data', *keywords(given)])})", ".report()")
 
 
 def _terms(analysis: Record) -> dict[str, Any]:
@@ -89,10 +107,10 @@ def _terms(analysis: Record) -> dict[str, Any]:
     return terms | {name: object() for name in OUTSIDE if described[name]}
 
 
-def _wrapped(line: str) -> str:
+def _wrapped(line: str, end: str = "") -> str:
     """A long call, with its arguments on lines of their own."""
-    if len(line) <= _WIDTH or not line.endswith(")"):
-        return line
+    if len(line + end) <= _WIDTH or not line.endswith(")"):
+        return line + end
     call = ast.parse(line).body[0].value  # type: ignore[attr-defined]
     arguments = [f"{ast.get_source_segment(line, x)}," for x in (*call.args, *call.keywords)]
     opening = line.encode()[: call.func.end_col_offset + 1].decode()
@@ -101,4 +119,4 @@ def _wrapped(line: str) -> str:
         if rows[-1] and len(f"    {rows[-1]} {argument}") > _WIDTH:
             rows.append("")
         rows[-1] = f"{rows[-1]} {argument}".lstrip()
-    return "\n".join([opening, *(f"    {row}" for row in rows), ")"])
+    return "\n".join([opening, *(f"    {row}" for row in rows), f"){end}"])

@@ -1,20 +1,23 @@
-"""The body of a report: under each heading, how to read it, then its results and plots."""
+"""The body of a report: under each heading, how to read it, then its results and plots.
 
+What the findings or the caveats say is not repeated here, and details are folded away.
+"""
+
+import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from cointvar._diagnostics.result import residuals_chart, roots_chart
 from cointvar._display.document import (
     Block,
-    Details,
     Equations,
     Facts,
     Heading,
     Mark,
     Note,
     Paragraph,
-    Table,
     matrix,
     notes,
     probability,
@@ -22,11 +25,24 @@ from cointvar._display.document import (
 from cointvar._errors import CointvarError
 from cointvar._forecasts.forecast import forecast_chart
 from cointvar._model import cvar, fit_summary
-from cointvar._model.cvar import CVAR, specification_of
+from cointvar._model.cvar import specification_of
+from cointvar._model.fit import solved_of
 from cointvar._plots.chart import Chart
 from cointvar._rank.result import draws_chart
-from cointvar._report import excerpts, parts, rank_path
+from cointvar._report import (
+    excerpts,
+    findings,
+    parts,
+    rank_path,
+    relations,
+    series,
+    stability,
+    tables,
+)
 from cointvar._report.caveats import superseded
+from cointvar._report.excerpts import fold
+from cointvar._report.overview import Overview
+from cointvar._report.points import Results
 from cointvar._stability import breaks
 from cointvar._stability.beta import beta_chart
 from cointvar._stability.ranks import ranks_chart
@@ -34,19 +50,27 @@ from cointvar._trends.result import relation_blocks, relations_chart, trends_cha
 
 Blocks = Iterator[Block]
 
+# Notes of single results that begin so give advice, which the caveats give from all the results.
+_ADVICE = ("Autocorrelation undermines", "With changing variances the autocorrelation")
+
 
 @dataclass(frozen=True)
 class Sections:
     """The sections of a report, which do not repeat the facts `known` from its header."""
 
-    model: CVAR
-    results: Mapping[str, Any]
+    overview: Overview
     skipped: Mapping[str, str]
     known: list[tuple[str, str]]
-    choices: tuple[str, ...]
+
+    @property
+    def results(self) -> Results:
+        return self.overview.results
 
     def blocks(self) -> Blocks:
         """Every section, in order."""
+        fit = self.results.get("fit")
+        second = {parts.RANKS: self.results["rank_test"].order == 2}
+        second[parts.RELATIONS] = fit is not None and fit.s is not None
         for title, section in (
             (parts.DATA, self._data),
             (parts.ORDERS, self._orders),
@@ -61,101 +85,151 @@ class Sections:
             (parts.STABILITY, self._stability),
             (parts.FORECASTS, self._forecasts),
         ):
-            body = list(map(excerpts.folded, section()))
-            lead = [Paragraph(parts.LEADS[title])] if title in parts.LEADS and body[1:] else []
-            yield from [Heading(title), *lead, *body]
+            body = [
+                excerpts.translated(excerpts.folded(x), self.overview.syntax) for x in section()
+            ]
+            lead = [parts.LEADS[title]] if title in parts.LEADS else []
+            lead += [parts.SECOND_ORDER[title]] if second.get(title) else []
+            yield Heading(title)
+            yield from [Paragraph(" ".join(lead))] if lead and body[1:] else ()
+            yield from body
 
     def _data(self) -> Blocks:
-        differences = self.results["rank_test"].order
-        yield cvar.data_chart(self.model, None, differences).picture()
-        spec = specification_of(self.model)
+        model = self.overview.analysis.model
+        chart = cvar.data_chart(model, None, self.results["rank_test"].order)
+        yield replace(chart.picture(), caption=f"{chart.title}. {parts.PLOTS_OF_DATA}")
+        spec = specification_of(model)
         span = f"{spec.date(spec.first - spec.lags)} to {spec.date(spec.last)}"
-        yield matrix(f"Levels, {span}", self.results["data_levels"].T)
-        yield matrix("Differences", self.results["data_differences"].T)
-        yield from notes(self.model.notes)
+        levels = matrix(f"Levels, {span}", self.results["data_levels"].T)
+        differences = matrix("Differences", self.results["data_differences"].T)
+        yield from fold("Means and ranges", [levels, differences])
 
     def _orders(self) -> Blocks:
-        yield from excerpts.later_tables_folded(
-            excerpts.keyed(self._body("integration_order")), 1, "The statistics"
-        )
+        verdicts, blocks = series.verdicts(self.results), self._body("integration_order")
+        if found := excerpts.tables(blocks):
+            yield tables.orders(self.results["integration_order"], verdicts)
+            whole = replace(
+                found[0], rows=[[name, verdicts[name], *x] for name, _, *x in found[0].rows]
+            )
+            rest = [whole if x is found[0] else x for x in excerpts.keyed(blocks)]
+            fresh = (x for x in rest if "take logs" not in getattr(x, "text", ""))
+            yield from fold("All six tests", fresh)
+        yield from self._absence("integration_order")
 
     def _lags(self) -> Blocks:
-        yield from self._body("lag_selection")
-        yield Paragraph(self.choices[0])
+        blocks = self._body("lag_selection")
+        said = [x.text for x in blocks if type(x) is Paragraph]
+        # The criteria's choices have just been given.
+        choice = re.sub(
+            r"\. Hannan.* to \d+", ", by Hannan and Quinn", self.overview.analysis.choices[0]
+        )
+        yield Paragraph(" ".join([*said, choice.replace("by Hannan and Quinn, but", "since")]))
+        yield from fold("The criteria", (x for x in blocks if type(x) is not Paragraph))
+        yield from self._absence("lag_selection")
 
     def _diagnostics(self) -> Blocks:
-        yield from self._verdict("diagnostics")
-        yield from self._plot("diagnostics", residuals_chart)
-        yield from self._body("diagnostics")
-        yield from self._plot("diagnostics", roots_chart)
+        blocks = self._body("diagnostics")
+        if found := excerpts.tables(blocks):
+            yield found[0]
+            yield from self._plot("diagnostics", residuals_chart)
+            rest = [tables.without_dummies(x) for x in blocks if not isinstance(x, Equations)]
+            rest = [x for x in excerpts.keyed(rest) if x is not found[0]]
+            roots = self._plot("diagnostics", roots_chart)
+            yield from fold("Each equation, large residuals and the roots", [*rest, *roots])
+        yield from self._absence("diagnostics")
 
     def _ranks(self) -> Blocks:
-        test, blocks = self.results["rank_test"], list(self._body("rank_test"))
-        elsewhere = self.skipped.get("integration_order")
-        yield from (Paragraph(choice) for choice in self.choices[1:] if choice != elsewhere)
-        if test.order == 2:
-            yield rank_path.triangle(test)
-        yield from blocks
+        test, blocks = self.results["rank_test"], self._body("rank_test")
+        elsewhere = test.conclusion, self.skipped.get("integration_order")
+        said = [findings.rank_sentences(self.results)[1]]
+        said += [x for x in self.overview.analysis.choices[1:] if x not in elsewhere]
+        yield from [Paragraph(" ".join(filter(None, said)))] * any(said)
+        first = excerpts.tables(blocks)[0]
+        yield from (
+            (rank_path.triangle(test), rank_path.trace_table(test)) if test.order == 2 else [first]
+        )
+        rest = [x for x in blocks if test.order == 2 or x is not first]
         if test.bootstrap is not None:
-            yield draws_chart(test, most=3).picture()
+            rest.append(draws_chart(test, most=3).picture())
+        yield from fold("All the tests", rest)
 
     def _relations(self) -> Blocks:
-        if (fit := self.results.get("fit")) is None:
+        if "fit" not in self.results:
             yield Paragraph("There are no estimates, since the tests select no ranks.")
             return
-        facts: Any = fit._document().blocks[0]
-        yield Facts([item for item in facts.items if item not in self.known])
-        yield from fit_summary.relations(fit)
+        fit = relations.shown(self.results)
         if not fit.r:
             yield Paragraph("With r = 0 there is no stationary relation.")
-        elif fit.s is not None:
-            yield Paragraph(
-                "Here d(x) is the first difference of x. With I(2) trends, a relation's levels "
-                "alone may be I(1)."
-            )
+        elif "normalized_fit" in self.results:
+            yield Paragraph(parts.SOLVED)
+        # In the I(1) model the findings have the whole equations, unless they are too long.
+        stated = 0 < fit.r < len(fit.beta) and findings.written(relations.sums(fit))
+        if fit.s is not None or not stated:
+            yield from relations.equations(fit)
         if "common_trends" in self.results:
             yield from relation_blocks(self.results["common_trends"])
         if fit.r or fit.s:
             yield from self._plot("common_trends", relations_chart)
         yield from fit_summary.matrices(fit, ("beta", "alpha"))
-        said = (*self.model.notes, *superseded(self.results))
-        yield from notes([note for note in fit.notes if note not in said])
+        yield from self._sparse()
+        facts: Any = fit._document().blocks[0]
+        terms, others = tables.coefficients(fit)
+        spec = solved_of(fit).fitted.spec
+        dummies = spec.impulses or spec.transitory or spec.shifts or spec.trend_breaks
+        kept = bool(dummies or spec.regressors.names)
+        yield from fold("The coefficients of dummies and other terms", terms, kept)
+        estimation = Facts([item for item in facts.items if item not in self.known])
+        yield from fold("The estimation, and the other coefficients", [estimation, *others])
+
+    def _sparse(self) -> Blocks:
+        fit = self.results["fit"]
+        if found := self.results.get("relation_search"):
+            blocks, best = self._body("relation_search"), relations.best(self.results)
+            if best and not findings.written(best.sums):
+                yield next(found._sets())
+            yield from fold("The best sparse sets, as restrictions", blocks) if best else blocks[1:]
+        elif fit.r and not fit.restrictions and relations.too_large(fit):
+            how = self.overview.syntax.either("cointvar fit --find-relations", "fit.find_relations")
+            yield Paragraph(
+                f"A model of this size is not searched for sparse relations; see {how}."
+            )
+        yield from self._absence("relation_search")
 
     def _trends(self) -> Blocks:
         found, blocks = self.results.get("common_trends"), self._body("common_trends")
         if found is None or not found.conditions.unit_roots:
-            yield from blocks
+            yield from [*blocks, *self._absence("common_trends")]
             return
         yield from self._plot("common_trends", trends_chart)
-        above = list(relation_blocks(found))
-        blocks = (block for block in blocks if block not in above)
-        shown = 2 * (bool(found.weights2.size) + bool(found.weights1.size))
-        yield from excerpts.later_tables_folded(blocks, shown, "The long-run impact of each shock")
+        above, shown = list(relation_blocks(found)), excerpts.tables(blocks)[:2]
+        yield from shown
+        rest = (x for x in blocks if x not in above and x not in shown)
+        yield from fold("More on the trends, and the long-run impact of each shock", rest)
 
     def _tests(self) -> Blocks:
-        level = self.results["rank_test"].level
-        for block in excerpts.keyed(self._body("variable_tests")):
-            if isinstance(block, Table):
-                marks: dict[tuple[int, int], Mark] = {
-                    (i, j): "chosen"
-                    for j, tests in enumerate(self.results["variable_tests"].values(), 1)
-                    for i, (name, *_) in enumerate(block.rows)
-                    if name in tests and tests[name].pvalue > level
-                }
-                block = replace(block, marks=marks)
-            yield block
+        blocks, level = self._body("variable_tests"), self.results["rank_test"].level
+        if tests := self.results.get("variable_tests"):
+            table = tables.variables(tests, excerpts.tables(blocks)[0])
+            marks: dict[tuple[int, int], Mark] = {
+                (i, j): "chosen"
+                for j, kind in enumerate(tests.values(), 1)
+                for i, (name, *_) in enumerate(table.rows)
+                if name in kind and kind[name].pvalue > level
+            }
+            yield replace(table, marks=marks)
+            yield Note(tables.key(tests))
+            blocks = fold("The statistics and their distributions", excerpts.keyed(blocks))
+        yield from [*blocks, *self._absence("variable_tests")]
 
     def _restrictions(self) -> Blocks:
         if "unrestricted_fit" in self.skipped:
-            yield Paragraph(self.skipped["unrestricted_fit"])
+            yield from self._absence("unrestricted_fit")
             return
         if (free := self.results.get("unrestricted_fit")) is None:
-            first = self.model.data.columns[0]
+            first = self.overview.analysis.model.data.columns[0]
             example = f"alpha[{first if first.isidentifier() else 'name'}, *] = 0"
-            yield Paragraph(
-                f"None are imposed. To impose and test some, add an option such as --restrict "
-                f'"{example}" (restrict= in Python).'
-            )
+            option = self.overview.syntax.options(restrict=example)
+            yield Paragraph(f"None are imposed. To test some, add for example {option}.")
             return
         yield from fit_summary.restrictions(self.results["fit"])
         if (test := self.results.get("bootstrap_lr_test")) is not None:
@@ -166,17 +240,20 @@ class Sections:
             )
             yield from notes(test.notes)
             yield test._chart().picture()
-        elif "bootstrap_lr_test" in self.skipped:
-            yield from self._body("bootstrap_lr_test")
-        for block in fit_summary.relations(free):
-            yield Equations(f"Without the restrictions. {block.caption}", block.lines)
+        yield from self._absence("bootstrap_lr_test")
+        unrestricted = fit_summary.relations(free)
+        yield from fold("The relations without the restrictions", unrestricted)
 
     def _cycles(self) -> Blocks:
-        yield from self._verdict("cofeatures")
-        yield from (first := list(self._body("cofeatures")))
-        if "cofeatures" in self.results:
-            rest = self._body("cofeature_vectors")
-            yield from (b for b in rest if b not in first and not isinstance(b, Facts))
+        blocks = self._body("cofeatures")
+        if found := excerpts.tables(blocks):
+            yield tables.possible_cycles(found[0])
+            rest = [x for x in blocks if x is not found[0]]
+            vectors = self._body("cofeature_vectors")
+            rest += [x for x in vectors if x not in blocks and not isinstance(x, Facts)]
+            yield from fold("The form of the tests, and any cofeature vectors", rest)
+            yield from self._absence("cofeature_vectors")
+        yield from self._absence("cofeatures")
 
     def _stability(self) -> Blocks:
         steps: list[tuple[str, str, Callable[[Any], Chart]]] = [
@@ -186,30 +263,43 @@ class Sections:
         ]
         for name, title, chart in steps:
             yield Heading(title, minor=True)
-            if name not in self.results:
-                yield from self._body(name)
-                continue
-            blocks = list(self._body(name))
-            yield from self._verdict(name)
+            if name == "recursive_ranks" and name in self.results:
+                yield Paragraph(stability.recursive_ranks(self.results))
             yield from self._plot(name, chart)
-            yield Details("The numbers", [b for b in blocks if not isinstance(b, Note)])
-            yield from (block for block in blocks if isinstance(block, Note))
+            yield from fold("The numbers", self._body(name))
+            yield from self._absence(name)
 
     def _forecasts(self) -> Blocks:
-        yield from self._plot("forecast", forecast_chart)
-        yield from excerpts.later_tables_folded(self._body("forecast"), 0, "The numbers")
+        if (found := self.results.get("forecast")) is not None:
+            blocks = self._body("forecast")
+            yield from self._plot("forecast", forecast_chart)
+            yield tables.forecasts(found, excerpts.tables(blocks))
+            yield from (x for x in blocks if isinstance(x, Note))
+            yield from fold("Every date", (x for x in blocks if not isinstance(x, Note)))
+        yield from self._absence("forecast")
 
-    def _verdict(self, name: str) -> list[Block]:
-        """A result's conclusion, which goes before its numbers."""
-        text = getattr(self.results.get(name), "conclusion", "")
-        return [Paragraph(text)] if text else []
+    @cached_property
+    def _said(self) -> tuple[str, ...]:
+        """The notes that the caveats hold or replace."""
+        said = [*self.results["rank_test"].notes, *superseded(self.results)]
+        return (*said, *(self.results["fit"].notes if "fit" in self.results else ()), *_ADVICE)
 
-    def _body(self, name: str) -> Blocks:
-        if name in self.results:
-            said = [*self._verdict(name), *notes(self.model.notes)]
-            yield from (b for b in excerpts.body(self.results[name], self.known) if b not in said)
-        if name in self.skipped:
-            yield Paragraph(self.skipped[name])
+    def _body(self, name: str) -> list[Block]:
+        """A result's blocks, less its conclusion and the notes that have been given."""
+        if (result := self.results.get(name)) is None:
+            return []
+        conclusion = Paragraph("" if name == "lag_selection" else getattr(result, "conclusion", ""))
+        return [
+            block
+            for block in excerpts.body(result, self.known)
+            if block != conclusion
+            and not (
+                isinstance(block, Note) and block.text.removeprefix("Note: ").startswith(self._said)
+            )
+        ]
+
+    def _absence(self, name: str) -> list[Block]:
+        return [Paragraph(self.skipped[name])] if name in self.skipped else []
 
     def _plot(self, name: str, chart: Callable[[Any], Chart]) -> Blocks:
         if name in self.results:

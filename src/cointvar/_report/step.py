@@ -2,7 +2,6 @@
 
 import json
 import sys
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from numbers import Integral, Real
@@ -10,8 +9,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from cointvar._display.progress import in_notebook, on_terminal
 from cointvar._display.text import printable
-from cointvar._errors import CointvarError, CointvarWarning
+from cointvar._errors import CointvarError
 from cointvar._model.cvar import CVAR, specification_of
 
 
@@ -61,9 +61,8 @@ def observed(model: CVAR) -> Written:
 
 
 def attempt(doing: str, step: Callable[[], Step]) -> Step:
-    """Run the `step`, or record why it fails; warnings are left to the result's notes."""
-    with progress(doing), warnings.catch_warnings():
-        warnings.simplefilter("ignore", CointvarWarning)
+    """Run the `step`, or record why it fails."""
+    with progress(doing):
         try:
             taken = step()
             if taken.result is not None:
@@ -103,8 +102,8 @@ def literal(value: Any) -> str:
 
 @contextmanager
 def progress(doing: str) -> Iterator[None]:
-    """Say on a terminal what takes the time, in a line that a bootstrap's bar may replace."""
-    if sys.stderr is None or not sys.stderr.isatty():
+    """Tell a terminal or a notebook what takes the time, in a line that a bar may replace."""
+    if not (on_terminal() or in_notebook()):
         yield
         return
     line = f"{doing} ..."
