@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 
 from cointvar._display.document import probability, significant
-from cointvar._errors import counted
 from cointvar._fitting import description
 from cointvar._model.fit import solved_of
 from cointvar._report import parts
@@ -74,20 +73,9 @@ def _drift(results: Results) -> str:
 def recursive_ranks(results: Results) -> str:
     """How the ranks vary between windows, and why the whole sample's may not be the findings'."""
     found, test = results["recursive_ranks"], results["rank_test"]
-    *shorter, whole = (
-        None if row.isna().any() else (int(row["r"]), int(row["s"]) if "s" in row else None)
-        for _, row in found.recommended.iterrows()
-    )
-    if whole is None:
-        return "These tests lack p-values in the whole sample, so they choose no ranks."
-    windows = [ranks for ranks in shorter if ranks]
-    said = (
-        f"By asymptotic p-values, the whole sample points to {description.ranks(*whole)}, as do "
-        f"{windows.count(whole)} of {counted(len(windows), 'shorter sample')}."
-    )
-    if others := [ranks for ranks in windows if ranks != whole]:
-        rival = description.ranks(*max(others, key=others.count))
-        said += f" The most frequent other choice is {rival}."
+    said = found.conclusion
+    if (whole := found._recommended[-1]) is None:
+        return said
     own, same_model = test._decision.recommended, (whole[1] is None) == (test.order == 1)
     if own and (own != whole if same_model else own[0] != whole[0]):
         reasons = ["the bootstrap"] * bool(test._decision.by_bootstrap.any())
