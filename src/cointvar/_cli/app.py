@@ -19,7 +19,7 @@ from cointvar._cli.model_options import ModelCommand
 from cointvar._cli.rank_command import rank
 from cointvar._cli.shocks_command import shocks
 from cointvar._cli.unitroot_command import unitroot
-from cointvar._display.text import printable
+from cointvar._display.text import printable, printed_in
 from cointvar._errors import CointvarError, CointvarWarning
 from cointvar._version import __version__
 
@@ -92,7 +92,8 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        app(prog_name="cointvar")
+        with printed_in(getattr(sys.stdout, "encoding", None) or "utf-8"):
+            app(prog_name="cointvar")
     except OSError as error:
         where = repr(error.filename) if error.filename else "The output"
         _say("Error", f"{where} could not be written or read: {error.strerror or error}.")

@@ -1207,6 +1207,11 @@ class Fit(Coefficients, Result):
         return fit_summary.document(self)
 
 
+def common_trends_of(fit: Fit) -> CommonTrends:
+    """Return the common trends without warnings, for a report that prints them as notes."""
+    return fit.process._common_trends(None, None, fit._solved.fitted, warn=False)
+
+
 def solved_of(fit: Fit) -> Solved:
     """Return the solved model inside a fit, for the report and the command line."""
     return fit._solved

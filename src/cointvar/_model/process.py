@@ -382,11 +382,11 @@ class Process(ProcessParameters):
         return exact.cofeature_vectors(self._system, self.matrices, form, case)
 
     def _common_trends(
-        self, data: object, normalize: object, fitted: Fitted | None = None
+        self, data: object, normalize: object, fitted: Fitted | None = None, warn: bool = True
     ) -> CommonTrends:
         system, caption = self._on(data)
         require_paths(system.spec, as_arguments=False)
         trends = Trends(system, self._long_run[1], normalize)
-        for text in self._conditions.warnings:
+        for text in self._conditions.warnings if warn else ():
             warnings.warn(text, CointvarWarning, stacklevel=3)
         return CommonTrends(caption, trends, self._long_run, self._conditions, fitted)
