@@ -136,6 +136,21 @@ def test_future_values_that_the_model_holds_are_used(kind, argument):
         fit.forecast(51)
 
 
+def test_future_values_follow_labels_that_have_no_next_one():
+    data = PAIR.set_axis([f"row {chr(0x4E00 + i)}" for i in range(200)])
+    found = early(data[["a"]], exogenous=data["b"]).forecast(3).mean
+    assert found.index.equals(data.index[150:153])
+    assert_allclose(
+        found, cv.CVAR(PAIR[["a"]], exogenous=PAIR["b"], sample=(2, 149)).fit(1).forecast(3).mean
+    )
+
+
+def test_data_in_other_units_get_a_note():
+    fit = early(PAIR)
+    assert "new values of b differ greatly" in fit.forecast(1, PAIR[100:].add([0.1, 9])).notes[0]
+    assert not any("differ" in note for note in fit.forecast(1, PAIR[100:] + 0.1).notes)
+
+
 @pytest.mark.parametrize(
     ("kind", "given", "message"),
     [

@@ -1,6 +1,7 @@
 """The ``cointvar fit`` command. It imports the library only when it runs."""
 
 import json
+import sys
 from typing import Annotated, Any
 
 from cointvar._cli.flags import (
@@ -17,13 +18,14 @@ from cointvar._cli.flags import (
     restrictions,
     show,
 )
-from cointvar._cli.model_options import Inputs, with_inputs
+from cointvar._cli.saved_inputs import Flags, with_flags
+from cointvar._display.text import printable
 from cointvar._errors import CointvarError
 
 
-@with_inputs
+@with_flags
 def fit(
-    inputs: Inputs,
+    flags: Flags,
     r: R,
     s: S = None,
     restrict: Restrict = None,
@@ -47,6 +49,9 @@ def fit(
         list[str] | None,
         option("NAMES", "Series in the same units, for that search, or none. May be repeated."),
     ] = None,
+    save: Annotated[
+        str | None, option("FILE", "Save the fit with its data, for forecast --load.")
+    ] = None,
 ) -> None:
     """Estimate the model at given ranks, and test restrictions on it."""
     options: dict[str, Any] = {
@@ -54,12 +59,23 @@ def fit(
         "normalize": normalisation(normalize),
         "method": method,
     }
-    result = inputs.model().fit(r, s, seed=seed, **options)
     if homogeneity and not find_relations:
         raise CointvarError("--homogeneity applies only to a search. Add --find-relations.")
+    if find_relations and (restrict or bootstrap):
+        raise CointvarError("--find-relations takes neither --restrict nor --bootstrap.")
+    if save is not None:
+        from cointvar._saving.file import OUTPUT
+
+        OUTPUT.checked(
+            save, [0 if name == "-" else name for name in flags.files + (restrict or [])]
+        )
+    result = flags.inputs().model().fit(r, s, seed=seed, **options)
+    if save is not None:
+        from cointvar._model.loading import with_source
+
+        with_source(result, flags.source).save(save)
+        print(f"The fit is saved in {printable(save)}", file=sys.stderr)
     if find_relations:
-        if restrict or bootstrap:
-            raise CointvarError("--find-relations takes neither --restrict nor --bootstrap.")
         groups = [normalisation(names) for names in homogeneity or () if names != "none"]
         return show(result.find_relations(homogeneity=groups if homogeneity else "auto"), as_json)
     if not (bootstrap or as_json):

@@ -34,7 +34,7 @@ def specify(
     require_case(deterministic, order=1)
     frame = as_frame(data)
     index = frame.index
-    variables = Series(tuple(frame.columns), frame.to_numpy(copy=True))
+    variables = _series(frame)
     future: dict[str, pd.DataFrame] = {}
     outside = aligned(exogenous, "exogenous", "exog", index, future)
     free = aligned(regressors, "regressors", "regressor", index, future)
@@ -47,8 +47,7 @@ def specify(
     require_distinct(lagged.names + current.names)
 
     first, last, notes = _sample(sample, index, k, lagged, current)
-    gaps = np.flatnonzero(~np.isfinite(lagged.values[:first]).all(axis=1))
-    period, seasons = _seasons(seasonal, index)
+    period, seasons = seasons_of(seasonal, index)
     rows = {name: _rows(given, name, index) for name, given in dummies.items()}
     return Specification(
         index=index,
@@ -60,7 +59,7 @@ def specify(
         deterministic=deterministic,
         first=first,
         last=last,
-        earliest=int(gaps[-1]) + 1 if len(gaps) else 0,
+        earliest=span.complete_from(lagged.values, first),
         period=period,
         seasons=seasons,
         impulses=rows["impulses"],
@@ -79,6 +78,11 @@ def require_distinct(names: Sequence[str]) -> None:
             f"The name {Counter(names).most_common(1)[0][0]!r} stands for two of the model's "
             "series or terms. Rename the column, or give it only once."
         )
+
+
+def _series(frame: pd.DataFrame) -> Series:
+    # With one layout in memory, equal data give results that are equal to the last digit.
+    return Series(tuple(frame.columns), np.array(frame.to_numpy(), order="F"))
 
 
 def _joined(a: Series, b: Series) -> Series:
@@ -124,7 +128,7 @@ def aligned(
         if future is not None and len(later := rows_after(frame, index)):
             future[argument] = later.copy()
         frame = frame.reindex(index)
-    return Series(tuple(frame.columns), frame.to_numpy(copy=True))
+    return _series(frame)
 
 
 def rows_after(frame: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
@@ -174,7 +178,8 @@ def _sample(
     return first, last, notes
 
 
-def _seasons(seasonal: object, index: pd.Index) -> tuple[int, Integers]:
+def seasons_of(seasonal: object, index: pd.Index) -> tuple[int, Integers]:
+    """The number of seasons that the argument `seasonal` asks for, and each row's from 0."""
     if isinstance(seasonal, bool | np.bool_) and not seasonal:
         return 1, np.zeros(len(index), dtype=np.int64)
     calendar = dates.seasons(index)

@@ -22,6 +22,12 @@ def observed_rows(values: Array, names: tuple[str, ...]) -> tuple[int, int]:
     return int(seen.argmax(axis=0).max()), len(values) - 1 - int(seen[::-1].argmax(axis=0).max())
 
 
+def complete_from(values: Array, row: int) -> int:
+    """The first of the complete rows that come directly before `row`, or `row` if there is none."""
+    gaps = np.flatnonzero(~np.isfinite(values[:row]).all(axis=1))
+    return int(gaps[-1]) + 1 if len(gaps) else 0
+
+
 def require_finite(
     values: Array, names: tuple[str, ...], index: pd.Index, first: int, last: int
 ) -> None:

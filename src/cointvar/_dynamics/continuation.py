@@ -25,15 +25,19 @@ def known_dates(spec: Specification, frames: Sequence[pd.DataFrame]) -> pd.Index
     index = spec.index
     if is_even(index) or (is_trading(index) and not has_holidays(index)):
         return index
-    for frame in (*spec.future.values(), *frames):
-        if frame.index.dtype == index.dtype:
-            later = rows_after(frame, index).index
-            if is_trading(index):
-                later = later[np.isin(later.asi8 % 7, index.asi8 % 7)]
-            found = joined(index, later)
-            # A gap that would need made-up dates shows nothing.
-            if found and len(found.dates) == len(index) + len(later):
-                index = found.dates
+    given = [rows_after(frame, index) for frame in frames if frame.index.dtype == index.dtype]
+    for frame in (*spec.future.values(), *given):
+        later = frame.index[~frame.index.isin(index)].rename(index.name)
+        if later.dtype != index.dtype:
+            continue
+        if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+            later = later[later > index[-1]]
+        if is_trading(index):
+            later = later[np.isin(later.asi8 % 7, index.asi8 % 7)]
+            # Days that begin after a long gap do not show what lies in it.
+            if (found := joined(index, later)) is None or found.gap == "estimated":
+                continue
+        index = index.append(later)
     return index
 
 

@@ -18,6 +18,9 @@ from cointvar._dynamics.system import System
 from cointvar._errors import CointvarError, CointvarWarning, counted, listing
 from cointvar._linalg.arrays import Array
 
+# In standard deviations of a series' changes.
+_REVISION = 3.0
+
 
 class Placed(NamedTuple):
     """New data in a model's specification, whose `last` is their last complete row.
@@ -56,6 +59,8 @@ def on_data(system: System, data: object) -> tuple[System, Placed]:
     if not found.known:
         kept = {c.name for c in system.drivers(continuation.continued(spec, first, first))[0]}
         effects = effects[:, np.array([c.name in kept for c in columns], bool)]
+    elif own.nobs:
+        found = found._replace(notes=found.notes + _revisions(system, spec))
     return replace(system, spec=spec, effects=effects), found
 
 
@@ -86,6 +91,25 @@ def placed(own: Specification, data: object, timed: list[str]) -> Placed:
     )
     warnings.warn(note, CointvarWarning, stacklevel=5)
     return result._replace(notes=(note,))
+
+
+def _revisions(system: System, new: Specification) -> tuple[str, ...]:
+    """A note of the series that differ from the model's own by far more than a revision would."""
+    old, far = system.spec, []
+    for argument in ("variables", "exogenous"):
+        (names, before), after = getattr(old, argument), getattr(new, argument).values
+        usual = np.diff(before[old.first - 1 : old.last + 1], axis=0).std(axis=0)
+        gaps = np.abs(after[: len(before)] - before)[new.first - new.lags : new.last + 1]
+        far += [
+            name
+            for name, gap, size in zip(names, gaps.T, usual, strict=True)
+            if (gap > _REVISION * size).sum() > np.isfinite(gap).sum() / 2
+        ]
+    note = (
+        f"The new values of {listing(far)} differ greatly from those that were fitted at the same "
+        "dates. If their units or their base year changed, the estimates do not apply to them."
+    )
+    return (note,) * bool(far)
 
 
 def _columns(own: Specification, data: object) -> pd.DataFrame:
@@ -246,8 +270,7 @@ def _filled(spec: Specification, frame: pd.DataFrame, top: int, joins: bool) -> 
     # Revised data, or another path, must not take their lags from the model's own.
     if joins and spec.nobs and _agree(old, values, 0):
         values[:begun] = np.where(np.isnan(values[:begun]), old[:begun], values[:begun])
-        gaps = np.flatnonzero(~np.isfinite(values[:begun]).all(axis=1))
-        earliest = int(gaps[-1]) + 1 if len(gaps) else 0
+        earliest = span.complete_from(values, begun)
     series = {"variables": Series(names, values)}
     for argument in OUTSIDE:
         names, values = getattr(spec, argument)
