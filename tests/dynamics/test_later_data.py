@@ -19,6 +19,9 @@ INDEXES = {
     "quarters": pd.period_range("1950Q3", periods=200, freq="Q"),
     "month ends": pd.date_range("1990-01-31", periods=200, freq="ME"),
     "weeks": pd.date_range("2001-01-05", periods=200, freq="7D"),
+    "weeks of the year": pd.DatetimeIndex(
+        [pd.Timestamp(2001 + w // 52, 1, 1) + pd.Timedelta(weeks=w % 52) for w in range(200)]
+    ),
     "weekdays": WEEKDAYS[:200],
     "trading days": TRADING,
     "hours": pd.date_range("2021-10-25", periods=200, freq="h"),
@@ -54,6 +57,13 @@ def test_holidays_in_a_long_gap_are_estimated_with_a_warning_if_they_matter():
         assert "estimated" in early(data).forecast(1, data.tail(5)).notes[0]
     fit = early(data, "restricted_constant")
     assert_allclose(fit.forecast(2, data.tail(5)).mean, fit.forecast(2, data).mean)
+
+
+def test_days_whose_gaps_were_dropped_continue(tmp_path):
+    days = pd.date_range("2020-01-01", periods=204).delete([30, 31, 152, 180])
+    PAIR.set_axis(days).to_csv(tmp_path / "coins.csv", index_label="date")
+    data = cv.read(tmp_path / "coins.csv", gaps="drop")
+    assert_allclose(early(data).relations(data[150:]), early(PAIR).relations(PAIR[150:]))
 
 
 def test_undated_rows_are_placed_by_their_values_or_refused():

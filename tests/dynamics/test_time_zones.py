@@ -60,3 +60,18 @@ def test_other_series_are_matched_by_the_instant():
         assert_allclose(cv.CVAR(data[["a"]], exogenous=other).fit(1).resid, expected)
     with pytest.raises(cv.CointvarError, match="have no time zone"):
         cv.CVAR(data[["a"]].tz_localize(None), exogenous=data["b"])
+
+
+def test_times_that_read_moved_to_utc_need_their_offset(tmp_path):
+    DATA.to_csv(whole := tmp_path / "whole.csv", index_label="time")
+    DATA[150:].to_csv(last := tmp_path / "last.csv", index_label="time")
+    fit = cv.CVAR(cv.read(whole), impulses=str(HOURS[30])).fit(1)
+    assert fit.llf == pytest.approx(cv.CVAR(PLAIN, impulses=30).fit(1).llf)
+    for call in (
+        lambda: cv.CVAR(cv.read(whole), impulses="2021-10-28 06:00"),
+        lambda: fit.forecast(1, origin="2021-10-28 06:00"),
+    ):
+        with pytest.raises(cv.CointvarError, match="could be local time or UTC"):
+            call()
+    with pytest.raises(cv.CointvarError, match="the model's were moved to UTC"):
+        fit.relations(cv.read(last))

@@ -1,6 +1,7 @@
 """Saving a fit, and forecasting from it, on the command line."""
 
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -83,3 +84,20 @@ def test_scenarios_as_text_and_in_files():
 def test_refusals(line, message):
     run(FIT)
     assert message in run(line, 2).stderr
+
+
+def test_the_manual_goes_from_downloads_to_a_forecast_from_newer_ones():
+    months = pd.period_range("1959-01", "2009-08", freq="M")
+    monthly = MACRO.set_axis(MACRO.index.asfreq("M")).reindex(months).bfill().ffill()
+    series = {"GDPC1": MACRO["realgdp"], "M2REAL": monthly["m1"] / monthly["cpi"]}
+    Path("new").mkdir()
+    for name, values in (series | {"TB3MS": monthly["tbilrate"]}).items():
+        download = values.to_timestamp().rename(name).rename_axis("observation_date")
+        download[:"2005-11"].to_csv(f"{name}.csv")
+        download["2003":].to_csv(f"new/{name}.csv")
+    page = (Path(__file__).parents[2] / "docs" / "saved-fits.md").read_text("utf-8")
+    [block] = re.findall(r"^```sh\n(.*?)^```", page, re.M | re.S)
+    _, old, new = (run(line.removeprefix("cointvar")).stdout for line in block.splitlines())
+    # The quarters whose last month is still missing are not used.
+    assert re.search(r"Origin +2005Q3", old)
+    assert re.search(r"Origin +2009Q2", new)

@@ -54,6 +54,8 @@ class Flags(NamedTuple):
     def after(self, source: Mapping[str, Any]) -> "Flags":
         """These flags and, in place of those that were not given, the ones of a saved fit."""
         kept = {name: source[key] for key, name in _SOURCE.items() if key in source}
+        if self.given["example"] is not None:
+            kept = {name: x for name, x in kept.items() if name not in sources.Reading._fields}
         return self.replacing(**{name: x for name, x in kept.items() if not self._is_set(name)})
 
     def newer_data(self, first: object) -> "pd.DataFrame | None":

@@ -35,20 +35,21 @@ def specify(
     frame = as_frame(data)
     index = frame.index
     variables = _series(frame)
+    read = history.notes(data, exogenous, regressors, restricted_regressors)
     future: dict[str, pd.DataFrame] = {}
-    outside = aligned(exogenous, "exogenous", "exog", index, future)
-    free = aligned(regressors, "regressors", "regressor", index, future)
+    outside = aligned(exogenous, "exogenous", "exog", index, future, read)
+    free = aligned(regressors, "regressors", "regressor", index, future, read)
     restricted = aligned(
-        restricted_regressors, "restricted_regressors", "restricted", index, future
+        restricted_regressors, "restricted_regressors", "restricted", index, future, read
     )
     require_size(len(variables.names), "variables", order=1)
     require_size(len(outside.names), "exogenous series", order=1)
     lagged, current = _joined(variables, outside), _joined(free, restricted)
     require_distinct(lagged.names + current.names)
 
-    first, last, notes = _sample(sample, index, k, lagged, current)
+    first, last, notes = _sample(sample, index, k, lagged, current, read)
     period, seasons = seasons_of(seasonal, index)
-    rows = {name: _rows(given, name, index) for name, given in dummies.items()}
+    rows = {name: _rows(given, name, index, read) for name, given in dummies.items()}
     return Specification(
         index=index,
         variables=variables,
@@ -66,7 +67,7 @@ def specify(
         transitory=rows["transitory"],
         shifts=rows["shifts"],
         trend_breaks=rows["trend_breaks"],
-        notes=history.notes(data, exogenous, regressors, restricted_regressors) + notes,
+        notes=read + notes,
         future=future,
     )
 
@@ -95,14 +96,16 @@ def aligned(
     prefix: str,
     index: pd.Index,
     future: dict[str, pd.DataFrame] | None = None,
+    read: Sequence[str] = (),
 ) -> Series:
     """Align further series with the data: by date if both have dates, and otherwise row by row.
 
-    Their rows after the end of the data are put in `future`, under the argument's name.
+    Their rows after the end of the data are put in `future`, under the argument's name. `read`
+    has the notes of the data.
     """
     if given is None:
         return Series((), np.empty((len(index), 0)))
-    frame = as_frame(given, argument, prefix, index)
+    frame = as_frame(given, argument, prefix, index, read)
     counted = [i.equals(pd.RangeIndex(len(i))) for i in (frame.index, index)]
     if any(counted):
         if len(frame) != len(index):
@@ -141,7 +144,7 @@ def rows_after(frame: pd.DataFrame, index: pd.Index) -> pd.DataFrame:
 
 
 def _sample(
-    sample: object, index: pd.Index, lags: int, lagged: Series, current: Series
+    sample: object, index: pd.Index, lags: int, lagged: Series, current: Series, read: Sequence[str]
 ) -> tuple[int, int, tuple[str, ...]]:
     """The first and last row of the dependent variable, and notes on any trimming."""
     if sample is None:
@@ -150,8 +153,8 @@ def _sample(
         raise CointvarError(
             f"sample must be (first date, last date), with None for an open end, not {sample!r}."
         )
-    start = None if sample[0] is None else dates.locate(index, sample[0], "sample", "first")
-    stop = None if sample[1] is None else dates.locate(index, sample[1], "sample", "last")
+    start = None if sample[0] is None else dates.locate(index, sample[0], "sample", "first", read)
+    stop = None if sample[1] is None else dates.locate(index, sample[1], "sample", "last", read)
     if start is not None and stop is not None and start > stop:
         raise CointvarError(f"sample runs backwards, from {sample[0]} to {sample[1]}. Swap them.")
     begun, ended = span.observed_rows(lagged.values, lagged.names)
@@ -196,9 +199,9 @@ def seasons_of(seasonal: object, index: pd.Index) -> tuple[int, Integers]:
     return period, np.arange(len(index)) % period
 
 
-def _rows(given: object, argument: str, index: pd.Index) -> tuple[int, ...]:
+def _rows(given: object, argument: str, index: pd.Index, read: Sequence[str]) -> tuple[int, ...]:
     """The rows of one date or several, in order and each once."""
     if given is None:
         return ()
     several = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
-    return tuple(sorted({dates.locate(index, when, argument) for when in several}))
+    return tuple(sorted({dates.locate(index, when, argument, notes=read) for when in several}))

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 from typing import Literal
 
 import numpy as np
@@ -13,7 +14,7 @@ from cointvar._dates.spellings import LENGTH, Stamp, is_bare_number, readings, s
 from cointvar._errors import CointvarError, listing
 from cointvar._linalg.arrays import Integers
 
-__all__ = ["label", "locate", "seasons"]
+__all__ = ["label", "locate", "lost_zone", "seasons"]
 
 Edge = Literal["first", "last"] | None
 
@@ -39,15 +40,28 @@ def seasons(index: pd.Index) -> tuple[int, Integers] | None:
     return in_year // step, index.asi8 % in_year // step
 
 
-def locate(index: pd.Index, when: object, argument: str, edge: Edge = None) -> int:
+def lost_zone(index: pd.Index, notes: Sequence[str]) -> bool:
+    """Whether `read` moved these times to UTC, so that their local time is no longer known."""
+    return str(getattr(index, "tz", None)) == "UTC" and any("moved to UTC" in n for n in notes)
+
+
+def locate(
+    index: pd.Index, when: object, argument: str, edge: Edge = None, notes: Sequence[str] = ()
+) -> int:
     """The row of the date `when`, in any spelling that a file may use.
 
     A date that covers several rows, such as a year in quarterly data, is refused unless `edge`
     says which of them is meant. If the index has a time zone, a time without one is local time.
+    `notes` are those of the data.
     """
     text = spelt(when)
     if not isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
         return _plain_row(index, text, argument)
+    if lost_zone(index, notes) and ":" in text and _offset(when, text) is None:
+        raise CointvarError(
+            f"{argument}: {text} could be local time or UTC, to which the data were moved. Write "
+            "its offset after it as the file does, such as +01:00, or Z for UTC."
+        )
     meanings = _meanings(index, when, text)
     if not meanings:
         raise CointvarError(

@@ -1,6 +1,7 @@
 """Conversion of a user's data to a DataFrame of floats with its dates in order."""
 
 from collections import Counter
+from collections.abc import Sequence
 from decimal import Decimal
 from numbers import Real
 from typing import Any
@@ -11,6 +12,7 @@ import pandas as pd
 from cointvar._dates import calendars, finding, history
 from cointvar._dates.column import judge
 from cointvar._dates.spellings import spelt
+from cointvar._design.dates import lost_zone
 from cointvar._errors import CointvarError
 
 _FLOAT = np.dtype(np.float64)
@@ -19,14 +21,18 @@ _YEARS = (1500, 2200)
 
 
 def as_frame(
-    data: object, argument: str = "data", prefix: str = "x", like: pd.Index | None = None
+    data: object,
+    argument: str = "data",
+    prefix: str = "x",
+    like: pd.Index | None = None,
+    notes: Sequence[str] = (),
 ) -> pd.DataFrame:
     """`data` with float64 columns of distinct names, and a row for each period in order.
 
     Dates become a PeriodIndex, except times of day that are unevenly spaced or have a time zone.
     `like` is the index of the data that these go with, which gives its time zone, and its frequency
-    to rows that are too few to show one. NaN and infinities pass. The result may be `data` itself,
-    so callers must not change it.
+    to rows that are too few to show one; `notes` are theirs. NaN and infinities pass. The result
+    may be `data` itself, so callers must not change it.
     """
     frame = data if isinstance(data, pd.DataFrame) else _to_pandas(data, argument, prefix)
     if 0 in frame.shape:
@@ -34,10 +40,15 @@ def as_frame(
             f"{argument} is empty: it has {frame.shape[0]} rows and {frame.shape[1]} columns. "
             "Give a column for each series and a row for each date."
         )
-    if _is_ready(frame):
+    if _is_ready(frame) and not (_is_intraday(like) or _restarts(like)):
         return frame
     frame = frame.set_axis(_names(frame.columns, argument, prefix), axis=1)
     index, used = _dates(frame, argument, like)
+    if like is not None and lost_zone(like, notes) and _is_intraday(index) and not _zone(index):
+        raise CointvarError(
+            f"The times of {argument} have no time zone, and the model's were moved to UTC. Give "
+            "them their zone with tz_localize, or read a file that includes a change of the clocks."
+        )
     index = _conformed(index, like, argument)
     columns = {name: _floats(frame[name], argument) for name in frame if name not in used}
     if not columns:
@@ -205,7 +216,16 @@ def _timestamp_dates(index: pd.DatetimeIndex, like: pd.Index | None) -> pd.Index
     return found
 
 
-def _is_intraday(index: pd.Index) -> bool:
+def _zone(index: pd.Index) -> Any:
+    return getattr(index, "tz", None)
+
+
+def _restarts(index: pd.Index | None) -> bool:
+    """Whether the index holds weeks that begin again on each 1 January."""
+    return index is not None and calendars.frequency(index) == calendars.WEEKS_OF_YEAR
+
+
+def _is_intraday(index: pd.Index | None) -> bool:
     if isinstance(index, pd.PeriodIndex):
         return calendars.base(index) in ("h", "min", "s")
     return isinstance(index, pd.DatetimeIndex)
@@ -213,12 +233,15 @@ def _is_intraday(index: pd.Index) -> bool:
 
 def _conformed(index: pd.Index, like: pd.Index | None, argument: str) -> pd.Index:
     """Give times of day the type and the time zone of `like`. Without a zone they are local."""
+    if _restarts(like) and isinstance(index, pd.PeriodIndex) and calendars.base(index) == "W":
+        # Within one year these look like ordinary weeks, which end on the day that is written.
+        return index.asfreq("D", "end")
     if like is None or not (_is_intraday(index) and _is_intraday(like)):
         return index
     if index.dtype == like.dtype:
         return index
     times = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index
-    zone = getattr(like, "tz", None)
+    zone = _zone(like)
     if zone is None and times.tz is not None:
         if (times.tz_localize(None) != times.tz_convert(None)).any():
             raise CointvarError(

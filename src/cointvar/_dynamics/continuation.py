@@ -90,7 +90,7 @@ def continued(
     rows they replace any values that the model has.
     """
     frames = {
-        argument: as_frame(given, argument, "column ", spec.index)
+        argument: as_frame(given, argument, "column ", spec.index, spec.notes)
         for argument, given in (paths or {}).items()
         if given is not None
     }

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from cointvar._dates import calendars
+from cointvar._dates import calendars, history
 from cointvar._design.dates import label
 from cointvar._errors import CointvarError
 from cointvar._linalg.arrays import Integers
@@ -67,8 +67,9 @@ def joined(index: pd.Index, later: pd.Index) -> Joined | None:
 
 
 def is_trading(index: pd.Index) -> bool:
-    """Whether the index holds days, and skips the weekends."""
-    return calendars.frequency(index) == "trading days"
+    """Whether the index holds days, and skips the weekends or the gaps that `read` dropped."""
+    kind = calendars.frequency(index)
+    return kind == "trading days" or (kind == "daily" and index.name == history.CONSECUTIVE)
 
 
 def has_holidays(index: pd.Index) -> bool:

@@ -113,7 +113,7 @@ def _revisions(system: System, new: Specification) -> tuple[str, ...]:
 
 
 def _columns(own: Specification, data: object) -> pd.DataFrame:
-    frame, names = as_frame(data, "data", "column ", own.index), own.variables.names
+    frame, names = as_frame(data, "data", "column ", own.index, own.notes), own.variables.names
     if frame.columns[0] == "column 1" and frame.shape[1] == len(names):
         frame = frame.set_axis(list(names), axis=1)
     if absent := [name for name in names if name not in frame]:
