@@ -34,6 +34,7 @@ from ._model.cvar import CVAR as CVAR
 from ._model.fit import Fit as Fit
 from ._model.i2_fit import I2Fit as I2Fit
 from ._model.i2_fit import Transformation as Transformation
+from ._model.loading import load as load
 from ._model.monte_carlo import monte_carlo as monte_carlo
 from ._model.process import Process as Process
 from ._rank.deterministic import DeterministicSelection as DeterministicSelection

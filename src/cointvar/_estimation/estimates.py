@@ -33,6 +33,11 @@ class Estimates:
     beta1: Array
     gamma: Array
 
+    def __post_init__(self) -> None:
+        # With one layout in memory, a loaded fit repeats the original's results to the last digit.
+        for name in ("alpha", "beta", "beta1", "gamma"):
+            object.__setattr__(self, name, np.ascontiguousarray(getattr(self, name)))
+
     @cached_property
     def coefficients(self) -> Array:
         """The coefficients of z3, z1 and z2, side by side: (p, columns - p)."""

@@ -72,7 +72,11 @@ class Horizon:
     ) -> "Horizon":
         """Set up the `steps` dates after `origin`, which by default is the end of the sample."""
         spec = system.spec
-        last = spec.last if origin is None else dates.locate(spec.index, origin, "origin")
+        last = (
+            spec.last
+            if origin is None
+            else dates.locate(spec.index, origin, "origin", notes=spec.notes)
+        )
         cls.require_history(replace(spec, first=last + 1), difference)
         ahead = continuation.continued(spec, last + 1, last + steps, paths)
         continuation.require_paths(ahead)

@@ -199,7 +199,7 @@ def _values(spec: Specification, name: str, path: Any) -> Iterator[tuple[int, fl
 def _step(spec: Specification, name: str, when: object) -> int:
     window = spec.index[spec.first : spec.last + 1]
     try:
-        return dates.locate(window, when, "given")
+        return dates.locate(window, when, "given", notes=spec.notes)
     except CointvarError:
         raise CointvarError(
             f"given has a value of {name!r} at {when}, which is not one of the dates to forecast, "

@@ -43,6 +43,7 @@ from cointvar._rank.outcome import Request, first_order, second_order
 from cointvar._rank.result import RankTest
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import Layout
+from cointvar._saving.request import FitRequest
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -563,7 +564,7 @@ def _fit(
     hypothesis = Restrictions.of(Layout.of(design, int(r), s and int(s)), restrict)
     solved = methods.solve(design, hypothesis, method, seed, normalize)
     _warn_unless_converged([solved.convergence], method)
-    return Fit(solved) if s is None else I2Fit(solved)
+    return (Fit if s is None else I2Fit)(solved, FitRequest.of(restrict, normalize))
 
 
 def _rank_test(designs: Designs, order: object, request: Request) -> RankTest:

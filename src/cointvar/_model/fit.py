@@ -1,7 +1,8 @@
 """A fitted I(1) model, and what a fitted I(2) model shares with it."""
 
+import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -40,6 +41,8 @@ from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.results import HypothesisTest, HypothesisTests
 from cointvar._model import fit_summary
 from cointvar._model.process import Process
+from cointvar._saving import file
+from cointvar._saving.request import FitRequest
 from cointvar._stability import breaks
 from cointvar._stability.beta import RecursiveBeta, recursive_beta
 from cointvar._stability.breaks import StabilityTest
@@ -73,6 +76,8 @@ class Fit(Coefficients, Result):
     stability of the model, and compute common trends, forecasts and impulse responses. Print the
     fit to see a summary.
     """
+
+    _request: FitRequest = field(default_factory=FitRequest)
 
     @cached_property
     def lr_test(self) -> HypothesisTest:
@@ -1141,6 +1146,21 @@ class Fit(Coefficients, Result):
         if kind == "relations" or kind == "trends":
             return self.common_trends().plot(kind)
         return self.diagnostics(shuffles=0).plot(kind)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Save the fit with its data as JSON, which `cointvar.load` reads in any later release.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. An existing file is replaced only once the new one is complete.
+
+        Raises
+        ------
+        CointvarError
+            If the file cannot be written.
+        """
+        file.save(self._solved, self._request, path)
 
     @property
     def notes(self) -> tuple[str, ...]:

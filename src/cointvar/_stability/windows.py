@@ -136,7 +136,10 @@ class Plan(NamedTuple):
         if self.start is None:
             usual = max(int(_SHORTEST_SHARE * spec.nobs), 2 * fewest)
             return min(usual, (spec.nobs + fewest) // 2)
-        row, backward = locate(spec.index, self.start, "start"), self.direction == "backward"
+        row, backward = (
+            locate(spec.index, self.start, "start", notes=spec.notes),
+            self.direction == "backward",
+        )
         ends = (
             (spec.first + 1, spec.last + 1 - fewest)
             if backward

@@ -165,7 +165,11 @@ def decompose(
     whole, order = system.spec, require_difference(difference)
     # With one lag, the second difference at the first date needs a row that the model has not.
     earliest = whole.first + max(order - whole.lags, 0)
-    first = earliest if start is None else dates.locate(whole.index, start, "start", "first")
+    first = (
+        earliest
+        if start is None
+        else dates.locate(whole.index, start, "start", "first", whole.notes)
+    )
     if not earliest <= first <= whole.last:
         raise CointvarError(
             f"start must lie between {whole.date(earliest)} and {whole.date(whole.last)}, the "
