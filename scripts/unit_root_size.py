@@ -1,4 +1,6 @@
-"""How often the single-series and residual tests reject a true null at 5%, and the verdicts.
+"""The sizes of the unit-root and residual tests in the cases that scripts/levels leaves out.
+
+These are every stored response surface, two further moving averages, and the verdicts.
 
 Run from the repository's root: python scripts/unit_root_size.py
 """
@@ -23,9 +25,7 @@ from cointvar._unitroot.statistics import STATISTICS
 ERRORS = {
     "independent": ([1], [1]),
     "MA 0.5": ([1, 0.5], [1]),
-    "MA -0.5": ([1, -0.5], [1]),
     "MA -0.8": ([1, -0.8], [1]),
-    "AR 0.5": ([1], [1, -0.5]),
 }
 PROCESSES = {
     "I(0), root 0.7": [1, -0.7],

@@ -3,7 +3,8 @@
 from cointvar._regression.canonical import ccr
 from cointvar._regression.dynamic_ols import dols
 from cointvar._regression.estimates import Regression
-from cointvar._regression.fully_modified import rbfm_ols, rbfm_var
+from cointvar._regression.fully_modified import rbfm_ols
+from cointvar._regression.modified_var import ModifiedVAR, rbfm_var
 from cointvar._regression.residual_tests import (
     CointegrationTest,
     cointegration_test,
@@ -13,6 +14,7 @@ from cointvar._regression.triangular import TriangularSystem, triangular_system
 
 __all__ = [
     "CointegrationTest",
+    "ModifiedVAR",
     "Regression",
     "TriangularSystem",
     "ccr",

@@ -6,14 +6,17 @@ import numpy as np
 import pandas as pd
 import pytest
 from arch.unitroot import engle_granger
-from arch.unitroot.cointegration import CanonicalCointegratingReg, DynamicOLS
+from arch.unitroot.cointegration import CanonicalCointegratingReg, DynamicOLS, phillips_ouliaris
 from numpy.testing import assert_allclose
 from scipy.signal import lfilter
 from shared_files import SHARED, needs_shared
+from statsmodels.api import OLS, add_constant
+from statsmodels.stats.stattools import durbin_watson
 
 import cointvar as cv
 from cointvar import regression
 from cointvar._regression import long_run
+from cointvar._unitroot.kernels import Smoothing
 
 ASSUMED = {"assume_cointegration": True}
 MONEY = cv.datasets.load("us_money")
@@ -120,7 +123,7 @@ def test_prewhitened_covariances_are_those_of_a_known_var():
         sum(p @ q.T for p, q in zip(responses[j:], responses, strict=False)) for j in range(40)
     ]
     # The bias of Bartlett's kernel falls as one over the bandwidth, and so cancels here.
-    short, long = (long_run.bartlett(w, bandwidth, prewhiten=True) for bandwidth in (9, 19))
+    short, long = (long_run.covariances(w, Smoothing("bartlett", h), True) for h in (9, 19))
     omega = sum(responses) @ sum(responses).T
     assert_allclose(2 * long.delta - short.delta, sum(moments), rtol=0.02, atol=0.03)
     assert_allclose(2 * long.omega - short.omega, omega, rtol=0.02, atol=0.03)
@@ -172,6 +175,59 @@ def test_rbfm_takes_a_series_with_its_difference():
     assert_allclose(regression.rbfm_ols(Y + 3 * x["dx2"], x).params[:3], [1, 2, 3], atol=0.1)
 
 
+def predetermined(seed, length=1000):
+    """The first regressor is stationary, and responds to the last period's error."""
+    e = np.random.default_rng(seed).standard_normal((4, length))
+    x0 = lfilter([1], [1, -0.8], 0.6 * e[0] + 0.8 * np.append(0, e[3, :-1]))
+    x = np.column_stack([x0, e[1].cumsum(), e[2].cumsum().cumsum()])
+    return x.sum(axis=1) + e[3], x
+
+
+@pytest.mark.parametrize("mixture", [np.eye(3), np.tril(np.ones((3, 3)))])
+def test_rbfm_adds_no_bias_in_a_stationary_direction(mixture):
+    truth, ratios = np.linalg.solve(mixture, np.ones(3))[0], []
+    for y, x in map(predetermined, range(40)):
+        fit = regression.rbfm_ols(y, x @ mixture, "ct", **ASSUMED)
+        ratios.append((fit.params.iloc[0] - truth) / fit.std_errors.iloc[0])
+    # With the whole correction the mean is above 2.
+    assert abs(np.mean(ratios)) < 0.5
+
+
+@pytest.mark.parametrize("estimator", [regression.dols, regression.ccr])
+def test_the_other_estimators_warn_of_a_stationary_regressor(estimator):
+    y, x = predetermined(0, 400)
+    assert "appears to be stationary" in estimator(y, x[:, :2], x[:, 2], **ASSUMED).notes[-1]
+    assert not estimator(Y, X1, X2).notes
+
+
+def test_rsquared_and_durbin_watson_are_statsmodels():
+    for trend, x in (("c", add_constant(DEMAND)), ("n", DEMAND)):
+        ours, theirs = regression.cointegration_test(REAL, DEMAND, trend=trend), OLS(REAL, x).fit()
+        assert_allclose(ours.rsquared, theirs.rsquared)
+        assert_allclose(ours.durbin_watson, durbin_watson(theirs.resid))
+    fit = regression.ccr(REAL, DEMAND)
+    assert_allclose(fit.rsquared, 1 - fit.resid.var() / REAL.var())
+    assert f"{fit.durbin_watson:.3f}" in fit.summary()
+
+
+def test_the_semiparametric_statistic_is_phillips_and_ouliariss():
+    ours = regression.cointegration_test(REAL, DEMAND, method="pp", bandwidth=6, bootstrap=19)
+    theirs = phillips_ouliaris(REAL, DEMAND, test_type="Zt", bandwidth=6)
+    # They differ only in the degrees of freedom of the variances.
+    assert_allclose(ours.statistic, theirs.stat, rtol=0.01)
+
+
+def test_the_null_of_i2_errors_is_rejected_only_if_the_i2_trends_cancel():
+    other = sample(9)
+    for y, rejected in ((Y + other["x1"], True), (Y + other["x2"], False)):
+        test = regression.cointegration_test(y.rename("y"), X1, X2, "ct", null="I(2)")
+        assert test.spurious != rejected
+        assert ("I(2) errors are rejected" in test.summary()) == rejected
+        assert "leaves out 'x1'" in test.notes[0]
+        theirs = engle_granger(y.diff()[1:], X2.diff()[1:], "c", method="aic")
+        assert_allclose(test.statistic, theirs.stat)
+
+
 def test_multicointegration_is_found_only_where_it_is():
     e = np.random.default_rng(2).standard_normal((2, 300))
     x = e[0].cumsum()
@@ -179,8 +235,11 @@ def test_multicointegration_is_found_only_where_it_is():
     for flow in ("y", "x"):
         test = regression.multicointegration_test(x + np.diff(stock, prepend=0), x, flow=flow)
         assert test.params["sum(x1)"] == pytest.approx(1, abs=0.1)
-        assert regression.multicointegration_test(x + e[1], x, flow=flow).spurious
+        plain = regression.multicointegration_test(x + e[1], x, flow=flow)
+        assert plain.spurious
     assert not test.spurious
+    assert "is evidence of multicointegration" in " ".join(test.summary().split())
+    assert "no evidence of multicointegration" in " ".join(plain.summary().split())
 
 
 def test_the_triangular_system():
@@ -269,7 +328,13 @@ def test_refusals(method, arguments, message):
         (lambda: regression.rbfm_ols(Y, np.arange(200.0)), "is a polynomial in time"),
         (lambda: regression.multicointegration_test(Y, X1, flow="z"), "flow must be"),
         (lambda: regression.triangular_system(Y, X1, None), "x2 needs a series"),
-        (lambda: regression.rbfm_var(DATA, lags=2), "not offered.*CVAR.*rbfm_ols"),
+        (lambda: regression.rbfm_ols(Y, X1, bandwidth="andrews"), "must be a whole number"),
+        (lambda: regression.dols(Y, X1, kernel="tukey"), "kernel must be"),
+        (lambda: regression.ccr(Y, X1, bandwidth="auto"), "'andrews' or 'newey_west'"),
+        (lambda: regression.cointegration_test(Y, X1, null="I(2)"), "Give i2"),
+        (lambda: regression.cointegration_test(Y, X1, null=2), "null must be"),
+        (lambda: regression.cointegration_test(Y, X1, lags=1, method="pp"), "Omit lags"),
+        (lambda: regression.cointegration_test(Y, X1, kernel="parzen"), "Omit kernel"),
     ],
 )
 def test_refusals_of_one_method(call, message):

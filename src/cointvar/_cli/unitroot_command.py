@@ -1,5 +1,6 @@
 """The ``cointvar unitroot`` command. It imports the library only when it runs."""
 
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -34,9 +35,24 @@ def unitroot(
         int | None, _option("N", "The number of lagged second differences. Default: chosen by AIC.")
     ] = None,
     bandwidth: Annotated[
-        int | None,
-        _option("N", "The bandwidth of the semiparametric tests. Default: set by the sample size."),
+        str | None,
+        _option(
+            "N",
+            "The bandwidth of the semiparametric tests, or the rule that chooses it: andrews or "
+            "newey_west. Default: set by the sample size.",
+        ),
     ] = None,
+    kernel: Annotated[
+        str,
+        _option(
+            "NAME",
+            "The kernel of the semiparametric tests: bartlett, parzen or quadratic_spectral.",
+        ),
+    ] = "bartlett",
+    bootstrap: Annotated[
+        int, _option("N", "Take the p-values from a sieve bootstrap with N replications.")
+    ] = 0,
+    seed: Annotated[int, _option("N", "The seed of the bootstrap.")] = 0,
     sample: Annotated[
         str | None,
         _option("FIRST,LAST", "The sample, including initial lags. Either date may be omitted."),
@@ -53,6 +69,9 @@ def unitroot(
     if sample is not None:
         data = _between(data, *terms["sample"])
     options: dict[str, Any] = {"trend": trend, "bandwidth": bandwidth, "level": level}
+    options |= {"kernel": kernel, "bootstrap": bootstrap, "seed": seed}
+    with suppress(ValueError):
+        options["bandwidth"] = None if bandwidth is None else int(bandwidth)
     flags.show(integration_order(data, lags, **options), as_json)
 
 

@@ -5,7 +5,8 @@ import numpy as np
 from cointvar._errors import CointvarError, counted
 from cointvar._regression import long_run, residual_tests
 from cointvar._regression.equation import SPARE, Equation, specify
-from cointvar._regression.estimates import Estimate, Regression, influence, labelled
+from cointvar._regression.estimates import Estimate, Regression, cautions, influence, labelled
+from cointvar._unitroot.kernels import Kernel, Rule, Smoothing
 from cointvar._unitroot.trends import Trend, detrended
 
 
@@ -16,7 +17,8 @@ def ccr(
     trend: Trend = "c",
     *,
     polynomial: bool = False,
-    bandwidth: int | None = None,
+    bandwidth: int | Rule | None = None,
+    kernel: Kernel = "bartlett",
     prewhiten: bool = True,
     level: float = 0.05,
     assume_cointegration: bool = False,
@@ -39,9 +41,12 @@ def ccr(
         trend. They must cover any trend in the regressors.
     polynomial : bool, default False
         Whether to add the first differences of `i2` to the regressors, named ``d.name``.
-    bandwidth : int, optional
-        The last lag that has a weight in Bartlett's kernel for the long-run variance. By default it
-        is chosen by Andrews's (1991) rule or, without `prewhiten`, by Newey and West's (1994).
+    bandwidth : int, "andrews" or "newey_west", optional
+        The bandwidth H of the long-run variance, or the rule that chooses it. Lag j gets the
+        kernel's weight at ``j / (H + 1)``. The default is Andrews's (1991) rule or, without
+        `prewhiten`, Newey and West's (1994).
+    kernel : {"bartlett", "parzen", "quadratic_spectral"}, default "bartlett"
+        The kernel of the long-run variance.
     prewhiten : bool, default True
         Whether to remove first-order autocorrelation before the kernel is applied (Andrews and
         Monahan 1992), and to correct the variance for degrees of freedom.
@@ -74,15 +79,15 @@ def ccr(
     2.0 False
     """
     equation = specify(y, i1, i2, trend, polynomial)
-    width = long_run.checked_bandwidth(bandwidth, len(equation.y))
-    estimate = _canonical(equation, width, prewhiten)
-    test = residual_tests.of_equation(equation, None, level)
+    smoothing = long_run.checked(kernel, bandwidth, len(equation.y), long_run.usual_rule(prewhiten))
+    estimate = _canonical(equation, smoothing, prewhiten)
+    test = residual_tests.of_equation(equation, level)
     return labelled(
         "Canonical cointegrating regression", equation, estimate, test, assume_cointegration
     )
 
 
-def _canonical(equation: Equation, bandwidth: int | None, prewhiten: bool) -> Estimate:
+def _canonical(equation: Equation, smoothing: Smoothing, prewhiten: bool) -> Estimate:
     innovations, m1 = equation.innovations().to_numpy(), equation.i1.shape[1]
     n, m = innovations.shape
     length = len(equation.y)
@@ -96,7 +101,7 @@ def _canonical(equation: Equation, bandwidth: int | None, prewhiten: bool) -> Es
     w = np.column_stack([u, detrended(innovations.T, equation.drift).T])
     scale = w.std(axis=0)
     w = w / scale
-    sigma, delta, omega, words = long_run.bartlett(w, bandwidth, prewhiten)
+    sigma, delta, omega, words = long_run.covariances(w, smoothing, prewhiten)
 
     # d(i1) = w @ loadings, which also covers the differences of I(2) regressors.
     changes = np.diff(equation.i1.to_numpy(), axis=0)[-n:]
@@ -112,4 +117,5 @@ def _canonical(equation: Equation, bandwidth: int | None, prewhiten: bool) -> Es
     # The error in the estimated drift adds to the variance of the deterministic terms.
     through_drift = weights - detrended(weights, equation.drift)
     cov = variance * weights @ weights.T + explained * through_drift @ through_drift.T
-    return Estimate(weights @ y, scale[0] ** 2 * cov, rows, {"long-run variance": words})
+    details: dict[str, object] = {"long-run variance": words}
+    return Estimate(weights @ y, scale[0] ** 2 * cov, rows, details, cautions(equation))

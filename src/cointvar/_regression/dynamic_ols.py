@@ -11,8 +11,9 @@ from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import triangular_factor
 from cointvar._regression import long_run, residual_tests
 from cointvar._regression.equation import SPARE, Equation, require_independent, specify
-from cointvar._regression.estimates import Estimate, Regression, influence, labelled
+from cointvar._regression.estimates import Estimate, Regression, cautions, influence, labelled
 from cointvar._unitroot.autoregression import most_lags
+from cointvar._unitroot.kernels import Kernel, Rule
 from cointvar._unitroot.trends import Trend
 
 
@@ -25,7 +26,8 @@ def dols(
     leads: int | None = None,
     *,
     polynomial: bool = False,
-    bandwidth: int | None = None,
+    bandwidth: int | Rule | None = None,
+    kernel: Kernel = "bartlett",
     prewhiten: bool = True,
     level: float = 0.05,
     assume_cointegration: bool = False,
@@ -50,9 +52,12 @@ def dols(
         Schwarz's criterion.
     polynomial : bool, default False
         Whether to add the first differences of `i2` to the regressors, named ``d.name``.
-    bandwidth : int, optional
-        The last lag that has a weight in Bartlett's kernel for the long-run variance. By default it
-        is chosen by Andrews's (1991) rule or, without `prewhiten`, by Newey and West's (1994).
+    bandwidth : int, "andrews" or "newey_west", optional
+        The bandwidth H of the long-run variance, or the rule that chooses it. Lag j gets the
+        kernel's weight at ``j / (H + 1)``. The default is Andrews's (1991) rule or, without
+        `prewhiten`, Newey and West's (1994).
+    kernel : {"bartlett", "parzen", "quadratic_spectral"}, default "bartlett"
+        The kernel of the long-run variance.
     prewhiten : bool, default True
         Whether to remove first-order autocorrelation before the kernel is applied (Andrews and
         Monahan 1992), and to correct the variance for degrees of freedom. With False and only I(1)
@@ -87,30 +92,30 @@ def dols(
     2.0 False
     """
     equation = specify(y, i1, i2, trend, polynomial)
-    estimate, _ = dynamic(equation, lags, leads, bandwidth, prewhiten)
-    test = residual_tests.of_equation(equation, None, level)
+    estimate, _ = dynamic(equation, lags, leads, bandwidth, kernel, prewhiten)
+    test = residual_tests.of_equation(equation, level)
     return labelled("Dynamic OLS", equation, estimate, test, assume_cointegration)
 
 
 def dynamic(
-    equation: Equation, lags: object, leads: object, bandwidth: object, prewhiten: bool
+    equation: Equation, lags: object, leads: object, bandwidth: object, kernel: str, prewhiten: bool
 ) -> tuple[Estimate, Array]:
     """Return the estimate, and each innovation's coefficients summed over the leads and lags."""
-    width = long_run.checked_bandwidth(bandwidth, len(equation.y))
+    smoothing = long_run.checked(kernel, bandwidth, len(equation.y), long_run.usual_rule(prewhiten))
     innovations, k = equation.innovations(), len(equation.names)
     back, ahead = _choose(equation, innovations, *_ranges(equation, innovations, lags, leads))
     z, rows = _columns(equation, innovations, back, ahead)
     x, y = z[:, :-1], z[:, -1]
     weights = influence(x)
     params = weights @ y
-    errors = long_run.bartlett((y - x @ params)[:, None], width, prewhiten)
+    errors = long_run.covariances((y - x @ params)[:, None], smoothing, prewhiten)
     cov = errors.omega[0, 0] * weights[:k] @ weights[:k].T
     if prewhiten:
         cov *= len(y) / (len(y) - len(params))
     details = {"lags": back, "leads": ahead, "long-run variance": errors.words}
     sums = params[k:].reshape(-1, innovations.shape[1]).sum(axis=0)
     estimate = Estimate(params[:k], cov, rows, details)
-    return estimate._replace(notes=_drift_note(equation, estimate)), sums
+    return estimate._replace(notes=_drift_note(equation, estimate) + cautions(equation)), sums
 
 
 def _drift_note(equation: Equation, estimate: Estimate) -> tuple[str, ...]:

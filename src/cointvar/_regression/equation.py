@@ -68,6 +68,16 @@ class Equation:
     def residuals(self, coefficients: Array) -> Array:
         return self.y.to_numpy() - self.regressors @ coefficients
 
+    def goodness(self, coefficients: Array) -> dict[str, float]:
+        """Return R-squared and Durbin-Watson, about the means if there is a constant."""
+        y, u = self.y.to_numpy(), self.residuals(coefficients)
+        if self.trend != "n":
+            y, u = y - y.mean(), u - u.mean()
+        return {
+            "rsquared": float(1 - u @ u / (y @ y)),
+            "durbin_watson": float(np.diff(u) @ np.diff(u) / (u @ u)),
+        }
+
     def differences_of(self, levels: pd.DataFrame) -> Flags:
         """Flag the columns of `i1` that are the first difference of a column of `levels`."""
         a = _directions(np.diff(self.i1.to_numpy(), axis=0)[1:])
@@ -97,8 +107,8 @@ class Equation:
 
     @property
     def drift(self) -> Trend:
-        """The deterministic terms of the differences, with a drift unless the levels have none."""
-        return "c" if self.trend == "c" else trends.differenced(self.trend)
+        """The deterministic terms of the differences."""
+        return trends.drift(self.trend)
 
 
 def specify(

@@ -23,9 +23,16 @@ from cointvar._display.strict_json import plain
 from cointvar._errors import require_level
 from cointvar._linalg.arrays import Array
 from cointvar._regression.equation import Equation
-from cointvar._regression.residual_tests import CointegrationTest, conclusion
+from cointvar._regression.residual_tests import CointegrationTest, conclusion, goodness_facts
+from cointvar._regression.stationary import Directions
 from cointvar._unitroot import trends
 from cointvar._unitroot.series import sample_words
+
+_ASYMPTOTIC = (
+    " The standard errors are asymptotic, and can be too small in short samples with serially "
+    "correlated errors. For a bootstrap test of a coefficient, restrict it in CVAR.fit and use "
+    "bootstrap_lr_test."
+)
 
 
 class Estimate(NamedTuple):
@@ -65,6 +72,9 @@ class Regression(Result):
         The settings of the estimate, such as its sample, leads and lags.
     notes : tuple of str
         Notes and warnings on the sample and on the validity of the results.
+    rsquared, durbin_watson : float
+        R-squared and the Durbin-Watson statistic of `resid`, less its mean if there is a constant.
+        They describe the fit, and are not tests.
     """
 
     name: str
@@ -75,6 +85,8 @@ class Regression(Result):
     cointegration_test: CointegrationTest
     details: Mapping[str, object]
     notes: tuple[str, ...]
+    rsquared: float = np.nan
+    durbin_watson: float = np.nan
 
     @property
     def spurious(self) -> bool:
@@ -127,6 +139,7 @@ class Regression(Result):
     def _document(self) -> Document:
         test = self.cointegration_test
         facts = [(key.capitalize(), str(value)) for key, value in self.details.items()]
+        facts += goodness_facts(self.rsquared, self.durbin_watson)
         facts += [("Residual ADF", f"{fixed(test.statistic)}, p-value {probability(test.pvalue)}")]
         heads = ["", "coefficient", "std. error", "t-ratio", "p-value"]
         rows = [
@@ -137,9 +150,9 @@ class Regression(Result):
         ]
         shown = 2 if self.std_errors.isna().all() else len(heads)
         table = Table("Long-run coefficients", heads[:shown], [row[:shown] for row in rows])
+        verdict = conclusion(test) + _ASYMPTOTIC * (shown > 2)
         return Document(
-            self.name,
-            [Facts(facts), table, Paragraph(conclusion(test)), *document.notes(self.notes)],
+            self.name, [Facts(facts), table, Paragraph(verdict), *document.notes(self.notes)]
         )
 
 
@@ -176,6 +189,19 @@ def labelled(
         test,
         details | estimate.details,
         equation.notes + notes,
+        **equation.goodness(estimate.params),
+    )
+
+
+def cautions(equation: Equation) -> tuple[str, ...]:
+    """Warn if regressors that an estimator takes to be integrated are not."""
+    series = equation.regressors[:, : equation.i1.shape[1] + equation.i2.shape[1]]
+    if not Directions.of(series, equation.trend).any_stationary:
+        return ()
+    return (
+        "A regressor, or a combination of the regressors, appears to be stationary. This estimator "
+        "assumes that none is, and is otherwise biased unless that one is strictly exogenous. "
+        "rbfm_ols allows for it.",
     )
 
 

@@ -1,18 +1,19 @@
 """Residual-based fully modified least squares, for regressors of unknown orders."""
 
 import math
-from typing import NoReturn
 
 import numpy as np
 import scipy
 
-from cointvar._errors import CointvarError, counted
+from cointvar._errors import CointvarError, counted, require_integer
 from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import triangular_factor
 from cointvar._regression import long_run, residual_tests
 from cointvar._regression.equation import SPARE, Equation, specify
 from cointvar._regression.estimates import Estimate, Regression, influence, labelled
+from cointvar._regression.stationary import Directions
+from cointvar._unitroot import sieve, trends
 from cointvar._unitroot.autoregression import most_lags
+from cointvar._unitroot.kernels import Smoothing
 from cointvar._unitroot.nulls import Cell
 from cointvar._unitroot.surfaces import MAX_M2
 from cointvar._unitroot.trends import Trend, detrended
@@ -21,7 +22,8 @@ from cointvar._unitroot.trends import Trend, detrended
 _IDENTITY = 1e-7
 _NOTE = (
     "The standard errors allow for any mixture of orders of integration, and so are too large "
-    "if the regressors are endogenous. A stationary regressor must be strictly exogenous."
+    "if the regressors are endogenous. A stationary regressor must be uncorrelated with the "
+    "current error. If it is persistent and responds to past errors, the intervals are too narrow."
 )
 
 
@@ -38,8 +40,9 @@ def rbfm_ols(
 
     The method follows Chang and Phillips (1995), and allows any mixture of I(0), I(1) and I(2)
     regressors. It is fully modified least squares in which the residuals of ``dx_t = J dx_{t-1} +
-    v_t`` take the place of the differences. The standard errors are conservative: if the orders of
-    integration are known, `dols` and `ccr` give narrower intervals.
+    v_t`` take the place of the differences. The correction is scaled down in the directions in
+    which the regressors are stationary. If the regressors are known to be integrated, `dols` and
+    `ccr` give narrower intervals.
 
     Parameters
     ----------
@@ -47,7 +50,8 @@ def rbfm_ols(
         The dependent variable, in levels.
     x : DataFrame, Series or array
         The regressors, which may cointegrate among themselves. A stationary regressor must be
-        strictly exogenous. Series with dates are matched to `y` by date.
+        uncorrelated with the current error, as a predetermined one is. Series with dates are
+        matched to `y` by date.
     trend : {"n", "c", "ct", "ctt"}, default "c"
         The deterministic terms of the regression: none, a constant, a linear trend or a quadratic
         trend. They must cover any trend in the regressors.
@@ -73,49 +77,33 @@ def rbfm_ols(
     """
     equation = specify(y, x, None, trend, False, "x")
     length, m = equation.i1.shape
-    width = long_run.checked_bandwidth(bandwidth, length)
+    smoothing = checked_smoothing(bandwidth, length)
     if length < (needed := len(equation.names) + 2 * m + SPARE + 2):
         raise CointvarError(
             f"{length} observations are too few for the autoregression of "
             f"{counted(m, 'regressor')} ({needed} needed). Use fewer regressors."
         )
-    estimate = _modified(
-        equation, math.ceil(8 * math.cbrt(length / 100)) if width is None else width
-    )
+    estimate = _modified(equation, smoothing)
     # I(2) regressors move the critical values furthest, though little further than I(1) ones.
     m2 = min(m, MAX_M2)
     test = residual_tests.of_equation(
-        equation, None, level, Cell("dickey_fuller", trend, m - m2, m2)
+        equation, level, cell=Cell("dickey_fuller", trend, m - m2, m2)
     )
     return labelled("RBFM-OLS", equation, estimate, test, assume_cointegration)
 
 
-def rbfm_var(*args: object, **kwargs: object) -> NoReturn:
-    """Raise an error, because RBFM-VAR is not offered; use `CVAR` instead.
+def checked_smoothing(bandwidth: object, length: int) -> Smoothing:
+    """Return Parzen's kernel, which unlike Bartlett's is smooth enough for overdifferenced series.
 
-    In simulations its confidence intervals covered the true values less often than they should.
-
-    Parameters
-    ----------
-    *args, **kwargs
-        Any arguments are accepted and ignored.
-
-    Raises
-    ------
-    CointvarError
-        Always. The message names the alternatives.
+    The rules that choose a bandwidth from the data are not valid for such series.
     """
-    raise CointvarError(
-        "RBFM-VAR is not offered, because its confidence intervals fell short of their level in "
-        "simulations. For a VAR with unknown orders of integration, choose the ranks with "
-        "cointvar.CVAR(data).rank_test() and estimate it with .fit(r, s). For one equation, use "
-        "cointvar.regression.rbfm_ols."
-    )
+    given = None if bandwidth is None else require_integer("bandwidth", bandwidth, 0)
+    return long_run.checked("parzen", given, length, math.ceil(8 * math.cbrt(length / 100)))
 
 
-def _modified(equation: Equation, bandwidth: int) -> Estimate:
-    rows, u = slice(2, None), equation.residuals(equation.ols)
-    dx = detrended(np.diff(equation.i1.to_numpy(), axis=0).T, equation.drift).T
+def _modified(equation: Equation, smoothing: Smoothing) -> Estimate:
+    rows, u, x = slice(2, None), equation.residuals(equation.ols), equation.i1.to_numpy()
+    dx = detrended(np.diff(x, axis=0).T, equation.drift).T
     scale = dx.std(axis=0)
     if (straight := scale <= 1e-12 * equation.i1.abs().max().to_numpy()).any():
         raise CointvarError(
@@ -126,13 +114,18 @@ def _modified(equation: Equation, bandwidth: int) -> Estimate:
     past = scipy.linalg.orth(dx[:-1], _IDENTITY)
     v = scipy.linalg.orth(dx[1:] - past @ (past.T @ dx[1:]), _IDENTITY)
     n, k = v.shape
-    _, delta, omega, words = long_run.parzen(np.column_stack([u[rows], v, dx[1:]]), bandwidth)
+    _, delta, omega, words = long_run.covariances(np.column_stack([u[rows], v, dx[1:]]), smoothing)
     gamma = np.linalg.solve(omega[1 : k + 1, 1 : k + 1], omega[1 : k + 1, 0])
     bias = n * np.append(1, -gamma) @ delta[: k + 1, k + 1 :] * scale
 
+    # The correction of the normal equations, in a basis that sets the stationary directions apart.
+    found, m = Directions.of(x, equation.trend), x.shape[1]
+    z = np.hstack([found.series, trends.basis(len(x), equation.trend)])[rows]
+    correction = z.T @ (v @ gamma)
+    correction[:m] += np.linalg.solve(detrended(x.T, equation.trend) @ found.series, bias)
+    correction[:m] *= found.shares
     weights = influence(equation.regressors[rows])
-    modified = equation.y.to_numpy()[rows] - v @ gamma
-    params = weights @ modified - weights @ (weights[: len(bias)].T @ bias)
+    params = weights @ (equation.y.to_numpy()[rows] - influence(z).T @ correction)
     return Estimate(params, _covariance(weights, u), rows, {"long-run variance": words}, (_NOTE,))
 
 
@@ -144,14 +137,7 @@ def _covariance(weights: Array, u: Array) -> Array:
     """
     from scipy.signal import lfilter
 
-    most = most_lags(len(u))
-    z = np.column_stack([u[most - j : len(u) - j] for j in (*range(1, most + 1), 0)])
-    unexplained = np.cumsum(triangular_factor(z)[::-1, -1] ** 2)[::-1]
-    criteria = len(z) * np.log(unexplained) + np.log(len(z)) * np.arange(most + 1)
-    lags = int(criteria.argmin())
-    # Yule-Walker estimates are stationary, so that the filter below cannot explode.
-    moments = np.array([u[j:] @ u[: len(u) - j] for j in range(lags + 1)])
-    phi = scipy.linalg.solve_toeplitz(moments[:-1], moments[1:]) if lags else moments[:0]
-    variance = (moments[0] - phi @ moments[1:]) / max(len(u) - len(weights) - lags, 1)
+    phi, squares = sieve.autoregression(u, math.log(len(u) - most_lags(len(u))))
+    variance = squares / max(len(u) - len(weights) - len(phi), 1)
     responses = lfilter([1], np.append(1, -phi), weights[:, ::-1])
     return variance * responses @ responses.T

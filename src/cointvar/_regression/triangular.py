@@ -20,6 +20,7 @@ from cointvar._regression.dynamic_ols import dynamic
 from cointvar._regression.equation import Equation, matched, specify
 from cointvar._regression.estimates import Estimate, Regression, labelled
 from cointvar._unitroot import trends
+from cointvar._unitroot.kernels import Kernel, Rule
 from cointvar._unitroot.trends import TRENDS, Trend
 
 
@@ -63,7 +64,8 @@ def triangular_system(
     lags: int | None = None,
     leads: int | None = None,
     *,
-    bandwidth: int | None = None,
+    bandwidth: int | Rule | None = None,
+    kernel: Kernel = "bartlett",
     prewhiten: bool = True,
     level: float = 0.05,
     assume_cointegration: bool = False,
@@ -91,9 +93,12 @@ def triangular_system(
     lags, leads : int, optional
         The numbers of lags and of leads of the differenced regressors. By default each is chosen by
         Schwarz's criterion, equation by equation.
-    bandwidth : int, optional
-        The last lag that has a weight in Bartlett's kernel for the long-run variance. By default it
-        is chosen by Andrews's (1991) rule or, without `prewhiten`, by Newey and West's (1994).
+    bandwidth : int, "andrews" or "newey_west", optional
+        The bandwidth H of the long-run variance, or the rule that chooses it. Lag j gets the
+        kernel's weight at ``j / (H + 1)``. The default is Andrews's (1991) rule or, without
+        `prewhiten`, Newey and West's (1994).
+    kernel : {"bartlett", "parzen", "quadratic_spectral"}, default "bartlett"
+        The kernel of the long-run variance.
     prewhiten : bool, default True
         Whether to remove first-order autocorrelation before the kernel is applied (Andrews and
         Monahan 1992), and to correct the variance for degrees of freedom.
@@ -119,10 +124,12 @@ def triangular_system(
     left = as_frame(x0, "x0", "x0_")
     middle, right = matched(x1, "x1", left.index), matched(x2, "x2", left.index)
     require_distinct([*left, *middle, *right, *middle.add_prefix("d."), *right.add_prefix("d.")])
-    fit = partial(dynamic, lags=lags, leads=leads, bandwidth=bandwidth, prewhiten=prewhiten)
+    fit = partial(
+        dynamic, lags=lags, leads=leads, bandwidth=bandwidth, kernel=kernel, prewhiten=prewhiten
+    )
 
     def result(shown: Equation, estimate: Estimate, tested: Equation) -> Regression:
-        test = residual_tests.of_equation(tested, None, level)
+        test = residual_tests.of_equation(tested, level)
         return labelled("Dynamic OLS", shown, estimate, test, assume_cointegration)
 
     changes, equations = {}, {}

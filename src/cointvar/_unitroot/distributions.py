@@ -8,8 +8,9 @@ import scipy
 
 from cointvar._linalg.arrays import Array
 from cointvar._unitroot import surfaces
+from cointvar._unitroot.kernels import Smoothing
 from cointvar._unitroot.nulls import Cell
-from cointvar._unitroot.statistics import STATISTICS
+from cointvar._unitroot.statistics import STATISTICS, Window
 from cointvar._unitroot.surfaces import SCORES
 
 LEVELS = (0.01, 0.05, 0.1)
@@ -47,19 +48,25 @@ class FiniteSampleDistribution:
 
 
 @lru_cache(maxsize=256)
-def law(cell: Cell, length: int, window: int | None) -> FiniteSampleDistribution:
+def law(cell: Cell, length: int, window: Window | None) -> FiniteSampleDistribution:
     """Return the distribution at this `length`; a `window` of None means that AIC chooses lags."""
-    quantiles = surfaces.lookup(cell, length, window)
+    quantiles = None if isinstance(window, Smoothing) else surfaces.lookup(cell, length, window)
     if quantiles is not None:
         return FiniteSampleDistribution(
             cell, quantiles, f"response surface of simulated quantiles, at T = {length}"
         )
     used = min(length, _LONGEST)
-    scaled = None if window is None else round(window * used / length)
-    quantiles = surfaces.simulate(cell, used, [scaled], _DRAWS)[0]
+    quantiles = surfaces.simulate(cell, used, [_scaled(window, used / length)], _DRAWS)[0]
     return FiniteSampleDistribution(
         cell, quantiles, f"simulated for this case, {_DRAWS} draws at T = {used}"
     )
+
+
+def _scaled(window: Window | None, share: float) -> Window | None:
+    if not isinstance(window, Smoothing):
+        return None if window is None else round(window * share)
+    width = window.bandwidth
+    return window if isinstance(width, str) else window._replace(bandwidth=width * share)
 
 
 def _extended(x: Array, knots: Array, values: Array) -> Array:

@@ -1,18 +1,19 @@
 """Tests of the null that a series has two unit roots, as surveyed by Haldrup (1998)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
 from cointvar._display.document import Document, Heading, Paragraph
-from cointvar._errors import CointvarError, require_choice, require_level
+from cointvar._errors import require_choice, require_level
 from cointvar._inference.results import HypothesisTest
 from cointvar._inference.sequence import first_accepted
 from cointvar._unitroot import trends
+from cointvar._unitroot.kernels import Kernel, Rule
 from cointvar._unitroot.nulls import Cell
-from cointvar._unitroot.series import Series, checked, checked_window, run
-from cointvar._unitroot.statistics import STATISTICS
+from cointvar._unitroot.series import Series, Settings, checked, run, size_note
+from cointvar._unitroot.sieve import Sieve
 from cointvar._unitroot.trends import TRENDS, Trend
 
 JOINT_TESTS = {
@@ -26,7 +27,9 @@ JOINT_TESTS = {
 _STEEP, _HIGH = 0.25, 0.1
 
 
-def hasza_fuller(x: object, lags: int | None = None, trend: Trend = "c") -> HypothesisTest:
+def hasza_fuller(
+    x: object, lags: int | None = None, trend: Trend = "c", *, bootstrap: int = 0, seed: int = 0
+) -> HypothesisTest:
     """Test I(2) against I(1), I(0) or an explosive root by Hasza and Fuller's (1979) F test.
 
     The null is ``a1 = a2 = 0`` in the regression ``d2x_t = a1 x_{t-1} + a2 dx_{t-1} + lags of d2x_t
@@ -42,6 +45,11 @@ def hasza_fuller(x: object, lags: int | None = None, trend: Trend = "c") -> Hypo
     trend : {"n", "c", "ct", "ctt"}, default "c"
         The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
         trend. They are included in the regression. Use "ct" for a series that grows.
+    bootstrap : int, default 0
+        The number of replications of a sieve bootstrap, which then gives the p-value and the
+        critical values. It allows for the serial correlation of the errors.
+    seed : int, default 0
+        The seed of the bootstrap.
 
     Returns
     -------
@@ -64,10 +72,14 @@ def hasza_fuller(x: object, lags: int | None = None, trend: Trend = "c") -> Hypo
     >>> test.pvalue < 0.05  # I(2) is rejected for real income.
     True
     """
-    return joint_test("hasza_fuller", checked(x), lags, trend)
+    return joint_test(
+        "hasza_fuller", checked(x), Settings(lags, sieve=Sieve(bootstrap, seed)), trend
+    )
 
 
-def sen_dickey(x: object, lags: int | None = None, trend: Trend = "c") -> HypothesisTest:
+def sen_dickey(
+    x: object, lags: int | None = None, trend: Trend = "c", *, bootstrap: int = 0, seed: int = 0
+) -> HypothesisTest:
     """Test the null that a series is I(2) by Sen and Dickey's (1987) symmetric F test.
 
     The series is detrended, and the regression of `hasza_fuller` is stacked on the same regression
@@ -83,6 +95,11 @@ def sen_dickey(x: object, lags: int | None = None, trend: Trend = "c") -> Hypoth
     trend : {"n", "c", "ct", "ctt"}, default "c"
         The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
         trend. They are removed before the test. Use "ct" for a series that grows.
+    bootstrap : int, default 0
+        The number of replications of a sieve bootstrap, which then gives the p-value and the
+        critical values. It allows for the serial correlation of the errors.
+    seed : int, default 0
+        The seed of the bootstrap.
 
     Returns
     -------
@@ -96,10 +113,18 @@ def sen_dickey(x: object, lags: int | None = None, trend: Trend = "c") -> Hypoth
         If the series has missing values inside the sample, is deterministic, or is too short for
         the test.
     """
-    return joint_test("sen_dickey", checked(x), lags, trend)
+    return joint_test("sen_dickey", checked(x), Settings(lags, sieve=Sieve(bootstrap, seed)), trend)
 
 
-def haldrup_z(x: object, bandwidth: int | None = None, trend: Trend = "c") -> HypothesisTest:
+def haldrup_z(
+    x: object,
+    bandwidth: int | Rule | None = None,
+    trend: Trend = "c",
+    *,
+    kernel: Kernel = "bartlett",
+    bootstrap: int = 0,
+    seed: int = 0,
+) -> HypothesisTest:
     """Test the null that a series is I(2) by Haldrup's (1994) semiparametric Z(F) test.
 
     This is Hasza and Fuller's F test with a kernel correction for serial correlation in place of
@@ -111,12 +136,20 @@ def haldrup_z(x: object, bandwidth: int | None = None, trend: Trend = "c") -> Hy
     x : Series or 1-D array
         The series in levels, with at least 20 observations. Missing values at either end are
         dropped.
-    bandwidth : int, optional
-        The last lag that has a weight in Bartlett's kernel. The default is ``ceil(4 (T /
-        100)^(1/4))``.
+    bandwidth : int, "andrews" or "newey_west", optional
+        The bandwidth H of the kernel, or the rule that chooses it.
+        Lag j gets the kernel's weight at ``j / (H + 1)``. The default is
+        ``ceil(4 (T / 100)^(1/4))``.
     trend : {"n", "c", "ct", "ctt"}, default "c"
         The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
         trend. They are removed before the test. Use "ct" for a series that grows.
+    kernel : {"bartlett", "parzen", "quadratic_spectral"}, default "bartlett"
+        The kernel of the long-run variance.
+    bootstrap : int, default 0
+        The number of replications of a sieve bootstrap, which then gives the p-value and the
+        critical values. It allows for the serial correlation of the errors.
+    seed : int, default 0
+        The seed of the bootstrap.
 
     Returns
     -------
@@ -130,10 +163,19 @@ def haldrup_z(x: object, bandwidth: int | None = None, trend: Trend = "c") -> Hy
         If the series has missing values inside the sample, is deterministic, or is too short for
         the test.
     """
-    return joint_test("haldrup_z", checked(x), bandwidth, trend)
+    settings = Settings(None, bandwidth, kernel, Sieve(bootstrap, seed))
+    return joint_test("haldrup_z", checked(x), settings, trend)
 
 
-def shin_kim(x: object, bandwidth: int | None = None, trend: Trend = "c") -> HypothesisTest:
+def shin_kim(
+    x: object,
+    bandwidth: int | Rule | None = None,
+    trend: Trend = "c",
+    *,
+    kernel: Kernel = "bartlett",
+    bootstrap: int = 0,
+    seed: int = 0,
+) -> HypothesisTest:
     """Test the null that a series is I(2) by Shin and Kim's semiparametric symmetric test.
 
     This is Sen and Dickey's F test with a kernel correction for serial correlation in place of
@@ -145,12 +187,20 @@ def shin_kim(x: object, bandwidth: int | None = None, trend: Trend = "c") -> Hyp
     x : Series or 1-D array
         The series in levels, with at least 20 observations. Missing values at either end are
         dropped.
-    bandwidth : int, optional
-        The last lag that has a weight in Bartlett's kernel. The default is ``ceil(4 (T /
-        100)^(1/4))``.
+    bandwidth : int, "andrews" or "newey_west", optional
+        The bandwidth H of the kernel, or the rule that chooses it.
+        Lag j gets the kernel's weight at ``j / (H + 1)``. The default is
+        ``ceil(4 (T / 100)^(1/4))``.
     trend : {"n", "c", "ct", "ctt"}, default "c"
         The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
         trend. They are removed before the test. Use "ct" for a series that grows.
+    kernel : {"bartlett", "parzen", "quadratic_spectral"}, default "bartlett"
+        The kernel of the long-run variance.
+    bootstrap : int, default 0
+        The number of replications of a sieve bootstrap, which then gives the p-value and the
+        critical values. It allows for the serial correlation of the errors.
+    seed : int, default 0
+        The seed of the bootstrap.
 
     Returns
     -------
@@ -164,7 +214,8 @@ def shin_kim(x: object, bandwidth: int | None = None, trend: Trend = "c") -> Hyp
         If the series has missing values inside the sample, is deterministic, or is too short for
         the test.
     """
-    return joint_test("shin_kim", checked(x), bandwidth, trend)
+    settings = Settings(None, bandwidth, kernel, Sieve(bootstrap, seed))
+    return joint_test("shin_kim", checked(x), settings, trend)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -205,8 +256,11 @@ def dickey_pantula(
     trend: Trend = "c",
     *,
     method: Literal["adf", "pp"] = "adf",
-    bandwidth: int | None = None,
+    bandwidth: int | Rule | None = None,
     level: float = 0.05,
+    kernel: Kernel = "bartlett",
+    bootstrap: int = 0,
+    seed: int = 0,
 ) -> DickeyPantula:
     """Find the order of integration of a series by Dickey and Pantula's (1987) sequence.
 
@@ -227,11 +281,19 @@ def dickey_pantula(
         for a series that grows.
     method : {"adf", "pp"}, default "adf"
         Whether the steps are augmented Dickey-Fuller tests or Phillips-Perron tests.
-    bandwidth : int, optional
-        The last lag that has a weight in Bartlett's kernel, if `method` is "pp". The default is
+    bandwidth : int, "andrews" or "newey_west", optional
+        The bandwidth H if `method` is "pp", or the rule that chooses it.
+        Lag j gets the kernel's weight at ``j / (H + 1)``. The default is
         ``ceil(4 (T / 100)^(1/4))``.
     level : float, default 0.05
         The significance level of each step.
+    kernel : {"bartlett", "parzen", "quadratic_spectral"}, default "bartlett"
+        The kernel of the long-run variance, if `method` is "pp".
+    bootstrap : int, default 0
+        The number of replications of a sieve bootstrap, which then gives the p-value and the
+        critical values. It allows for the serial correlation of the errors.
+    seed : int, default 0
+        The seed of the bootstrap.
 
     Returns
     -------
@@ -252,52 +314,45 @@ def dickey_pantula(
     >>> unitroot.dickey_pantula(data["y"], trend="ct").order
     1
     """
-    require_choice("method", method, ("adf", "pp"))
-    if (bandwidth if method == "adf" else lags) is not None:
-        takes, other = ("lags", "bandwidth") if method == "adf" else ("bandwidth", "lags")
-        raise CointvarError(
-            f"method={method!r} takes {takes}, not {other}. Omit {other}, or change the method."
-        )
-    return sequence(checked(x), lags if method == "adf" else bandwidth, trend, method, level)
+    settings = Settings(lags, bandwidth, kernel, Sieve(bootstrap, seed))
+    return sequence(checked(x), settings, trend, settings.statistic(method), level)
 
 
-def joint_test(statistic: str, series: Series, given: object, trend: Trend) -> HypothesisTest:
-    """Run one of `JOINT_TESTS` on a checked series; `given` is the user's lags or bandwidth."""
+def joint_test(statistic: str, series: Series, settings: Settings, trend: Trend) -> HypothesisTest:
+    """Run one of `JOINT_TESTS` on a checked series."""
     require_choice("trend", trend, TRENDS)
+    cell = Cell(statistic, trend)
     details = {"series": series.name, "trend": trends.described(trend)}
     return HypothesisTest(
         name=f"{JOINT_TESTS[statistic]} test for two unit roots",
         null="the series is I(2)",
-        notes=series.notes + _start_note(series, trend),
-        **run(Cell(statistic, trend), series, _window(statistic, given, series), details),
+        notes=series.notes + start_note(series, trend) + size_note(cell, series, settings),
+        **run(cell, series, settings, details),
     )
 
 
 def sequence(
-    series: Series, given: object, trend: Trend, method: str, level: float
+    series: Series, settings: Settings, trend: Trend, statistic: str, level: float
 ) -> DickeyPantula:
     """Run the Dickey-Pantula sequence on a series that has already been checked."""
     require_choice("trend", trend, TRENDS)
     level = require_level(level)
-    statistic, title = (
-        ("dickey_fuller", "Augmented Dickey-Fuller")
-        if method == "adf"
-        else ("phillips_perron", "Phillips-Perron")
-    )
-    window = _window(statistic, given, series)
+    title = "Augmented Dickey-Fuller" if statistic == "dickey_fuller" else "Phillips-Perron"
     details = {"series": series.name, "trend": trends.described(trend) + " in the levels"}
-    first = run(Cell(statistic, trends.differenced(trend)), series.differenced(), window, details)
-    if window is not None and method == "adf":
-        window += 1
+    cell, changes = Cell(statistic, trends.differenced(trend)), series.differenced()
+    first = run(cell, changes, settings, details)
+    notes = size_note(cell, changes, settings)
+    levels = Cell(statistic, trend)
     second = HypothesisTest(
         name=f"{title} test of the levels",
         null="the series is I(1), against I(0)",
-        **run(Cell(statistic, trend), series, window, details),
+        notes=tuple(note for note in size_note(levels, series, settings) if note not in notes),
+        **run(levels, series, replace(settings, extra_lags=1), details),
     )
     return DickeyPantula(
         name=f"{title} test of the differences",
         null="the series is I(2), against I(1)",
-        notes=series.notes + _start_note(series, trend),
+        notes=series.notes + start_note(series, trend) + notes,
         second_step=second,
         order=2 - first_accepted([first["pvalue"], second.pvalue], level).position,
         level=level,
@@ -305,12 +360,7 @@ def sequence(
     )
 
 
-def _window(statistic: str, given: object, series: Series) -> int | None:
-    argument = "bandwidth" if STATISTICS[statistic].semiparametric else "lags"
-    return checked_window(argument, given, len(series.values))
-
-
-def _start_note(series: Series, trend: Trend) -> tuple[str, ...]:
+def start_note(series: Series, trend: Trend) -> tuple[str, ...]:
     """Warn if the initial level or slope matters, as it can without a linear trend."""
     if trend not in ("n", "c"):
         return ()

@@ -1,4 +1,4 @@
-"""Draws of a statistic under its null, with independent normal errors and zero initial values."""
+"""Draws of a statistic under its null, with normal errors and zero initial values."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -7,8 +7,11 @@ import numpy as np
 
 from cointvar._linalg.arrays import Array
 from cointvar._unitroot.autoregression import choose_lags
-from cointvar._unitroot.statistics import STATISTICS
+from cointvar._unitroot.statistics import STATISTICS, Window
 from cointvar._unitroot.trends import Trend, detrended
+
+# Autoregressive errors start this many periods early, to be near their stationary distribution.
+_WARM_UP = 50
 
 
 class Cell(NamedTuple):
@@ -35,14 +38,22 @@ class Cell(NamedTuple):
 
 
 def draw(
-    cell: Cell, length: int, windows: Sequence[int | None], rng: np.random.Generator, n: int
+    cell: Cell,
+    length: int,
+    windows: Sequence[Window | None],
+    rng: np.random.Generator,
+    n: int,
+    phi: Array | None = None,
 ) -> Array:
-    """Simulate `n` statistics for each window; a window of None means that AIC chooses the lags."""
-    x = _series(cell, length, rng, n)
+    """Simulate `n` statistics for each window; a window of None means that AIC chooses the lags.
+
+    With `phi`, all the errors follow the autoregression that has these coefficients.
+    """
+    x = _series(cell, _errors((n, 1 + cell.m1 + cell.m2), length, rng, phi))
     return np.array([evaluate(cell, x, window) for window in windows])
 
 
-def evaluate(cell: Cell, x: Array, window: int | None) -> Array:
+def evaluate(cell: Cell, x: Array, window: Window | None) -> Array:
     """Compute the statistics (n,) of the series or residuals `x` (n, T)."""
     compute, roots, _ = STATISTICS[cell.statistic]
     if window is not None:
@@ -53,8 +64,19 @@ def evaluate(cell: Cell, x: Array, window: int | None) -> Array:
     return values
 
 
-def _series(cell: Cell, length: int, rng: np.random.Generator, n: int) -> Array:
-    walks = rng.standard_normal((n, 1 + cell.m1 + cell.m2, length)).cumsum(axis=-1)
+def _errors(
+    shape: tuple[int, int], length: int, rng: np.random.Generator, phi: Array | None
+) -> Array:
+    if phi is None or not len(phi):
+        return rng.standard_normal((*shape, length))
+    from scipy.signal import lfilter
+
+    e = rng.standard_normal((*shape, _WARM_UP + length))
+    return lfilter([1], np.append(1, -phi), e)[..., _WARM_UP:]
+
+
+def _series(cell: Cell, errors: Array) -> Array:
+    walks, length = errors.cumsum(axis=-1), errors.shape[-1]
     if not cell.regressors:
         return walks[:, 0].cumsum(axis=-1) if STATISTICS[cell.statistic].roots == 2 else walks[:, 0]
     i2 = walks[:, 1 + cell.m1 :].cumsum(axis=-1)

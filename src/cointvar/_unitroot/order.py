@@ -14,8 +14,16 @@ from cointvar._display.strict_json import plain, records
 from cointvar._errors import listing
 from cointvar._inference.results import HypothesisTest
 from cointvar._unitroot import trends
-from cointvar._unitroot.double_roots import JOINT_TESTS, DickeyPantula, joint_test, sequence
-from cointvar._unitroot.series import checked
+from cointvar._unitroot.double_roots import (
+    JOINT_TESTS,
+    DickeyPantula,
+    joint_test,
+    sequence,
+    start_note,
+)
+from cointvar._unitroot.kernels import Kernel, Rule
+from cointvar._unitroot.series import Settings, checked
+from cointvar._unitroot.sieve import Sieve
 from cointvar._unitroot.statistics import STATISTICS
 from cointvar._unitroot.trends import Trend
 
@@ -31,7 +39,8 @@ _KEY = (
     "The null is I(2) in the tests of Dickey-Pantula (DP), Hasza-Fuller (HF), Sen-Dickey (SD), "
     "Haldrup (Z(F)) and Shin-Kim (SK). The augmented Dickey-Fuller test (ADF) is of I(1) against "
     "I(0), and is not valid for an I(2) series. Unless a series is found to be explosive, the "
-    "verdict follows DP and then ADF. The lags shown are those of DP."
+    "verdict follows DP and then ADF. The lags shown are those of DP. A negative moving average in "
+    "the errors makes every test reject too often, and Z(F) and SK most."
 )
 
 
@@ -94,6 +103,13 @@ class IntegrationOrder(Result):
             ("Sample", str(sample) + (f" for {listing(names)}" if len(samples) > 1 else ""))
             for sample, names in samples.items()
         ]
+        sources = {tests["hasza_fuller"].distribution for tests in self.tests.values()}
+        sieve = all(source.startswith("sieve") for source in sources)
+        source = (
+            " The p-values come from a sieve bootstrap."
+            if sieve
+            else " A sieve bootstrap (the bootstrap option) comes nearer to the level."
+        )
         caption = f"Verdicts at the {100 * self.level:g}% level, and p-values"
         return Document(
             "Orders of integration",
@@ -101,7 +117,7 @@ class IntegrationOrder(Result):
                 Facts([*facts, ("Trend", trends.described(self.trend))]),
                 Table(caption, ["", "verdict", *_HEADS.values()], pvalues, stubs=2),
                 Table("Statistics", ["", "lags", *_HEADS.values()], statistics),
-                Paragraph(_KEY),
+                Paragraph(_KEY + source),
                 *document.notes(self.notes),
             ],
         )
@@ -112,8 +128,11 @@ def integration_order(
     lags: int | None = None,
     trend: Trend = "ct",
     *,
-    bandwidth: int | None = None,
+    bandwidth: int | Rule | None = None,
     level: float = 0.05,
+    kernel: Kernel = "bartlett",
+    bootstrap: int = 0,
+    seed: int = 0,
 ) -> IntegrationOrder:
     """Classify each series as I(0), I(1), I(2) or explosive.
 
@@ -132,11 +151,19 @@ def integration_order(
     trend : {"n", "c", "ct", "ctt"}, default "ct"
         The deterministic terms in the levels: none, a constant, a linear trend or a quadratic
         trend. The default is valid for any initial level and slope.
-    bandwidth : int, optional
-        The last lag that has a weight in Bartlett's kernel, for `haldrup_z` and `shin_kim`. The
-        default is ``ceil(4 (T / 100)^(1/4))``.
+    bandwidth : int, "andrews" or "newey_west", optional
+        The bandwidth H of `haldrup_z` and `shin_kim`, or the rule that chooses it.
+        Lag j gets the kernel's weight at ``j / (H + 1)``. The default is
+        ``ceil(4 (T / 100)^(1/4))``.
     level : float, default 0.05
         The significance level of each test.
+    kernel : {"bartlett", "parzen", "quadratic_spectral"}, default "bartlett"
+        The kernel of the long-run variance, in `haldrup_z` and `shin_kim`.
+    bootstrap : int, default 0
+        The number of replications of a sieve bootstrap, which then gives the p-value and the
+        critical values. It allows for the serial correlation of the errors.
+    seed : int, default 0
+        The seed of the bootstrap.
 
     Returns
     -------
@@ -157,21 +184,18 @@ def integration_order(
     >>> unitroot.integration_order(data[["y"]]).verdicts
     {'y': 'I(1)'}
     """
-    frame = as_frame(data)
+    frame, settings = as_frame(data), Settings(lags, bandwidth, kernel, Sieve(bootstrap, seed))
     verdicts, all_tests = {}, {}
     notes: list[str] = []
     for name in frame:
         series = checked(frame[[name]])
-        steps = sequence(series, lags, trend, "adf", level)
+        steps = sequence(series, settings, trend, "dickey_fuller", level)
         tests = {"dickey_pantula": steps, "dickey_fuller": steps.second_step} | {
-            key: joint_test(
-                key, series, bandwidth if STATISTICS[key].semiparametric else lags, trend
-            )
-            for key in JOINT_TESTS
+            key: joint_test(key, series, settings, trend) for key in JOINT_TESTS
         }
         verdicts[name], doubts = _verdict(name, steps, tests)
         all_tests[name] = tests
-        notes += [*doubts, *steps.notes]
+        notes += [*doubts, *series.notes, *start_note(series, trend)]
     return IntegrationOrder(verdicts, all_tests, tuple(notes), trend, float(level))
 
 

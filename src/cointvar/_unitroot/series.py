@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,7 @@ import pandas as pd
 from cointvar._design.dates import label
 from cointvar._design.frames import as_frame
 from cointvar._design.span import complete_span
-from cointvar._errors import CointvarError, counted, require_integer
+from cointvar._errors import CointvarError, counted, require_choice, require_integer
 from cointvar._linalg.arrays import Array
 from cointvar._unitroot.autoregression import (
     choose_lags,
@@ -21,25 +21,82 @@ from cointvar._unitroot.autoregression import (
     usual_bandwidth,
 )
 from cointvar._unitroot.distributions import LEVELS, law
+from cointvar._unitroot.kernels import Smoothing, checked_rule
 from cointvar._unitroot.nulls import Cell
-from cointvar._unitroot.statistics import STATISTICS
+from cointvar._unitroot.sieve import Sieve
+from cointvar._unitroot.statistics import STATISTICS, Window, unaugmented
 
 SHORTEST = 20
 # This many lags are enough to detect a monthly pattern that repeats exactly.
 _SEASONS = 12
+# A first autocorrelation below minus this suggests a negative moving average.
+_NEGATIVE = 0.2
+_REMEDY = "The sieve bootstrap, bootstrap=999, comes nearer to the level."
+_SEMIPARAMETRIC_NOTE = (
+    "A semiparametric test misses its level if the errors are serially correlated. It rejects far "
+    f"too often if they have a negative moving average. {_REMEDY}"
+)
+_PARAMETRIC_NOTE = (
+    "The differences are negatively correlated. That is expected if the null is false, but if it "
+    f"is true the test rejects too often. {_REMEDY}"
+)
+_SIEVE_NOTE = (
+    "Even with the bootstrap, the test rejects too often if the errors have a strong negative "
+    "moving average."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """A checked series, scaled so that its rounding errors are those of a number near 1."""
+    """A checked series, scaled so that its rounding errors are those of a number near 1.
+
+    Differencing has taken `lost` of the user's observations.
+    """
 
     name: str
     values: Array
     index: pd.Index
     notes: tuple[str, ...] = ()
+    lost: int = 0
 
     def differenced(self) -> "Series":
-        return replace(self, values=np.diff(self.values), index=self.index[1:])
+        return replace(self, values=np.diff(self.values), index=self.index[1:], lost=self.lost + 1)
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The user's arguments on serial correlation. Each test reads those that concern it."""
+
+    lags: object = None
+    bandwidth: object = None
+    kernel: str = "bartlett"
+    sieve: Sieve = field(default_factory=Sieve)
+    extra_lags: int = 0
+
+    def statistic(self, method: str) -> str:
+        """Name the test of one root that `method` selects, and refuse the other's arguments."""
+        require_choice("method", method, ("adf", "pp"))
+        given = {"lags": self.lags is not None}
+        if method == "adf":
+            given = {"bandwidth": self.bandwidth is not None, "kernel": self.kernel != "bartlett"}
+        for other in (name for name, there in given.items() if there):
+            raise CointvarError(
+                f"method={method!r} takes {'lags' if method == 'adf' else 'bandwidth'}, not "
+                f"{other}. Omit {other}, or change the method."
+            )
+        return "dickey_fuller" if method == "adf" else "phillips_perron"
+
+    def window(self, statistic: str, series: Series) -> Window | None:
+        """Return the checked window of a statistic; None means that AIC chooses the lags."""
+        length = len(series.values) + series.lost
+        if not STATISTICS[statistic].semiparametric:
+            lags = checked_window("lags", self.lags, length)
+            return None if lags is None else lags + self.extra_lags
+        if rule := checked_rule(self.kernel, self.bandwidth):
+            return Smoothing(self.kernel, rule)
+        width = checked_window("bandwidth", self.bandwidth, length)
+        width = usual_bandwidth(len(series.values)) if width is None else width
+        return width if self.kernel == "bartlett" else Smoothing(self.kernel, width)
 
 
 def one_column(data: object, argument: str) -> pd.DataFrame:
@@ -93,26 +150,48 @@ def sample_words(index: pd.Index) -> str:
     return f"{label(index, 0)} to {label(index, -1)} (T = {len(index)})"
 
 
-def run(cell: Cell, series: Series, window: int | None, details: dict[str, Any]) -> dict[str, Any]:
+def run(cell: Cell, series: Series, settings: Settings, details: dict[str, Any]) -> dict[str, Any]:
     """Compute the fields of a `HypothesisTest`, adding the window and sample to `details`."""
     compute, roots, semiparametric = STATISTICS[cell.statistic]
     x, length = series.values, len(series.values)
-    if semiparametric and window is None:
-        window = usual_bandwidth(length)
+    window = settings.window(cell.statistic, series)
     with _refusing_exact_fits(series.name):
         used = int(choose_lags(x, roots, cell.own_trend)) if window is None else window
         statistic = float(compute(x, used, cell.own_trend))
-    chosen = {"lags": used, "lags chosen by": "AIC" if window is None else "the user"}
+    details = details | {"sample": sample_words(series.index)}
+    if semiparametric:
+        details |= _smoothing_details(cell, x, used)
+    else:
+        details |= {"lags": used, "lags chosen by": "AIC" if window is None else "the user"}
+    found = {"statistic": statistic, "details": details}
+    if settings.sieve.replications:
+        return found | settings.sieve.judge(cell, x, window, statistic)
     distribution = law(cell, length, window)
-    return {
-        "statistic": statistic,
+    return found | {
         "pvalue": float(distribution.pvalue(statistic)),
         "distribution": distribution.source,
         "critical_values": {level: distribution.critical_value(level) for level in LEVELS},
-        "details": details
-        | {"sample": sample_words(series.index)}
-        | ({"bandwidth": used} if semiparametric else chosen),
     }
+
+
+def size_note(cell: Cell, series: Series, settings: Settings) -> tuple[str, ...]:
+    """Say where serial correlation moves the size of the test."""
+    _, roots, semiparametric = STATISTICS[cell.statistic]
+    if settings.sieve.replications:
+        return (_SIEVE_NOTE,)
+    if semiparametric:
+        return (_SEMIPARAMETRIC_NOTE,)
+    e = np.diff(series.values, roots)
+    e = e - e.mean()
+    return (_PARAMETRIC_NOTE,) if e[1:] @ e[:-1] < -_NEGATIVE * e @ e else ()
+
+
+def _smoothing_details(cell: Cell, x: Array, window: Window) -> dict[str, object]:
+    kernel, given = window if isinstance(window, Smoothing) else ("bartlett", window)
+    if not isinstance(given, str):
+        return {"bandwidth": given, "kernel": kernel}
+    width = Smoothing(kernel, given).width(unaugmented(cell.statistic, x, cell.own_trend)[2])
+    return {"bandwidth": round(float(width), 2), "kernel": kernel, "bandwidth rule": given}
 
 
 @contextmanager

@@ -1,16 +1,20 @@
 """The unit-root statistics of series (..., T). Equation numbers are those of Haldrup (1998).
 
-Each takes a window, which is the number of lags or, for a semiparametric test, the bandwidth.
+Each takes a window, which is the number of lags or, for a semiparametric test, the bandwidth of
+Bartlett's kernel or any other `Smoothing`.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cointvar._linalg.arrays import Array
 from cointvar._unitroot.autoregression import columns, factor
+from cointvar._unitroot.kernels import Smoothing
 from cointvar._unitroot.trends import Trend, detrended
+
+Window = int | Smoothing
 
 
 def dickey_fuller(x: Array, lags: int, trend: Trend) -> Array:
@@ -30,36 +34,45 @@ def sen_dickey(x: Array, lags: int, trend: Trend) -> Array:
     return _f_statistic(_symmetric(detrended(x, trend), lags))
 
 
-def phillips_perron(x: Array, bandwidth: int, trend: Trend) -> Array:
+def phillips_perron(x: Array, window: Window, trend: Trend) -> Array:
     """Z(t) of Phillips and Perron (1988)."""
-    z = columns(x, 1, 0, trend)
-    r = factor(z)
-    short, long = _variances(_residuals(z, _coefficients(r)), bandwidth)
+    z, r, e = unaugmented("phillips_perron", x, trend)
+    short, long = _variances(e, window)
     n = z.shape[-1]
     t = r[..., -2, -1] / r[..., -1, -1] * np.sqrt(_freedom(z))
     return (t * np.sqrt(short) - n * (long - short) / 2 / r[..., -2, -2]) / np.sqrt(long)
 
 
-def haldrup_z(x: Array, bandwidth: int, trend: Trend) -> Array:
+def haldrup_z(x: Array, window: Window, trend: Trend) -> Array:
     """Z(F) of the detrended series: eq. 41, with its square completed."""
-    z = columns(detrended(x, trend), 2, 0, "n")
-    r = factor(z)
-    short, long = _variances(_residuals(z, _coefficients(r)), bandwidth)
+    z, r, e = unaugmented("haldrup_z", x, trend)
+    short, long = _variances(e, window)
     n = z.shape[-1]
     # Serial correlation biases only the score of dx_{t-1}, by n (long - short) / 2.
     unbiased = r[..., 1, 2] - n * (long - short) / 2 / r[..., 1, 1]
     return (r[..., 0, 2] ** 2 + unbiased**2) / (2 * long) * _freedom(z) / n
 
 
-def shin_kim(x: Array, bandwidth: int, trend: Trend) -> Array:
+def shin_kim(x: Array, window: Window, trend: Trend) -> Array:
     """The symmetric Z(F) of the detrended series: eq. 44, with X'X in place of its inverse."""
-    z = _symmetric(detrended(x, trend), 0)
-    r = factor(z)
+    _, r, e = unaugmented("shin_kim", x, trend)
     a = _coefficients(r)
-    short, long = _variances(_residuals(z[..., : z.shape[-1] // 2], a), bandwidth)
+    short, long = _variances(e, window)
     ratio = np.sqrt(long / short)
     scaled = np.stack([a[..., 0] / ratio, a[..., 1] * ratio], axis=-1)
     return ((r[..., :2, :2] @ scaled[..., None]) ** 2).sum(axis=(-2, -1)) / (2 * short)
+
+
+def unaugmented(statistic: str, x: Array, trend: Trend) -> tuple[Array, Array, Array]:
+    """Return a semiparametric test's regression, its factor, and its residuals forward in time."""
+    if statistic == "phillips_perron":
+        z = columns(x, 1, 0, trend)
+    elif statistic == "haldrup_z":
+        z = columns(detrended(x, trend), 2, 0, "n")
+    else:
+        z = _symmetric(detrended(x, trend), 0)
+    r, rows = factor(z), x.shape[-1] - STATISTICS[statistic].roots
+    return z, r, _residuals(z[..., :rows], _coefficients(r))
 
 
 class Statistic(NamedTuple):
@@ -68,7 +81,7 @@ class Statistic(NamedTuple):
     A test of two roots rejects for large values, and a test of one root for small values.
     """
 
-    compute: Callable[[Array, int, Trend], Array]
+    compute: Callable[[Array, Any, Trend], Array]
     roots: int
     semiparametric: bool
 
@@ -104,9 +117,11 @@ def _residuals(z: Array, coefficients: Array) -> Array:
     return z[..., -1, :] - (coefficients[..., None, :] @ z[..., :-1, :])[..., 0, :]
 
 
-def _variances(e: Array, bandwidth: int) -> tuple[Array, Array]:
-    """The variance of `e` and its long-run variance by Bartlett's kernel (eqs. 39 and 38)."""
+def _variances(e: Array, bandwidth: Window) -> tuple[Array, Array]:
+    """The variance of `e` and its long-run variance (eqs. 39 and 38)."""
     n = e.shape[-1]
+    if isinstance(bandwidth, Smoothing):
+        return np.vecdot(e, e) / n, bandwidth.variance(e)
     # Bartlett's estimate is the mean square of the moving sums, which one pass gives.
     padded = np.pad(e, [(0, 0)] * (e.ndim - 1) + [(bandwidth + 1, bandwidth)]).cumsum(axis=-1)
     sums = padded[..., bandwidth + 1 :] - padded[..., : -bandwidth - 1]

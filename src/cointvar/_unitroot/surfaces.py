@@ -16,7 +16,7 @@ from cointvar._linalg.subspaces import coordinates
 from cointvar._unitroot import nulls
 from cointvar._unitroot.autoregression import most_lags, usual_bandwidth
 from cointvar._unitroot.nulls import Cell
-from cointvar._unitroot.statistics import STATISTICS
+from cointvar._unitroot.statistics import STATISTICS, Window
 from cointvar._unitroot.trends import TRENDS
 
 FILE = "surfaces.csv"
@@ -69,7 +69,7 @@ def straightened(cell: Cell, values: Array) -> Array:
 
 
 def simulate(
-    cell: Cell, length: int, windows: Sequence[int | None], draws: int, n_jobs: int = 1
+    cell: Cell, length: int, windows: Sequence[Window | None], draws: int, n_jobs: int = 1
 ) -> Array:
     """Simulate the `straightened` quantiles (windows, scores) from the cell's own random stream."""
     seed = (SEED, crc32(",".join(map(str, cell)).encode()), length)

@@ -27,6 +27,11 @@ def differenced(trend: Trend) -> Trend:
     return TRENDS[max(count(trend) - 1, 0)]
 
 
+def drift(trend: Trend) -> Trend:
+    """The deterministic terms of the differences, with a drift unless the levels have none."""
+    return "c" if trend == "c" else differenced(trend)
+
+
 def basis(length: int, trend: Trend) -> Array:
     """Well-conditioned columns (length, terms) that span the trend."""
     return np.vander(np.linspace(-1, 1, length), count(trend), increasing=True)

@@ -1,0 +1,123 @@
+"""The residual tests, the cointegrating regressions and RBFM-VAR, with T = 200.
+
+The residual tests have an I(1) and an I(2) regressor, and a linear trend. The differences of the
+errors are independent, an autoregression with the root 0.5, or a moving average with the
+coefficient -0.5. For the power, their unit root is replaced by 0.8.
+
+In the regressions the errors are exogenous; or correlated 0.8 with the regressors' shocks; or
+correlated 0.6, with all shocks autoregressive (0.5). The coverage is the mean over the slopes. The
+stationary regressor of `rbfm_ols` is exogenous, except in a study of its own. There it has the root
+0.5, 0.8 or 0.95, and its shock is correlated 0.8 with the last period's error.
+
+The VARs have two lags, a constant and three series: all I(1) with one relation, all I(2) with none,
+or one of each order. The test is of a zero coefficient of X[-1], which is 0.2 for the power.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from of_unit_roots import ERRORS, LENGTH, REPLICATIONS
+from scipy.signal import lfilter
+from study import Design, Study
+
+from cointvar import regression
+
+ASSUMED = {"assume_cointegration": True}
+# The errors' correlation with the regressors' shocks, and the autoregressive root of all shocks.
+TIES = {"exogenous": (0.0, 0.0), "endogenous": (0.8, 0.0), "endogenous, AR 0.5": (0.6, 0.5)}
+# Pi and Gamma.
+VARS = {
+    "I(1)": (np.outer([-0.3, 0.1, 0], [1, -1, 0]), 0.7 * np.eye(3)),
+    "I(2)": (np.zeros((3, 3)), np.zeros((3, 3))),
+    "mixed": (np.diag([-0.4, 0, 0]), np.diag([0.6, 1, 0])),
+}
+
+
+def residual_tests(errors: str, root: float, seed: int) -> dict[str, float]:
+    e = np.random.default_rng(seed).standard_normal((3, LENGTH))
+    u = lfilter([1], [1, -root], lfilter(*ERRORS[errors], e[0]))
+    x1, x2, found = e[1].cumsum(), e[2].cumsum().cumsum(), {}
+    test = partial(regression.cointegration_test, i1=x1, i2=x2, trend="ct")
+    for label, count in (("", 0), (", bootstrap", REPLICATIONS)):
+        options = {"bootstrap": count, "seed": seed}
+        flows = x1 + np.diff(0.5 * x1 + u, prepend=0), x1
+        tests = {
+            "Residual ADF": test(x1 + x2 + u, **options),
+            "Residual Z(t)": test(x1 + x2 + u, method="pp", **options),
+            "Residual ADF, null of I(2) errors": test(x1 + x2 + u.cumsum(), null="I(2)", **options),
+            "Multicointegration": regression.multicointegration_test(*flows, **options),
+        }
+        found |= {name + label: each.pvalue for name, each in tests.items()}
+    return dict(sorted(found.items()))
+
+
+def covered(fit: regression.Regression, **truth: float) -> float:
+    ends = fit.conf_int().loc[list(truth)]
+    values = list(truth.values())
+    return float(((ends["lower"] <= values) & (ends["upper"] >= values)).mean())
+
+
+def estimators(design: str, seed: int) -> dict[str, float]:
+    tie, root = TIES[design]
+    own, e0, e1, e2 = np.random.default_rng(seed).standard_normal((4, LENGTH))
+    u = np.sqrt(1 - tie**2) * own + tie * (e1 + e2) / np.sqrt(2)
+    u, d1, d2 = lfilter([1], [1, -root], [u, e1, e2])
+    x0, x1, dx2 = lfilter([1], [1, -0.5], e0), d1.cumsum(), d2.cumsum()
+    x2, found = dx2.cumsum(), {}
+    y, series = 1 + x1 + x2 + u, ({"x1": x1}, {"x2": x2})
+    for name, estimator in (("dols", regression.dols), ("ccr", regression.ccr)):
+        found[f"`{name}`"] = covered(estimator(y, *series, **ASSUMED), x1=1, x2=1)
+        fit = estimator(y + dx2, *series, polynomial=True, **ASSUMED)
+        found[f"`{name}`, polynomial"] = covered(fit, x1=1, x2=1, **{"d.x2": 1})
+    fit = regression.dols(y, *series, prewhiten=False, **ASSUMED)
+    found["`dols`, not prewhitened"] = covered(fit, x1=1, x2=1)
+    levels = {"y": y + 0.5 * x2 + dx2}, {"x1": x1 + 0.5 * x2}, {"x2": x2}
+    system = regression.triangular_system(*levels, **ASSUMED).equations
+    found["`triangular_system`, A1 to A3"] = covered(system["y"], x1=1, x2=1, **{"d.x2": 1})
+    found["`triangular_system`, A4"] = covered(system["d.x1"], **{"d.x2": 0.5})
+    for label, x in (
+        ("one regressor of each order", {"x0": x0, "x1": x1, "x2": x2}),
+        ("I(2) regressors that cointegrate", {"x0": x0 + x1 + x2, "x1": x1 + x2, "x2": x2}),
+    ):
+        fit = regression.rbfm_ols(sum(x.values()) + u, x, **ASSUMED)
+        found[f"`rbfm_ols`, {label}"] = covered(fit, x0=1, x1=1, x2=1)
+    return found
+
+
+def predetermined(root: float, length: int, seed: int) -> dict[str, float]:
+    u, e0, e1, e2 = np.random.default_rng(seed).standard_normal((4, length))
+    x0 = lfilter([1], [1, -root], 0.6 * e0 + 0.8 * np.append(0, u[:-1]))
+    x = {"x0": x0, "x1": e1.cumsum(), "x2": e2.cumsum().cumsum()}
+    fit = regression.rbfm_ols(sum(x.values()) + u, x, **ASSUMED)
+    return {f"`rbfm_ols`, a predetermined regressor, T = {length}": covered(fit, x0=1)}
+
+
+def autoregression(design: str, effect: float, intervals: bool, seed: int) -> dict[str, float]:
+    pi, gamma = VARS[design]
+    # The first series then adjusts to its gap from the third, which keeps the system at most I(2).
+    pi, gamma = pi + effect * np.outer([1, 0, 0], [-1, 0, 1]), gamma + effect * np.diag([2, 0, 0])
+    e = np.random.default_rng(seed).standard_normal((LENGTH, 3))
+    x = e + 0.5 * e.mean(axis=1, keepdims=True)
+    for t in range(2, LENGTH):
+        change = x[t - 1] - x[t - 2]
+        x[t] += x[t - 1] + change + pi @ x[t - 1] - gamma @ change
+    fit = regression.rbfm_var(x, bootstrap=2 * REPLICATIONS + 1, seed=seed)
+    if not intervals:
+        return {"`rbfm_var`, a coefficient, bootstrap-t": fit.pvalues.iloc[2, 0]}
+    ends, truth = fit.conf_int(), np.hstack([pi, -gamma]).ravel()
+    share = ((ends["lower"] <= truth) & (truth <= ends["upper"])).mean()
+    return {"`rbfm_var`, intervals, bootstrap-t": share}
+
+
+def studies() -> Iterator[Study]:
+    tests = {e: Design(*(partial(residual_tests, e, x) for x in (1.0, 0.8))) for e in ERRORS}
+    yield Study("Residual tests", tests, 400)
+    yield Study("Regressions", {d: Design(partial(estimators, d)) for d in TIES}, 400, True)
+    for length in (LENGTH, 1000):
+        roots = {f"root {x}": Design(partial(predetermined, x, length)) for x in (0.5, 0.8, 0.95)}
+        yield Study("Predetermined", roots, 400, True)
+    tests = {d: Design(*(partial(autoregression, d, x, False) for x in (0.0, 0.2))) for d in VARS}
+    yield Study("VAR tests", tests, 400)
+    designs = {d: Design(partial(autoregression, d, 0.0, True)) for d in VARS}
+    yield Study("VAR intervals", designs, 200, True)

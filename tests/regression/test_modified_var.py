@@ -1,0 +1,93 @@
+"""RBFM-VAR: its formula, its gain over least squares, and the inference that goes with it."""
+
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from arch.covariance.kernel import Parzen
+from numpy.testing import assert_allclose
+from statsmodels.tsa.api import VAR
+
+import cointvar as cv
+from cointvar import regression
+from cointvar._regression.stationary import Directions
+
+DATA = cv.datasets.load("us_money")[["m", "p", "y"]]
+
+
+def walks(seed, order=2, length=200):
+    x = np.random.default_rng(seed).standard_normal((length, 2)).cumsum(axis=0)
+    return x.cumsum(axis=0) if order == 2 else x
+
+
+def test_with_the_whole_correction_it_is_changs_formula(monkeypatch):
+    monkeypatch.setattr(Directions, "shares", np.ones(4))
+    x = walks(0, 1)
+    dx, d2x = np.diff(x, axis=0), np.diff(x, 2, axis=0)
+    y, w, dw = d2x[1:], np.hstack([x[2:-1], dx[1:-1]]), np.hstack([dx[1:-1], d2x[:-1]])
+    v = np.hstack([d2x[:-1], dx[1:-1] - dx[:-2] @ np.linalg.lstsq(dx[:-2], dx[1:-1])[0]])
+    errors = y - w @ np.linalg.lstsq(w, y)[0]
+    cov = Parzen(np.hstack([errors, v, dw]), 7, center=False).cov
+    gamma = cov.long_run[:2, 2:6] @ np.linalg.inv(cov.long_run[2:6, 2:6])
+    moments = (y - v @ gamma.T).T @ w + len(y) * gamma @ cov.one_sided[2:6, 6:]
+    fit = regression.rbfm_var(x, 2, "n", bandwidth=7, bootstrap=0)
+    assert_allclose(np.hstack([fit.pi, -fit.gamma]), moments @ np.linalg.inv(w.T @ w), rtol=1e-6)
+
+
+@pytest.mark.parametrize("order", [1, 2])
+def test_without_cointegration_pi_is_nearer_to_zero_than_by_least_squares(order):
+    ours, theirs = [], []
+    for seed in range(25):
+        x = walks(seed, order)
+        ours.append(regression.rbfm_var(x, bootstrap=0).pi)
+        theirs.append(VAR(x).fit(2).coefs.sum(axis=0) - np.eye(2))
+    assert np.abs(ours).mean() < 0.7 * np.abs(theirs).mean()
+
+
+def test_the_inference_is_that_of_a_var_with_two_more_lags():
+    fit, theirs = regression.rbfm_var(DATA, 3, bootstrap=0), VAR(DATA.to_numpy()).fit(5)
+    a = theirs.coefs
+    expected = [a[:3].sum(axis=0) - np.eye(3), -np.eye(3) - a[1] - 2 * a[2], a[2]]
+    assert_allclose(fit.augmented.T, np.hstack(expected), atol=1e-7)
+    assert_allclose(fit.std_errors.iloc[6:], theirs.stderr[7:10], rtol=1e-5)
+
+
+@pytest.mark.parametrize("resample", ["iid", "wild"])
+def test_the_bootstrap_t_is_near_the_normal_in_a_long_sample(resample):
+    x = walks(1, length=500)
+    fit = regression.rbfm_var(x, 3, bootstrap=299, resample=resample)
+    reach = (fit.table["upper"] - fit.table["augmented"]) / fit.table["std_error"]
+    assert reach.between(1.6, 2.5).all()
+
+
+def test_units_do_not_matter_and_the_outputs_agree():
+    fit = regression.rbfm_var(DATA, 3, "ct", bootstrap=39)
+    units = np.array([1e6, 1.0, -1e-4])
+    scaled = regression.rbfm_var(DATA * units, 3, "ct", bootstrap=39, n_jobs=2)
+    assert_allclose(scaled.pi, fit.pi * units[:, None] / units, rtol=1e-5)
+    assert_allclose(scaled.pvalues, fit.pvalues)
+    table = fit.table
+    assert ((table["lower"] * table["upper"] > 0) == (table["pvalue"] <= 0.05)).all()
+    assert table.loc[("p", "m[-1]"), "rbfm"] == fit.pi.loc["p", "m"]
+    assert pickle.loads(pickle.dumps(fit)).summary() == fit.summary()
+    assert len(json.loads(json.dumps(fit.to_dict(), allow_nan=False))["table"]) == 27
+    for shown in (fit.summary(), fit.to_latex(), fit._repr_html_()):
+        assert "lag-augmented inference" in shown
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"data": None}, "Call rbfm_var"),
+        ({"lags": 1}, "lags must be a whole number, 2 or more"),
+        ({"bootstraps": 9}, "Did you mean 'bootstrap'"),
+        ({"data": DATA[:25]}, "25 observations are too few for 3 variables"),
+        ({"data": DATA.assign(real=DATA["m"] - DATA["p"])}, "are collinear"),
+        ({"data": pd.concat([DATA, DATA["p"].diff().rename("dp")], axis=1)}, "through lags"),
+    ],
+)
+def test_refusals(arguments, message):
+    with pytest.raises(cv.CointvarError, match=message):
+        regression.rbfm_var(**{"data": DATA} | arguments)
