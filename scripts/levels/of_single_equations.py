@@ -113,11 +113,11 @@ def autoregression(design: str, effect: float, intervals: bool, seed: int) -> di
 def studies() -> Iterator[Study]:
     tests = {e: Design(*(partial(residual_tests, e, x) for x in (1.0, 0.8))) for e in ERRORS}
     yield Study("Residual tests", tests, 400)
-    yield Study("Regressions", {d: Design(partial(estimators, d)) for d in TIES}, 400, True)
+    yield Study("Regressions", {d: Design(partial(estimators, d)) for d in TIES}, 200, True)
     for length in (LENGTH, 1000):
         roots = {f"root {x}": Design(partial(predetermined, x, length)) for x in (0.5, 0.8, 0.95)}
-        yield Study("Predetermined", roots, 400, True)
+        yield Study("Predetermined", roots, 300, True)
     tests = {d: Design(*(partial(autoregression, d, x, False) for x in (0.0, 0.2))) for d in VARS}
-    yield Study("VAR tests", tests, 400)
+    yield Study("VAR tests", tests, 300)
     designs = {d: Design(partial(autoregression, d, 0.0, True)) for d in VARS}
     yield Study("VAR intervals", designs, 200, True)

@@ -43,4 +43,4 @@ def sample(errors: str, root: float, seed: int) -> dict[str, float]:
 
 def studies() -> Iterator[Study]:
     designs = {e: Design(partial(sample, e, 1.0), partial(sample, e, 0.9)) for e in ERRORS}
-    yield Study("Unit roots", designs, 400)
+    yield Study("Unit roots", designs, 200)

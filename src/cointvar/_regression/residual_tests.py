@@ -279,7 +279,8 @@ def of_equation(
         "trend": trends.described(equation.trend),
     }
     series = Series(f"residuals of {y.name}", resid / np.abs(y.to_numpy()).max(), y.index)
-    numbers = run(cell, series, settings, details) | equation.goodness(equation.ols)
+    numbers = run(cell, series, settings, details)
+    numbers.update(equation.goodness(equation.ols))
     return CointegrationTest(
         name=_WORDS[null][0] + ", semiparametric" * (method == "pp"),
         null=null,

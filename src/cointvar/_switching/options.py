@@ -7,7 +7,9 @@ import numpy as np
 
 from cointvar._errors import CointvarError, require_choice, require_integer
 
-Name = Literal["delta", "tau", "triangular", "hybrid", "al1", "al2", "linear", "vectorwise"]
+Name = Literal[
+    "delta", "tau", "triangular", "hybrid", "al1", "al2", "linear", "vectorwise", "nonlinear"
+]
 
 TITLES = {
     "delta": "delta-switching (Doornik 2017)",
@@ -18,8 +20,9 @@ TITLES = {
     "al2": "AL2 (Boswijk and Paruolo 2017)",
     "linear": "linear switching (Boswijk 1995)",
     "vectorwise": "vector-by-vector switching (Johansen 1995)",
+    "nonlinear": "nonlinear switching (Doornik 1995)",
 }
-FIRST_ORDER = ("linear", "vectorwise")
+FIRST_ORDER = ("linear", "vectorwise", "nonlinear")
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Algorithm:
     ----------
     name : str
         ``"delta"``, ``"tau"``, ``"triangular"``, ``"hybrid"``, ``"al1"`` or ``"al2"`` for the I(2)
-        model, and ``"linear"`` or ``"vectorwise"`` for the I(1) model.
+        model, and ``"linear"``, ``"vectorwise"`` or ``"nonlinear"`` for the I(1) model.
     line_search : bool, default True
         Whether each iteration also tries 1.2, 2, 4 and 8 times its step, and takes the best.
     tolerance : float, default 1e-11

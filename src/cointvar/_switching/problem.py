@@ -129,7 +129,10 @@ class Problem:
 
     def fitted(self, model: Parts, loadings: Array | None, normalize: object) -> Fitted:
         """Convert the data's `model`, a batch of one, and any `loadings` tau_perp to a fit."""
-        theta = self._theta(model, loadings)
+        return self.fitted_at(self._theta(model, loadings), normalize)
+
+    def fitted_at(self, theta: Array, normalize: object) -> Fitted:
+        """Convert the free parameters `theta` (1, size) of the hypothesis to a fit."""
         found = estimates_at(self.design, self.layout, self.space.point(theta)[0])
         place = (self.space, theta[0]) if self.hypothesis else None
         return Fitted(found, self.hypothesis, normalize, place)

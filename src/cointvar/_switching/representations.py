@@ -85,14 +85,14 @@ class Triangular(NamedTuple):
 
 def delta(model: Model) -> Delta:
     """Return the delta form. tau_perp has an identity block, so delta' is some rows of d."""
-    tau_perp, rows = _identified_complement(model.tau, model.sizes)
+    tau_perp, rows = identified_complement(model.tau, model.sizes)
     beta = model.tau[:, : model.alpha.shape[1]]
     return Delta(model.alpha, beta, model.d[rows].T, tau_perp, model.zeta, model.tau)
 
 
 def tau(model: Model) -> Tau:
     """Return the tau form, in which rho = (I : 0)' because tau begins with beta."""
-    alpha_perp = _identified_complement(model.alpha, model.shocks)[0]
+    alpha_perp = identified_complement(model.alpha, model.shocks)[0]
     # The part of zeta along alpha, in the metric of Omega, goes to psi.
     root = np.linalg.cholesky(model.omega / np.outer(model.shocks, model.shocks))
     zeta, alpha = (
@@ -108,7 +108,7 @@ def triangular(model: Model) -> Triangular:
     (p, r), (q, m), form = model.alpha.shape, model.tau.shape, delta(model)
     a1 = project(model.zeta[:, r:], model.alpha) - model.zeta[:, r:]
     known = np.hstack([model.zeta[:, r:], model.alpha])
-    a = np.hstack([_identified_complement(known, 1 / model.shocks)[0], a1, model.alpha])
+    a = np.hstack([identified_complement(known, 1 / model.shocks)[0], a1, model.alpha])
     v = np.zeros((p, q))
     v[:, :m] = -np.linalg.solve(a / model.shocks[:, None], model.zeta / model.shocks[:, None])
     v[: p - r, r:m], v[p - r :, m:] = np.eye(p - r, m - r, m - p), -form.delta
@@ -138,7 +138,7 @@ def _qr(a: Array) -> tuple[Array, Array]:
     return q[np.argsort(order)] * signs, r * signs[:, None]
 
 
-def _identified_complement(a: Array, scale: Array) -> tuple[Array, Integers]:
+def identified_complement(a: Array, scale: Array) -> tuple[Array, Integers]:
     """The complement of `a` with an identity matrix in some rows, and those rows.
 
     They are the rows that weigh most once multiplied by `scale`, so that combinations of the

@@ -16,6 +16,7 @@ from cointvar._switching.alternating import Alternating, Translated
 from cointvar._switching.delta import Delta
 from cointvar._switching.driver import Run, Switching, iterate
 from cointvar._switching.first_order import Linear, Vectorwise
+from cointvar._switching.nonlinear import Nonlinear
 from cointvar._switching.options import FIRST_ORDER, Algorithm
 from cointvar._switching.problem import Problem
 from cointvar._switching.regressions import Samples
@@ -65,7 +66,7 @@ class Runner:
         """Compute the standard starting value in each sample."""
         problem, switching = self.problem, self.switching
         model = starts.unrestricted(problem, data, self.options.line_search)
-        if not problem.space.tied:
+        if not (problem.space.tied or problem.hypothesis.function):
             model = starts.restricted(problem, data, model)
         if isinstance(switching, Triangular):
             # Section 4.2.2: two iterations of delta-switching, with the restrictions on tau only.
@@ -77,13 +78,15 @@ class Runner:
 
     def fitted(self, run: Run, normalize: object = None) -> Fitted:
         """The estimates at the end of a `run` on the data."""
+        if isinstance(self.switching, Nonlinear):
+            return self.problem.fitted_at(run.point, normalize)
         model = self.switching.model(self.problem.samples(self.problem.data), run.point)
         return self.problem.fitted(model, self.switching.loadings(run.point), normalize)
 
 
 def _build(name: str, problem: Problem) -> Switching:
     hypothesis = problem.hypothesis
-    if hypothesis.function:
+    if hypothesis.function and name != "nonlinear":
         raise _Beyond("a NonlinearRestriction")
     if hypothesis.links:
         raise _Beyond("a restriction that links the relations to the adjustments")
@@ -140,6 +143,14 @@ def _vectorwise(problem: Problem) -> Switching:
     return Vectorwise(problem)
 
 
+def _nonlinear(problem: Problem) -> Switching:
+    if not problem.hypothesis.function:
+        raise _Beyond("a hypothesis without a NonlinearRestriction")
+    if (switching := Nonlinear(problem)).links:
+        raise _Beyond("a parameter that enters both alpha and beta")
+    return switching
+
+
 def _shared(problem: Problem) -> SharedSpan:
     _require_free_adjustments(problem)
     if not problem.polynomial:
@@ -169,4 +180,5 @@ _BUILDERS: dict[str, Callable[[Problem], Switching]] = {
     "al2": partial(_alternating, False),
     "linear": Linear,
     "vectorwise": _vectorwise,
+    "nonlinear": _nonlinear,
 }

@@ -46,11 +46,12 @@ class Sieve:
         sign = 1 if roots == 2 else -1
         values = sign * np.hstack(workers.run(jobs, 1, "Bootstrap")).T
         found = Replications(values, np.zeros(len(values), bool))
+        points = {level: sign * found.critical_value(level) for level in LEVELS}
         return {
             "pvalue": found.pvalue(sign * statistic),
             "distribution": f"sieve bootstrap with Gaussian AR({len(phi)}) errors, "
             f"{self.replications} replications, seed {self.seed}",
-            "critical_values": {level: sign * found.critical_value(level) for level in LEVELS},
+            "critical_values": {level: x for level, x in points.items() if np.isfinite(x)},
         }
 
 
