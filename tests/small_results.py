@@ -21,6 +21,10 @@ RESTRICTION = "beta[lrm, 1] + beta[lry, 1] = 0"
 FEW = {"bootstrap": 39, "n_jobs": 1}
 
 
+def _relation(phi):
+    return {"beta": [1, -1, *phi]}
+
+
 def _call(source, name, /, *arguments, **options):
     return lambda: getattr(result(source), name)(*arguments, **options)
 
@@ -47,6 +51,13 @@ RESULTS = {
         f"{form}_form": _call("i2_fit", "representation", form)
         for form in ("triangular", "orthogonal", "delta", "tau")
     },
+    "boswijk_paruolo_form": _call("i2_fit", "representation", "boswijk_paruolo"),
+    "trend_slopes": _call("i2_fit", "trend_slopes"),
+    "function_parameters": lambda: (
+        result("model")
+        .fit(1, restrict=cv.NonlinearRestriction(_relation, [5, -6]), method="nonlinear")
+        .function_parameters()
+    ),
     "comparison": lambda: result("restricted_fit").compare(result("fit")),
     "bootstrap_lr_test": _call("restricted_fit", "bootstrap_lr_test", 19, n_jobs=1),
     "wald_test": _call("fit", "wald_test", "alpha[ibo, 1] = 0"),
@@ -95,6 +106,7 @@ RESULTS = {
     "dols": lambda: regression.dols(M, Y, P),
     "ccr": lambda: regression.ccr(M, Y, P),
     "rbfm_ols": lambda: regression.rbfm_ols(M, US[["y", "p"]]),
+    "rbfm_var": lambda: regression.rbfm_var(US[["m", "p"]], bootstrap=19),
     "triangular_system": lambda: regression.triangular_system(M, Y, P),
     "analysis": lambda: cv.analyze(
         DANISH, max_lags=2, order=1, r=1, restrict=RESTRICTION, bootstrap=0, n_jobs=1

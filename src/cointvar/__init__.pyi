@@ -19,6 +19,7 @@ from ._files.reading import read as read
 from ._fitting.coefficients import Matrices as Matrices
 from ._fitting.i2_forms import Representation as Representation
 from ._fitting.identification import Identification as Identification
+from ._fitting.own_parameters import FunctionParameters as FunctionParameters
 from ._fitting.translation import Translation as Translation
 from ._forecasts.forecast import Forecast as Forecast
 from ._forecasts.responses import ImpulseResponse as ImpulseResponse
@@ -54,4 +55,5 @@ from ._structural.price_discovery import PriceDiscovery as PriceDiscovery
 from ._structural.shocks import StructuralShocks as StructuralShocks
 from ._switching.options import Algorithm as Algorithm
 from ._trends.result import CommonTrends as CommonTrends
+from ._trends.slopes import TrendSlopes as TrendSlopes
 from ._version import __version__ as __version__

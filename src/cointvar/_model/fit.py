@@ -26,6 +26,7 @@ from cointvar._errors import CointvarError, require_choice, require_integer
 from cointvar._fitting import description, methods
 from cointvar._fitting.coefficients import MATRICES, Coefficients, Matrices
 from cointvar._fitting.identification import Identification
+from cointvar._fitting.own_parameters import FunctionParameters, function_parameters
 from cointvar._fitting.solve import Solved
 from cointvar._fitting.standard_errors import fixed, is_quick, standard_errors
 from cointvar._forecasts.forecast import Forecast, with_intervals
@@ -55,6 +56,7 @@ from cointvar._structural.price_discovery import PriceDiscovery, price_discovery
 from cointvar._structural.shocks import StructuralShocks, identify
 from cointvar._trends.relations import relations_of
 from cointvar._trends.result import CommonTrends
+from cointvar._trends.slopes import TrendSlopes, trend_slopes
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -211,6 +213,21 @@ class Fit(Coefficients, Result):
     def identification(self) -> Identification:
         """What the restrictions and the normalisation identify, vector by vector."""
         return Identification(self._solved.fitted)
+
+    def function_parameters(self, names: Sequence[str] | None = None) -> FunctionParameters:
+        """Return the estimated parameters of the fit's `NonlinearRestriction`.
+
+        Parameters
+        ----------
+        names : sequence of str, optional
+            A name for each parameter. The default is ``phi[0]``, ``phi[1]`` and so on.
+
+        Returns
+        -------
+        FunctionParameters
+            The estimates, with their covariance matrix and standard errors.
+        """
+        return function_parameters(self._solved, names, self.notes)
 
     def identification_test(self, vector: int = 1) -> HypothesisTests:
         """Test whether a second relation also satisfies the restrictions on one vector of beta.
@@ -616,6 +633,16 @@ class Fit(Coefficients, Result):
             If the place of the rows among the fit's matters, and nothing shows it.
         """
         return relations_of(self._solved.fitted, data)
+
+    def trend_slopes(self) -> TrendSlopes:
+        """Compute the slopes of the deterministic trends in the variables and the relations.
+
+        Returns
+        -------
+        TrendSlopes
+            The coefficients of t and of its square, in each regime between trend breaks.
+        """
+        return trend_slopes(self._solved.fitted, self.notes)
 
     def common_trends(self, data: Any = None, *, normalize: Any = None) -> CommonTrends:
         """Compute the common stochastic trends, and decompose the data with them.

@@ -109,22 +109,31 @@ class I2Fit(Fit):
         return Translation(self._estimates.design.spec, loadings.translate(self._solved.fitted))
 
     def representation(
-        self, form: Literal["triangular", "orthogonal", "delta", "tau"] = "triangular"
+        self,
+        form: Literal["triangular", "orthogonal", "delta", "tau", "boswijk_paruolo"] = "triangular",
+        *,
+        c: object = None,
+        d: object = None,
     ) -> Representation:
-        """Write the fitted model in one of the forms of Doornik (2017).
+        """Write the fitted model in a form of Doornik (2017), or of Boswijk and Paruolo (2017).
 
         Parameters
         ----------
-        form : {"triangular", "orthogonal", "delta", "tau"}, default "triangular"
-            The parametrisation. ``"triangular"`` is identified as in section 2.5 of the paper, and
-            ``"orthogonal"`` is the triangular form with orthogonal matrices A and B.
+        form : {"triangular", "orthogonal", "delta", "tau", "boswijk_paruolo"}, default "triangular"
+            The parametrisation. ``"triangular"`` is identified as in Doornik's section 2.5, and
+            ``"orthogonal"`` is the triangular form with orthogonal matrices A and B. Only
+            ``"boswijk_paruolo"`` has standard errors.
+        c, d : sequence of str or array, optional
+            The normalisations ``c' tau = I`` and ``d' rho = I`` of ``"boswijk_paruolo"``. `c` names
+            r + s variables or is a (p, r + s) matrix, and `d` names r of those or is an (r + s, r)
+            matrix. By default the variables with the largest weights are chosen.
 
         Returns
         -------
         Representation
             The matrices of that form. All forms imply the same `pi` and `gamma`.
         """
-        return i2_forms.in_form(self._solved, form, self.notes)
+        return i2_forms.in_form(self._solved, form, self.notes, c, d)
 
     def nominal_to_real(
         self, nominal: Sequence[str], deflator: str | None = None

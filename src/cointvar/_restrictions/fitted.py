@@ -123,6 +123,13 @@ class Fitted:
             alone.append(np.linalg.svd(moves / np.linalg.norm(moves, axis=0)).U[:, rank - kept :])
         return {name: np.tensordot(np.hstack(alone).T, moves, 1) for name, moves in spread.items()}
 
+    def parameter_directions(self) -> tuple[Array, Array]:
+        """Directions (d, size) in theta, and the root of the information along the first ones.
+
+        The likelihood is flat along the others.
+        """
+        return self._local.directions, self._local.values[: self.rank_at_estimate]
+
     @property
     def separates(self) -> bool:
         """Whether this is an I(1) model in which beta's own restrictions identify everything.

@@ -44,7 +44,7 @@ class Jacobian:
             directions = axes[:, kept > 0.5].T @ directions
         scaled = directions @ effects
         axes, self.values, _ = np.linalg.svd(scaled, full_matrices=len(scaled) > scaled.shape[1])
-        self._directions = axes.T @ directions
+        self.directions = axes.T @ directions
 
     @cached_property
     def rank(self) -> int:
@@ -56,10 +56,10 @@ class Jacobian:
         The first `rank` change the coefficients, by `values`; the others do not.
         """
         here = present(self.space.point(self.theta[None])[0])
-        count = len(self._directions)
+        count = len(self.directions)
         out: dict[str, Array] = {name: np.empty((count, *m.shape)) for name, m in here.items()}
         ahead, behind = (
-            self.space.point(self.theta + h * self._directions) for h in (_STEP, -_STEP)
+            self.space.point(self.theta + h * self.directions) for h in (_STEP, -_STEP)
         )
         for i, (after, before) in enumerate(
             zip(map(present, ahead), map(present, behind), strict=True)
