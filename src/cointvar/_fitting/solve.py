@@ -8,6 +8,7 @@ import numpy as np
 
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
+from cointvar._errors import CointvarError
 from cointvar._estimation import estimates, newton, search
 from cointvar._estimation.newton import Minimiser
 from cointvar._estimation.profile import Coordinates, unwhitened, whiten, whitened
@@ -23,6 +24,10 @@ from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import Layout
 from cointvar._restrictions.space import Space, data_rulers
 from cointvar._switching.options import Algorithm
+
+
+class NoEstimate(CointvarError):
+    """The search reached no point that meets the restrictions, although there are such points."""
 
 
 class Solved(NamedTuple):
@@ -70,6 +75,12 @@ def restricted(
     space, rng = Space(hypothesis, data_rulers(layout, data)), np.random.default_rng(seed)
     free = unrestricted(layout, data, search.THOROUGH, rng, newton.minimise)
     found = maximum.maximise(space, data, free.tau, maximum.THOROUGH, rng)
+    if not np.isfinite(found.value[0]):
+        raise NoEstimate(
+            "No start of the search led to estimates that meet these restrictions, so there is no "
+            "fit and no test. Try another seed, or write the hypothesis in another way."
+        )
+    found = found._replace(converged=found.converged & free.converged)
     theta = maximum.finish(space, data, found.point)
     statistic = nobs * float(_ratio(space, data, found, free, newton.minimise)[0])
     model = estimates_at(design, layout, space.point(theta[None])[0])

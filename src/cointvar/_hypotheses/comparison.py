@@ -5,19 +5,45 @@ from dataclasses import replace
 import numpy as np
 
 from cointvar._design.compression import compress
-from cointvar._display.document import Facts
-from cointvar._errors import CointvarError, listing
+from cointvar._display.document import Facts, fixed, probability
+from cointvar._errors import CointvarError, counted, listing
 from cointvar._estimation import newton, search
 from cointvar._estimation.search import Effort
 from cointvar._fitting import description
 from cointvar._fitting.solve import Solved, unrestricted
-from cointvar._inference.chi_squared import CONJECTURED, FIRST_ORDER, chi_squared, standing
+from cointvar._inference.chi_squared import (
+    CONJECTURED,
+    FIRST_ORDER,
+    LR,
+    OVERSIZED,
+    chi_squared,
+    standing,
+)
 from cointvar._inference.results import HypothesisTest, HypothesisTests
 from cointvar._linalg.subspaces import coordinates, triangular_factor
 from cointvar._restrictions import maximum
 from cointvar._restrictions.fitted import Fitted
 
-LR = "Likelihood-ratio test"
+NO_MAXIMUM = "none: the search did not converge, so the statistic may be wrong"
+# How restrictions on the matrices that depend on a normalisation are read.
+_READINGS = {
+    "alpha2": "alpha2 is orthogonal to alpha and alpha1. Its restrictions hold for some basis of "
+    "that space, which is the one reported.",
+    "delta": "delta is orthogonal to tau over all the rows, deterministic terms included, so its "
+    "restrictions depend on the units of the variables. Each vector has the scale of its relation, "
+    "in a basis of beta that is free unless restrictions fix it.",
+    "gamma": "gamma multiplies -dX*[t-1] in the equations for d2X[t], with the levels dated t-1. "
+    "Its restrictions do not depend on how the relations are normalised.",
+}
+_BRANCHES = (
+    "Restrictions on delta or gamma can often be met in several ways, each with its own degrees of "
+    "freedom. The test has those of the way that fits best."
+)
+_NESTED = (
+    "In samples of the usual size, this chi-squared p-value tends to be too small. Only a test "
+    "against the model without restrictions has a bootstrap: bootstrap_lr_test() on the fit with "
+    "the restrictions."
+)
 # In units of the likelihood-ratio statistic. Rounding leaves about 1e-12. An estimate that is free
 # to miss a true restriction comes within x of it with a chance of about sqrt(x).
 _NO_LOSS = 1e-8
@@ -36,9 +62,47 @@ def likelihood_ratio(solved: Solved) -> HypothesisTest:
     fitted = solved.fitted
     df = fitted.df
     status = standing(fitted.hypothesis) if df else ""
-    return chi_squared(
-        LR, _null(solved), solved.statistic, df, status, details_of(solved), _doubts(solved)
-    )
+    notes = _doubts(solved) + readings(fitted)
+    test = chi_squared(LR, _null(solved), solved.statistic, df, status, details_of(solved), notes)
+    return _qualified(test, OVERSIZED, solved)
+
+
+def readings(fitted: Fitted) -> list[str]:
+    """Say under which normalisation any restrictions on alpha2, delta and gamma are read."""
+    derived = fitted.hypothesis.derived
+    branches = fitted.hypothesis.orthogonal or len(fitted.hypothesis.gamma_rows) > 0
+    return [_READINGS[name] for name in derived] + [_BRANCHES] * branches
+
+
+def verdict(solved: Solved) -> list[str]:
+    """The paragraphs in which a fit's summary reports the test of its restrictions."""
+    test = likelihood_ratio(solved)
+    line = f"LR = {fixed(test.statistic, 3)} with {counted(test.df or 0, 'degree')} of freedom"
+    if not np.isnan(test.pvalue):
+        line += f", p-value {probability(test.pvalue)}"
+    caution = f" {OVERSIZED}" * (OVERSIZED in test.notes)
+    return [f"{line}. Distribution: {test.distribution}.{caution}", *readings(solved.fitted)]
+
+
+def meeting(fitted: Fitted) -> list[str]:
+    """Describe a maximum at which restricted relations nearly coincide, if this is one."""
+    if not (vectors := fitted.meeting):
+        return []
+    how = "nearly coincide" if len(vectors) == 2 else "are nearly linearly dependent"
+    return [
+        f"At this maximum, relations {listing(j + 1 for j in vectors)} {how}. The data do not tell "
+        "them apart under these restrictions, so their own coefficients in alpha and beta mean "
+        "little, although pi and the likelihood are right. Restrict one of them in another way."
+    ]
+
+
+def _qualified(test: HypothesisTest, caution: str, *fits: Solved) -> HypothesisTest:
+    """Add the `caution` about the test's size, or remove the p-value if a search failed."""
+    if not test.df:
+        return test
+    if all(solved.convergence.converged for solved in fits):
+        return replace(test, notes=(*test.notes, caution))
+    return replace(test, pvalue=np.nan, critical_values={}, distribution=NO_MAXIMUM)
 
 
 def step(narrow: Solved, wide: Solved) -> HypothesisTest:
@@ -71,11 +135,14 @@ def compare(solved: Solved, other: Solved) -> HypothesisTest:
     if (small.layout.r, small.layout.s2) == (large.layout.r, large.layout.s2):
         return test
     reason = "none: the statistic is not chi-squared when the ranks differ; use rank_test"
-    return replace(test, df=None, pvalue=np.nan, critical_values={}, distribution=reason)
+    notes = tuple(note for note in test.notes if note not in (OVERSIZED, _NESTED))
+    return replace(
+        test, df=None, pvalue=np.nan, critical_values={}, distribution=reason, notes=notes
+    )
 
 
 def _between(narrow: Solved, wide: Solved, statistic: float, df: int) -> HypothesisTest:
-    notes = dict.fromkeys(_doubts(narrow) + _doubts(wide))
+    notes = dict.fromkeys(_doubts(narrow) + _doubts(wide) + readings(narrow.fitted))
     if statistic < -1e-6:
         raise CointvarError(
             "The wider model fits worse than the narrower, so its search missed the maximum. "
@@ -88,7 +155,8 @@ def _between(narrow: Solved, wide: Solved, statistic: float, df: int) -> Hypothe
     )
     if added := _added_terms(large, small):
         details["wider by"] = listing(added)
-    return chi_squared(LR, _null(narrow), max(statistic, 0.0), df, status, details, list(notes))
+    test = chi_squared(LR, _null(narrow), max(statistic, 0.0), df, status, details, list(notes))
+    return _qualified(test, _NESTED if added or large.df else OVERSIZED, narrow, wide)
 
 
 def _require_likelihood(*fits: Solved) -> None:
@@ -115,7 +183,7 @@ def details_of(solved: Solved) -> dict[str, object]:
 
 
 def _doubts(solved: Solved) -> list[str]:
-    fitted, doubts = solved.fitted, []
+    fitted, doubts = solved.fitted, meeting(solved.fitted)
     if not solved.convergence.converged:
         doubts.append("A search did not converge, so the statistic may be wrong.")
     if solved.convergence.path:

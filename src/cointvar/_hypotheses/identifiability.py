@@ -1,7 +1,7 @@
 """The tests of local non-identifiability of a vector (Boswijk and Doornik 2003, section 5)."""
 
 from cointvar._errors import CointvarError, require_integer
-from cointvar._fitting.solve import Solved, with_restrictions
+from cointvar._fitting.solve import NoEstimate, Solved, with_restrictions
 from cointvar._hypotheses.comparison import collected, likelihood_ratio, step
 from cointvar._inference.results import HypothesisTests
 from cointvar._restrictions.hypothesis import Restrictions
@@ -28,6 +28,8 @@ def non_identifiability(solved: Solved, vector: int) -> HypothesisTests:
 
     try:
         alone = with_restrictions(solved, Restrictions(hypothesis.layout, (on(0), on(1))))
+    except NoEstimate:
+        raise
     except CointvarError:
         raise CointvarError(
             f"No second relation can meet the restrictions of vector {vector}, so they identify it "
@@ -39,6 +41,8 @@ def non_identifiability(solved: Solved, vector: int) -> HypothesisTests:
             tests[f"with {j + 1}"] = step(
                 with_restrictions(solved, hypothesis.adding([on(j)])), solved
             )
+        except NoEstimate:
+            raise
         except CointvarError:
             # That vector's own restrictions keep it apart.
             continue

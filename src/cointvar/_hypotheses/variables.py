@@ -1,7 +1,7 @@
 """Tests of weak exogeneity, and the table of standard tests for each variable."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,15 +10,16 @@ import pandas as pd
 from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, notes, probability
 from cointvar._display.result import Result
 from cointvar._errors import CointvarError, require_choice
-from cointvar._fitting.solve import Solved, with_restrictions
+from cointvar._fitting.solve import NoEstimate, Solved, with_restrictions
 from cointvar._hypotheses import comparison
 from cointvar._hypotheses.comparison import collected, likelihood_ratio, step
+from cointvar._inference.chi_squared import LR, OVERSIZED
 from cointvar._inference.results import HypothesisTest, HypothesisTests
 from cointvar._linalg.arrays import Integers
-from cointvar._restrictions import generic
+from cointvar._restrictions import generic, language
 from cointvar._restrictions.hypothesis import Restrictions, symbols_of
 from cointvar._restrictions.layout import Layout
-from cointvar._restrictions.statements import Form, Statement, written
+from cointvar._restrictions.statements import Form, Statement, echo, unweighted, written
 
 # Each kind of test: its heading, and its null for one variable.
 _KINDS = {
@@ -29,6 +30,12 @@ _KINDS = {
     "weak_exogeneity": ("weak exogeneity", "{} adjusts to no relation"),
     "unit_vector": ("unit vector", "{} alone adjusts to one relation, a unit vector in alpha"),
 }
+_OVERSIZED = (
+    "In samples of the usual size, these chi-squared p-values reject true hypotheses too often, "
+    "commonly 2 to 4 times as often as their level. Confirm a rejection by the bootstrap: fit with "
+    'restrict=tests[kind][name].details["restrict"], and call bootstrap_lr_test().'
+)
+_NO_TEXT = " At these ranks and terms, the test of stationarity has no bootstrap."
 
 
 class VariableTests(Result, Mapping[str, HypothesisTests]):
@@ -36,7 +43,8 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
 
     The kinds are ``"exclusion"``, ``"stationarity"``, ``"weak_exogeneity"`` and ``"unit_vector"``
     and, in the I(2) model, ``"exclusion_from_tau"`` and ``"at_most_i1"``. A hypothesis that the
-    ranks make impossible, or always true, is left out.
+    ranks make impossible, or always true, is left out. Each test has its hypothesis as text for
+    `CVAR.fit` in ``details["restrict"]``, except stationarity in an I(2) model with a trend.
     """
 
     def __init__(self, facts: Facts, kinds: Mapping[str, HypothesisTests]) -> None:
@@ -83,18 +91,23 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
         heads = ["", *(_KINDS[kind][0] for kind in self)]
         meanings = []
         for kind, tests in self.items():
-            (heading, null), first = _KINDS[kind], next(iter(tests.values()))
-            df = " or ".join(map(str, dict.fromkeys(test.df for test in tests.values())))
-            meanings.append(
-                Paragraph(f"{heading}: {null.format('it')}. df = {df}; {first.distribution}.")
-            )
+            heading, null = _KINDS[kind]
+            valid = [test for test in tests.values() if not np.isnan(test.pvalue)]
+            df = " or ".join(map(str, dict.fromkeys(test.df for test in valid)))
+            rest = f" df = {df}; {valid[0].distribution}." if valid else ""
+            meanings.append(Paragraph(f"{heading}: {null.format('it')}.{rest}"))
         doubts = [
             f"{_KINDS[kind][0]}, {name}: {note}"
             for kind, name, test in self._each()
             for note in test.notes
+            if note != OVERSIZED
         ]
+        untold = any(t.df and "restrict" not in t.details for _, _, t in self._each())
         table = Table("Likelihood-ratio statistics [p-values]", heads, rows)
-        return Document(title, [self._facts, table, *meanings, *notes(doubts)])
+        return Document(
+            title,
+            [self._facts, table, *meanings, *notes([*doubts, _OVERSIZED + _NO_TEXT * untold])],
+        )
 
 
 def variable_tests(solved: Solved) -> VariableTests:
@@ -106,18 +119,41 @@ def variable_tests(solved: Solved) -> VariableTests:
         forms: list[Form] = [{int(k): 1.0} for k in zeros]
         name = layout.rows[row]
         null = _KINDS[kind][1].format(name)
-        # The ranks may rule the hypothesis out.
-        with suppress(CointvarError):
-            hypothesis = Restrictions(layout, (Statement("", forms, null),))
+        try:
+            hypothesis = Restrictions(layout, (Statement("", forms, null),), any_psi=True)
             test = likelihood_ratio(with_restrictions(solved, hypothesis))
-            if test.df:
-                kinds[kind][name] = test
+        except NoEstimate as error:
+            test = HypothesisTest(
+                name=LR,
+                null=null,
+                statistic=np.nan,
+                pvalue=np.nan,
+                distribution=comparison.NO_MAXIMUM,
+                notes=(str(error),),
+            )
+        except CointvarError:
+            # The ranks rule the hypothesis out.
+            continue
+        if test.df != 0:
+            kinds[kind][name] = replace(
+                test, details={**test.details, **_text(kind, name, forms, layout)}
+            )
     collected = {
         kind: comparison.collected(_KINDS[kind][0].capitalize(), solved, tests)
         for kind, tests in kinds.items()
         if tests
     }
     return VariableTests(comparison.facts(solved), collected)
+
+
+def _text(kind: str, name: str, forms: list[Form], layout: Layout) -> dict[str, str]:
+    """The hypothesis in the language of restrictions, as a detail of its test."""
+    if kind == "weak_exogeneity":
+        return {"restrict": f"weakly_exogenous({written(name)})"}
+    if kind == "stationarity" and len(layout.z1_rows) > layout.p + layout.exogenous:
+        # The mean of the relation is free, which no linear restriction on delta can say.
+        return {}
+    return {"restrict": "; ".join(echo([Statement("", forms)], symbols_of(layout)))}
 
 
 def _hypotheses(layout: Layout) -> Iterator[tuple[str, int, Integers]]:
@@ -142,17 +178,34 @@ def _hypotheses(layout: Layout) -> Iterator[tuple[str, int, Integers]]:
 
 def weak_exogeneity(solved: Solved, names: str | Sequence[str]) -> HypothesisTests:
     """Test weak exogeneity jointly and, in the I(2) model, also one matrix at a time."""
-    (r, s), known = solved.fitted.ranks, solved.fitted.spec.variables.names
-    rows = [written(known[i]) for i in variables(names, "variables", known)]
+    (r, s), layout = solved.fitted.ranks, solved.fitted.layout
+    sums = _combinations(names, layout)
     parts = [name for name, count in (("alpha", r), ("alpha1", s)) if count]
-    joint = with_restrictions(solved, f"weakly_exogenous({', '.join(rows)})")
+    joint = with_restrictions(solved, f"weakly_exogenous({', '.join(sums)})")
     tests, before = {}, solved
     for name in parts if s is not None else ():
-        after = with_restrictions(before, "; ".join(f"{name}[{row}, *] = 0" for row in rows))
+        forms = [f for weights in sums.values() for f in unweighted(layout.index[name], weights)]
+        after = with_restrictions(before, before.fitted.hypothesis.adding([Statement(name, forms)]))
         tests[name], before = step(after, before), after
     if s is not None and r:
         tests["zeta"] = step(joint, before)
     return collected("Weak exogeneity", solved, tests | {"joint": step(joint, solved)})
+
+
+def _combinations(given: object, layout: Layout) -> dict[str, dict[int, float]]:
+    """Map each variable or weighted sum, as the language writes it, to its weights."""
+    items = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    known, symbols = layout.rows[: layout.p], symbols_of(layout)
+    sums = [
+        x
+        for x in items
+        if isinstance(x, str) and x not in known and set(x) & set("+-*\N{MINUS SIGN}")
+    ]
+    single = [item for item in items if not isinstance(item, str) or item not in sums]
+    rows = variables(single, "variables", known) if single or not sums else []
+    return {written(known[i]): {i: 1.0} for i in rows} | {
+        text: language.combination(text, symbols) for text in sums
+    }
 
 
 def variables(given: object, argument: str, among: Sequence[str]) -> list[int]:

@@ -1,16 +1,17 @@
 """A test with its p-value from the bootstrap, which keeps the replications."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+import scipy
 
-from cointvar._display.document import probability
+from cointvar._display.document import Document, Facts, fixed, probability
 from cointvar._errors import CointvarError
 from cointvar._inference import bootstrap
 from cointvar._inference.bootstrap import Null, Resampling
-from cointvar._inference.chi_squared import LEVELS
+from cointvar._inference.chi_squared import LEVELS, LR, OVERSIZED
 from cointvar._inference.replications import MOST_LOST, Replications
 from cointvar._inference.results import HypothesisTest
 from cointvar._plots import points
@@ -31,9 +32,17 @@ class BootstrapTest(HypothesisTest):
     draws : Series
         The statistic of each replication, numbered from 1. It is NaN if the replication failed,
         was explosive, or was not run because too many had already been lost.
+    bartlett_factor : float
+        For a likelihood-ratio test of restrictions, the mean of the replications over the degrees
+        of freedom (Rocke 1989). It is NaN for other tests, and where there is no p-value.
+    bartlett_statistic, bartlett_pvalue : float
+        The statistic divided by that factor, and its p-value from the chi-squared distribution.
     """
 
     draws: pd.Series
+    bartlett_factor: float = np.nan
+    bartlett_statistic: float = np.nan
+    bartlett_pvalue: float = np.nan
 
     def plot(self) -> "Figure":
         """Plot the bootstrap distribution of the statistic.
@@ -44,6 +53,18 @@ class BootstrapTest(HypothesisTest):
             The distribution, with the observed statistic and the 5% critical value.
         """
         return self._chart().figure()
+
+    def _document(self) -> Document:
+        document = super()._document()
+        if np.isnan(self.bartlett_factor):
+            return document
+        corrected = (
+            f"{fixed(self.bartlett_statistic, 3)}, with the chi-squared p-value "
+            f"{probability(self.bartlett_pvalue)}"
+        )
+        factor = f"{fixed(self.bartlett_factor, 3)}, the replications' mean per degree of freedom"
+        bartlett = Facts([("Bartlett factor", factor), ("Corrected statistic", corrected)])
+        return Document(document.title, [document.blocks[0], bartlett, *document.blocks[1:]])
 
     def _chart(self) -> Chart:
         point = self.critical_values.get(0.05, np.nan)
@@ -58,6 +79,11 @@ def resampled(test: HypothesisTest, null: Null | None, resampling: Resampling) -
             "This fit has no over-identifying restrictions, so there is nothing to bootstrap. "
             "Give some with restrict=."
         )
+    if np.isnan(test.pvalue):
+        raise CointvarError(
+            "The search for the maximum did not converge, so there is no statistic to bootstrap. "
+            "Fit the model again with method='auto' or another seed."
+        )
     [draws] = bootstrap.replicate([null], resampling)
     return from_draws(test, draws, resampling, null.estimates.explosive_root)
 
@@ -66,7 +92,7 @@ def from_draws(
     test: HypothesisTest, draws: Replications, resampling: Resampling, root: float | None
 ) -> BootstrapTest:
     """Give `test` the p-value of its `draws`, from a model with this explosive `root`."""
-    notes = list(test.notes)
+    notes = [note for note in test.notes if note != OVERSIZED]
     if draws.failed or draws.explosive:
         notes.append(
             f"{draws.failed} replications failed and {draws.explosive} were explosive. "
@@ -87,7 +113,7 @@ def from_draws(
         "explosive": draws.explosive,
     }
     points = {level: draws.critical_value(level) for level in LEVELS}
-    return BootstrapTest(
+    result = BootstrapTest(
         name=f"{test.name}, by bootstrap",
         null=test.null,
         statistic=test.statistic,
@@ -100,4 +126,13 @@ def from_draws(
         draws=pd.Series(
             draws.values[:, 0], pd.RangeIndex(1, len(draws.values) + 1), name="statistic"
         ),
+    )
+    if not (test.name == LR and test.df and draws.usable):
+        return result
+    factor = float(draws.valid[:, 0].mean()) / test.df
+    return replace(
+        result,
+        bartlett_factor=factor,
+        bartlett_statistic=test.statistic / factor,
+        bartlett_pvalue=float(scipy.special.chdtrc(test.df, test.statistic / factor)),
     )

@@ -7,28 +7,40 @@ import scipy
 
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array
+from cointvar._linalg.subspaces import flat
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import ADJUSTMENTS, Layout
 
 LEVELS = (0.1, 0.05, 0.01)
+LR = "Likelihood-ratio test"
+OVERSIZED = (
+    "In samples of the usual size, the chi-squared p-value rejects true restrictions too often, "
+    "commonly 2 to 4 times as often as its level. Confirm a rejection by the bootstrap: "
+    "bootstrap_lr_test() on the fit with these restrictions, or --bootstrap on the command line."
+)
 CONJECTURED = "conjectured: no general proof covers it (Boswijk and Paruolo 2017, section 6)"
 FIRST_ORDER = "established (Boswijk and Doornik 2003, theorem 2)"
 
 
 def standing(hypothesis: Restrictions) -> str:
     """Say whether the likelihood-ratio statistic is proved to be chi-squared, and by whom."""
-    layout, rows = hypothesis.layout, hypothesis.rows
-    kinds = {name for name in layout.index if hypothesis.restricts(name)}
-    if layout.has_i2 and (hypothesis.function or hypothesis.links):
+    layout = hypothesis.layout
+    kinds = {name for name, index in layout.index.items() if hypothesis.touches(index)}
+    if hypothesis.derived or (layout.has_i2 and (hypothesis.function or hypothesis.links)):
         return CONJECTURED
     if layout.has_i2 and kinds == {"psi"}:
         return "established for delta = 0 (Boswijk 2010)"
     parts = [name for name in ADJUSTMENTS if layout.index[name].size][: len(kinds)]
-    if layout.has_i2 and kinds and kinds == set(parts) and ((rows != 0).sum(axis=1) == 1).all():
-        zeros = np.isin(np.hstack([layout.index[name] for name in parts]), rows.argmax(axis=1))
-        if (zeros == zeros[:, :1]).all():
-            return "established for weak exogeneity (Paruolo and Rahbek 1999; Kurita 2012)"
+    if layout.has_i2 and kinds and kinds == set(parts) and _is_common(hypothesis, parts):
+        return "established for weak exogeneity (Paruolo and Rahbek 1999; Kurita 2012)"
     return standing_of(layout, kinds)
+
+
+def _is_common(hypothesis: Restrictions, names: Sequence[str]) -> bool:
+    """Whether the restrictions say that b' M = 0 for some b, where M joins the named matrices."""
+    rows, index = hypothesis.rows, np.hstack([hypothesis.layout.index[name] for name in names])
+    weights = flat(rows[:, index].swapaxes(0, 1))
+    return not rows[:, -1].any() and np.linalg.matrix_rank(weights) * index.shape[1] == len(rows)
 
 
 def standing_of(layout: Layout, kinds: set[str]) -> str:

@@ -11,13 +11,24 @@ from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import complement, side_by_side
 from cointvar._restrictions.space import Space, independence
 
-# How near to dependence a run may come in each stage. One stopped in the last has not converged.
+# How near to dependence a run may come in each stage.
 NEARNESS = (2e-2, 2e-3, 2e-4, 5e-5)
+# Estimated vectors that are this near to dependence are reported as meeting.
+_MEETING = 1e-3
 
 
 def distance(space: Space, x: Array) -> Array:
     """Measure how far the vectors in `x` (n, entries) are from being linearly dependent."""
     return np.min([independence(vectors) for vectors in _spans(space, x)], axis=0)
+
+
+def meeting(space: Space, x: Array) -> list[int]:
+    """Return the vectors of beta in `x` (entries,) that are nearly linearly dependent, if any."""
+    beta = _spans(space, x)[0]
+    if independence(beta) > _MEETING:
+        return []
+    weights = np.abs(np.linalg.svd(beta / np.linalg.norm(beta, axis=0)).Vh[-1])
+    return [int(j) for j in np.flatnonzero(weights > np.sqrt(_MEETING))]
 
 
 def mirrored(space: Space, theta: Array) -> Array:

@@ -11,7 +11,7 @@ from cointvar._design.specification import Specification
 from cointvar._estimation.estimates import Estimates
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._linalg.subspaces import complement, coordinates, flat, triangular_factor
-from cointvar._restrictions import generic
+from cointvar._restrictions import crossing, generic
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.jacobian import Jacobian
 from cointvar._restrictions.layout import Layout
@@ -84,6 +84,11 @@ class Fitted:
     @property
     def rank_at_estimate(self) -> int:
         return min(self.rank, self._local.rank)
+
+    @property
+    def meeting(self) -> list[int]:
+        """The restricted relations that are nearly linearly dependent at the estimate, if any."""
+        return crossing.meeting(self._found[0], self.x) if self._found else []
 
     @cached_property
     def status(self) -> dict[str, Status]:

@@ -19,6 +19,8 @@ from cointvar._restrictions.symmetry import Symmetry
 
 MAX_ENTRIES = 2500
 _TRIES, _DEPENDENT = 24, 1e-10
+# How far from the estimate its branch is examined. Branches that bind the adjustments lie closer.
+_NEARBY = {False: 0.05, True: 1e-4}
 
 
 class Generic(NamedTuple):
@@ -45,7 +47,9 @@ def require_possible(hypothesis: Restrictions, sizes: Array) -> None:
 
     def fault(count: int) -> str:
         first = hypothesis.statements[:count]
-        return _fault(Restrictions(hypothesis.layout, first, hypothesis.function), sizes)
+        return _fault(
+            Restrictions(hypothesis.layout, first, hypothesis.function, hypothesis.any_psi), sizes
+        )
 
     count = bisect_left(range(len(hypothesis.statements)), True, key=lambda n: bool(fault(n)))
     if not count:
@@ -56,7 +60,7 @@ def require_possible(hypothesis: Restrictions, sizes: Array) -> None:
 def ordinary(hypothesis: Restrictions, sizes: Array, estimate: Array) -> Generic:
     """Evaluate the Jacobian at a few random points, and return the one of highest rank."""
     found = []
-    for units in (np.ones_like(sizes), sizes):
+    for units in (np.ones_like(sizes), sizes)[bool(hypothesis.derived) :]:
         space, layout = Space(hypothesis, plain_rulers(hypothesis.layout, units)), hypothesis.layout
         left = np.diag(np.concatenate([units[layout.z1_rows], units[layout.z2_rows]]))
         right = np.diag(1 / units[: layout.p])
@@ -74,13 +78,13 @@ def _points(space: Space, near: Array | None = None) -> Array:
         start = space.function.start
         noise = rng.standard_normal((_TRIES, len(start)))
         theta[:, : len(start)] = start + 0.1 * noise * np.where(start, np.abs(start), 1.0)
-    if space.tied and near is not None:
-        # Conditions on the loadings may give the hypothesis several branches: keep the estimate's.
+    if space.conditions and near is not None:
+        # Conditions may give the hypothesis several branches: keep the estimate's.
         own = np.hstack(
             [theta[:1, : space.nonlinear], space.coordinates(near[None])[:, space.nonlinear :]]
         )
-        part = slice(space.nonlinear, space.levels)
-        theta[:, part] = Symmetry(space).tidy(own)[:, part] + 0.05 * theta[:, part]
+        part = slice(space.nonlinear, space.size if space.bound else space.levels)
+        theta[:, part] = Symmetry(space).tidy(own)[:, part] + _NEARBY[space.bound] * theta[:, part]
     theta, sound = space.settle(theta)
     return theta[sound]
 
@@ -94,7 +98,12 @@ def _fault(hypothesis: Restrictions, sizes: Array) -> str:
         except Contradiction:
             return "This contradicts itself or the restrictions before it. Drop one of them."
         x = space.point(_points(space))
-        if not len(x):
+        if not len(x) and space.bound:
+            faults.append(
+                "No model with these ranks meets this together with any restrictions before it. "
+                "Drop a restriction, or change the ranks."
+            )
+        elif not len(x):
             faults.append(
                 "No tau of full rank is orthogonal to such loadings. Drop a restriction on tau or "
                 "on tau_perp."
@@ -114,8 +123,9 @@ def _collapses(space: Space, x: Array) -> Iterator[str]:
         "beta": ("beta", index["beta"], "r"),
         "alpha": ("alpha", index["alpha"], "r"),
         "tau_perp": ("tau_perp", index["tau_perp"][:, space.hypothesis.loaded], "s2"),
+        "alpha2": ("alpha2", index["alpha2"][:, space.hypothesis.weighted], "s2"),
         "tau": ("beta", layout.tau, "r + s"),
-        "(alpha : alpha1)": ("alpha", np.hstack([index["alpha"], index["alpha1"]]), "r + s"),
+        "(alpha : alpha1)": ("alpha", layout.adjusting, "r + s"),
     }
     for name, (ruler, positions, rank) in spans.items():
         variables = (space.rulers[ruler] @ x[:, positions])[:, : layout.p]

@@ -31,15 +31,11 @@ class Jacobian:
             left @ layout.relations(moves) @ a + g @ layout.adjustments(moves).mT @ right
         )
         # Loadings have no effect of their own; they are measured by their relative change.
-        ruler, loadings = (
-            space.rulers["tau_perp"],
-            layout.index["tau_perp"][:, space.hypothesis.loaded],
-        )
-        turns = flat(ruler @ moves[:, loadings] / np.linalg.norm(ruler @ x[0, loadings], axis=0))
+        turns = space.turns(x, tangents)[0]
         lengths = np.linalg.norm(np.hstack([effects, turns]), axis=1)
         directions = np.diag(1 / np.where(lengths > 0, lengths, 1.0))
-        if space.tied:
-            slopes = directions @ space.conditions(x, tangents)[1][0]
+        if space.conditions:
+            slopes = directions @ space.conditions.slopes(x, tangents)[0]
             kept, axes = np.linalg.eigh(np.eye(len(slopes)) - slopes @ inverse(slopes))
             directions = axes[:, kept > 0.5].T @ directions
         scaled = directions @ effects

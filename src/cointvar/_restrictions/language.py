@@ -3,13 +3,16 @@
 ::
 
     line      = [statement {";" statement}] ["#" comment]
-    statement = "delta" "=" "0" | "weakly_exogenous" "(" name {"," name} ")"
+    statement = "delta" "=" "0" | "weakly_exogenous" "(" weights {"," weights} ")"
               | matrix "[" ":" "," vector "]" "=" "(" item {"," item} ")"
               | sum "=" sum {"=" sum}
     item      = "*" | sum
     sum       = product {("+" | "-") product}
     product   = signed {["*" | "/"] signed}
     signed    = {"+" | "-"} (number | letter | matrix "[" row "," vector "]" | "(" sum ")")
+    weights   = ["+" | "-"] [number ["*"]] name {("+" | "-") [number ["*"]] name}
+
+The columns of gamma have names, and either its row or its column may be "*".
 """
 
 import math
@@ -20,25 +23,31 @@ from itertools import pairwise
 from typing import NamedTuple, NoReturn
 
 from cointvar._errors import CointvarError, counted, listing, suggestion
-from cointvar._names import Cursor, Names, tidy
-from cointvar._restrictions.statements import Form, Matrix, Statement, Symbols
+from cointvar._names import Cursor, Names, Token, tidy
+from cointvar._restrictions.statements import Form, Matrix, Statement, Symbols, unweighted
 
 MAX_LENGTH = 20_000
 MAX_NESTING = 20
 
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
 _WORD = re.compile(r"[^\W\d]\w*")
-_COLUMN = re.compile(r"(\w+) ?\[ ?[:*] ?,")
+_COLUMN = re.compile(r"(?!gamma ?\[ ?\*)(\w+) ?\[ ?[:*] ?,")
 _NO_DELTA = re.compile(r"delta ?= ?0(?:\.0*)?(?= ?(?:[;#]|$))")
-_SECOND_ORDER = ("tau", "tau_perp", "beta1", "alpha1", "delta")
+_SECOND_ORDER = ("tau", "tau_perp", "beta1", "alpha1", "alpha2", "delta", "gamma")
+# Without brackets these are letters like any other.
+_ALSO_LETTERS = ("alpha2", "gamma")
 _EXOGENOUS = "weakly_exogenous"
 
 
 class _Every(NamedTuple):
-    """A row of a matrix, in each of its vectors in turn."""
+    """The entries that ``*`` stands for, each in turn."""
 
-    matrix: str
-    row: int
+    positions: tuple[int, ...]
+
+
+def _entry(matrix: Matrix, row: int | None, vector: int | None) -> int | _Every:
+    chosen = matrix.index[tuple(slice(None) if k is None else k for k in (row, vector))]
+    return _Every(tuple(chosen.ravel().tolist())) if chosen.ndim else int(chosen)
 
 
 def parse(
@@ -62,6 +71,15 @@ def parse(
                     "nothing. Write a number, or an entry such as beta[name, 1]."
                 )
     return statements
+
+
+def combination(text: str, symbols: Symbols) -> dict[int, float]:
+    """Parse a weighted sum of variables, such as ``rb - rm``, into the weight of each row."""
+    parser = _Parser(tidy(text.replace("\N{MINUS SIGN}", "-")), 1, symbols)
+    weights = parser.weights(symbols.adjustments)
+    if parser.next():
+        parser.expected("+ or -")
+    return weights
 
 
 class _Parser(Cursor):
@@ -117,11 +135,31 @@ class _Parser(Cursor):
         matrix = self.symbols.adjustments
         if not matrix.index.size:
             self.fail("The model has no adjustment coefficients at these ranks. Leave this out.")
-        rows = [self.row(matrix, "alpha", ",)")]
+        sums = [self.weights(matrix)]
         while self.take(","):
-            rows.append(self.row(matrix, "alpha", ",)"))
+            sums.append(self.weights(matrix))
         self.need(")")
-        return self.zeros(matrix.index[rows].ravel().tolist())
+        forms = [form for weights in sums for form in unweighted(matrix.index, weights)]
+        return Statement(self.place(), forms, self.text[self.start : self.at])
+
+    def weights(self, matrix: Matrix) -> dict[int, float]:
+        """Read a variable, or a weighted sum of variables, as the weight of each row."""
+        weights: dict[int, float] = {}
+        sign = self.take("+", "-") or "+"
+        while sign:
+            self.skip()
+            weight, found = 1.0, _NUMBER.match(self.text, self.at)
+            ends = "+-,)"
+            if found and self.named(matrix, ends) is None and not self.ended(found.end(), ends):
+                weight, self.at = float(found[0]), found.end()
+                self.take("*")
+            row = self.row(matrix, "alpha", ends)
+            weights[row] = weights.get(row, 0.0) + (weight if sign == "+" else -weight)
+            sign = self.take("+", "-")
+        self.expanded(dict(weights.items()))
+        if not any(weights.values()):
+            self.fail("The weights of this combination are all zero. Give others.")
+        return weights
 
     def pattern(self, name: str) -> Statement:
         matrix = self.matrix(name)
@@ -145,8 +183,7 @@ class _Parser(Cursor):
         forms: list[Form] = []
         for i, item in zip(rows, items, strict=True):
             if item is not None:
-                entry = _Every(name, i) if vector is None else int(matrix.index[i, vector])
-                forms += self.expanded(_added({entry: 1.0}, item, -1))
+                forms += self.expanded(_added({_entry(matrix, i, vector): 1.0}, item, -1))
         return Statement(self.place(), forms)
 
     def item(self) -> Form | None:
@@ -197,11 +234,10 @@ class _Parser(Cursor):
         self.at, name = found.end(), found[0]
         if self.take("["):
             matrix = self.matrix(name)
-            row = self.row(matrix, name, ",")
+            row = None if matrix.columns and self.take("*") else self.row(matrix, name, ",")
             self.need(",")
-            vector = self.vector(matrix, name)
-            return {_Every(name, row) if vector is None else int(matrix.index[row, vector]): 1.0}
-        if name == "delta" or name in self.symbols.matrices:
+            return {_entry(matrix, row, self.vector(matrix, name)): 1.0}
+        if name == "delta" or (name in self.symbols.matrices and name not in _ALSO_LETTERS):
             self.matrix(name)
             self.fail(f"Name entries of {name}, as in {name}[name, 1] or {name}[:, 1].")
         if self.next() == "(":
@@ -219,23 +255,33 @@ class _Parser(Cursor):
             return known[name]
         if self.symbols.delta is None and name in _SECOND_ORDER:
             self.fail(f"{name} belongs to the I(2) model. Give s as well as r.")
-        if name == "delta":
-            self.fail("The only restriction that can be imposed on delta is delta = 0.")
         self.fail(
             f"There is no matrix {name!r}.{suggestion(name, known)} Use {listing(known, 'or')}."
         )
 
-    def row(self, matrix: Matrix, name: str, ends: str) -> int:
+    def ended(self, at: int, ends: str) -> bool:
+        return self.text[at:].lstrip()[:1] in ends
+
+    def token(self, matrix: Matrix) -> Token | None:
         self.skip()
-        names = Names(matrix.rows)
         try:
-            token = names.read(self.text, self.at)
+            return Names(matrix.rows).read(self.text, self.at)
         except CointvarError as error:
             self.fail(str(error))
-        if token and token.text in names and self.text[token.end :].lstrip()[:1] in ends:
+
+    def named(self, matrix: Matrix, ends: str) -> Token | None:
+        """The name of a row that comes next, if one of the marks `ends` follows it."""
+        token = self.token(matrix)
+        known = token and token.text in Names(matrix.rows) and self.ended(token.end, ends)
+        return token if known else None
+
+    def row(self, matrix: Matrix, name: str, ends: str, what: str = "row") -> int:
+        names = Names(matrix.rows)
+        if token := self.named(matrix, ends):
             self.at = token.end
             return matrix.rows.index(names.resolve(token.text))
-        written = re.split(rf"[\]{ends}]", self.text[self.at :])[0]
+        token = self.token(matrix)
+        written = re.split(rf"[\]{re.escape(ends)}]", self.text[self.at :])[0]
         word = token.text if token and token.quoted else written.strip()
         if word.isdecimal() and len(word) < 5 and 1 <= int(word) <= len(matrix.rows):
             self.at += len(written)
@@ -243,14 +289,17 @@ class _Parser(Cursor):
         if word in names:
             self.fail(f"Give the row and the vector, as in {name}[{word}, 1] or {name}[{word}, *].")
         self.fail(
-            f"{name} has no row {word!r}.{suggestion(word, matrix.rows)} "
-            f"Its rows are {listing(matrix.rows)}."
+            f"{name} has no {what} {word!r}.{suggestion(word, matrix.rows)} "
+            f"Its {what}s are {listing(matrix.rows)}."
         )
 
     def vector(self, matrix: Matrix, name: str) -> int | None:
         """Read a vector's number and the closing bracket. Return its index, or None for ``*``."""
         count, number = matrix.index.shape[1], None
-        if not self.take("*", ":"):
+        every = self.take("*", ":")
+        if matrix.columns and not every:
+            number = self.row(Matrix(matrix.columns, matrix.index.T), name, "]", "column")
+        elif not every:
             if not (found := re.match(r"[0-9]{1,6}", self.text[self.at :])):
                 self.expected("a vector's number, or * for every vector")
             self.at, number = self.at + found.end(), int(found[0]) - 1
@@ -266,9 +315,7 @@ class _Parser(Cursor):
         """Repeat `form` for each vector if it contains ``*``, after checking its numbers."""
         if not all(math.isfinite(w) and (not w or 1e-100 < abs(w) < 1e100) for w in form.values()):
             self.fail("A number here is outside the range from 1e-100 to 1e100. Change the units.")
-        index = {
-            k: self.symbols.matrices[k.matrix].index[k.row] for k in form if isinstance(k, _Every)
-        }
+        index = {k: k.positions for k in form if isinstance(k, _Every)}
         if len(counts := {len(row) for row in index.values()}) > 1:
             self.fail(
                 "The matrices in this equation have different numbers of vectors, so * is "

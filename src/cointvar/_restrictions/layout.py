@@ -7,6 +7,7 @@ The coefficients of (z1 : z2) are G A', with relations G and adjustments A:
                | beta  0     0     |  rows of z2
 
 The loadings tau_perp are in x too. They enter only through the condition tau' tau_perp = 0.
+So does alpha2, through (alpha : alpha1)' alpha2 = 0, if the hypothesis restricts it.
 """
 
 from dataclasses import dataclass
@@ -33,6 +34,8 @@ class Layout:
         The row of X* that each column of z1 and of z2 belongs to.
     exogenous : int
         How many exogenous series follow the variables in X*.
+    with_alpha2 : bool
+        Whether x ends with alpha2. The other matrices have the same positions either way.
     """
 
     rows: tuple[str, ...]
@@ -43,6 +46,7 @@ class Layout:
     s: int
     order: int
     exogenous: int = 0
+    with_alpha2: bool = False
 
     @classmethod
     def of(cls, design: Design, r: int, s: int | None) -> "Layout":
@@ -64,6 +68,7 @@ class Layout:
         q, p, r, s, polynomial = len(self.rows), self.p, self.r, self.s, self.r * (self.order - 1)
         shapes = {"beta": (q, r), "beta1": (q, s), "tau_perp": (p, self.s2), "psi": (q, polynomial)}
         shapes |= {"alpha": (p, r), "alpha1": (p, s), "zeta": (p, polynomial)}
+        shapes |= {"alpha2": (p, self.s2 * self.with_alpha2)}
         index, start = {}, 0
         for name, (rows, columns) in shapes.items():
             index[name] = start + np.arange(rows * columns).reshape(columns, rows).T
@@ -78,6 +83,11 @@ class Layout:
     def tau(self) -> Integers:
         """The positions of (beta : beta1)."""
         return np.hstack([self.index["beta"], self.index["beta1"]])
+
+    @cached_property
+    def adjusting(self) -> Integers:
+        """The positions of (alpha : alpha1)."""
+        return np.hstack([self.index["alpha"], self.index["alpha1"]])
 
     @property
     def undifferenced(self) -> Integers:

@@ -23,6 +23,9 @@ from cointvar._linalg.subspaces import (
 )
 from cointvar._restrictions.space import Space
 
+# A condition whose slope in the adjustments is below this share of all slopes does not bind them.
+_SLACK = 1e-12
+
 
 class Expansion(NamedTuple):
     """The expansion of f in the first d parameters at n points; each array has a batch axis.
@@ -60,7 +63,7 @@ class Joint:
         """Complete the starting values by estimating psi and the adjustments given tau."""
         space, layout, q1 = self.space, self.layout, len(self.layout.z1_rows)
         theta = theta.copy()
-        theta[:, space.levels :] = 0.0
+        theta[:, space.levels : space.inner] = 0.0
         if space.outer > space.levels:
             x = np.nan_to_num(space.point(theta))
             factor, y = self.factor[samples], self.y[samples]
@@ -69,20 +72,39 @@ class Joint:
             psi = np.linalg.solve(
                 factor[:, :q1, :q1], (y - w @ alpha)[:, :q1] @ np.linalg.pinv(alpha)
             )
+            if space.hypothesis.orthogonal:
+                tau = x[:, layout.tau[layout.z1_rows]]
+                psi -= tau @ np.linalg.pinv(tau) @ psi
             x[:, layout.index["psi"][layout.z1_rows]] = psi
             theta[:, space.levels : space.outer] = space.coordinates(x)[
                 :, space.levels : space.outer
             ]
-        return self.polish(self.polish(theta, samples, weighted=False), samples)
+        return self._regress(self._regress(theta, samples, weighted=False), samples)
 
-    def polish(self, theta: Array, samples: Integers, weighted: bool = True) -> Array:
+    def polish(self, theta: Array, samples: Integers) -> Array:
+        """Improve the free adjustment coefficients, keeping any conditions on them."""
+        return self._regress(theta, samples, conditioned=self.space.bound)
+
+    def _regress(
+        self, theta: Array, samples: Integers, weighted: bool = True, conditioned: bool = False
+    ) -> Array:
         """Take one step of generalised least squares in the free adjustment coefficients."""
-        space = self.space
-        w, _, e, root = self._errors(np.nan_to_num(space.point(theta)), samples, weighted)
-        d_a = root[:, None] @ self.layout.adjustments(space.basis[space.outer :])
+        space, inner = self.space, slice(self.space.outer, self.space.inner)
+        x = np.nan_to_num(space.point(theta))
+        w, _, e, root = self._errors(x, samples, weighted)
+        d_a = root[:, None] @ self.layout.adjustments(space.basis[inner])
         z = flat(w[:, None] @ d_a.mT)
+        information, score = z @ z.mT, z @ flat(e)[..., None]
+        if conditioned:
+            # Given the other parameters the conditions are linear, so the step keeps them exactly.
+            slopes = space.conditions.slopes(x, space.basis[None])
+            axes, values, _ = np.linalg.svd(slopes[:, inner], full_matrices=False)
+            binding = values > _SLACK * np.linalg.norm(slopes, axis=(1, 2))[:, None]
+            held = axes * binding[:, None] @ axes.mT
+            free = np.eye(held.shape[1]) - held
+            information, score = free @ information @ free + held, free @ score
         theta = theta.copy()
-        theta[:, space.outer :] += np.linalg.solve(ridged(z @ z.mT), z @ flat(e)[..., None])[..., 0]
+        theta[:, inner] += np.linalg.solve(ridged(information), score)[..., 0]
         return theta
 
     def finish(self, theta: Array) -> Array:
@@ -97,7 +119,7 @@ class Joint:
         space, factor, loadings = (
             self.space,
             self.factor[samples],
-            self.layout.positions("tau_perp"),
+            self.layout.positions("tau_perp", "alpha2"),
         )
         w = factor @ self.layout.relations(x)
         moved: Array = (factor.mT @ factor)[:, None] @ self.layout.relations(changes)
@@ -115,7 +137,7 @@ class Joint:
         )
         w, a, e, root = self._errors(x, samples)
         d_w = factor[:, None] @ layout.relations(tangents)
-        moves = (tangents, space.basis[None, space.outer :])
+        moves = (tangents, space.basis[None, space.size if space.bound else space.outer :])
         d_a = np.concatenate([root[:, None] @ layout.adjustments(m) for m in moves], axis=1)
         z = -w[:, None] @ d_a.mT
         z[:, :outer] -= d_w @ a.mT[:, None]

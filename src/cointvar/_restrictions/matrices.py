@@ -24,7 +24,8 @@ class LinearRestriction:
     ----------
     matrix : str or sequence of str
         The matrix to restrict: ``"beta"`` or ``"alpha"`` or, in the I(2) model, ``"tau"``,
-        ``"beta1"``, ``"alpha1"`` or ``"tau_perp"``. Several matrices are stacked in order.
+        ``"beta1"``, ``"alpha1"``, ``"tau_perp"``, ``"alpha2"``, ``"delta"`` or ``"gamma"``, whose
+        vectors are its columns. Several matrices are stacked in order.
     vector : int, optional
         The number of the vector to restrict, counted from 1. By default the size of the arrays
         decides: b is either each vector in turn, with its own phi, or all the vectors stacked.

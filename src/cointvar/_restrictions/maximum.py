@@ -20,6 +20,8 @@ from cointvar._restrictions.symmetry import Symmetry
 
 THOROUGH = Effort((64, 96, 192, 384), witnesses=12)
 LIGHT = Effort((10, 16, 32, 64), witnesses=4)
+# Runs that stop at a meeting of vectors go on if their f is this near to their sample's best.
+_CONTENDING = 1e-5
 
 
 def likelihood_of(space: Space, data: Compressed) -> Joint | Profiled:
@@ -67,8 +69,14 @@ def maximise(
     likelihood, symmetry = likelihood_of(space, data), Symmetry(space)
     steps = Steps(likelihood, symmetry)
 
-    def prepared(theta: Array, samples: Integers) -> Array:
-        return likelihood.begin(space.settle(symmetry.tidy(theta))[0], samples)
+    def prepared(theta: Array, samples: Integers, drawn: bool = False) -> Array:
+        theta = symmetry.tidy(theta)
+        if space.tied:
+            theta = space.settle(theta)[0]
+        if drawn and space.tied:
+            theta[::2] = space.settle(starts.given_loadings(theta[::2], samples[::2]))[0]
+        theta = likelihood.begin(theta, samples)
+        return space.settle(starts.shaken(theta) if drawn else theta)[0] if space.bound else theta
 
     def descend(theta: Array, samples: Integers) -> newton.Ends:
         ends, going = newton.Ends.before(theta), np.arange(len(theta))
@@ -83,11 +91,19 @@ def maximise(
             if not len(going := going[near]):
                 break
             theta = prepared(crossing.mirrored(space, leg.point[near]), samples[going])
+        # What is left came to a meeting from both sides, so its maximum is at or beside that point.
+        best = np.full(n, np.inf)
+        np.minimum.at(best, samples, ends.value)
+        if len(going := going[ends.value[going] < best[samples[going]] + _CONTENDING]):
+            leg = newton.descend(partial(steps.examine, 0.0), ends.point[going], samples[going])
+            leg.iterations[:] += ends.iterations[going]
+            for kept, new in zip(ends, leg, strict=True):
+                kept[going[leg.converged]] = new[leg.converged]
         return ends
 
     return search(
         np.stack([prepared(first, every), *given], axis=1),
-        lambda samples: prepared(starts.mixed(samples), samples),
+        lambda samples: prepared(starts.mixed(samples), samples, drawn=True),
         descend,
         effort,
     )

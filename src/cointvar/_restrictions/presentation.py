@@ -44,7 +44,7 @@ class Presentation:
         self, hypothesis: Restrictions, symmetry: Symmetry | None, normalize: object
     ) -> None:
         self.hypothesis, self.layout = hypothesis, hypothesis.layout
-        self.free = {"beta", "beta1", "tau_perp"}
+        self.free = {"beta", "beta1", "tau_perp", "alpha2"}
         self._rows: dict[object, list[int]] = {}
         # The keys of rows that the user chose, until they have been checked.
         self._chosen: set[object] = set()
@@ -61,8 +61,7 @@ class Presentation:
                     self.free.remove(name)
             if not (self._projects and symmetry.mixes("beta1", "beta")):
                 self.free.discard("beta1")
-            if not hypothesis.loaded:
-                self.free.add("tau_perp")
+            self.free |= {name for name, given in hypothesis.complements.items() if not given}
             self._prefer_own_loadings(symmetry.space.example)
         if normalize is not None:
             self._choose(normalize)
@@ -108,7 +107,13 @@ class Presentation:
             beta1[: layout.p] = cleaned(beta1[: layout.p], sizes)
         tau = np.hstack([beta[rows], beta1])
         psi = coordinates(-gamma / sizes[:, None], alpha / sizes[:, None]).T
-        delta = (psi - project(psi, tau)) * x[layout.index["psi"]].any()
+        # Restrictions to zero hold exactly, in whichever basis they leave open.
+        present = x[layout.index["psi"][rows]] != 0
+        if not self.hypothesis.derived:
+            present[:] = present.any()
+        elif "beta" in self.free:
+            present = present.any(axis=1, keepdims=True)
+        delta = (psi - project(psi, tau)) * present
         # The equations for zeta hold exactly. Weights stop small variables from being swamped.
         reach = units.differences[:, None]
         # psi is delta as it would be for variables of like size, so that tests of it are unit-free.
@@ -120,7 +125,9 @@ class Presentation:
             if self._projects
             else x[layout.index["alpha1"]]
         )
-        alpha2 = scaled_complement(np.hstack([alpha, zeta[:, r:]]), 1 / sizes)
+        for row in self.hypothesis.gamma_rows:
+            if len(entry := np.flatnonzero(row[:-1])) == 1:
+                gamma.flat[entry] = row[-1] / row[entry]
         # On a constant or a shift any gamma fits equally well; this one keeps the I(2) identity.
         whole = -zeta[:, :r] @ beta.T
         whole[:, rows] = gamma
@@ -130,20 +137,21 @@ class Presentation:
             "psi": layout.spread(psi * delta.any(), rows),
             "zeta": zeta,
             "beta1": layout.spread(beta1, rows),
-            "tau_perp": self._loadings(x, sizes),
+            "tau_perp": self._complement("tau_perp", x, x[layout.tau[: layout.p]], 1 / sizes),
             "alpha1": alpha1,
-            "alpha2": cleaned(self._normalised("alpha2", alpha2, sizes, WEIGHTY)[0], sizes),
+            "alpha2": self._complement("alpha2", x, np.hstack([alpha, zeta[:, r:]]), sizes),
         }
 
-    def _loadings(self, x: Array, sizes: Array) -> Array:
-        """Return tau_perp, with its unrestricted vectors zero where the others are normalised."""
-        layout, loadings = self.layout, x[self.layout.index["tau_perp"]]
-        given = [] if "tau_perp" in self.free else self.hypothesis.loaded
-        rows = self._leading("loaded", loadings[:, given], 1 / sizes, WEIGHTY)
-        taken = np.hstack([x[layout.tau[: layout.p]], np.eye(layout.p)[:, rows]])
-        rest = self._normalised("tau_perp", scaled_complement(taken, sizes), 1 / sizes, WEIGHTY)[0]
-        loadings[:, [j for j in range(layout.s2) if j not in given]] = cleaned(rest, 1 / sizes)
-        return loadings
+    def _complement(self, name: str, x: Array, across: Array, scale: Array) -> Array:
+        """Return tau_perp or alpha2, with its free vectors zero where the others are normalised."""
+        layout, vectors = self.layout, np.zeros((self.layout.p, self.layout.s2))
+        given = [] if name in self.free else self.hypothesis.complements[name]
+        vectors[:, given] = x[layout.index[name][:, given]]
+        rows = self._leading(("given", name), vectors[:, given], scale, WEIGHTY)
+        taken = np.hstack([across, np.eye(layout.p)[:, rows]])
+        rest = self._normalised(name, scaled_complement(taken, 1 / scale), scale, WEIGHTY)[0]
+        vectors[:, [j for j in range(layout.s2) if j not in given]] = cleaned(rest, scale)
+        return vectors
 
     def _scaled(self, x: Array, sizes: Array) -> Array:
         """Rescale each group of vectors in `x` so that it satisfies its normalisation."""
@@ -152,7 +160,7 @@ class Presentation:
             family, j = group.vectors[0]
             if len(group.rows):
                 scale = x[next(kept)]
-            elif family in self.free or (family == "tau_perp" and j not in self.hypothesis.loaded):
+            elif family in self.free or j not in self.hypothesis.complements.get(family, [j]):
                 continue
             else:
                 vector = x[self.layout.index[family][:, [j]]]

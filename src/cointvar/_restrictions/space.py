@@ -5,7 +5,7 @@ at the end of x. So the search is over directions, and a vector can pass through
 entry on which it is normalised.
 """
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from cointvar._design.compression import Compressed
 from cointvar._estimation.profile import whiten
 from cointvar._linalg.arrays import Array, Flags, Integers
 from cointvar._linalg.subspaces import flat
-from cointvar._restrictions.elimination import solutions
+from cointvar._restrictions.conditions import Conditions, Orthogonality, Product
+from cointvar._restrictions.elimination import eliminate, solutions
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import ADJUSTMENTS, Layout
 
@@ -39,12 +40,14 @@ def data_rulers(layout: Layout, data: Compressed) -> Rulers:
     shocks = np.linalg.inv(data.r00[0]).T
     sizes = np.linalg.norm(data.r00[0], axis=0)
     rulers = {"beta": data.r22[0] @ pick[layout.z2_rows], "beta1": levels, "psi": differences}
-    return rulers | {"tau_perp": np.diag(1 / sizes)} | dict.fromkeys(ADJUSTMENTS, shocks)
+    rulers |= {"tau_perp": np.diag(1 / sizes), "alpha2": np.diag(sizes)}
+    return rulers | dict.fromkeys(ADJUSTMENTS, shocks)
 
 
 def plain_rulers(layout: Layout, sizes: Array) -> Rulers:
     """Return diagonal metrics, in which each row of X* is weighted by its size."""
     rulers = dict.fromkeys(("beta", "beta1", "psi"), np.diag(sizes))
+    rulers["alpha2"] = np.diag(sizes[: layout.p])
     return rulers | dict.fromkeys(("tau_perp", *ADJUSTMENTS), np.diag(1 / sizes[: layout.p]))
 
 
@@ -55,9 +58,9 @@ class Space:
 
     Attributes
     ----------
-    nonlinear, levels, outer, size : int
+    nonlinear, levels, outer, inner, size : int
         Where in theta these end: the function's parameters; those of tau and its loadings; those
-        of psi; and those that move the adjustments alone.
+        of psi; those that move the adjustments alone; and those of alpha2.
     origin, basis : (entries,), (size, entries)
     reader : (entries, size)
         The map from a change in x to the nearest change in theta.
@@ -65,7 +68,11 @@ class Space:
         Equal for entries of vectors that move together. Normalisations can give two clusters very
         different sizes, so no rounding error may pass from one to another.
     tied : list of int
-        The loadings that have free parameters, to which tau must be kept orthogonal.
+        The loadings whose span has free parameters, to which tau must be kept orthogonal.
+    conditions : Conditions
+        That, and the other equations that are not linear in x.
+    bound : bool
+        Whether the conditions involve psi or the adjustments, and not only tau.
     """
 
     def __init__(self, hypothesis: Restrictions, rulers: Rulers) -> None:
@@ -74,29 +81,35 @@ class Space:
         self.normalised = [group for group in hypothesis.groups if len(group.rows)]
         layout = self.layout
 
-        rows, self.tied = self._equations(), []
+        rows, parts = self._equations(), []
         origin, basis, free = self._solved(rows)
-        for j in hypothesis.loaded:
-            positions = layout.index["tau_perp"][:, j]
-            span = np.vstack([origin, basis])[:, positions]
-            span = span[span.any(axis=1)]
-            if len(span) == 1:
-                # A known direction makes the condition on tau linear.
-                more = np.zeros((layout.tau.shape[1], rows.shape[1]))
-                np.put_along_axis(more, layout.tau[: layout.p].T, span, axis=1)
+        tied: dict[str, list[int]] = {name: [] for name in hypothesis.complements}
+        for name, across in (("tau_perp", layout.tau[: layout.p]), ("alpha2", layout.adjusting)):
+            index, given = layout.index[name], hypothesis.complements[name]
+            known = _known_spans(np.vstack([origin, basis])[:, index], given)
+            # A vector in a known span makes its conditions linear.
+            for direction in (direction for span in known.values() for direction in span):
+                more = np.zeros((across.shape[1], rows.shape[1]))
+                np.put_along_axis(more, across.T, direction[None], axis=1)
                 rows = np.vstack([rows, more])
-            else:
-                self.tied.append(j)
+            tied[name] = [j for j in given if j not in known and across.size]
+            if tied[name]:
+                units = rulers[name].diagonal()[:, None]
+                parts.append(Orthogonality(across, index[:, tied[name]], index[:, given], units))
+        products = self._products(rows.shape[1] - 1)
+        self.tied, self.bound = tied["tau_perp"], bool(tied["alpha2"] or products)
+        self.conditions = Conditions([*parts, *products])
         origin, basis, free = self._solved(rows)
 
         self.nonlinear = len(self.function.start) if self.function else 0
-        ends = [layout.size - len(layout.positions("psi", *ADJUSTMENTS))]
-        ends += [layout.size - len(layout.positions(*ADJUSTMENTS))]
+        later = "psi", *ADJUSTMENTS, "alpha2"
+        ends = [layout.size - len(layout.positions(*later[k:])) for k in (0, 1, -1)]
         self.clusters = _clusters(layout, basis)
         cuts = np.searchsorted(free, ends)
-        parts = list(map(self._orthonormal, np.split(basis, cuts), np.split(free, cuts)))
-        self.levels, self.outer, self.size = self.nonlinear + np.cumsum([len(p) for p in parts])
-        basis = np.vstack([np.zeros((self.nonlinear, len(origin))), *parts])
+        blocks = list(map(self._orthonormal, np.split(basis, cuts), np.split(free, cuts)))
+        counts = self.nonlinear + np.cumsum([len(block) for block in blocks])
+        self.levels, self.outer, self.inner, self.size = counts
+        basis = np.vstack([np.zeros((self.nonlinear, len(origin))), *blocks])
         owners = np.concatenate([np.full(self.nonlinear, -1), self.clusters[free]])
         reader = self.measured(np.eye(len(origin))) @ np.linalg.pinv(self.measured(basis))
         reader *= self.clusters[:, None] == owners
@@ -128,6 +141,15 @@ class Space:
         size = self.layout.size
         return (x[..., :size] - self.origin[:size]) @ self.reader[:size]
 
+    def turns(self, x: Array, tangents: Array) -> Array:
+        """The relative changes (n, d, k) of the restricted vectors of tau_perp and alpha2."""
+        changes = []
+        for name, given in self.hypothesis.complements.items():
+            ruler, positions = self.rulers[name], self.layout.index[name][:, given]
+            lengths = np.linalg.norm(ruler @ x[:, None, positions], axis=2, keepdims=True)
+            changes.append(flat(ruler @ tangents[:, :, positions] / lengths))
+        return np.concatenate(changes, axis=2)
+
     def measured(self, x: Array) -> Array:
         """Map all the entries of `x` (..., entries) to coordinates in which length is Euclidean."""
         blocks = [ruler @ x[..., self.layout.index[name]] for name, ruler in self.rulers.items()]
@@ -151,48 +173,54 @@ class Space:
         theta[:, : self.nonlinear] = self.function.start if self.function else 0.0
         return self.point(theta)[0]
 
-    def conditions(self, x: Array, tangents: Array) -> tuple[Array, Array, Array]:
-        """The k cosines between tau and the tied loadings, which must be zero.
-
-        Returns them (n, k), their derivatives (n, d, k), and the factors that made them cosines.
-        """
-        (tau, loadings), (d_tau, d_loadings) = self.pair(x[:, None]), self.pair(tangents)
-        squares = [np.maximum((v**2).sum(axis=2, keepdims=True), 1e-150) for v in (tau, loadings)]
-        scale = 1 / np.sqrt(squares[0].mT * squares[1])
-        cosines = tau.mT @ loadings * scale
-        growth = ((tau * d_tau).sum(axis=2, keepdims=True) / squares[0]).mT
-        growth = growth + (loadings * d_loadings).sum(axis=2, keepdims=True) / squares[1]
-        slopes = (d_tau.mT @ loadings + tau.mT @ d_loadings) * scale - cosines * growth
-        return flat(cosines[:, 0]), flat(slopes), scale[:, 0]
-
-    def pair(self, x: Array) -> tuple[Array, Array]:
-        """Return the variables' rows of tau, and the tied loadings, in comparable units."""
-        units = self.rulers["tau_perp"].diagonal()[:, None]
-        tau = x[..., self.layout.tau[: self.layout.p]] / units
-        return tau, x[..., self.layout.index["tau_perp"][:, self.tied]] * units
-
-    def settle(self, theta: Array) -> tuple[Array, Flags]:
-        """Move `theta` to where tau is orthogonal to the loadings, and flag the valid results."""
+    def settle(self, theta: Array, steps: int = _SETTLING_STEPS) -> tuple[Array, Flags]:
+        """Move `theta` to where the conditions hold, and flag the valid results."""
         theta, x = theta.copy(), self.point(theta)
         sound = np.asarray(np.isfinite(x).all(axis=1))
-        unsettled = np.flatnonzero(sound) if self.tied else np.arange(0)
-        for _ in range(_SETTLING_STEPS if self.tied else 0):
+        if not self.conditions:
+            return theta, sound
+        unsettled, moving = np.flatnonzero(sound), self.size if self.bound else self.levels
+        for _ in range(steps):
             x = np.nan_to_num(self.point(theta[unsettled]))
-            gaps, slopes, _ = self.conditions(x, self.tangents(theta[unsettled])[:, : self.levels])
-            far = np.abs(gaps).max(axis=1, initial=0) > _SETTLED
-            if not len(unsettled := unsettled[far]):
+            worst = np.abs(self.conditions.gaps(x)).max(axis=1, initial=0)
+            # A last step from a small gap leaves only rounding, which Newton's method needs.
+            if (on := worst > _SETTLED / 100).any():
+                tangents = self.tangents(theta[unsettled[on]])[:, :moving]
+                gaps, slopes = self.conditions.guide(x[on], tangents)
+                step = (gaps[:, None] @ inverse(slopes))[:, 0]
+                lengths = np.linalg.norm(step, axis=1, keepdims=True)
+                theta[unsettled[on], :moving] -= step / np.maximum(lengths, 1.0)
+            if not len(unsettled := unsettled[worst > _SETTLED]):
                 break
-            step = (gaps[far, None] @ inverse(slopes[far]))[:, 0]
-            lengths = np.linalg.norm(step, axis=1, keepdims=True)
-            theta[unsettled, : self.levels] -= step / np.maximum(lengths, 1.0)
         sound[unsettled] = False
-        if self.tied:
-            # Loadings that have become dependent restrict tau less than the hypothesis does.
-            loadings = self.point(theta)[
-                :, self.layout.index["tau_perp"][:, self.hypothesis.loaded]
-            ]
-            sound &= independence(self.rulers["tau_perp"] @ np.nan_to_num(loadings)) > _COLLAPSED
+        x = np.nan_to_num(self.point(theta))
+        for name, given in self.hypothesis.complements.items():
+            # Vectors that have become dependent restrict the model less than the hypothesis does.
+            vectors = self.rulers[name] @ x[:, self.layout.index[name][:, given]]
+            sound &= independence(vectors) > _COLLAPSED
+        if self.bound:
+            # The conditions may also be met by a model of lower ranks.
+            for name, positions in (("alpha", self.layout.adjusting), ("beta1", self.layout.tau)):
+                values = np.linalg.svd(self.rulers[name] @ x[:, positions], compute_uv=False)
+                sound &= values.min(axis=1, initial=1.0) > _DEPENDENT
         return theta, sound
+
+    def _typical(self, entries: int) -> Array:
+        """The size of each entry of x that gives its vector a length of one."""
+        typical = np.ones(entries)
+        for name, ruler in self.rulers.items():
+            lengths = np.linalg.norm(ruler, axis=0)
+            typical[self.layout.index[name]] = 1 / np.where(lengths, lengths, 1.0)[:, None]
+        return typical
+
+    def _products(self, entries: int) -> list[Product]:
+        layout, typical, found = self.layout, self._typical(entries), []
+        if self.hypothesis.orthogonal:
+            count = layout.r * (layout.r + layout.s)
+            found.append(Product(partial(_tau_and_psi, layout), np.eye(count, count + 1), typical))
+        if len(rows := self.hypothesis.gamma_rows):
+            found.append(Product(partial(_factors_of_gamma, layout), rows, typical))
+        return found
 
     def _reach(self, basis: Array) -> Array:
         """For each parameter, the length of what is fixed in the vectors that it moves."""
@@ -211,20 +239,19 @@ class Space:
         rows[:, : layout.size], rows[:, -1] = given[:, :-1], given[:, -1]
         for t, group in enumerate(self.normalised, layout.size):
             rows[group.rows, t], rows[group.rows, -1] = -rows[group.rows, -1], 0.0
-        unrestricted = np.delete(layout.index["tau_perp"], self.hypothesis.loaded, axis=1).ravel()
+        complements = self.hypothesis.complements.items()
+        unrestricted = np.hstack([np.delete(layout.index[n], k, 1) for n, k in complements]).ravel()
         elsewhere = self.function.positions if self.function else unrestricted
         zeros = np.unique(np.concatenate([layout.absent, unrestricted, elsewhere]))
         return np.vstack([rows, np.eye(entries, entries + 1)[zeros]])
 
     def _solved(self, rows: Array) -> tuple[Array, Array, Integers]:
-        layout, scale = self.layout, np.ones(rows.shape[1] - 1)
-        for name, ruler in self.rulers.items():
-            lengths = np.linalg.norm(ruler, axis=0)
-            scale[layout.index[name]] = 1 / np.where(lengths, lengths, 1.0)[:, None]
+        layout, scale = self.layout, self._typical(rows.shape[1] - 1)
         # Adjustments are solved for first, so that those left free move nothing else.
         order = [np.arange(layout.size, len(scale)), layout.positions(*ADJUSTMENTS)]
         solved = solutions(rows, [*order, np.arange(layout.size)], scale)
-        if solved is None or not solved[1][:, layout.size :].any(axis=0).all():
+        impossible = not self.hypothesis.gamma_rows[:, :-1].any(axis=1).all()
+        if impossible or solved is None or not solved[1][:, layout.size :].any(axis=0).all():
             raise Contradiction
         return solved
 
@@ -233,6 +260,29 @@ class Space:
             return basis
         mixture = np.linalg.inv(np.linalg.qr(self.measured(basis).T).R).T
         return mixture * (self.clusters[free, None] == self.clusters[free]) @ basis
+
+
+def _known_spans(values: Array, given: list[int]) -> dict[int, Array]:
+    """A basis (k, p) of each `given` vector's `values` (n, p, s2), where k vectors fill it."""
+    every, spans = [np.arange(p := values.shape[1])], {}
+    for j in given:
+        rows, pivots = eliminate(values[:, :, j], every, np.ones(p))
+        spans[j] = rows[pivots >= 0]
+
+    def within(inner: Array, outer: Array) -> bool:
+        return bool(
+            (eliminate(np.vstack([outer, inner]), every, np.ones(p))[1][len(outer) :] < 0).all()
+        )
+
+    return {j: s for j, s in spans.items() if sum(within(t, s) for t in spans.values()) >= len(s)}
+
+
+def _tau_and_psi(layout: Layout, x: Array) -> tuple[Array, Array]:
+    return x[..., layout.tau[layout.z1_rows]], x[..., layout.index["psi"][layout.z1_rows]]
+
+
+def _factors_of_gamma(layout: Layout, x: Array) -> tuple[Array, Array]:
+    return -layout.adjustments(x).mT, layout.relations(x)[..., : len(layout.z1_rows), :].mT
 
 
 def _clusters(layout: Layout, basis: Array) -> Integers:

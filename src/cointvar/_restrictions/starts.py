@@ -4,7 +4,7 @@ import numpy as np
 
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._linalg.subspaces import complement, flat
-from cointvar._restrictions.space import Space
+from cointvar._restrictions.space import Space, inverse
 
 
 class Starts:
@@ -41,3 +41,26 @@ class Starts:
     def mixed(self, samples: Integers) -> Array:
         """Draw starts of which about half are shrunk towards the estimates, to varying degrees."""
         return self.leaning(samples, 10 ** self.rng.uniform(-3, 2, len(samples)))
+
+    def given_loadings(self, theta: Array, samples: Integers) -> Array:
+        """Draw tau again, among the values that are orthogonal to the loadings in `theta`.
+
+        The steps that first made them orthogonal end in too few places to reach every maximum.
+        """
+        space = self.space
+        own = np.arange(space.nonlinear, space.levels)
+        own = own[~space.basis[own][:, space.layout.positions("tau_perp")].any(axis=1)]
+        x = np.nan_to_num(space.point(theta))
+        slopes = space.conditions.parts[0].slopes(x, space.basis[None, own])
+        step = (self.mixed(samples) - theta)[:, None, own]
+        theta = theta.copy()
+        theta[:, own] += (step - step @ slopes @ inverse(slopes))[:, 0]
+        return theta
+
+    def shaken(self, theta: Array) -> Array:
+        """Disturb psi and the adjustments to varying degrees, to reach each branch of a product."""
+        theta, part = theta.copy(), slice(self.space.levels, self.space.inner)
+        noise = self.rng.standard_normal(theta[:, part].shape)
+        size = np.sqrt((theta[:, part] ** 2).mean(axis=1, keepdims=True))
+        theta[:, part] += noise * size * 10 ** self.rng.uniform(-3, 0, (len(theta), 1))
+        return theta

@@ -21,12 +21,14 @@ MAX_EQUATIONS = 5000
 class Matrix:
     """A matrix that restrictions may name: its rows' names, and its entries' positions.
 
-    A pattern may leave out the `optional` rows, which are zero anyway.
+    A pattern may leave out the `optional` rows, which are zero anyway. The vectors are numbered,
+    unless they are named by `columns`.
     """
 
     rows: tuple[str, ...]
     index: Integers
     optional: tuple[int, ...] = ()
+    columns: tuple[str, ...] = ()
 
 
 class Symbols(NamedTuple):
@@ -60,6 +62,11 @@ class Statement(NamedTuple):
         raise CointvarError(f"{self.place}: {message}")
 
 
+def unweighted(index: Integers, weights: Mapping[int, float]) -> list[Form]:
+    """Return the forms b' M = 0, where M has the positions `index` and b these `weights`."""
+    return [{int(vector[i]): weight for i, weight in weights.items()} for vector in index.T]
+
+
 def equations(statements: Sequence[Statement], size: int) -> Array:
     """Return the rows (R : q) of R x = q, after eliminating free unknowns such as letters."""
     forms = [form for statement in statements for form in statement.forms]
@@ -82,7 +89,8 @@ def equations(statements: Sequence[Statement], size: int) -> Array:
 def echo(statements: Sequence[Statement], symbols: Symbols) -> tuple[str, ...]:
     """Write the restrictions as equations, in the language that `restrict` accepts."""
     labels = {
-        int(matrix.index[i, j]): f"{name}[{written(matrix.rows[i])}, {j + 1}]"
+        int(matrix.index[i, j]): f"{name}[{written(matrix.rows[i])}, "
+        f"{written(matrix.columns[j]) if matrix.columns else j + 1}]"
         for name, matrix in reversed(list(symbols.matrices.items()))
         for i, j in np.ndindex(matrix.index.shape)
     }

@@ -2,14 +2,15 @@
 
 Restrictions need not identify the model, so some steps only change its basis. The known ones are
 left out from the start, and any others are found at each point. The *inner* parameters, which move
-the adjustments alone, follow each step of the *outer* ones, as in variable projection.
+the adjustments alone, follow each step of the *outer* ones, as in variable projection. Where
+conditions bind the adjustments, all the parameters are outer ones.
 """
 
 import numpy as np
 
 from cointvar._estimation.newton import Local
 from cointvar._linalg.arrays import Array, Integers
-from cointvar._linalg.subspaces import complement, flat, ridged
+from cointvar._linalg.subspaces import complement, ridged
 from cointvar._restrictions.crossing import distance
 from cointvar._restrictions.likelihoods import Joint, Profiled
 from cointvar._restrictions.space import inverse
@@ -19,6 +20,10 @@ from cointvar._restrictions.symmetry import Symmetry
 _IDLE = 1e-10
 # The share of its motion that counts towards the length of a step, besides its effect.
 _CAUTION = 0.3
+# Conditions on (alpha : alpha1) trap a run where that loses rank, which is no maximum.
+_LOST_RANK = 1e-4
+# A step from which the conditions are not regained this soon was too long.
+_SETTLING_STEPS = 8
 
 
 class Steps:
@@ -27,20 +32,22 @@ class Steps:
     def __init__(self, likelihood: Joint | Profiled, symmetry: Symmetry) -> None:
         self.likelihood, self.symmetry, self.space = likelihood, symmetry, symmetry.space
         # The number of directions with an effect at generic points, such as the first starts.
-        self._regular: int | None = None
+        # A hypothesis on a product may have branches, each with its own number.
+        self._regular: int | None = 0 if self.space.bound else None
 
     def examine(self, nearness: float, theta: Array, samples: Integers) -> Local:
         """Expand f around `theta` (n, size). It is infinite where the hypothesis cannot be met.
 
-        A run is told to stop when it comes within `nearness` of linearly dependent vectors.
+        A run is told to stop when it comes within `nearness` of linearly dependent vectors, or
+        loses a direction. With a `nearness` of zero it goes on in the directions that are left.
         """
         space, count = self.space, self.likelihood.count
-        theta, sound = space.settle(self.symmetry.tidy(theta))
+        theta, sound = space.settle(self.symmetry.tidy(theta), _SETTLING_STEPS)
         theta = self.likelihood.polish(theta, samples)
         x, tangents = space.point(theta), space.tangents(theta)
         sound &= np.isfinite(x).all(axis=1)
         x[~sound] = space.example
-        outer = min(count, space.outer)
+        outer = count if space.bound else min(count, space.outer)
         across = self._across(x, samples, outer)
         tangents = across.mT @ tangents[:, :outer]
         value, gradient, hessian, slope, motion, effect = self.likelihood.expand(
@@ -61,14 +68,22 @@ class Steps:
             hessian[:, :d, :d] + changes[:, 1:, 1:],
         )
 
-        frame = _whitener(motion + self._motion_of_loadings(x, tangents))
-        if space.tied:
+        turns = space.turns(x, tangents)
+        frame = _whitener(motion + turns @ turns.mT)
+        if space.conditions:
             frame, hessian = self._along_conditions(x, tangents, frame, gradient, hessian)
         shares, axes = np.linalg.eigh(frame.mT @ effect @ frame)
         active = shares > _IDLE
         frame = frame @ axes * (active / np.sqrt(np.abs(shares) + _CAUTION))[:, None]
         if self._regular is None:
             self._regular = int(np.median(active[sound].sum(axis=1))) if sound.any() else 0
+
+        stop = (distance(space, x) < nearness) | (
+            active.sum(axis=1) < self._regular * bool(nearness)
+        )
+        if space.bound:
+            adjusting = space.rulers["alpha"] @ x[:, space.layout.adjusting]
+            stop |= np.linalg.svd(adjusting, compute_uv=False)[:, -1] < _LOST_RANK
 
         def move(step: Array) -> Array:
             out, taken = np.zeros_like(theta), frame @ step[..., None]
@@ -83,7 +98,7 @@ class Steps:
             frame.mT @ hessian @ frame + ~active[..., None] * np.eye(d),
             move,
             changes[:, 0, 0],
-            (distance(space, x) < nearness) | (active.sum(axis=1) < self._regular),
+            stop,
         )
 
     def _across(self, x: Array, samples: Integers, outer: int) -> Array:
@@ -98,23 +113,15 @@ class Steps:
         across[:, :first, :first], across[:, first:, first:] = np.eye(first), rest
         return across
 
-    def _motion_of_loadings(self, x: Array, tangents: Array) -> Array:
-        ruler = self.space.rulers["tau_perp"]
-        positions = self.space.layout.index["tau_perp"][:, self.space.hypothesis.loaded]
-        lengths = np.linalg.norm(ruler @ x[:, None, positions], axis=2, keepdims=True)
-        moved = flat(ruler @ tangents[:, :, positions] / lengths)
-        return moved @ moved.mT
-
     def _along_conditions(
         self, x: Array, tangents: Array, frame: Array, gradient: Array, hessian: Array
     ) -> tuple[Array, Array]:
-        """The steps that keep tau orthogonal to its loadings, and the Lagrangian's Hessian."""
-        _, slopes, scale = self.space.conditions(x, tangents)
+        """The steps that keep the conditions, and the Lagrangian's Hessian."""
+        slopes = self.space.conditions.slopes(x, tangents)
         undo = inverse(frame.mT @ slopes)
-        multipliers = -(undo @ frame.mT @ gradient[..., None]).reshape(scale.shape) * scale
-        d_tau, d_loadings = self.space.pair(tangents)
-        bend = flat(d_tau @ multipliers[:, None]) @ flat(d_loadings).mT
-        return frame - frame @ frame.mT @ slopes @ undo, hessian + bend + bend.mT
+        multipliers = -(undo @ frame.mT @ gradient[..., None])[..., 0]
+        hessian = hessian + self.space.conditions.curvature(x, tangents, multipliers)
+        return frame - frame @ frame.mT @ slopes @ undo, hessian
 
 
 def _whitener(motion: Array) -> Array:

@@ -22,6 +22,7 @@ _KINDS = {
     ("psi", "beta"): (("zeta", "alpha", -1),),
     ("psi", "beta1"): (("alpha1", "alpha", 1),),
     ("tau_perp", "tau_perp"): (),
+    ("alpha2", "alpha2"): (),
 }
 _TOLERANCE = 1e-9
 
@@ -87,6 +88,10 @@ class Symmetry:
         space = self.space
         shears = [s for s in self.shears if with_psi or s.target[0] != "psi"]
         groups = [g for g in space.hypothesis.groups if self._counts(g.vectors[0])]
+        if not space.bound:
+            # Any restricted vectors of alpha2 are known, and take no steps.
+            shears = [s for s in shears if s.target[0] != "alpha2"]
+            groups = [g for g in groups if g.vectors[0][0] != "alpha2"]
         changes = np.zeros((len(x), len(shears) + len(groups), x.shape[1]))
         for i, shear in enumerate(shears):
             changes[:, i, shear.to] = shear.signs * x[:, shear.from_]
@@ -97,7 +102,8 @@ class Symmetry:
 
     def _counts(self, vector: tuple[str, int]) -> bool:
         """Whether `vector` is a parameter, which an unrestricted vector of loadings is not."""
-        return vector[0] != "tau_perp" or vector[1] in self.space.hypothesis.loaded
+        given = self.space.hypothesis.complements.get(vector[0])
+        return given is None or vector[1] in given
 
     def _candidates(self) -> Iterator[Shear]:
         layout = self.space.layout
@@ -120,6 +126,8 @@ class Symmetry:
     def _allowed(self, shear: Shear) -> bool:
         space = self.space
         if space.layout.order == 1 and shear.target[0] != "beta":
+            return False
+        if shear.target[0] == "psi" and space.hypothesis.orthogonal:
             return False
         if not (self._counts(shear.target) and self._counts(shear.source)):
             return False
