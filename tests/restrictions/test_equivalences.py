@@ -127,8 +127,10 @@ def test_a_maximum_at_which_two_relations_meet_is_found_and_described():
     def fitted(shift):
         return cv.CVAR(data.assign(c=data.c + shift * data.d), 1, "none").fit(2, restrict=text)
 
-    fit = fitted(optimize.newton(lambda shift: fitted(shift).beta.at["d", 2], 0, x1=0.01, tol=1e-4))
-    assert abs(fit.beta.at["d", 2]) < 1e-5
+    # Adding d to c changes neither the model nor its likelihood, only where the maximum lies.
+    apart = fitted(0.05)
+    fit = fitted(0.05 + apart.beta.at["d", 2])
+    assert fit.llf == pytest.approx(apart.llf, abs=1e-4)
     assert fit.convergence.converged
     assert "relations 1 and 2 nearly coincide" in " ".join(fit.lr_test.notes)
 

@@ -134,7 +134,7 @@ def test_granger_at_full_rank_is_a_regression():
         tests.table.statistic, 118 * np.array([narrow / wide - 1, np.log(narrow / wide)])
     )
     assert list(tests.table.df) == [2, 2]
-    assert "Where both vanish" in MODEL.fit(1).granger_test("a", "b")["lr"].notes[0]
+    assert "Where both are zero" in MODEL.fit(1).granger_test("a", "b")["lr"].notes[0]
 
 
 def test_tests_for_each_variable():

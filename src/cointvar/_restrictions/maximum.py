@@ -20,8 +20,6 @@ from cointvar._restrictions.symmetry import Symmetry
 
 THOROUGH = Effort((64, 96, 192, 384), witnesses=12)
 LIGHT = Effort((10, 16, 32, 64), witnesses=4)
-# Runs that stop at a meeting of vectors go on if their f is this near to their sample's best.
-_CONTENDING = 1e-5
 
 
 def likelihood_of(space: Space, data: Compressed) -> Joint | Profiled:
@@ -68,6 +66,7 @@ def maximise(
 
     likelihood, symmetry = likelihood_of(space, data), Symmetry(space)
     steps = Steps(likelihood, symmetry)
+    meetings = _Meetings(steps, first)
 
     def prepared(theta: Array, samples: Integers, drawn: bool = False) -> Array:
         theta = symmetry.tidy(theta)
@@ -91,14 +90,7 @@ def maximise(
             if not len(going := going[near]):
                 break
             theta = prepared(crossing.mirrored(space, leg.point[near]), samples[going])
-        # What is left came to a meeting from both sides, so its maximum is at or beside that point.
-        best = np.full(n, np.inf)
-        np.minimum.at(best, samples, ends.value)
-        if len(going := going[ends.value[going] < best[samples[going]] + _CONTENDING]):
-            leg = newton.descend(partial(steps.examine, 0.0), ends.point[going], samples[going])
-            leg.iterations[:] += ends.iterations[going]
-            for kept, new in zip(ends, leg, strict=True):
-                kept[going[leg.converged]] = new[leg.converged]
+        meetings.conclude(ends, going, samples)
         return ends
 
     return search(
@@ -107,6 +99,48 @@ def maximise(
         descend,
         effort,
     )
+
+
+class _Meetings:
+    """Ends the runs that came to a meeting of vectors from both sides, so that a maximum is there.
+
+    Rounding grows as the vectors approach, so these runs converge to a coarser tolerance.
+    """
+
+    # In units of f: how near to the best a run must be to go on, and to count as the same maximum.
+    CONTENDING, SAME = 1e-5, 1e-7
+    # Newton's method sees f times this.
+    COARSE = 1e-4
+
+    def __init__(self, steps: Steps, first: Array) -> None:
+        self.steps, self.found = steps, newton.Ends.before(first)
+
+    def conclude(self, ends: newton.Ends, going: Integers, samples: Integers) -> None:
+        """Continue those runs `going` that may be the best in their `samples`, within `ends`."""
+        best = self.found.value.copy()
+        np.minimum.at(best, samples, ends.value)
+        going = going[ends.value[going] < best[samples[going]] + self.CONTENDING]
+        leg = newton.descend(self._examine, ends.point[going], samples[going])
+        for k in sorted(np.flatnonzero(leg.converged), key=lambda k: leg.value[k]):
+            run, sample, value = going[k], samples[going[k]], leg.value[k] / self.COARSE
+            if value < self.found.value[sample] - self.SAME:
+                self.found.value[sample], self.found.point[sample] = value, leg.point[k]
+            if value < self.found.value[sample] + self.SAME:
+                ends.value[run], ends.point[run] = (
+                    self.found.value[sample],
+                    self.found.point[sample],
+                )
+                ends.converged[run] = True
+                ends.iterations[run] += leg.iterations[k]
+
+    def _examine(self, theta: Array, samples: Integers) -> newton.Local:
+        local = self.steps.examine(0.0, theta, samples)
+        return local._replace(
+            value=self.COARSE * local.value,
+            gradient=self.COARSE * local.gradient,
+            hessian=self.COARSE * local.hessian,
+            other_gain=self.COARSE * local.other_gain,
+        )
 
 
 def finish(space: Space, data: Compressed, theta: Array) -> Array:
