@@ -58,6 +58,11 @@ def solve(
     layout, algorithm = hypothesis.layout, algorithm_of(method)
     if hypothesis and method == "two_step":
         raise CointvarError("method='two_step' takes no restrictions. Use method='auto'.")
+    if algorithm and hypothesis.derived:
+        raise CointvarError(
+            f"method={algorithm.name!r} cannot impose these restrictions on "
+            f"{listing(hypothesis.derived)}. Use method='auto'."
+        )
     iterates = hypothesis or (layout.order == 2 and needs_search(layout.p, layout.r, layout.s))
     if not (algorithm and iterates and layout.r + layout.s):
         name = "two_step" if method == "two_step" else "ml"

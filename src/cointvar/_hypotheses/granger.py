@@ -19,7 +19,7 @@ from cointvar._display.document import fixed, probability
 from cointvar._errors import CointvarError, listing, require_integer
 from cointvar._estimation.estimates import Estimates
 from cointvar._fitting.solve import Solved, null_of, restricted
-from cointvar._hypotheses.comparison import LR, collected, details_of
+from cointvar._hypotheses.comparison import LR, NO_MAXIMUM, collected, details_of
 from cointvar._hypotheses.variables import variables
 from cointvar._inference import bootstrap_test
 from cointvar._inference.bootstrap import Null, Resampling
@@ -175,7 +175,11 @@ def granger_test(
         tests["wald"] = replace(
             tests["wald"], pvalue=np.nan, critical_values={}, distribution=reason
         )
-    if replications:
+    if not all(each.convergence.converged for each in (best, *found.others)):
+        tests["lr"] = replace(
+            tests["lr"], pvalue=np.nan, critical_values={}, distribution=NO_MAXIMUM
+        )
+    elif replications:
         resampling = Resampling(replications, resample, seed, n_jobs)
         tests["bootstrap"] = bootstrap_test.resampled(tests["lr"], found.null, resampling)
     return collected("Granger non-causality", solved, tests)

@@ -114,7 +114,7 @@ class Fit(Coefficients, Result):
         Returns
         -------
         BootstrapTest
-            The statistic of `lr_test`, with its bootstrap p-value.
+            The statistic of `lr_test`, with its bootstrap p-value and Bartlett correction.
         """
         resampling = Resampling(
             require_integer("replications", replications, 1), resample, seed, n_jobs
@@ -257,7 +257,7 @@ class Fit(Coefficients, Result):
         Parameters
         ----------
         variables : str or sequence of str
-            The variables to test jointly.
+            The variables to test jointly. Each may be a combination, such as ``"rb - rm"``.
 
         Returns
         -------

@@ -14,9 +14,8 @@ from cointvar._display.document import (
     Paragraph,
     Table,
     fixed,
-    probability,
 )
-from cointvar._errors import counted, listing
+from cointvar._errors import listing
 from cointvar._fitting import description, leftover_roots, standard_errors
 from cointvar._fitting.coefficients import MATRICES, Coefficients, Matrices
 from cointvar._fitting.identification import Identification
@@ -60,6 +59,7 @@ def notes(fit: Coefficients) -> tuple[str, ...]:
     if fit.s is None:
         found += leftover_roots.advice(fitted.estimates)
     if fitted.hypothesis:
+        found += comparison.meeting(fitted)
         table = Identification(fitted).table
         if vague := [
             f"{row.matrix}[:, {row.vector}]" for row in table[~table.at_estimate].itertuples()
@@ -96,11 +96,8 @@ def restrictions(fit: Coefficients) -> Iterator[Block]:
     if not fit.restrictions:
         return
     yield Equations("Restrictions imposed", [line.split(" ") for line in fit.restrictions])
-    fitted, test = fit._solved.fitted, comparison.likelihood_ratio(fit._solved)
-    verdict = f"LR = {fixed(test.statistic, 3)} with {counted(test.df or 0, 'degree')} of freedom"
-    if test.df:
-        verdict += f", p-value {probability(test.pvalue)}"
-    yield Paragraph(f"{verdict}. Distribution: {test.distribution}.")
+    fitted = fit._solved.fitted
+    yield from map(Paragraph, comparison.verdict(fit._solved))
     if fitted.hypothesis.loaded:
         yield from Translation(fitted.spec, loadings.translate(fitted))._blocks()
 
