@@ -91,3 +91,10 @@ def test_units_do_not_matter_and_the_outputs_agree():
 def test_refusals(arguments, message):
     with pytest.raises(cv.CointvarError, match=message):
         regression.rbfm_var(**{"data": DATA} | arguments)
+
+
+def test_an_argument_is_given_by_position_or_by_name_but_not_both():
+    by_name = regression.rbfm_var(data=DATA, lags=3, trend="ct", bootstrap=0)
+    assert by_name.params.equals(regression.rbfm_var(DATA, 3, "ct", bootstrap=0).params)
+    with pytest.raises(cv.CointvarError, match="giving each once"):
+        regression.rbfm_var(DATA, 3, lags=4)

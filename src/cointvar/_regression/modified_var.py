@@ -40,7 +40,7 @@ from cointvar._unitroot.kernels import Smoothing
 from cointvar._unitroot.series import SHORTEST, sample_words
 from cointvar._unitroot.trends import TRENDS, Trend, detrended
 
-_OPTIONS = ("bandwidth", "bootstrap", "resample", "seed", "n_jobs")
+_OPTIONS = ("data", "lags", "trend", "bandwidth", "bootstrap", "resample", "seed", "n_jobs")
 _KEY = (
     "The column 'RBFM' holds the fully modified estimates, which have no reliable standard errors. "
     "The other columns belong to least squares with two extra lags (Toda and Yamamoto 1995), which "
@@ -181,10 +181,10 @@ class ModifiedVAR(Result):
 
 
 def rbfm_var(
+    *args: Any,
     data: object = None,
     lags: int = 2,
     trend: Trend = "c",
-    *args: object,
     bandwidth: int | None = None,
     bootstrap: int = 999,
     resample: Literal["iid", "wild"] = "iid",
@@ -199,6 +199,8 @@ def rbfm_var(
 
     Parameters
     ----------
+    *args
+        `data`, `lags` and `trend`, which may be given by position in this order.
     data : DataFrame or array
         The series in levels, one in each column. It is required.
     lags : int, default 2
@@ -207,8 +209,6 @@ def rbfm_var(
     trend : {"n", "c", "ct", "ctt"}, default "c"
         The unrestricted deterministic terms of each equation: none, a constant, a linear trend or a
         quadratic trend.
-    *args
-        Further arguments are refused.
     bandwidth : int, optional
         The last lag that has a weight in Parzen's kernel. The default is
         ``ceil(8 (T / 100)^(1/3))``.
@@ -242,10 +242,7 @@ def rbfm_var(
     >>> fit.pi.shape
     (2, 2)
     """
-    for name in kwargs:
-        raise CointvarError(f"rbfm_var has no argument {name!r}.{suggestion(name, _OPTIONS)}")
-    if args or data is None:
-        raise CointvarError("Call rbfm_var(data, lags, trend), and give other arguments by name.")
+    data, lags, trend = _positional(args, kwargs, (data, lags, trend))
     require_choice("trend", trend, TRENDS)
     lags = require_integer("lags", lags, 2)
     resampling, given = Resampling(bootstrap, resample, seed, n_jobs), as_frame(data)
@@ -284,6 +281,21 @@ def rbfm_var(
         notes,
         draws,
     )
+
+
+def _positional(
+    args: tuple[Any, ...], kwargs: Mapping[str, object], named: tuple[Any, ...]
+) -> tuple[Any, ...]:
+    """Bind data, lags and trend. The released signature of `rbfm_var` has to keep its ``*args``."""
+    for name in kwargs:
+        raise CointvarError(f"rbfm_var has no argument {name!r}.{suggestion(name, _OPTIONS)}")
+    given = named[0] is not None, named[1] != 2, named[2] != "c"
+    bound = (*args, *named[len(args) :])
+    if len(args) > len(named) or any(given[: len(args)]) or bound[0] is None:
+        raise CointvarError(
+            "Call rbfm_var(data, lags, trend), giving each once and any other argument by name."
+        )
+    return bound
 
 
 def _require_estimable(x: Array, names: list[str], lags: int, trend: Trend) -> None:
