@@ -61,7 +61,7 @@ def one_sample(truth: cv.Fit, terms: dict, seed: int) -> dict[str, float]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--samples", type=int, default=160)
+    parser.add_argument("--samples", type=int, default=100)
     samples = parser.parse_args().samples
     warnings.simplefilter("ignore", cv.CointvarWarning)
     table = {}

@@ -78,4 +78,4 @@ def studies() -> Iterator[Study]:
     sample = partial(pvalues, cv.CVAR(real).fit(1), {})
     designs["halved errors"] = Design(partial(sample, "halved", ["autocorrelation"]))
     designs["t(5) errors"] = Design(partial(sample, "heavy", ["arch"]))
-    yield Study("Diagnostics", designs, 300)
+    yield Study("Diagnostics", designs, 200)

@@ -75,6 +75,23 @@ def test_outliers_that_mask_each_other_are_found():
     )
 
 
+@pytest.mark.parametrize("size", [30, 1000])
+def test_one_wrong_value_in_the_data_brings_no_shifts(size):
+    clean = sample({})
+    wrong = clean.assign(c=clean.c + size * (DATES == "1985Q1"))
+    found = cv.CVAR(wrong).find_dummies()
+    assert set(found.table.date) - set(cv.CVAR(clean).find_dummies().table.date) == {DATES[60]}
+    assert "shifts" not in found.dummies
+    mended = cv.CVAR(wrong, **found.dummies).fit(1).omega
+    assert mended.c.c == pytest.approx(cv.CVAR(clean).fit(1).omega.c.c, rel=0.1)
+
+
+def test_a_series_that_is_nothing_but_steps_is_refused():
+    pegged = sample({}).assign(c=1.0 * (DATES > "1987Q1") + 2.0 * (DATES > "1995Q1"))
+    with pytest.raises(cv.CointvarError, match=r"moves at only a few dates\. 'c'"):
+        cv.CVAR(pegged).find_dummies()
+
+
 def test_clean_samples_get_few_dummies():
     counts = [len(cv.CVAR(sample({}, seed)).find_dummies(shifts=False).table) for seed in range(40)]
     assert 0.2 < np.mean(counts) < 1

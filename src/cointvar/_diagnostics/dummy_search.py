@@ -2,13 +2,14 @@
 
 import shlex
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
+from cointvar._design.designs import Designs
 from cointvar._design.regressors import Design
 from cointvar._design.specification import Specification
 from cointvar._diagnostics.outliers import Dummy
@@ -66,11 +67,8 @@ class DummySearch(Result):
 
         An argument without dates is left out.
         """
-        spec = self._spec
-        rows = {name: set(getattr(spec, name)) for name in _KINDS}
-        for argument, position in self._found:
-            rows[argument].add(spec.first + position)
-        return {name: [*map(spec.date, sorted(some))] for name, some in rows.items() if some}
+        described = description.describe(_with_dummies(self._spec, self._found))
+        return {name: described[name] for name in _KINDS if described[name]}
 
     @property
     def table(self) -> pd.DataFrame:
@@ -256,7 +254,23 @@ def find_dummies(design: Design, level: float | None, shifts: bool, seed: int) -
             f"shifts must be True or False, not {shifts!r}. Give known dates to CVAR instead."
         )
     search = Saturation(design, _FALSE / nobs if level is None else level, bool(shifts), seed)
-    return DummySearch(search, search.search(), seed)
+    found = search.search()
+    try:
+        Designs(_with_dummies(design.spec, found))
+    except CointvarError as error:
+        raise CointvarError(
+            "The model cannot be estimated with the dummies that the search found. Check the data "
+            f"for a wrong value, or for a series that moves at only a few dates. {error}"
+        ) from None
+    return DummySearch(search, found, seed)
+
+
+def _with_dummies(spec: Specification, found: Chosen) -> Specification:
+    rows: dict[str, Any] = {}
+    for name in _KINDS:
+        new = (spec.first + dummy.position for dummy in found if dummy.argument == name)
+        rows[name] = tuple(sorted({*getattr(spec, name), *new}))
+    return replace(spec, **rows)
 
 
 def _marked(residuals: pd.Series, dummies: list[Dummy]) -> Draw:

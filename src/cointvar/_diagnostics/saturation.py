@@ -5,7 +5,7 @@ that gain. Blocks of impulses give a first set of dummies. Then single dummies a
 and exchanged for as long as that lowers log|Omega| plus the prices, so the search cannot cycle.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import ceil
 from typing import NamedTuple
 
@@ -31,6 +31,7 @@ _SHORTEST_REGIME = 4
 # A dummy with less than this left, given the other regressors, is in the model already.
 _COVERED = 1e-7
 _IMPROVEMENT = 1e-9
+_TINY = np.finfo(float).tiny
 
 
 class Regression(NamedTuple):
@@ -44,7 +45,7 @@ class Regression(NamedTuple):
     def of(cls, columns: Array, p: int) -> "Regression":
         """Regress the last `p` of the `columns` on the others."""
         q, r = np.linalg.qr(columns)
-        return cls(q[:, :-p], q[:, -p:], 2 * float(np.log(np.abs(r.diagonal()[-p:])).sum()))
+        return cls(q[:, :-p], q[:, -p:], 2 * float(np.log(np.abs(r.diagonal()[-p:]) + _TINY).sum()))
 
 
 class Saturation:
@@ -61,6 +62,7 @@ class Saturation:
             for kind in ("impulses", "transitory")
         }
         self._premium = np.inf
+        self._costs: dict[Chosen, float] = {}
         if shifts and len(self._shift_dates):
             price, self._premium = self._shift_prices(seed)
             self.prices["shifts"] = np.full(spec.nobs, price)
@@ -73,7 +75,9 @@ class Saturation:
             # An outlier gives a shift its date, so the shift need not pay for the search again.
             known = self.prices["impulses"][outliers] + self._premium
             self.prices["shifts"][outliers] = np.minimum(self.prices["shifts"][outliers], known)
+            self._costs.clear()
             chosen = self._improved(chosen)
+        self._costs.clear()
         return _simplest(chosen)
 
     def columns(self, dummy: Dummy) -> Array:
@@ -101,8 +105,14 @@ class Saturation:
     def _width(self, chosen: Chosen) -> int:
         return sum(1 + self._run * (dummy.argument == "shifts") for dummy in chosen)
 
+    def _is_better(self, new: Chosen, old: Chosen) -> bool:
+        """Compare by refitting, since near an exact fit the gains are only rounding errors."""
+        return new != old and self._cost(new) < self._cost(old) - _IMPROVEMENT
+
     def _cost(self, chosen: Chosen) -> float:
-        return self.regression(chosen).log_determinant + self.penalty(chosen)
+        if chosen not in self._costs:
+            self._costs[chosen] = self.regression(chosen).log_determinant + self.penalty(chosen)
+        return self._costs[chosen]
 
     def _price(self, df: int) -> float:
         """The critical gain of one regressor, with `df` residual degrees of freedom before it."""
@@ -123,21 +133,22 @@ class Saturation:
             sizes = (errors * np.linalg.solve(squares, errors.T).T).sum(axis=1)
             gains = np.log1p(np.abs(sizes) / (1 + (x * weights.T).sum(axis=1)))
             excess[block] = gains - self._price(nobs - len(block) - k + 1)
-        chosen: Chosen = frozenset()
-        for t in np.argsort(-excess)[: (excess > 0).sum()].tolist():
-            if self.has_room(chosen) and _single_gains(self.regression(chosen), False)[t] > 0:
-                chosen |= {Dummy("impulses", t)}
+        dates = np.argsort(-excess)[: (excess > 0).sum()].tolist()
+        chosen = self._with_impulses(frozenset(), dates)
+        # A wrong value is dealt with first, or steps would stand in for the lags that it spoils.
+        for t in dates[:MOST_DUMMIES]:
+            chosen = min(chosen, self._with_run(chosen, t), key=self._cost)
         return chosen
 
     def _improved(self, chosen: Chosen) -> Chosen:
         while True:
             start = chosen
-            while (larger := self._with_best(chosen)) != chosen:
+            while self._is_better(larger := self._with_best(chosen), chosen):
                 chosen = larger
             for dummy in sorted(chosen):
                 if dummy in chosen:
                     best = min(self._without(chosen, dummy), key=self._cost)
-                    if self._cost(best) < self._cost(chosen) - _IMPROVEMENT:
+                    if self._is_better(best, chosen):
                         chosen = best
             if chosen == start:
                 return chosen
@@ -163,6 +174,24 @@ class Saturation:
         near = {d for d in chosen if abs(d.position - dummy.position) <= max(self._run, 1)}
         for rest in dict.fromkeys([chosen - {dummy}, chosen - near]):
             yield self._with_best(rest)
+        yield self._with_run(chosen, dummy.position)
+
+    def _with_run(self, chosen: Chosen, start: int) -> Chosen:
+        """Put impulses at `start` and at every date that has it as a lag.
+
+        One wrong value in the data pulls the lags' coefficients to zero. The later dates then fit
+        well, and no one of them gains from an impulse until the others have theirs.
+        """
+        dates = range(start, min(start + self.design.spec.lags + 1, self.design.spec.nobs))
+        kept = frozenset(d for d in chosen if d.position not in dates)
+        return self._with_impulses(kept, dates)
+
+    def _with_impulses(self, chosen: Chosen, dates: Iterable[int]) -> Chosen:
+        """Add an impulse at each of the `dates` that the model does not cover yet."""
+        for t in dates:
+            if self.has_room(chosen) and _single_gains(self.regression(chosen), False)[t] > 0:
+                chosen |= {Dummy("impulses", t)}
+        return chosen
 
     def _shift_gains(self, fit: Regression) -> Array:
         """The gain of a shift at each date, with its impulses; zero where there can be none."""
