@@ -126,7 +126,7 @@ def coverage(
     return rates
 
 
-def pvalues(model: Model, false: bool, seed: int) -> dict[str, float]:
+def pvalues(model: Model, resample: Any, false: bool, seed: int) -> dict[str, float]:
     names = list(model.truth.omega)
     zero = f"impact[{model.more}, 1] = 0"
     cholesky = [f"impact[{x}, {j + 1}] = 0" for j in range(len(names)) for x in names[:j]]
@@ -138,12 +138,13 @@ def pvalues(model: Model, false: bool, seed: int) -> dict[str, float]:
         return fit.structural([*scheme, zero], transitory)
 
     lasting = shocks([model.scheme], model.transitory)
-    resampled = partial(lasting.bootstrap_lr_test, FOR_TESTS, seed, n_jobs=1)
+    resampled = lasting.bootstrap_lr_test(FOR_TESTS, seed, resample=resample, n_jobs=1).pvalue
+    if resample == "wild":
+        return {"Shocks' long-run zeros, wild bootstrap": resampled}
     return {
         "Shocks' zeros on impact, asymptotic": shocks(cholesky, 0).lr_test.pvalue,
         "Shocks' long-run zeros, asymptotic": lasting.lr_test.pvalue,
-        "Shocks' long-run zeros, bootstrap": resampled().pvalue,
-        "Shocks' long-run zeros, wild bootstrap": resampled(resample="wild").pvalue,
+        "Shocks' long-run zeros, bootstrap": resampled,
     }
 
 
@@ -158,8 +159,7 @@ def studies() -> Iterator[Study]:
     )
     yield Study("Bands", designs, 200, intervals=True)
 
-    designs = {
-        name: Design(partial(pvalues, model, False), partial(pvalues, model, True))
-        for name, model in known.items()
-    }
-    yield Study("Over-identification", designs, 200)
+    for resample in both:
+        tests = {name: partial(pvalues, model, resample) for name, model in known.items()}
+        designs = {name: Design(partial(x, False), partial(x, True)) for name, x in tests.items()}
+        yield Study(f"Over-identification, {resample}", designs, 200)

@@ -96,6 +96,14 @@ def test_a_triangular_scheme_gives_the_cholesky_shocks_and_their_bands():
     )
 
 
+def test_bands_warn_where_they_cover_too_little():
+    lasting = FIT.structural(ZEROS, 1, **FEW)
+    assert "cover less often" in lasting.notes[-1]
+    assert "normalize=" in lasting.impulse_response(0, relations=True, **FEW).notes[-1]
+    assert not lasting.impulse_response(0, relations=True).notes
+    assert not FIT.structural(CHOLESKY, **FEW).notes
+
+
 def test_zeros_on_impact_are_tested_as_in_a_regression():
     """In a recursive scheme, a zero in the first column says that two errors are uncorrelated."""
     shocks = FIT.structural([CHOLESKY, "impact[lry, 1] = 0"])
@@ -263,6 +271,7 @@ def test_a_contribution_is_the_sum_of_the_responses_since_the_start():
     found = shocks.historical_decomposition(1986)
     responses, series = shocks.impulse_response(6).values, shocks.series.loc["1986Q1":]
     expected = (responses[::-1, 2] * series.to_numpy()).sum(axis=0)
+    assert list(found) == list(DENMARK)
     assert_allclose(found["ibo"].iloc[-1, 1:], expected)
     forecast = FIT.forecast(7, origin="1985Q4").mean
     assert_allclose(found.table.xs("baseline", axis=1, level="part"), forecast)

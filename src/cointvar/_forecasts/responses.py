@@ -61,6 +61,11 @@ class Shocks:
         """What a bootstrap draws on, if the residuals do not obey the shocks' restrictions."""
         return None
 
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """Sentences on where bands for these shocks are known to cover too little."""
+        return ()
+
     def labels(self, system: System) -> tuple[Sequence[str], Sequence[Any]]:
         """The names of the series that respond, and of the shocks."""
         return system.spec.variables.names, system.spec.variables.names
@@ -182,6 +187,7 @@ class ByHorizon(Result):
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
         found = [*self._caption.notes, *(self._bands.notes if self._bands else ())]
+        found += self._shocks.doubts if self._bands else ()
         if self._bands and self._bands.interval != "hall":
             found.append(
                 "In samples of the usual size these bands cover less often than they claim. The "

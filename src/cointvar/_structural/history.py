@@ -1,5 +1,6 @@
 """The historical decomposition: the data as a baseline and the contribution of each shock."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
@@ -52,6 +53,9 @@ class HistoricalDecomposition(Result):
     _data: Array
     _parts: Array
     difference: int
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._spec.variables.names)
 
     def __getitem__(self, variable: str) -> pd.DataFrame:
         names = self._spec.variables.names

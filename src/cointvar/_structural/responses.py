@@ -17,6 +17,15 @@ from cointvar._structural.impact import Solution
 from cointvar._structural.scheme import Scheme
 
 _OF_RELATIONS = ("relations", "relations' differences", "relations' second differences")
+_LONG_RUN = (
+    "Where the shocks rest on long-run effects, bands can cover less often than they claim: in "
+    "simulations with 120 observations, some 95% bands covered less than 90%."
+)
+_NORMALISED = (
+    "A relation's scale and sign come from the variable on which it is normalised. If that "
+    "variable's true coefficient is small, the bands cover far too little. Normalise on a variable "
+    "that is clearly present, with fit(normalize=)."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +63,10 @@ class Identified(Shocks):
         centred = np.linalg.solve(b, (residuals - residuals.mean(axis=0)).T).T
         left, _, right = np.linalg.svd(centred, full_matrices=False)
         return np.sqrt(len(centred)) * left @ right @ b.T
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        return (_LONG_RUN,) * self.scheme.lasting + (_NORMALISED,) * self.relations
 
     def labels(self, system: System) -> tuple[Sequence[str], Sequence[Any]]:
         relations = [f"relation {j + 1}" for j in range(system.r)]

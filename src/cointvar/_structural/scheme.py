@@ -43,6 +43,11 @@ class Scheme(NamedTuple):
     labels: tuple[Label, ...]
     echo: tuple[str, ...]
 
+    @property
+    def lasting(self) -> bool:
+        """Whether any restriction concerns the long run, and so depends on the estimated VAR."""
+        return bool(self.weights[:, :, 1:].any())
+
     def named(self, shocks: Iterable[int]) -> str:
         """Name some shocks in a sentence, as in "shocks 2 and 3"."""
         names = [repr(self.labels[j]) for j in shocks]

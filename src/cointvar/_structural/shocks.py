@@ -60,7 +60,8 @@ _KIND_WORDS = {
 }
 _TOO_OFTEN = (
     "The chi-squared p-value treats the estimated long-run matrices as known, so it rejects true "
-    "restrictions far too often, even in long samples. Use bootstrap_lr_test."
+    "restrictions far too often, even in long samples. Use bootstrap_lr_test, or "
+    "--bootstrap on the command line."
 )
 
 
@@ -150,7 +151,7 @@ class StructuralShocks(Result):
         Without such restrictions it has 0 degrees of freedom and no p-value.
         """
         scheme, df = self._shocks.scheme, self._shocks.count.df
-        estimated = df and scheme.weights[:, :, 1:].any()
+        estimated = df and scheme.lasting
         return chi_squared(
             "Likelihood-ratio test of the shocks' restrictions",
             self._shocks.restrictions or "no restrictions",
@@ -165,7 +166,7 @@ class StructuralShocks(Result):
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
         found = [*self._caption.notes, *self._conditions.warnings, *self.lr_test.notes]
-        found += self._bands.notes if self._bands else ()
+        found += self._bands.notes + self._shocks.doubts if self._bands else ()
         solution = self._shocks.solution
         if 0 < solution.agreeing < impact.AGREEING:
             found.append(
