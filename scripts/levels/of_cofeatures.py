@@ -1,8 +1,8 @@
 """The tests of cofeatures and of equilibrium forms, with 150 observations.
 
 Each process has four variables, two cofeature vectors and two common cycles. The relations are
-estimated in every sample, with a restricted trend. The first two designs are those in which the
-chi-squared tests do worst, among the cases a to e of both forms.
+estimated in every sample, with a restricted trend. The first two designs are hard ones: among the
+cases a to e of both forms, they are those in which the chi-squared Q1 and J1 reject most often.
 
 For the power, Q1 tests for three vectors, and the other tests are given a first vector whose third
 entry is wrong by 0.5.
@@ -55,7 +55,7 @@ def both(label: str, test: cv.HypothesisTest) -> dict[str, float]:
 
 
 def sample(
-    searched: bool, truth: cv.Process, order: int, form: Any, case: Any, false: bool, seed: int
+    study: str, truth: cv.Process, order: int, form: Any, case: Any, false: bool, seed: int
 ) -> dict[str, float]:
     model = cv.CVAR(truth.simulate(seed, nobs=NOBS), truth.lags)
     fit = model.fit(1, 1) if order == 2 else model.fit(2)
@@ -63,17 +63,19 @@ def sample(
     found = fit.cofeatures(form, case, **more)
     b = BETA2 * 3 if form == "correction" else np.eye(4)[:, :2].copy()
     b[2, 0] += 0.5 * false
-    if searched:
-        separate = f"b[:, 1] = (1, 0, {b[2, 0]}, *); b[:, 2] = (0, 1, *, {b[3, 1]})"
+    separate = f"b[:, 1] = (1, 0, {b[2, 0]}, *); b[:, 2] = (0, 1, *, {b[3, 1]})"
+    zeros = cv.LinearRestriction("alpha" if case == "d" else "short_run", 1, R=b.T)
+    stated: Any = "correction" if form == "correction" else "mixed"
+    if study == "Cycles, Wald":
         free = found.fit(2, normalize=list(found.fit(2).vectors.index[:2]))
-        zeros = cv.LinearRestriction("alpha" if case == "d" else "short_run", 1, R=b.T)
-        stated: Any = "correction" if form == "correction" else "mixed"
         tests = {
             "Cofeatures, J1": free.wald_test(separate, **more),
-            "Cofeatures, LR of each vector": found.fit(2, separate).lr_test,
-            "Equilibrium form, LR": fit.equilibrium_form(stated, zeros, **more).lr_test,
             "Equilibrium form, Wald": fit.equilibrium_form(stated).wald_test(zeros, **more),
         }
+    elif study == "Cycles, each vector":
+        tests = {"Cofeatures, LR of each vector": found.fit(2, separate).lr_test}
+    elif study == "Cycles, form":
+        tests = {"Equilibrium form, LR": fit.equilibrium_form(stated, zeros, **more).lr_test}
     else:
         known = found.known_test(b[:, 0], 2)
         tests = {
@@ -85,9 +87,10 @@ def sample(
 
 
 def studies() -> Iterator[Study]:
-    for title, searched, samples in (("Cofeatures", False, 400), ("Restricted cycles", True, 200)):
+    slower = dict.fromkeys(["Cycles, Wald", "Cycles, each vector", "Cycles, form"], 200)
+    for title, samples in ({"Cofeatures": 400} | slower).items():
         designs = {}
         for kind in ((2, "dynamics", "d"), (2, "correction", "e"), (1, "correction", "b")):
-            test = partial(sample, searched, process(*kind), *kind)
+            test = partial(sample, title, process(*kind), *kind)
             designs["I({}) {} {}".format(*kind)] = Design(partial(test, False), partial(test, True))
         yield Study(title, designs, samples)
