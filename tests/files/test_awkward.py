@@ -50,6 +50,24 @@ def test_a_heading_over_several_rows():
     assert names == ["P", "Real Total Price", "Real Price", "Net Real Price"]
 
 
+def test_a_unique_name_still_works_when_the_heading_is_extended():
+    text = ",Share,Real,Share\nDate,P,Price,Price\n2020Q1,1,2,3\n2020Q2,4,5,6\n"
+    assert parsed(text, vars="P, Real_Price") == {"P": [1, 4], "Real_Price": [2, 5]}
+
+
+@pytest.mark.parametrize("label", ["us", "US.", "\uff35\uff33"])
+def test_a_label_that_is_misspelt_once(label):
+    rows = "".join(f"{geo},{1990 + k},{k}\n" for geo in ("US", "DK") for k in range(4))
+    with pytest.warns(CointvarWarning, match="is read as 'US'"):
+        found = parsed("geo,year,value\n" + rows.replace("US", label, 1))
+    assert found == {"US": [0, 1, 2, 3], "DK": [0, 1, 2, 3]}
+
+
+def test_a_first_row_whose_date_is_garbled_is_not_dropped_silently():
+    with pytest.warns(CointvarWarning, match=r"Line 2.*left out"):
+        assert parsed(PLAIN.replace("z\n", "z\nunknown,0.125\n")) == Z
+
+
 def test_a_holiday_row_holds_only_its_dates():
     days = pd.bdate_range("2020-01-06", periods=12)
     rows = [f"{day:%Y-%m-%d},{day:%d %b %Y}" + f",{k},1" * (k != 3) for k, day in enumerate(days)]

@@ -55,6 +55,24 @@ def test_half_years_join_those_of_a_file():
     assert frame["h"].tolist()[:3] == [1, 2, 3]
 
 
+def test_monthly_and_quarterly_series_in_one_table():
+    table = MONTHS.join(QUARTERS.asfreq("M", how="start"))[["p", "y", "q"]]
+    apart = cv.read(file(MONTHS), file(QUARTERS), frequency="Q")
+    assert_frame_equal(cv.read(file(table), frequency="Q"), apart[["p", "y", "q"]])
+    sums = cv.read(file(table), frequency="Y", aggregate="sum")["y"].tolist()
+    assert sums == pytest.approx(QUARTERS["y"].to_numpy().reshape(3, 4).sum(axis=1))
+    with pytest.raises(CointvarError, match=r"'y' is missing.*--frequency"):
+        cv.CVAR(cv.read(file(table)))
+
+
+def test_a_quarterly_series_among_days_is_not_made_monthly():
+    days = walks(pd.date_range("1990-01-01", "1990-12-31"))
+    table = days.join(QUARTERS.to_timestamp())
+    assert len(cv.read(file(table), frequency="M", vars="a")) == 12
+    with pytest.raises(CointvarError, match=r"series 'y'.*nothing is interpolated"):
+        cv.read(file(table), frequency="M")
+
+
 def test_rules_by_series_come_before_formulas():
     frame = cv.read(
         file(QUARTERS), file(MONTHS), vars="y, lp=log(p), q", frequency="Q", aggregate={"q": "sum"}
@@ -120,7 +138,7 @@ def test_the_model_says_what_was_converted():
     data = cv.read(file(QUARTERS), file(MONTHS.iloc[:-1]), vars="y, p", frequency="Q")
     assert cv.CVAR(np.log(data), 1).notes[0] == (
         "'p' was converted from monthly to quarterly, as the mean in each quarter. "
-        "It is missing in 1 incomplete quarter: 1992Q4."
+        "There is no value for 1 incomplete quarter: 1992Q4."
     )
 
 
@@ -201,6 +219,7 @@ def test_one_unit_with_dates_across():
         ([WEEKDAYS[["a"]][:9], WEEKDAYS[["b"]][9:]], {"gaps": "drop"}, "together on 0 dates"),
         ([PANEL], {"where": {"country": "DK"}}, "Did you mean 'DNK'"),
         ([PANEL], {"where": {"land": "DNK"}}, "no column 'land'"),
+        ([PANEL], {"vars": "log(gdp)"}, "no series named 'gdp'.*--where country=DNK"),
         ([PANEL], {"where": "DNK"}, "where must give"),
     ],
 )

@@ -340,7 +340,7 @@ def test_a_row_for_each_year_is_one_series():
         (PLAIN + "1974Q3,27", "Line 8.*cut off"),
         ("date,m1,gdp\n" + lines("{d},{m},"), "'gdp'.*no values"),
         ("x,m1\n" + lines("{y}\u5e74{q}\u5b63,{m}"), "cannot be read as dates"),
-        (SAME["long"].replace("m1", "M1", 1), "'M1' and 'm1'"),
+        (SAME["long"].replace("m1", "M1", 1), "'M1' in the stream is read as 'm1'"),
         (PLAIN.replace("259.0", "-99999.99"), "--missing -99999.99 "),
         (PLAIN.replace("259.0", "1.7976931348623157e308"), r"--missing 1.7976931348623157e\+308"),
         (f"{across(',', '{m}')}\n{across(',', '{g}')}\n", "6 series of 2 periods"),

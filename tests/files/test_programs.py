@@ -102,6 +102,14 @@ def test_r_objects(value, first):
         assert frame.to_dict("list") == {"m": [1, 2, 3], "y": [4, 5, 6]}
 
 
+def test_r_times_are_local_if_their_zone_is_saved():
+    midnights = [82800, 169200, 255600]
+    zoned = data_frame(t=(midnights, {"class": ["POSIXct"], "tzone": ["Europe/Berlin"]}))
+    assert str(read(io.BytesIO(R_HEADER + serialised(zoned))).index[0]) == "1970-01-02"
+    with pytest.warns(cv.CointvarWarning, match="without a time zone"):
+        read(io.BytesIO(R_HEADER + serialised(data_frame(t=(midnights, {"class": ["POSIXct"]})))))
+
+
 def test_one_of_several_r_objects(monkeypatch):
     data = b"RDX2\n" + R_HEADER + pairs({"a": data_frame(), "b": data_frame(z=[7, 8, 9])})
     with pytest.raises(CointvarError, match=r"objects 'a' and 'b'.*--sheet"):

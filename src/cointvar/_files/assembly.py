@@ -114,6 +114,12 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
     numeric = [j for j in free if numbers.holds_numbers(table.columns[j], options.missing)]
     times = pd.factorize(np.array(when.texts, dtype=object) if when.misdated else when.index)[0]
     long = stacked.parts(table, times, free, numeric) if table.layout == "wide" else None
+    if long:
+        texts = [j for j in free if j not in numeric]
+        if uniform := stacked.respelt(table, texts, owner):
+            merged = stacked.parts(uniform, times, free, numeric) or long
+            if len(merged) < len(long) and all(pd.Index(times[p.rows]).is_unique for p in merged):
+                table, long = uniform, merged
     parts = long or _columns(table, free)
     if when.misdated and not (long and len(parts) > 1):
         raise CointvarError(when.error)
@@ -191,10 +197,12 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
     offsets = None
     if when.offsets is not None:
         offsets = pd.Series(when.offsets, when.index)[~when.index.duplicated()]
-        if getattr(index, "tz", None):
-            notes.append(f"The times of {owner} were moved to UTC, since its clock changes.")
     frame = _trimmed(pd.DataFrame(columns, index=index))
-    return Dataset(frame, series, [facts], cautions, notes, table.conditions, offsets)
+    dataset = Dataset(frame, series, [facts], cautions, notes, table.conditions, offsets)
+    if not long:
+        return dataset
+    names = (table.names[part.column] for part in parts)
+    return replace(dataset, panel_columns=dict.fromkeys(names, _panel_remedy(table, free)))
 
 
 def _left_out(subject: str, part: Part) -> Series:

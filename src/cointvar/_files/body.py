@@ -15,6 +15,7 @@ _SUMMARY = re.compile(
     r"total|sum(?!mer)|mean|average|avg|median|min|max|count|st\.? ?d|mittel|gesamt|i alt"
 )
 _DIGITS = re.compile(r"\d\D*\d")
+_DECIMALS = re.compile(r"-?\d+[.,]\d*[1-9]\d*")
 _TOP, _PROBED = 200, 400
 
 
@@ -62,7 +63,11 @@ def table(grid: Grid, dated: Sequence[int]) -> Table:
     below = range(last + 1, len(rows))
     above = [] if header.row is None else list(range(header.row + 1, first))
     # Above dated rows, labelled numbers such as a count of observations are usual.
-    above = [k for k in above if not dated or cells.is_number(rows[k][0])]
+    above = [
+        k
+        for k in above
+        if not dated or cells.is_number(rows[k][0]) or (k == first - 1 and _has_decimals(rows[k]))
+    ]
     steps = [grid.numbers[b] - grid.numbers[a] for a, b in pairwise(kept)]
     if not dated and len(set(steps)) > 1:
         place = grid.place(kept[steps.index(max(steps))])
@@ -99,6 +104,10 @@ def _has_date(row: Row, dated: Sequence[int]) -> bool:
 
 def _has_values(row: Row, dated: Sequence[int]) -> bool:
     return any(cells.is_number(cell) for j, cell in enumerate(row) if j not in dated)
+
+
+def _has_decimals(row: Row) -> bool:
+    return any(_DECIMALS.fullmatch(spelt(cell)) for cell in row)
 
 
 def _is_summary(row: Row) -> bool:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pandas as pd
@@ -40,9 +41,68 @@ def converted(datasets: Sequence[Dataset], options: Options) -> list[Dataset]:
     weeks = next((i.freqstr for i in indexes if calendars.frequency(i) == "weekly"), "W-SUN")
     code = _CODES.get(options.frequency, weeks)
     return [
-        _converted(dataset, options.frequency, code, own)
+        _converted(block, options.frequency, code, own)
         for dataset, own in zip(datasets, rules, strict=True)
+        for block in _by_spacing(dataset, options.frequency)
     ]
+
+
+def _own_dates(column: pd.Series) -> pd.Index | None:
+    """The longer periods of a series that has values only every so often, as GDP among months."""
+    index, seen = column.index, column.notna().to_numpy()
+    if not 2 < seen.sum() <= len(seen) / 2 + 1 or not 1 <= calendars.days_in_period(index) < 360:
+        return None
+    unit = calendars.unit(index)
+    moments = _day_of(index)[seen].astype("M8[D]")
+    own = calendars.periods(moments, "days" if unit == "weeks" else unit)
+    longer = calendars.days_in_period(own) > calendars.days_in_period(index)
+    usual = calendars.frequency(own) in _NOUNS
+    return own.rename("date") if longer and usual and own.is_unique else None
+
+
+def _by_spacing(dataset: Dataset, frequency: str) -> list[Dataset]:
+    """Split a table that mixes series of several frequencies into blocks, keeping their order."""
+    if not is_finer(dataset.frame.index, frequency):
+        return [dataset]
+    series, frames = dict(dataset.series), []
+    spacings = {name: _own_dates(column) for name, column in dataset.frame.items()}
+    for plain, names in groupby(spacings, lambda name: spacings[name] is None):
+        if plain:
+            frames.append(dataset.frame[list(names)])
+            continue
+        for name in names:
+            own, owner = spacings[name], dataset.sources[0]["file"]
+            kind = calendars.frequency(own)
+            if kind != frequency and not is_finer(own, frequency):
+                fault = _too_coarse(f"the series {name!r} of {owner}", kind, frequency)
+                series[name] = replace(series[name], fault=fault)
+                continue
+            note = f"read as {kind}, with one value in each {_NOUNS[kind]}."
+            series[name] = replace(series[name], note=note)
+            frames.append(dataset.frame[[name]].dropna().set_axis(own))
+    if not frames:
+        dataset = replace(dataset, series=series)
+        dataset.require_sound(dataset.wanted())
+    if len(frames) < 2:
+        return [replace(dataset, frame=(frames or [dataset.frame])[0], series=series)]
+    held = {name for frame in frames for name in frame}
+    rest = {name: about for name, about in series.items() if name not in held}
+    return [
+        replace(
+            dataset,
+            frame=frame,
+            series={name: series[name] for name in frame} | ({} if k else rest),
+            further=dataset.further or k > 0,
+        )
+        for k, frame in enumerate(frames)
+    ]
+
+
+def _too_coarse(owner: str, own: str, frequency: str) -> str:
+    return (
+        f"The dates of {owner} are {own}, and cannot be made {frequency}, since nothing is "
+        f"interpolated. Give {option('frequency')} the lowest frequency among the series."
+    )
 
 
 def _rules(datasets: Sequence[Dataset], given: Mapping[str, str]) -> list[dict[str, str]]:
@@ -80,11 +140,9 @@ def _converted(dataset: Dataset, frequency: str, code: str, rules: Mapping[str, 
         if own in (frequency, calendars.WEEKS_OF_YEAR * (frequency == "weekly")) or (
             own == "trading days" and frequency == "daily"
         ):
-            return dataset
-        raise CointvarError(
-            f"The dates of {owner} are {own}, and cannot be made {frequency}, since nothing is "
-            f"interpolated. Give {option('frequency')} the lowest frequency among the files."
-        )
+            every = index if frequency == "daily" else joining.completed(index, owner)
+            return replace(dataset, frame=dataset.frame.reindex(every.rename("date")))
+        raise CointvarError(_too_coarse(owner, own, frequency))
     by_months = isinstance(index, pd.PeriodIndex) and calendars.base(index) in ("M", "Q")
     if by_months and _MONTHS[frequency] % (calendars.days_in_period(index) // 30):
         raise CointvarError(
@@ -111,7 +169,7 @@ def _converted(dataset: Dataset, frequency: str, code: str, rules: Mapping[str, 
         lost = np.setdiff1d(_every(periods[seen], code), complete)
         if frequency == "daily":
             lost = np.intersect1d(lost, periods[seen])
-        how = _note(name, own, frequency, rules[name], _index(lost, code))
+        how = _note(own, frequency, rules[name], _index(lost, code))
         series[name] = replace(series[name], note=how)
     frame = pd.DataFrame(columns).sort_index().dropna(how="all")
     if frame.empty:
@@ -127,17 +185,15 @@ def _converted(dataset: Dataset, frequency: str, code: str, rules: Mapping[str, 
     return replace(dataset, frame=frame, series=series, offsets=None)
 
 
-def _note(name: str, own: str, frequency: str, rule: str, lost: pd.Index) -> str:
+def _note(own: str, frequency: str, rule: str, lost: pd.Index) -> str:
     noun = _NOUNS[frequency]
-    note = (
-        f"{name!r} was converted from {own} to {frequency}, as the {_RULES[rule]} in each {noun}."
-    )
+    note = f"converted from {own} to {frequency}, as the {_RULES[rule]} in each {noun}."
     if "week" in own:
         note += f" A week counts in the {noun} that holds its date."
     if len(lost):
         shown = [calendars.label(lost, row) for row in range(min(len(lost), 3))]
         more = [f"{len(lost) - 3} more"] if len(lost) > 3 else []
-        note += f" It is missing in {counted(len(lost), f'incomplete {noun}')}: "
+        note += f" There is no value for {counted(len(lost), f'incomplete {noun}')}: "
         note += f"{listing(shown + more)}."
     return note
 

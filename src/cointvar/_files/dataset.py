@@ -2,7 +2,7 @@
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -21,7 +21,7 @@ class Series:
 
     The error `fault` is raised, and the warning `caution` issued, only when the series is used.
     A column that is `left_out`, such as one of text, is used only if it is selected by name.
-    `note` says how the series was converted.
+    `note` says how the series was converted, in words that follow "was" or "were".
     """
 
     aliases: Sequence[str] = ()
@@ -38,7 +38,8 @@ class Dataset:
     `notes` say which rows were kept. `conditions` are the columns of `where` that were found.
     `offsets` has each row's seconds ahead of UTC, if the times of day state that. `gaps` is
     "drop" while the incomplete dates are still to be dropped. `further` marks
-    the blocks of a file after its first.
+    the blocks of a file after its first. `panel_columns` has advice for a user who names a
+    column that holds the series of several units.
     """
 
     frame: pd.DataFrame
@@ -50,6 +51,7 @@ class Dataset:
     offsets: pd.Series | None = None
     gaps: str | None = None
     further: bool = False
+    panel_columns: Mapping[str, str] = field(default_factory=dict)
 
     def select(self, text: str | None = None) -> pd.DataFrame:
         """Return the variables of a ``--vars`` list, or every series if `text` is None."""
@@ -75,9 +77,15 @@ class Dataset:
         if not isinstance(text, str):
             raise CointvarError(f'vars must be text, such as "m=log(m1), cpi", not {text!r}.')
         names = Names(self.series, self.aliases())
-        items = grammar.parse(text, names)
-        steps = (step for item in items for step in item.steps if step.operation == "column")
-        return list(dict.fromkeys(names.resolve(step.argument) for step in steps))
+        try:
+            items = grammar.parse(text, names)
+            steps = (step for item in items for step in item.steps if step.operation == "column")
+            return list(dict.fromkeys(names.resolve(step.argument) for step in steps))
+        except CointvarError as error:
+            for column, advice in self.panel_columns.items():
+                if f"no series named {column!r}" in str(error):
+                    raise CointvarError(f"{error}{advice}") from None
+            raise
 
     def for_lists(self, texts: Iterable[str | None]) -> "Dataset":
         """Drop the gaps, if asked, so that all these lists of variables get the same dates."""
@@ -116,7 +124,14 @@ class Dataset:
 
     def recorded(self, frame: pd.DataFrame, used: Sequence[str]) -> pd.DataFrame:
         """Attach to `frame` the notes on the files and on the series that it `used`."""
-        own = filter(None, (self.series[name].note for name in used))
+        alike: dict[str, list[str]] = {}
+        for name in used:
+            alike.setdefault(self.series[name].note, []).append(repr(name))
+        own = [
+            f"{listing(names)} {'was' if len(names) == 1 else 'were'} {note}"
+            for note, names in alike.items()
+            if note
+        ]
         return history.record(frame, [*own, *self.notes])
 
     def aliases(self) -> dict[str, str]:

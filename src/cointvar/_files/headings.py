@@ -114,11 +114,15 @@ def find(grid: Grid, top: range, sample: list[Row], dated: Sequence[int], usual:
             )
             names[j] = next(dating, names[j])
     others = [texts[k] for k in covering if k != best and merit(k)[0] and merit(k)[1]]
+    # A name that was extended can still be used as it stands, if it is unique.
+    others += [texts[best]] * (not distinct(best))
     counts = [Counter(row) for row in others]
     aliases = [
         [row[j] for row, n in zip(others, counts, strict=True) if j < len(row) and n[row[j]] == 1]
         for j in range(len(names))
     ]
+    if not distinct(best):
+        aliases = [[a for a in own if a != name] for name, own in zip(names, aliases, strict=True)]
     return Header(best, rows[best], names, aliases)
 
 

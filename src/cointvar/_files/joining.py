@@ -40,6 +40,7 @@ def join(datasets: Sequence[Dataset], gaps: str | None = None) -> Dataset:
     """
     if gaps:
         _require_daily(datasets)
+    datasets = [_with_clock_note(dataset) for dataset in datasets]
     if len(datasets) == 1:
         return replace(datasets[0], gaps=gaps)
     datasets = _on_one_clock(datasets)
@@ -63,7 +64,7 @@ def join(datasets: Sequence[Dataset], gaps: str | None = None) -> Dataset:
             if series.left_out and name in holders:
                 continue
             new = f"{stem}_{name}" if name in clashing else name
-            described[new] = replace(series, note=series.note.replace(repr(name), repr(new), 1))
+            described[new] = series
             if name in frame:
                 columns[new] = frame[name]
     return Dataset(
@@ -73,6 +74,7 @@ def join(datasets: Sequence[Dataset], gaps: str | None = None) -> Dataset:
         list(dict.fromkeys(caution for dataset in datasets for caution in dataset.cautions)),
         list(dict.fromkeys(note for dataset in datasets for note in dataset.notes)),
         gaps=gaps,
+        panel_columns={k: text for d in datasets for k, text in d.panel_columns.items()},
     )
 
 
@@ -92,6 +94,13 @@ def _require_daily(datasets: Sequence[Dataset]) -> None:
                 f"{dataset.sources[0]['file']} are {kind}. Leave it out: without one of their "
                 "periods, the lags would be wrong."
             )
+
+
+def _with_clock_note(dataset: Dataset) -> Dataset:
+    if not getattr(dataset.frame.index, "tz", None):
+        return dataset
+    note = f"The times of {dataset.sources[0]['file']} were moved to UTC, since its clock changes."
+    return replace(dataset, notes=[*dataset.notes, note])
 
 
 def _on_one_clock(datasets: Sequence[Dataset]) -> Sequence[Dataset]:

@@ -1,14 +1,15 @@
 """Long tables, in which the rows of several series are stacked and labelled."""
 
+from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from cointvar._dates import calendars
 from cointvar._dates.finding import key
-from cointvar._dates.vocabulary import words
+from cointvar._dates.vocabulary import folded, words
 from cointvar._files import labels
 from cointvar._files.grid import Cell, Table
 from cointvar._files.headings import heading
@@ -84,6 +85,26 @@ def parts(table: Table, times: Integers, free: list[int], numeric: list[int]) ->
         for j in values
         for name, others, own in zip(names, aliases, rows, strict=True)
     ]
+
+
+def respelt(table: Table, labelling: Sequence[int], owner: str) -> Table | None:
+    """Give a rare label, such as "us" or "US.", its usual spelling. Return None if none is rare."""
+    columns, cautions = list(table.columns), []
+    for j in labelling:
+        counts, usual, changes = Counter(columns[j]), dict[str, Cell](), {}
+        for label, count in counts.most_common():
+            other = usual.setdefault(folded(str(label)).rstrip("."), label)
+            if 2 * count < counts[other]:
+                changes[label] = other
+                cautions.append(
+                    f"The label {label!r} in {owner} is read as {other!r}. If it is another "
+                    "series, give it a name that differs by more than its case or a full stop."
+                )
+        if changes:
+            columns[j] = [changes.get(label, label) for label in columns[j]]
+    if not cautions:
+        return None
+    return replace(table, columns=columns, cautions=[*table.cautions, *cautions[:3]])
 
 
 def lookalikes(found: Sequence[Part], owner: str) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from cointvar._dates.spellings import readings, spelt
 from cointvar._files import cells
-from cointvar._files.grid import Grid, Row
+from cointvar._files.grid import SPACES, Grid, Row
 
 
 def split(grid: Grid, dated: Sequence[int]) -> list[tuple[str, Grid]]:
@@ -45,7 +45,14 @@ def split(grid: Grid, dated: Sequence[int]) -> list[tuple[str, Grid]]:
     for number, table in enumerate(tables, 1):
         stop = table[-1] + 1 if number < len(tables) else len(rows)
         titles = [row for row in rows[start : table[0]] if not _is_header(row, j)]
-        title = ", ".join(filter(None, map(spelt, titles[-1]))) if titles else ""
+        if grid.separator == SPACES:
+            # Split at its spaces, a title looks like a header too.
+            titles = rows[start : table[0] - 1]
+        title = (
+            (" " if grid.separator == SPACES else ", ").join(filter(None, map(spelt, titles[-1])))
+            if titles
+            else ""
+        )
         part = replace(grid, rows=rows[start:stop], numbers=grid.numbers[start:stop])
         found.append((title or f"table {number}", part))
         start = stop

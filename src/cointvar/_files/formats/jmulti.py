@@ -34,7 +34,7 @@ def grid(text: str, owner: str, encoding: str, options: Options) -> Grid:
     start = _START.search(text)
     if start is not None:
         # JMulTi separates cells by any mixture of spaces and tabs.
-        text = _START.sub("", text, count=1).replace("\t", " ")
+        text = _START.sub("", text, count=1).replace("\t", " ").replace("\xa0", " ")
     plain = delimited.grid(text, owner, encoding, options)
     if start is None or not plain.rows:
         return plain
@@ -43,8 +43,9 @@ def grid(text: str, owner: str, encoding: str, options: Options) -> Grid:
     for k, row in enumerate(rows):
         if len(row) != len(rows[0]):
             raise CointvarError(
-                f"{plain.place(k).capitalize()} of {owner} has {len(row)} cells where "
-                f"{len(rows[0])} are expected. Mark each missing value with NaN."
+                f"{plain.place(k).capitalize()} of {owner} has {len(row)} cells, and "
+                f"{plain.place(0)} has {len(rows[0])}. Give each series a name without spaces, "
+                "and mark each missing value with NaN."
             )
     header: Row = rows.pop(0) if named else [f"x{j + 1}" for j in range(len(rows[0]))]
     rows = [header, *rows]

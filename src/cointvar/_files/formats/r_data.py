@@ -6,6 +6,7 @@ drop the dates of several classes, and report that only through Python's warning
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -51,7 +52,20 @@ def grids(data: bytes, owner: str, options: Options) -> list[Grid]:
         raise CointvarError(
             f"{owner} is an R file without a data frame, time series or matrix. {foreign.FROM_R}"
         )
-    return frames.grids(tables, owner, "R", options)
+    return [
+        replace(grid, cautions=list(_of_zones(tables[grid.facts["sheet"]], grid.owner)))
+        for grid in frames.grids(tables, owner, "R", options)
+    ]
+
+
+def _of_zones(table: pd.DataFrame, owner: str) -> Iterator[str]:
+    for _, times in table.select_dtypes("datetime").items():
+        if (times.dt.normalize() < times).any():
+            yield (
+                f"The times of {owner} were saved without a time zone, and are read in UTC, so a "
+                "local midnight may fall on the day before. In R, convert them with as.Date "
+                "and its argument tz, or set their attribute tzone."
+            )
 
 
 def _tables(objects: dict[str, Any], owner: str) -> dict[str, pd.DataFrame]:
@@ -114,7 +128,7 @@ def _vector(node: Any) -> Any:
         days = "POSIXct" not in classes and "tclass" not in about
         moments = pd.to_datetime(values * (86400 if days else 1), unit="s", utc=True)
         zone = "".join(_vector(about.get("tzone"))[:1])
-        return moments.tz_convert(ZoneInfo(zone)) if zone else moments
+        return moments.tz_convert(ZoneInfo(zone)) if zone else moments.tz_localize(None)
     for kind, count in (("yearqtr", 4), ("yearmon", 12)):
         if kind in classes:
             return [calendars.consecutive(0, round(v * count), count, 1)[0] for v in values]
