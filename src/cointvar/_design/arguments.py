@@ -125,7 +125,8 @@ def aligned(
     elif frame.index.dtype != index.dtype:
         raise CointvarError(
             f"The dates of {argument} (such as {dates.label(frame.index, 0)}) are not of the kind "
-            f"that data has (such as {dates.label(index, 0)}). Give both the same frequency."
+            f"that data has (such as {dates.label(index, 0)}). Give both the same frequency, "
+            "for instance with frequency= in cointvar.read."
         )
     else:
         if future is not None and len(later := rows_after(frame, index)):

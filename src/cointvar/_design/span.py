@@ -38,11 +38,12 @@ def require_finite(
         fault = "missing" if np.isnan(values[first + row, column]) else "infinite"
         others = f" (and {bad.sum() - 1} more of the values used)" if bad.sum() > 1 else ""
         holiday = fault == "missing" and calendars.days_in_period(index) <= 1
+        sparse = fault == "missing" and float(bad[:, column].mean()) > 0.6
         raise CointvarError(
             f"{names[column]!r} is {fault} at {label(index, first + row)}{others}. "
             "Fill in the value, or choose a sample that does not use that date."
-            + " For a holiday, read the files with --gaps drop (gaps='drop' in Python)."
-            * holiday
+            + " For a holiday, read the files with --gaps drop (gaps='drop' in Python)." * holiday
+            + " For mixed frequencies, use --frequency (frequency= in cointvar.read)." * sparse
         )
 
 
