@@ -70,8 +70,18 @@ FITS = {
     },
     "scaled function": {"r": 1, "restrict": cv.NonlinearRestriction(scaled, [1, -1, 0.1])},
     "i2 function": {"r": 1, "s": 1, "restrict": cv.NonlinearRestriction(curved, [-1, 0.1])},
+    "nonlinear": {
+        "r": 1,
+        "restrict": cv.NonlinearRestriction(curved, [-1, 0.1]),
+        "method": "nonlinear",
+    },
 }
-FUNCTIONS = {"function": curved, "scaled function": scaled, "i2 function": curved}
+FUNCTIONS = {
+    "nonlinear": curved,
+    "function": curved,
+    "scaled function": scaled,
+    "i2 function": curved,
+}
 
 
 @cache
@@ -103,4 +113,5 @@ def results(fit):
     """Whatever needs no new estimate of the restricted model."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cv.CointvarWarning)
-        return [fit, fit.identification, fit.forecast(3), fit.common_trends()]
+        found = [fit, fit.identification, fit.forecast(3), fit.common_trends()]
+    return found + [fit.function_parameters()] if "function" in str(fit.restrictions) else found
