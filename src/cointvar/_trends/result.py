@@ -48,6 +48,10 @@ _IMPACT = {
         "c1": "C1: the effect of each column's shock, cumulated once",
     },
 }
+_TOO_SMALL = (
+    "These standard errors are asymptotic, and can be much too small in samples of the usual "
+    "size. If a hypothesis can be imposed as restrictions, test it with bootstrap_lr_test."
+)
 _PARTS = {"i2": "I(2) part", "i1": "I(1) part"}
 
 
@@ -360,6 +364,8 @@ def _matrices(trends: CommonTrends) -> Iterator[Block]:
             absent = errors[name].isna()
             fixed = absent & (trends._identified or name[-1] == "2" or name == "c1")
             yield blocks.matrix_with_errors(caption, frame, errors[name], fixed)
+    if errors is not None:
+        yield Paragraph(_TOO_SMALL)
 
 
 def relation_blocks(trends: CommonTrends) -> Iterator[Block]:
