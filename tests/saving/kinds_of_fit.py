@@ -114,4 +114,4 @@ def results(fit):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", cv.CointvarWarning)
         found = [fit, fit.identification, fit.forecast(3), fit.common_trends()]
-    return found + [fit.function_parameters()] if "function" in str(fit.restrictions) else found
+    return [*found, fit.function_parameters()] if "function" in str(fit.restrictions) else found
