@@ -75,6 +75,9 @@ FITS = {
         "restrict": cv.NonlinearRestriction(curved, [-1, 0.1]),
         "method": "nonlinear",
     },
+    "alpha2": {"r": 1, "s": 1, "restrict": "alpha2[c, 1] = 0"},
+    "delta entry": {"r": 1, "s": 1, "restrict": "delta[c, 1] = 0"},
+    "gamma": {"r": 1, "s": 1, "restrict": cv.LinearRestriction("gamma", 3, R=[1, 0, 0])},
 }
 FUNCTIONS = {
     "nonlinear": curved,

@@ -16,9 +16,11 @@ from cointvar._estimation import search
 from cointvar._restrictions import maximum
 from cointvar._saving.file import checksum
 
-# Every kind of fit and every kind of index occurs, each with terms drawn from its own seed.
-# The two I(1) fits with a function take seconds to find, so the later tests load them instead.
-KINDS = [{"function": "text", "scaled function": "i1"}.get(kind, kind) for kind in FITS]
+# Each case has its own index, and terms drawn from its own seed. A few kinds of fit take seconds
+# to find, so the later tests load those from the kept files instead.
+SLOW = {"function": "text", "scaled function": "i1"}
+DERIVED = ("alpha2", "delta entry", "gamma")
+KINDS = [SLOW.get(kind, kind) for kind in FITS if kind not in DERIVED]
 CASES = [
     (KINDS[seed % len(KINDS)], list(INDEXES)[seed % len(INDEXES)], seed)
     for seed in range(max(len(KINDS), len(INDEXES)))
@@ -86,7 +88,7 @@ def test_without_its_function_a_fit_has_its_results_and_refuses_to_search(kind, 
         cv.load(path, function=lambda theta: FUNCTIONS[kind](2 * theta))
 
 
-@pytest.mark.parametrize("kind", ["text", "matrices", "function"])
+@pytest.mark.parametrize("kind", ["text", "matrices", "function", *DERIVED])
 def test_the_matrices_suffice_without_the_coordinates(kind, path):
     fit = cv.load(kept(kind))
     fit.save(path)
