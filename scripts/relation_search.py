@@ -3,6 +3,7 @@
     python scripts/relation_search.py [samples]
 
 Each design has five variables and 200 observations, and is fitted with two lags at its true ranks.
+The I(2) design, which is slower, gets half of the samples.
 A set has the true zeros if each of its relations has exactly the terms of some true relation, and
 it has no more terms than the true set. It is exact if its equalities are the true ones too.
 """
@@ -66,7 +67,8 @@ def main(samples: int) -> None:
     for name, (vectors, df, case, s2) in DESIGNS.items():
         beta, zeros, exact = np.array(vectors), 0, 0
         ranks = (len(beta), 5 - len(beta) - s2) if s2 else (len(beta),)
-        for seed in range(1000, 1000 + samples):
+        count = samples // 2 if s2 else samples
+        for seed in range(1000, 1000 + count):
             fit = cv.CVAR(sample(np.random.default_rng(seed), beta, s2), 2, case).fit(*ranks)
             found = fit.find_relations(candidates=1)
             if found.betas and has_true_zeros(found.betas[0], beta):
@@ -75,9 +77,9 @@ def main(samples: int) -> None:
         start = time.process_time()
         fit.find_relations()
         seconds = time.process_time() - start
-        row = f"| {name} | {zeros / samples:.0%} | {exact / samples:.0%} | {seconds:.1f} |"
+        row = f"| {name} | {zeros / count:.0%} | {exact / count:.0%} | {seconds:.1f} |"
         print(row, flush=True)
 
 
 if __name__ == "__main__":
-    main(int(sys.argv[1]) if len(sys.argv) > 1 else 100)
+    main(int(sys.argv[1]) if len(sys.argv) > 1 else 200)

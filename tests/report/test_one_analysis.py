@@ -18,6 +18,7 @@ from cointvar._display.document import Document, Table
 from cointvar._display.text import printed_in, to_text
 from cointvar._report import series, step
 from cointvar._report.rank_path import trace_table
+from cointvar._report.remedies import remedy
 from cointvar._report.syntax import Syntax
 from cointvar._trends.result import relations_chart
 
@@ -66,13 +67,16 @@ def test_the_text_leaves_out_what_the_page_folds(report, page):
         assert " ".join(whole.split()).count(sentence[-60:].replace("\x1b", r"\x1b")) == 1
 
 
-def test_a_relation_is_solved_for_the_variable_that_adjusts():
+def test_a_relation_is_solved_for_the_variable_that_adjusts(tmp_path):
     shocks = np.random.default_rng(2).standard_normal((2, 150))
     money = shocks[0].cumsum()
     data = pd.DataFrame({"m": money, "dp": 0.05 * money + 0.2 * shocks[1]})
     found = cv.analyze(data, 1, "constant", r=1, bootstrap=0)
     assert found.fit.beta.at["m", 1] == found.normalized_fit.beta.at["dp", 1] == 1
     assert "(1) dp - 0.0" in found.summary()
+    found.normalized_fit.save(tmp_path / "fit.json")
+    assert cv.load(tmp_path / "fit.json").to_dict() == found.normalized_fit.to_dict()
+    assert found.model.fit(1, normalize=["dp"]).to_dict() == found.normalized_fit.to_dict()
 
 
 def test_the_trace_table_of_an_i2_report_is_that_of_the_i1_model():
@@ -123,3 +127,8 @@ def test_columns_line_up_where_letters_are_spelt_out():
             "  \\u03c0  1",
             "  \u00e9t\u00e9     2",
         ]
+
+
+def test_seasonals_are_suggested_for_the_danish_data():
+    found = cv.analyze(cv.datasets.load("denmark"), 2, order=1, r=1, bootstrap=0, n_jobs=1)
+    assert remedy(found._record, found.fit.diagnostics()).changes == {"lags": 2, "seasonal": True}

@@ -24,9 +24,10 @@ WIDTH = 80
 LONGEST_CELL = 36
 # Controls, lone surrogates, line separators, and the marks that reverse the direction of writing.
 _STEERING = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\u2028-\u202e\u2066-\u2069]")
-# A line does not end inside "(r, s) = (1, 2)", a flag or "p-value".
+# A line does not end inside "(r, s) = (1, 2)", a flag or "p-value", nor after a coefficient's sign.
 UNBROKEN = re.compile(
     r"(\(r, s\)|\b[rsT]) = (\(\d+, \d+\)|\d+)|\(\d+, \d+\)|(?<!\S)--[a-z-]+\b|\bp-values?\b"
+    r"|(?<= )[+-] \d[\d.]*"
 )
 _TIE = "\x00"
 _ENCODING = ContextVar("encoding", default="utf-8")

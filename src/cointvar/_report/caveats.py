@@ -60,8 +60,9 @@ def _autocorrelation(results: Results, syntax: Syntax, remedy: Remedy) -> Iterat
     cure = ""
     if remedy.changes:
         robust = " that allows for changing variances" * ("resample" in remedy.changes)
+        free = " and without the restrictions" * bool(results["fit"].restrictions)
         cure = (
-            f" With {listing(remedy.words)}, at the same ranks, a test{robust} finds none "
+            f" With {listing(remedy.words)}, at the same ranks{free}, a test{robust} finds none "
             f"(p-value {probability(remedy.pvalue)})."
         )
     affected = _SYSTEM * bool(cure)
@@ -178,7 +179,7 @@ def _stability(results: Results, syntax: Syntax) -> Iterator[Caveat]:
     date = stability.date_of(results, clearest := min(broken, key=lambda test: test.pvalue))
     after = spec.last + 1 - spec.index.get_loc(clearest.date)
     whole = spec.last + 1 == len(spec.index) and not (spec.shifts or spec.trend_breaks)
-    changes = {"sample": (date, None)} if whole and after >= _LEAST_AFTER else {}
+    changes = {"sample": (date, spec.date(spec.last))} if whole and after >= _LEAST_AFTER else {}
     shorter = syntax.options(**changes) or f"a shorter sample ({syntax.name('sample')})"
     text = (
         f"The estimates mix the regimes before and after {date}. Try {shorter} or, if only the "

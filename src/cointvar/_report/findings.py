@@ -68,13 +68,20 @@ def _sparse(results: Results) -> Iterator[Point]:
     )
     if lost := [x for x in tests if tests[x].pvalue <= level and not best.beta.loc[x].any()]:
         text += f" It leaves out {named(lost)}, whose exclusion is rejected when tested alone."
+    terms = [x for x in tests if x != "const" and best.beta.loc[x].any()]
+    if kept := [x for x in terms if tests[x].pvalue > level]:
+        text += f" It keeps {named(kept)}, which can be left out only while other terms stay."
     yield Point("Sparse set", text, parts.RELATIONS, "found by a search")
 
 
 def _variables(results: Results) -> Iterator[Point]:
     tests, level, said = results.get("variable_tests", {}), results["rank_test"].level, []
     for kind, some, none in (
-        ("exclusion", "can be left out of the relations' levels", "no term can be left out"),
+        (
+            "exclusion",
+            "can be left out of the relations' levels",
+            "every term is needed in the relations",
+        ),
         ("weak_exogeneity", "may be weakly exogenous", "every variable adjusts"),
     ):
         if kind in tests:
@@ -130,6 +137,9 @@ def _cycles(results: Results) -> Iterator[Point]:
             f"to predict {counted(count, 'combination')} of them."
         )
     weakness = "chi-squared tests" * ("bootstrap_pvalue" not in test.table)
+    if not weakness:
+        deciding = test.table.bootstrap_pvalue[test.table["rank"] <= test.selected]
+        weakness = "close decision" * any(close(pvalue, test.level) for pvalue in deciding)
     yield Point("Cycles", text, parts.CYCLES, weakness)
 
 

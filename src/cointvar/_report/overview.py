@@ -15,7 +15,7 @@ from cointvar._report.step import Record
 from cointvar._report.syntax import Syntax
 
 _MOST_REASONS = 2
-_RANKS = {"r", "s", "order"}
+_RANKS, _DUMMIES = {"r", "s", "order"}, {"impulses", "transitory"}
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,10 @@ class Overview:
                 # Further dummies would make it another model than the one that was tried.
                 residual = [x for x in residual if x.label != "Outliers"]
             merged = {name: value for x in residual for name, value in x.changes.items()}
-            return f"deal with the {listing(x.label.lower() for x in residual)}", merged
+            proviso = " (keep only dummies that known events explain)" * bool(
+                _DUMMIES & set(merged)
+            )
+            return f"deal with the {listing(x.label.lower() for x in residual)}{proviso}", merged
         for caveat in useful:
             new = any(options.get(name) != value for name, value in caveat.changes.items())
             # Restrictions suit one pair of ranks, and ranks that were given were meant.

@@ -38,6 +38,11 @@ PLOTS_OF_DATA = (
     "and its differences wander too."
 )
 SOLVED = "Each relation is solved for a variable that weighs in it and adjusts to it."
+ERRORS = (
+    "The standard errors tend to be too small. Where they disagree with the tests of each "
+    "variable, rely on those."
+)
+WINDOWS = "Short windows often choose wrong ranks, so some disagreement is to be expected."
 
 # How to read each part.
 LEADS = {

@@ -40,4 +40,5 @@ def trace_table(test: RankTest) -> Table:
     if test._outcome.replications:
         columns["bootstrap p"] = map(probability, table.bootstrap_pvalue)
     caption = "Trace tests of at most r stationary relations, if there is no I(2) trend"
+    caption += "; the bootstrap decides" * bool(decision.by_bootstrap.any())
     return Table(caption, list(columns), list(zip(*columns.values(), strict=True)))

@@ -11,19 +11,29 @@ from cointvar._model import fit_summary
 from cointvar._model.cvar import CVAR
 from cointvar._model.fit import Fit, solved_of
 from cointvar._report.step import Step, attempt, take
+from cointvar._restrictions.fitted import Fitted
+from cointvar._saving.request import FitRequest
 
 # By the order of the model: with more rows in beta, a search would hold up the analysis.
 _MOST_SEARCHED = {1: 10, 2: 8}
 
 
 def normalized(model: CVAR, fit: Fit, options: Mapping[str, Any]) -> Step:
-    """Fit again, solving each relation for a variable that weighs in it and adjusts to it."""
-    fitted = solved_of(fit).fitted
+    """The fit, solving each relation for a variable that weighs in it and adjusts to it."""
+    fitted = (solved := solved_of(fit)).fitted
     if not 0 < fit.r < fitted.layout.p or "beta" not in fitted.presentation.free:
         return Step()
     names = [fitted.layout.rows[i] for i in adjusting_block(fitted)]
+
+    def refit(**given: Any) -> Fit:
+        if fitted.hypothesis or solved.algorithm:
+            return model.fit(**given)
+        # The estimates are the same, so no search is needed.
+        again = solved._replace(fitted=Fitted(fitted.estimates, fitted.hypothesis, names))
+        return type(fit)(again, FitRequest.of(None, names))
+
     try:
-        return take(model.fit, "model.fit", **options, normalize=names)
+        return take(refit, "model.fit", **options, normalize=names)
     except CointvarError:
         return Step()
 

@@ -19,8 +19,6 @@ from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import Layout
 
 MOST_DUMMIES = 8
-# Autocorrelation is clearly gone if the p-value is this many times the level.
-_CLEAR = 4
 # By the order of the model: with more variables the trials take too long.
 _MOST_VARIABLES = {1: 20, 2: 8}
 
@@ -78,7 +76,7 @@ def remedy(analysis: Record, found: Diagnostics | None) -> Remedy:
             with suppress(CointvarError, np.linalg.LinAlgError):
                 after = _diagnosed(analysis, changes, found.level)
                 pvalue = after.tests["autocorrelation"].pvalue
-                if doubtful and not pvalue > _CLEAR * found.level:
+                if doubtful and (suspect(after) or not pvalue > found.level):
                     break
                 if pvalue > found.level:
                     return Remedy(words, {"lags": spec.lags} | changes, pvalue)

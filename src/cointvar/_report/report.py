@@ -205,7 +205,7 @@ class Report(Result):
         whole = self._whole
         if full:
             return Document(whole.title, unfolded(whole.blocks))
-        more = self._origin.syntax.either("--full", "full=True")
+        more = self._origin.syntax.either("--full", "summary(full=True)")
         key = Paragraph(f"This text leaves out details. The HTML page has them, as does {more}.")
         at = whole.blocks.index(Heading(parts.DATA))
         parts_shown = excerpts.abridged(whole.blocks[at:])

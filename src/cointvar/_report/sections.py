@@ -12,6 +12,7 @@ from typing import Any
 from cointvar._diagnostics.result import residuals_chart, roots_chart
 from cointvar._display.document import (
     Block,
+    Code,
     Equations,
     Facts,
     Heading,
@@ -50,8 +51,12 @@ from cointvar._trends.result import relation_blocks, relations_chart, trends_cha
 
 Blocks = Iterator[Block]
 
-# Notes of single results that begin so give advice, which the caveats give from all the results.
-_ADVICE = ("Autocorrelation undermines", "With changing variances the autocorrelation")
+# Notes of single results that begin so give advice, which the report gives from all the results.
+_ADVICE = (
+    "The p-values are asymptotic and hold for one window",
+    "Autocorrelation undermines",
+    "With changing variances the autocorrelation",
+)
 
 
 @dataclass(frozen=True)
@@ -171,6 +176,7 @@ class Sections:
         if fit.r or fit.s:
             yield from self._plot("common_trends", relations_chart)
         yield from fit_summary.matrices(fit, ("beta", "alpha"))
+        yield from [Note(parts.ERRORS)] if fit.r and self.results.get("variable_tests") else ()
         yield from self._sparse()
         facts: Any = fit._document().blocks[0]
         terms, others = tables.coefficients(fit)
@@ -229,7 +235,8 @@ class Sections:
             first = self.overview.analysis.model.data.columns[0]
             example = f"alpha[{first if first.isidentifier() else 'name'}, *] = 0"
             option = self.overview.syntax.options(restrict=example)
-            yield Paragraph(f"None are imposed. To test some, add for example {option}.")
+            yield Paragraph("None are imposed. To test some, add an option such as:")
+            yield Code(option)
             return
         yield from fit_summary.restrictions(self.results["fit"])
         if (test := self.results.get("bootstrap_lr_test")) is not None:

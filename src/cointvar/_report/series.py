@@ -69,6 +69,17 @@ def finding(results: Results) -> Iterator[Point]:
         yield Point("Series", " ".join(sentences), parts.ORDERS, weakness)
 
 
+def _limits(results: Results, stationary: list[str]) -> str:
+    """What speaks against the `stationary` variables making up the relations by themselves."""
+    fit, level = results["fit"], results["rank_test"].level
+    if len(stationary) > fit.r:
+        return f" (though at most {fit.r} of them can be)"
+    tests = results["variable_tests"].get("exclusion", {})
+    others = [x for x in fit.omega if x not in stationary and x in tests]
+    needed = [x for x in others if tests[x].pvalue <= level] * (len(stationary) == fit.r)
+    return f" (though the exclusion of {named(needed)} is rejected)" * bool(needed)
+
+
 def _in_the_system(results: Results, alone: dict[str, str]) -> tuple[list[str], bool]:
     """What the tests of each variable say of the orders, and whether they contradict `alone`."""
     said, level, conflict = [], results["rank_test"].level, False
@@ -80,7 +91,7 @@ def _in_the_system(results: Results, alone: dict[str, str]) -> tuple[list[str], 
         )
     tests = results.get("variable_tests", {}).get("stationarity", {})
     if allowed := [name for name, test in tests.items() if test.pvalue > level]:
-        said.append(f"{named(allowed)} may be stationary")
+        said.append(f"{named(allowed)} may be stationary{_limits(results, allowed)}")
         conflict |= any("I(0)" not in alone.get(name, "I(0)") for name in allowed)
     if denied := [name for name in tests if name not in allowed and alone.get(name) == "I(0)"]:
         said.append(f"stationarity is rejected for {named(denied)}")

@@ -76,6 +76,7 @@ def recursive_ranks(results: Results) -> str:
     said = found.conclusion
     if (whole := found._recommended[-1]) is None:
         return said
+    said += f" {parts.WINDOWS}" * (len(set(filter(None, found._recommended))) > 1)
     own, same_model = test._decision.recommended, (whole[1] is None) == (test.order == 1)
     if own and (own != whole if same_model else own[0] != whole[0]):
         reasons = ["the bootstrap"] * bool(test._decision.by_bootstrap.any())

@@ -9,10 +9,8 @@ from cointvar._report.step import keywords
 
 # Advice that other results give in both syntaxes, or in Python's alone.
 _BOTH = re.compile(r"(--[a-z-]+(?: [^\s()]+)?) \(([a-z_]+=[^()]*) in Python\)")
-_PYTHON = re.compile(
-    r"\b(?:(resample|method|deterministic)='(\w+)'|(bootstrap|order)=(\d+)\b)"
-    r"|\brank_test\(order=2\)"
-)
+_ARGUMENT = r"(resample|method|deterministic)='(\w+)'|(bootstrap|order)=(\d+)\b"
+_CALL, _PYTHON = re.compile(rf"\brank_test\(({_ARGUMENT})\)"), re.compile(rf"\b(?:{_ARGUMENT})")
 _SHORT = {"r": "-r", "s": "-s"}
 
 
@@ -38,7 +36,7 @@ class Syntax(NamedTuple):
         text = _BOTH.sub(self.either(r"\1", r"\2"), text)
         if self.typed is None:
             return text
-        return _PYTHON.sub(lambda x: f"--{x[1] or x[3] or 'order'} {x[2] or x[4] or 2}", text)
+        return _PYTHON.sub(lambda x: f"--{x[1] or x[3]} {x[2] or x[4]}", _CALL.sub(r"\1", text))
 
     def command(self, changes: dict[str, Any]) -> str:
         """The command as it was typed, with these options replaced; None removes one."""
