@@ -105,6 +105,8 @@ def main() -> None:
         show(f"999 replications: {label}", seconds(partial(test, 999)))
 
     structural()
+    for ranks in ((2,), (2, 1)):
+        show(f"find_relations at the ranks {ranks}", seconds(model.fit(*ranks).find_relations))
 
     table = partial(model.rank_test, bootstrap=999)
     time, ratio = against(partial(table, n_jobs=2), lambda: seconds(partial(table, n_jobs=1)))
