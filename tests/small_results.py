@@ -72,6 +72,8 @@ RESULTS = {
     "variable_tests": _call("fit", "variable_tests"),
     "variable_tests_by_rank": lambda: cv.CVAR(DANISH[["lrm", "lry"]]).variable_tests(),
     "i2_variable_tests": lambda: cv.CVAR(US[["m", "p"]]).fit(1, 0).variable_tests(),
+    "persistence": _call("fit", "persistence", 2),
+    "price_discovery": _call("fit", "price_discovery"),
     "relation_search": _call("fit", "find_relations"),
     "diagnostics": _call("fit", "diagnostics", threshold=2),
     "break_test": _call("fit", "break_test", **FEW),

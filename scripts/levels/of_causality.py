@@ -1,8 +1,9 @@
 """Tests that x2 does not Granger-cause x1, with three variables, two lags and T = 120.
 
-The designs are cointegrated I(1) series, I(1) series without cointegration, and I(2) series. For
-the power, the lagged change in x2 enters the equation of x1 with the coefficient 0.2; in the I(2)
-design it is the second difference, and the model has three lags.
+The designs are cointegrated I(1) series, I(1) series without cointegration, and I(2) series or,
+for the tests at a rank, I(1) series with two relations. For the power, the lagged change in x2
+enters the equation of x1 with the coefficient 0.2; in the I(2) design it is the second
+difference, and the model has three lags.
 """
 
 from collections.abc import Iterator
@@ -22,6 +23,9 @@ def process(kind: str, effect: float) -> cv.Process:
     if kind == "I(2)":
         gamma = np.diag([0.5, 0, 0])
         return cv.Process.i2(np.zeros(3), np.zeros(3), gamma, short_run, OMEGA)
+    if kind == "two relations":
+        alpha, beta = [[-0.2, 0], [0.1, -0.2], [0.1, 0.1]], [[1, 0], [0, 1], [-1, -1]]
+        return cv.Process.i1(alpha, beta, short_run, OMEGA)
     alpha = np.array([-0.2, 0.1, 0.1]) * (kind == "cointegrated")
     return cv.Process.i1(alpha, [1, 0, -1], short_run, OMEGA)
 
@@ -48,4 +52,5 @@ def studies() -> Iterator[Study]:
         return {k: Design(*(partial(test, process(k, x)) for x in (0, 0.2))) for k in kinds}
 
     yield Study("Extra lags", designs(pvalues, "cointegrated", "no relation", "I(2)"), 1000)
-    yield Study("At a rank", designs(at_a_rank, "cointegrated", "no relation"), 200)
+    kinds = "cointegrated", "no relation", "two relations"
+    yield Study("At a rank", designs(at_a_rank, *kinds), 200)

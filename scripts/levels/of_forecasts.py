@@ -50,7 +50,7 @@ def studies() -> Iterator[Study]:
         )
     }
     designs = {name: Design(partial(covered, *x)) for name, x in truths.items()}
-    yield Study("Forecast intervals", designs, 200, intervals=True)
+    yield Study("Forecast intervals", designs, 400, intervals=True)
     designs = {
         name: Design(partial(tested, *x, 0), partial(tested, *x, 3)) for name, x in truths.items()
     }

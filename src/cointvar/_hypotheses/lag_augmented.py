@@ -8,7 +8,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 import numpy as np
-import pandas as pd
 
 from cointvar._design import regressors
 from cointvar._design.feasibility import regressor_count
@@ -20,10 +19,10 @@ from cointvar._estimation.resampling import Source
 from cointvar._fitting import description
 from cointvar._hypotheses.granger import groups, non_causality
 from cointvar._inference.bootstrap import Resampling, draw_shocks, screen
-from cointvar._inference.bootstrap_test import BootstrapTest
-from cointvar._inference.chi_squared import LEVELS, chi_squared
+from cointvar._inference.bootstrap_test import from_draws
+from cointvar._inference.chi_squared import chi_squared
 from cointvar._inference.engine import NUMPY_ENGINE, Engine
-from cointvar._inference.replications import Batch, Plan, Replications, collect
+from cointvar._inference.replications import Batch, Plan, collect
 from cointvar._inference.results import HypothesisTest, HypothesisTests
 from cointvar._lags import common_sample
 from cointvar._linalg.arrays import Array, Flags
@@ -77,7 +76,9 @@ class _Regression:
         kept = np.append(np.ones(count, bool), ~self.of_causes(spec.lags))
         found = coordinates(now, columns)
         found[:, self.effects] = 0.0
-        found[np.ix_(kept, self.effects)] = coordinates(now[:, self.effects], columns[:, kept])
+        found[np.ix_(np.flatnonzero(kept), np.array(self.effects))] = coordinates(
+            now[:, self.effects], columns[:, kept]
+        )
         var_coefs = found[count:].reshape(spec.lags, spec.p, spec.p).mT
         return Source(self.design, var_coefs, now - columns @ found)
 
@@ -114,7 +115,7 @@ def granger_test(
         size = np.clip(_BATCH_NUMBERS / (longer.nobs * regressor_count(longer)), 1, _BATCH)
         plan = Plan(draw, request.replications, int(size), [request.seed, 16])
         [draws] = collect([plan], NUMPY_ENGINE, request.n_jobs)
-        tests["bootstrap"] = _resampled(wald, draws, request)
+        tests["bootstrap"] = from_draws(wald, draws, request, None)
     else:
         caution = (
             "In samples of the usual size the chi-squared test rejects too often. Use "
@@ -122,23 +123,6 @@ def granger_test(
         )
         tests["wald"] = replace(wald, notes=(*wald.notes, caution))
     return HypothesisTests("Granger non-causality, with extra lags", Facts(facts), tests)
-
-
-def _resampled(test: HypothesisTest, draws: Replications, request: Resampling) -> BootstrapTest:
-    points = {level: draws.critical_value(level) for level in LEVELS}
-    counts = {"replications": int(request.replications), "failed": draws.failed}
-    return BootstrapTest(
-        name=f"{test.name}, by bootstrap",
-        null=test.null,
-        statistic=test.statistic,
-        df=test.df,
-        pvalue=draws.pvalue(test.statistic),
-        distribution=f"{request.kind} bootstrap, seed {request.seed}",
-        critical_values={level: x for level, x in points.items() if np.isfinite(x)},
-        details={**test.details, **counts, "explosive": draws.explosive},
-        notes=test.notes,
-        draws=pd.Series(draws.values[:, 0], pd.RangeIndex(1, len(draws.values) + 1)),
-    )
 
 
 def _require_full_rank(regression: _Regression) -> None:
