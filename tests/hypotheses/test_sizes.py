@@ -7,9 +7,12 @@ from samples import system
 from scipy import stats
 
 import cointvar as cv
+from cointvar._design.compression import compress
+from cointvar._estimation.resampling import Source
 from cointvar._fitting.solve import null_of
 from cointvar._inference import bootstrap
 from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.engine import NUMPY_ENGINE
 
 LONG = cv.CVAR(system(7, 600, r=2, s=1, s2=1))
 
@@ -33,12 +36,36 @@ def test_the_law_in_long_samples_is_chi_squared_with_the_jacobians_df(s, text, r
     assert stats.kstest(draws.valid[:, 0], "chi2", [fit.lr_test.df]).pvalue > 0.01
 
 
-def test_intervals_cover():
+def prices():
     # The relation weighs heavily on the variable that it is solved for. Where it hardly does, the
     # normalised estimates are ratios with a noisy denominator, and their t-ratios have long tails.
     alpha, tau = [-0.4, 0.2, 0.0], np.array([[1.0, -1.0, 0.5], [0.0, 0.0, 1.0]])
     zeta = np.array([[-0.5, 0.1], [0.2, 0.2], [0.0, -0.7]])
-    truth = cv.Process.i2(alpha, tau[0], -np.outer(alpha, [0.5, 0.5, 0.0]) - zeta @ tau)
+    return cv.Process.i2(alpha, tau[0], -np.outer(alpha, [0.5, 0.5, 0.0]) - zeta @ tau)
+
+
+@pytest.mark.parametrize(
+    ("text", "df"),
+    [
+        ("alpha2[2, 1] = 2 alpha2[1, 1]", 1),
+        ("delta[1, 1] = 0.5 beta[1, 1]", 1),
+        ("gamma[3, 1] = 0; gamma[3, 3] = 0.7", 2),
+    ],
+)
+def test_the_mean_statistic_of_derived_matrices_is_their_df(text, df):
+    fit = cv.CVAR(prices().simulate(nobs=1000, seed=0)).fit(1, 1, restrict=text)
+    model, rng, count = fit._solved.fitted.estimates, np.random.default_rng(0), 60
+    shocks = bootstrap.draw_shocks(model.residuals, "iid", rng, count)
+    factors = NUMPY_ENGINE.factors(Source(model.design, model.var_coefs, model.residuals), shocks)
+    draws = null_of(fit._solved.fitted).statistics(
+        compress(model.design, factors), rng, NUMPY_ENGINE
+    )
+    assert fit.lr_test.df == df
+    assert draws.mean() == pytest.approx(df, abs=2.7 * np.sqrt(2 * df / count))
+
+
+def test_intervals_cover():
+    truth = prices()
     true = {n: truth.matrices[n].iat[1, 0] for n in ("beta", "alpha", "delta", "tau_perp")}
     ratios = []
     for seed in range(30):
