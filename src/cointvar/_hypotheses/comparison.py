@@ -39,6 +39,10 @@ _BRANCHES = (
     "Restrictions on delta or gamma can often be met in several ways, each with its own degrees of "
     "freedom. The test has those of the way that fits best."
 )
+_MANY_MAXIMA = (
+    "Under such restrictions on delta the likelihood can have a maximum that few starts reach. "
+    "Fit with other seeds too, and keep the highest likelihood."
+)
 _NESTED = (
     "In samples of the usual size, this chi-squared p-value tends to be too small. Only a test "
     "against the model without restrictions has a bootstrap: bootstrap_lr_test() on the fit with "
@@ -71,7 +75,8 @@ def readings(fitted: Fitted) -> list[str]:
     """Say under which normalisation any restrictions on alpha2, delta and gamma are read."""
     derived = fitted.hypothesis.derived
     branches = fitted.hypothesis.orthogonal or len(fitted.hypothesis.gamma_rows) > 0
-    return [_READINGS[name] for name in derived] + [_BRANCHES] * branches
+    cautions = [_BRANCHES] * branches + [_MANY_MAXIMA] * fitted.hypothesis.orthogonal
+    return [_READINGS[name] for name in derived] + cautions
 
 
 def verdict(solved: Solved) -> list[str]:

@@ -20,6 +20,8 @@ from cointvar._restrictions.symmetry import Symmetry
 _IDLE = 1e-10
 # The share of its motion that counts towards the length of a step, besides its effect.
 _CAUTION = 0.3
+# Where psi is kept orthogonal to tau, a short step in tau needs a long change of basis.
+_CAUTION_IF_ORTHOGONAL = 1e-4
 # Conditions on (alpha : alpha1) trap a run where that loses rank, which is no maximum.
 _LOST_RANK = 1e-4
 # A step from which the conditions are not regained this soon was too long.
@@ -74,7 +76,8 @@ class Steps:
             frame, hessian = self._along_conditions(x, tangents, frame, gradient, hessian)
         shares, axes = np.linalg.eigh(frame.mT @ effect @ frame)
         active = shares > _IDLE
-        frame = frame @ axes * (active / np.sqrt(np.abs(shares) + _CAUTION))[:, None]
+        caution = _CAUTION_IF_ORTHOGONAL if space.hypothesis.orthogonal else _CAUTION
+        frame = frame @ axes * (active / np.sqrt(np.abs(shares) + caution))[:, None]
         if self._regular is None:
             self._regular = int(np.median(active[sound].sum(axis=1))) if sound.any() else 0
 
