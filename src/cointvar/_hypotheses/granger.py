@@ -19,11 +19,11 @@ from cointvar._display.document import fixed, probability
 from cointvar._errors import CointvarError, listing, require_integer
 from cointvar._estimation.estimates import Estimates
 from cointvar._fitting.solve import Solved, null_of, restricted
-from cointvar._hypotheses.comparison import LR, NO_MAXIMUM, collected, details_of
+from cointvar._hypotheses.comparison import NO_MAXIMUM, collected, details_of
 from cointvar._hypotheses.variables import variables
 from cointvar._inference import bootstrap_test
 from cointvar._inference.bootstrap import Null, Resampling
-from cointvar._inference.chi_squared import chi_squared, wald
+from cointvar._inference.chi_squared import LR, chi_squared, wald
 from cointvar._inference.results import HypothesisTests
 from cointvar._linalg.subspaces import coordinates, flat
 from cointvar._restrictions import generic
