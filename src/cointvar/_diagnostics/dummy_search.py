@@ -187,8 +187,9 @@ class DummySearch(Result):
             )
         if any(dummy.argument == "shifts" for dummy in self._found):
             yield (
-                "A shift's date is an estimate, but the rank tests take it as known, and so reject "
-                "too often. A change in growth looks like a shift here: if the series' slopes "
+                "A shift's date is an estimate, and is often a period or two early. The rank tests "
+                "take it as known, and so reject too often. "
+                "A change in growth looks like a shift here: if the series' slopes "
                 "change at that date, use it as a trend break instead."
             )
 
