@@ -20,7 +20,8 @@ _MIXED_RATES = (
     "even in long samples."
 )
 _SHORT_SAMPLES = (
-    "In samples of up to a few hundred observations, Wald tests reject true hypotheses too often."
+    "Wald tests reject true hypotheses too often, above all in samples of up to a few hundred "
+    "observations."
 )
 _REMEDY = " For a test that holds its level, fit with restrict= and use bootstrap_lr_test({})."
 _WILD = "resample='wild'"
