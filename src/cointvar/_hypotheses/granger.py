@@ -158,14 +158,14 @@ def granger_test(
             "of beta, have full row rank. Where both are zero it is not, and the two tests "
             "differ even in large samples (Boswijk and Doornik 2003, section 4.5)."
         )
+    best, details = found.best, details_of(solved)
+    df = best.fitted.df
+    notes += _branches(found)
     if not replications:
         notes.append(
             "In samples of the usual size the chi-squared tests reject too often. Use "
             "bootstrap=999 for a more reliable p-value."
         )
-    best, details = found.best, details_of(solved)
-    df = best.fitted.df
-    notes += _branches(found)
     tests = {
         "wald": chi_squared("Wald test", null, found.wald, found.rank, status, details, notes),
         "lr": chi_squared(LR, null, best.statistic, df, status, details, notes),
