@@ -111,7 +111,7 @@ def test_zeros_on_impact_are_tested_as_in_a_regression():
         FIT.resid["lrm"] @ FIT.resid["lry"] / FIT.nobs / np.sqrt(np.diag(FIT.omega)[:2].prod())
     )
     assert shocks.lr_test.statistic == pytest.approx(-FIT.nobs * np.log(1 - correlation**2))
-    assert not shocks.lr_test.notes
+    assert "can be too small" in shocks.lr_test.notes[0]
 
 
 def test_the_search_agrees_with_a_general_optimiser():

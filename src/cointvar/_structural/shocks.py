@@ -63,6 +63,14 @@ _TOO_OFTEN = (
     "restrictions far too often, even in long samples. Use bootstrap_lr_test, or "
     "--bootstrap on the command line."
 )
+_SOMEWHAT_OFTEN = (
+    "In samples of the usual size the chi-squared p-value can be too small. Compare it with that "
+    "of bootstrap_lr_test."
+)
+_BOOTSTRAP_LIMITS = (
+    "With long-run restrictions even the bootstrap can reject too often, and have little power: in "
+    "simulations with 120 observations, it rejected 5 to 13% of true restrictions at the 5% level."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -159,7 +167,7 @@ class StructuralShocks(Result):
             df,
             "if the long-run matrices were known" if estimated else "for Gaussian errors",
             {"observations": self._system.spec.nobs},
-            [_TOO_OFTEN] if estimated else [],
+            [_TOO_OFTEN if estimated else _SOMEWHAT_OFTEN] if df else [],
         )
 
     @property
@@ -224,7 +232,8 @@ class StructuralShocks(Result):
 
         draws = replicate(self._solved, resampling, statistic, 1, shocks.errors)
         root = self._solved.fitted.estimates.explosive_root
-        return bootstrap_test.from_draws(replace(self.lr_test, notes=()), draws, resampling, root)
+        test = replace(self.lr_test, notes=(_BOOTSTRAP_LIMITS,) * shocks.scheme.lasting)
+        return bootstrap_test.from_draws(test, draws, resampling, root)
 
     def impulse_response(
         self,
