@@ -66,6 +66,12 @@ def test_the_free_forecast_is_no_news_over_a_long_i2_horizon():
     assert "within the range" in " ".join(found.summary().split())
 
 
+def test_the_verdict_does_not_depend_on_the_width_of_the_intervals():
+    free = FIT.forecast(1)
+    given = (free.mean + 1.1 * free.std_errors)[["ibo"]]
+    assert "far-fetched" not in FIT.forecast(1, level=0.32, given=given).summary()
+
+
 def test_a_bootstrap_widens_the_intervals_and_keeps_the_conditions():
     found = FIT.forecast(4, given={"ibo": 0.14}, bootstrap=199)
     assert (found.lower.ibo == 0.14).all()

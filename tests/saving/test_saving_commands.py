@@ -58,6 +58,26 @@ def test_a_fit_from_python_takes_columns_by_name():
     assert_allclose(mean("fit.json --example us_macro"), fit.forecast(8, MACRO).mean)
 
 
+@pytest.mark.parametrize(
+    "dates",
+    [("1996Q3", "1997Q1"), ("1996Q4", "1997Q4"), ("1996Q3", "1996Q4", "1997Q2"), ("1997-01-01",)],
+)
+def test_a_scenario_file_may_have_scattered_dates_and_ignores_the_panels_flags(dates):
+    MACRO[:150].assign(country="US").to_csv("panel.csv")
+    Path("path.csv").write_text("date,unemp\n" + "".join(f"{date},5.5\n" for date in dates))
+    fit = cv.CVAR(MACRO[["unemp", "tbilrate"]][:150]).fit(1)
+    expected = fit.forecast(8, given={"unemp": dict.fromkeys(dates, 5.5)}).mean
+    line = "panel.csv --where country=US --vars unemp,tbilrate -r 1 --given path.csv"
+    assert_allclose(mean(line), expected)
+
+
+def test_one_new_row_that_is_dated_by_its_first_day():
+    fit = cv.CVAR(MACRO[["unemp", "tbilrate"]][:150]).fit(1)
+    fit.save("fit.json")
+    MACRO[150:151].to_timestamp().to_csv("row.csv")
+    assert_allclose(mean("fit.json row.csv"), fit.forecast(8, MACRO[:151]).mean)
+
+
 def test_scenarios_as_text_and_in_files():
     fit = cv.CVAR(MACRO[["unemp", "tbilrate"]][:150]).fit(1)
     fit.save("fit.json")

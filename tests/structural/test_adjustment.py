@@ -31,6 +31,7 @@ def test_a_half_life_is_the_last_crossing():
 def test_an_i2_profile_dies_out_only_with_the_differences():
     fit = cv.CVAR(system(2, 300)).fit(1, 1)
     assert fit.persistence(50).profiles[1][50] < 1e-8
+    assert any("variables' units" in note for note in fit.persistence().notes)
     levels = fit.beta.to_numpy()[:3].T @ fit.impulse_response(50).values[50]
     assert np.abs(levels).max() > 0.05
 
@@ -60,6 +61,14 @@ def test_the_bounds_are_those_of_all_orderings():
         shares.append((loadings**2 / (weights @ omega @ weights))[np.argsort(order)])
     assert_allclose(found.information_shares.lower, np.min(shares, axis=0), atol=1e-10)
     assert_allclose(found.information_shares.upper, np.max(shares, axis=0), atol=1e-10)
+
+
+def test_a_share_that_is_restricted_to_zero_is_not_called_negative():
+    for name in ("lrm", "lry", "ibo"):
+        model = cv.CVAR(DATA[["lrm", "lry", "ibo"]], 2, "restricted_constant")
+        found = model.fit(2, restrict=f"alpha[{name}, *] = 0").price_discovery()
+        assert found.component_shares[name] == pytest.approx(1)
+        assert not any("negative" in note for note in found.notes)
 
 
 def test_the_components_are_gonzalo_and_grangers():

@@ -8,6 +8,7 @@ from cointvar._cli.flags import (
     Jobs,
     Json,
     Method,
+    Normalize,
     R,
     Resample,
     Restrict,
@@ -29,10 +30,7 @@ def fit(
     r: R,
     s: S = None,
     restrict: Restrict = None,
-    normalize: Annotated[
-        str | None,
-        option("NAMES", "The variable that each relation is normalised on, separated by commas."),
-    ] = None,
+    normalize: Normalize = None,
     method: Method = "auto",
     full: Annotated[
         bool, option(None, "Show all the coefficients, with t-ratios.", "--full")

@@ -46,6 +46,10 @@ Restrict = Annotated[
     list[str] | None,
     option("TEXT|FILE", "Restrictions, as in 'beta[m, *] + beta[p, *] = 0'. May be repeated."),
 ]
+Normalize = Annotated[
+    str | None,
+    option("NAMES", "The variable that each relation is normalised on, separated by commas."),
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON document.")]
 
 

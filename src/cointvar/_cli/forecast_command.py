@@ -1,6 +1,7 @@
 """The ``cointvar forecast`` command. It imports the library only when it runs."""
 
 import os
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from cointvar._model.fit import Fit
 
 _own = partial(option, panel="Forecasts")
+_OF_TEXT = ("decimal", "encoding", "missing", "date_format")
 
 
 @with_flags
@@ -114,11 +116,21 @@ def _scenario(items: list[str], reading: Reading) -> dict[str, Any]:
             name, _, values = item.rpartition("=")
             found = {name.strip(): _values(values, item)}
         else:
-            found = dict(reading.load([item]).select().items())
+            found = _scenario_file(item, reading)
         if twice := [name for name in found if name in paths]:
             raise CointvarError(f"--given has two paths for {listing(twice)}. Leave one out.")
         paths |= found
     return paths
+
+
+def _scenario_file(path: str, reading: Reading) -> dict[str, Any]:
+    """Read scattered dates as they are written, with only the flags that describe the text."""
+    from cointvar._files import loading
+    from cointvar._files.options import Options
+
+    flags = {name: x for name, x in reading.arguments().items() if name in _OF_TEXT}
+    options = replace(Options.checked(**flags), as_written=True)
+    return dict(loading.load([path], options).select().items())
 
 
 def _values(text: str, item: str) -> float | list[float]:

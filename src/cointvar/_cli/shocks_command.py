@@ -4,7 +4,19 @@ import json
 from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
 
-from cointvar._cli.flags import Jobs, Json, Method, R, Resample, S, Seed, option, restrictions
+from cointvar._cli.flags import (
+    Jobs,
+    Json,
+    Method,
+    Normalize,
+    R,
+    Resample,
+    S,
+    Seed,
+    normalisation,
+    option,
+    restrictions,
+)
 from cointvar._cli.model_options import Inputs, with_inputs
 from cointvar._errors import CointvarError, require_choice
 
@@ -56,6 +68,7 @@ def shocks(
     seed: Seed = 0,
     n_jobs: Jobs = -1,
     as_json: Json = False,
+    normalize: Normalize = None,
 ) -> None:
     """Estimate the model at given ranks, and identify its structural shocks.
 
@@ -78,6 +91,7 @@ def shocks(
         )
 
     estimation: dict[str, Any] = {"restrict": restrictions(restrict), "method": method}
+    estimation["normalize"] = normalisation(normalize)
     fit = inputs.model().fit(r, s, seed=seed, **estimation)
     drawing: dict[str, Any] = {"resample": resample, "seed": seed, "n_jobs": n_jobs}
     bands: dict[str, Any] = drawing | {"bootstrap": bootstrap, "level": level}

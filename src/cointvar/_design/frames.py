@@ -40,7 +40,8 @@ def as_frame(
             f"{argument} is empty: it has {frame.shape[0]} rows and {frame.shape[1]} columns. "
             "Give a column for each series and a row for each date."
         )
-    if _is_ready(frame) and not (_is_intraday(like) or _restarts(like)):
+    lone = like is not None and len(frame) == 1
+    if _is_ready(frame) and not (lone or _is_intraday(like) or _restarts(like)):
         return frame
     frame = frame.set_axis(_names(frame.columns, argument, prefix), axis=1)
     index, used = _dates(frame, argument, like)
@@ -236,6 +237,11 @@ def _conformed(index: pd.Index, like: pd.Index | None, argument: str) -> pd.Inde
     if _restarts(like) and isinstance(index, pd.PeriodIndex) and calendars.base(index) == "W":
         # Within one year these look like ordinary weeks, which end on the day that is written.
         return index.asfreq("D", "end")
+    if len(index) == 1 and isinstance(index, pd.PeriodIndex) and isinstance(like, pd.PeriodIndex):
+        # One row shows no frequency, so a day may stand for the period that it opens or closes.
+        longer = index.asfreq(like.freq) if calendars.days_in_period(like) > 1 else index
+        if index.freqstr == "D" and index[0] in [longer.asfreq("D", end)[0] for end in "SE"]:
+            return longer
     if like is None or not (_is_intraday(index) and _is_intraday(like)):
         return index
     if index.dtype == like.dtype:

@@ -125,8 +125,9 @@ def require_paths(spec: Specification, as_arguments: bool = True) -> None:
     if gaps:
         raise CointvarError(
             f"There is no value of {listing(gaps, 'or')}. The model has no equation for such a "
-            f"series, so it needs the path up to {spec.date(spec.last)}. Give it as "
-            f"{listing(remedies)}, or in further rows of the data, with the variables left empty."
+            f"series, so it needs the path up to {spec.date(spec.last)}. Give it in "
+            "further rows of the data, with the variables left empty, or in Python as "
+            f"{listing(remedies)}."
         )
 
 

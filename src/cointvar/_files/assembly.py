@@ -134,6 +134,8 @@ def _series(grid: Grid, table: Table, options: Options) -> Dataset:
         cautions += of_wide(table, free, numeric, owner)
         if calendars.frequency(when.index) == "undated" and not options.undated:
             cautions += of_undated(table, numeric, owner)
+    if options.as_written and len(when.texts) and not long:
+        when = replace(when, index=pd.Index(when.texts))
     if long and len(parts) > 1:
         index, faults = _panel_calendar(when, parts, owner, options)
     else:
@@ -317,6 +319,8 @@ def _sorted(dates: pd.Index, owner: str, options: Options) -> pd.Index:
         return (index if _may_skip(index, options) else joining.completed(index, owner)).rename(
             "date"
         )
+    if options.as_written and index.dtype.kind not in "iu":
+        return dates
     skips = np.flatnonzero(np.diff(index) > 1)
     if len(skips):
         raise CointvarError(

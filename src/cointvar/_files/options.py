@@ -58,6 +58,7 @@ class Options:
 
     `frequency` is a word such as "quarterly". The key "" of `aggregate` stands for every series
     that is not named. `shared` says that the options are given for several files at once.
+    With `as_written`, the dates stay text, for a caller that knows their frequency.
     """
 
     sheet: str | int | None = None
@@ -72,6 +73,7 @@ class Options:
     aggregate: Mapping[str, str] = field(default_factory=dict)
     gaps: str | None = None
     shared: bool = False
+    as_written: bool = False
 
     @property
     def undated(self) -> bool:

@@ -47,6 +47,7 @@ if TYPE_CHECKING:
 
 SERIES = ("levels", "first differences", "second differences")
 OF_SERIES = ("", " of the differences", " of the second differences")
+_FAR_FETCHED = 0.05
 _KNOWN = (
     "The scenario's p-value treats the estimates as the true values, so it is too small, "
     "especially in short samples and at long horizons. Read it as a rough guide."
@@ -354,8 +355,10 @@ class Forecast(Result):
             return []
         counts = listing(f"{name} at {counted(n, 'date')}" for name, n in given.count().items())
         verdict = "within the range of the model's usual futures"
-        if test.pvalue <= self.level:
-            verdict = "far-fetched, and the model may not hold in it"
+        if test.pvalue <= _FAR_FETCHED:
+            verdict = (
+                f"far-fetched at the {percent(_FAR_FETCHED)} level; the model may not hold there"
+            )
         return [
             Paragraph(
                 f"The scenario gives {counts}. Its squared distance from the free forecast is "

@@ -66,6 +66,11 @@ class Shocks:
         """Sentences on where bands for these shocks are known to cover too little."""
         return ()
 
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        """Sentences on what the responses themselves depend on."""
+        return ()
+
     def labels(self, system: System) -> tuple[Sequence[str], Sequence[Any]]:
         """The names of the series that respond, and of the shocks."""
         return system.spec.variables.names, system.spec.variables.names
@@ -187,7 +192,7 @@ class ByHorizon(Result):
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
         found = [*self._caption.notes, *(self._bands.notes if self._bands else ())]
-        found += self._shocks.doubts if self._bands else ()
+        found += self._shocks.cautions + (self._shocks.doubts if self._bands else ())
         if self._bands and self._bands.interval != "hall":
             found.append(
                 "In samples of the usual size these bands cover less often than they claim. The "

@@ -157,7 +157,8 @@ def _unknown(spec: Specification, name: str) -> CointvarError:
     for argument in OUTSIDE:
         if name in getattr(spec, argument).names:
             return CointvarError(
-                f"The model has no equation for {name!r}, so give its path as {argument}=."
+                f"The model has no equation for {name!r}, so it cannot be part of a scenario. Give "
+                f"its path in further rows of the data or, in Python, as {argument}=."
             )
     names = spec.variables.names
     return CointvarError(

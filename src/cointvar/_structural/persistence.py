@@ -25,6 +25,10 @@ if TYPE_CHECKING:
 
 # Half-lives are sought up to this horizon, however few steps are shown.
 _FARTHEST = 1000
+WITH_DIFFERENCES = (
+    "Each relation is beta'X + delta'dX, with delta orthogonal to tau. Other choices of delta are "
+    "stationary too, and this one changes with the variables' units, as do these figures."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -111,7 +115,7 @@ def persistence(fitted: Fitted, system: System, caption: Caption, steps: object)
             "follow the fit's normalisation; restrictions that identify beta give them a meaning."
         )
     if delta is not None:
-        notes.append("Each relation includes its terms in the differences, beta'X + delta'dX.")
+        notes.append(WITH_DIFFERENCES)
     if outside := system.spec.exogenous.names:
         notes.append(f"The shocks are those of the variables, with {listing(outside)} held fixed.")
     numbers = pd.RangeIndex(1, r + 1, name="relation")

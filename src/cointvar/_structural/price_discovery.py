@@ -83,7 +83,7 @@ class PriceDiscovery(Result):
                     "alike. For prices of one asset, impose that with restrict=, as in "
                     "'beta[:, 1] = (1, -1, *)'."
                 )
-            if (weights < 0).any():
+            if (weights < -_SINGULAR).any():
                 found.append(
                     "A negative component share means that the adjustment coefficients do not all "
                     "have the signs of error correction, often by chance. Test them for zero."

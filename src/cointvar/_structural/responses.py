@@ -14,6 +14,7 @@ from cointvar._restrictions.fitted import Fitted
 from cointvar._structural import impact
 from cointvar._structural.identification import Count
 from cointvar._structural.impact import Solution
+from cointvar._structural.persistence import WITH_DIFFERENCES
 from cointvar._structural.scheme import Scheme
 
 _OF_RELATIONS = ("relations", "relations' differences", "relations' second differences")
@@ -24,7 +25,7 @@ _LONG_RUN = (
 _NORMALISED = (
     "A relation's scale and sign come from the variable on which it is normalised. If that "
     "variable's true coefficient is small, the bands cover far too little. Normalise on a variable "
-    "that is clearly present, with fit(normalize=)."
+    "that is clearly present, with --normalize (normalize= in Python)."
 )
 
 
@@ -67,6 +68,10 @@ class Identified(Shocks):
     @property
     def doubts(self) -> tuple[str, ...]:
         return (_LONG_RUN,) * self.scheme.lasting + (_NORMALISED,) * self.relations
+
+    @property
+    def cautions(self) -> tuple[str, ...]:
+        return (WITH_DIFFERENCES,) * (self.relations and "delta" in self.fitted.matrices)
 
     def labels(self, system: System) -> tuple[Sequence[str], Sequence[Any]]:
         relations = [f"relation {j + 1}" for j in range(system.r)]
