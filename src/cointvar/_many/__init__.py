@@ -1,0 +1,1 @@
+"""The I(1) rank test for many systems at once."""
