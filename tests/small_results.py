@@ -36,6 +36,7 @@ RESULTS = {
     "dummy_search": _call("model", "find_dummies"),
     "rank_test": _call("model", "rank_test", 1, **FEW),
     "i2_rank_test": _call("i2_model", "rank_test", n_jobs=1),
+    "johansen": lambda: cv.johansen(DANISH),
     "deterministic": _call("model", "select_deterministic", 1, n_jobs=1),
     "fit": _call("model", "fit", 1),
     "restricted_fit": _call("model", "fit", 1, restrict=RESTRICTION),
