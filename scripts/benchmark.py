@@ -51,7 +51,7 @@ def show(name: str, time: float, ratio: float | None = None, unit: str = "") -> 
 
 
 def replications(null: bootstrap.Null, count: int) -> Callable[[], object]:
-    return partial(bootstrap.replicate, [null], count, "iid", 0, 1)
+    return partial(bootstrap.replicate, [null], bootstrap.Resampling(count, "iid", 0, 1))
 
 
 def structural() -> None:
@@ -107,6 +107,7 @@ def main() -> None:
     structural()
     for ranks in ((2,), (2, 1)):
         show(f"find_relations at the ranks {ranks}", seconds(model.fit(*ranks).find_relations))
+    show("find_dummies", seconds(model.find_dummies))
 
     table = partial(model.rank_test, bootstrap=999)
     time, ratio = against(partial(table, n_jobs=2), lambda: seconds(partial(table, n_jobs=1)))

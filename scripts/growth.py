@@ -35,7 +35,7 @@ def row(p: int, nobs: int) -> None:
     solution = models.solve(p // 2, p - p // 2 - 1 - (p >= 7), {})
     nulls, count = [statistics.second_order_null(models, solution)], 16 if nobs > 1e4 else 256
     bootstrap.replicate(nulls, Resampling(1, "iid", 0, 1))
-    one = seconds(partial(bootstrap.replicate, nulls, count, "iid", 0, 1)) / count
+    one = seconds(partial(bootstrap.replicate, nulls, Resampling(count, "iid", 0, 1))) / count
     program = f"import growth; growth.cv.CVAR(growth.sample({p}, {nobs})).fit(1)"
     cells = f"{1e3 * compression:.1f}", f"{table:.2f}", f"{1e3 * one:.2f}"
     print("|", p, "|", nobs, "|", " | ".join(cells), f"| {peak_memory(program):.0f} |", flush=True)

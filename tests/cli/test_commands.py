@@ -202,7 +202,7 @@ def test_ctrl_c_ends_a_long_bootstrap():
         "b._batch = lambda *a: print(flush=True) or batch(*a)\n"
         "from cointvar._cli.app import main; main()"
     )
-    arguments = ["rank", "--example", "us_money", "--bootstrap", "1000000"]
+    arguments = ["rank", "--example", "us_money", "--bootstrap", "400000"]
     with subprocess.Popen(
         [sys.executable, "-c", program, *arguments], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as process:

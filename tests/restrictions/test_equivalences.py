@@ -115,8 +115,10 @@ def test_a_failed_search_gives_no_p_value(monkeypatch):
     with pytest.warns(cv.CointvarWarning, match="did not converge"):
         fit = cv.CVAR(FOUR).fit(1, restrict="beta[a, 1] = 0")
     assert np.isnan(fit.lr_test.pvalue)
-    with pytest.raises(cv.CointvarError, match="no statistic to bootstrap"):
-        fit.bootstrap_lr_test(19)
+    monkeypatch.undo()
+    resampled = fit.bootstrap_lr_test(19)
+    assert np.isnan(resampled.pvalue)
+    assert resampled.distribution == fit.lr_test.distribution
 
 
 def test_a_maximum_at_which_two_relations_meet_is_found_and_described():

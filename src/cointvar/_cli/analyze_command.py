@@ -4,6 +4,7 @@ import shlex
 import sys
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -116,6 +117,16 @@ def analyze(
     print(f"The report is in {printable(output)}", file=sys.stderr)
 
 
+def _unseeded(typed: Sequence[str]) -> tuple[str, ...]:
+    """The words less the default seed, so that the command in a report gives the same advice."""
+    words = list(typed)
+    for i, pair in enumerate(pairwise(typed)):
+        if pair == ("--seed", "0"):
+            del words[i : i + 2]
+            break
+    return tuple(words)
+
+
 def _origin(inputs: Inputs, flags: Mapping[str, Any], typed: Sequence[str]) -> "Origin":
     """Record the command as typed, with its seed, and Python code that reads the same data."""
     from cointvar._report.reproduction import Origin
@@ -147,4 +158,4 @@ def _origin(inputs: Inputs, flags: Mapping[str, Any], typed: Sequence[str]) -> "
     words = [*seed, *typed] if "--" in typed else [*typed, *seed]
     remark = f"The data were piped in. The Python code expects them in the file {_PIPED}."
     command = shlex.join(["cointvar", "analyze", *words])
-    return Origin(lines, command, remark * ("-" in files), Syntax(tuple(typed)))
+    return Origin(lines, command, remark * ("-" in files), Syntax(_unseeded(typed)))

@@ -79,13 +79,12 @@ def resampled(test: HypothesisTest, null: Null | None, resampling: Resampling) -
             "This fit has no over-identifying restrictions, so there is nothing to bootstrap. "
             "Give some with restrict=."
         )
-    if np.isnan(test.pvalue):
-        raise CointvarError(
-            "The search for the maximum did not converge, so there is no statistic to bootstrap. "
-            "Fit the model again with method='auto' or another seed."
-        )
     [draws] = bootstrap.replicate([null], resampling)
-    return from_draws(test, draws, resampling, null.estimates.explosive_root)
+    found = from_draws(test, draws, resampling, null.estimates.explosive_root)
+    if np.isnan(test.pvalue):
+        # The search found no maximum, so the statistic means nothing.
+        return replace(found, pvalue=np.nan, distribution=test.distribution)
+    return found
 
 
 def from_draws(
@@ -127,7 +126,7 @@ def from_draws(
             draws.values[:, 0], pd.RangeIndex(1, len(draws.values) + 1), name="statistic"
         ),
     )
-    if not (test.name == LR and test.df and draws.usable):
+    if not (test.name == LR and test.df and draws.usable) or np.isnan(test.pvalue):
         return result
     factor = float(draws.valid[:, 0].mean()) / test.df
     return replace(

@@ -52,8 +52,8 @@ def _on_i2_trends(results: Results, syntax: Syntax, r: int, s: int | None) -> It
             text = (
                 f"{support}, but {listing(doubts)}. "
                 + "Tests of one series often miss an I(2) trend. " * bool(root)
-                + "Slow adjustment, a break or a short sample can look like one, so compare the "
-                f"I(1) fit ({syntax.options(r=r)})."
+                + "Slow adjustment, a break or a short sample can look like such a trend, so "
+                f"compare the I(1) fit ({syntax.options(r=r)})."
             )
             yield text, {"r": r, "s": None}
     elif signs and s is None:
