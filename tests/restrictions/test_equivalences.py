@@ -149,3 +149,32 @@ def test_the_bartlett_correction_and_the_caution_about_size():
         assert "bootstrap_lr_test" in result.summary()
     again = cv.CVAR(FOUR).fit(2, restrict=tests["exclusion"]["c"].details["restrict"])
     assert again.llf == pytest.approx(fit.llf)
+
+
+@pytest.mark.parametrize(
+    ("case", "text", "depends"),
+    [
+        ("restricted_trend", "delta = 0", True),
+        ("constant", "delta = 0", True),
+        ("restricted_constant", "delta = 0", False),
+        ("restricted_trend", "delta[c, 1] = 0", True),
+        ("restricted_trend", "gamma[a, trend] = 0", True),
+        ("restricted_trend", "tau[a, *] + tau[b, *] = 0; delta[a, 1] + delta[b, 1] = 0", False),
+        ("restricted_trend", "tau[trend,*]=0; delta[a,*]=0; delta[b,*]=0; delta[c,*]=0", False),
+    ],
+)
+def test_a_test_says_whether_it_depends_on_the_origins(case, text, depends):
+    first, moved = (
+        cv.CVAR(data, 2, case).fit(1, 1, restrict=text).lr_test
+        for data in (THREE, THREE.assign(a=THREE.a + 5))
+    )
+    assert (abs(first.statistic - moved.statistic) > 1e-4) == depends
+    assert ("origins of the series" in " ".join(first.notes)) == depends
+
+
+def test_without_an_i2_trend_the_variables_have_no_delta_to_restrict():
+    with pytest.raises(cv.CointvarError, match=r"no I\(2\) trend"):
+        MODEL.fit(1, 2, restrict="delta[a, 1] = 0")
+    fit = same(MODEL, 1, 2, "delta = 0", "delta[:, 1] = (0, 0, 0, 0)")
+    assert "relation's constant" in fit.lr_test.notes[0]
+    assert "compare" not in fit.lr_test.notes[0]

@@ -23,6 +23,7 @@ from cointvar._inference.results import HypothesisTest, HypothesisTests
 from cointvar._linalg.subspaces import coordinates, triangular_factor
 from cointvar._restrictions import maximum
 from cointvar._restrictions.fitted import Fitted
+from cointvar._restrictions.statements import written
 
 NO_MAXIMUM = "none: the search did not converge, so the statistic may be wrong"
 # How restrictions on the matrices that depend on a normalisation are read.
@@ -30,11 +31,20 @@ _READINGS = {
     "alpha2": "alpha2 is orthogonal to alpha and alpha1. Its restrictions hold for some basis of "
     "that space, which is the one reported.",
     "delta": "delta is orthogonal to tau over all the rows, deterministic terms included, so its "
-    "restrictions depend on the units of the variables. Each vector has the scale of its relation, "
-    "in a basis of beta that is free unless restrictions fix it.",
+    "restrictions depend on the units of the variables{}. Each vector has the scale of its "
+    "relation, in a basis of beta that is free unless restrictions fix it.",
     "gamma": "gamma multiplies -dX*[t-1] in the equations for d2X[t], with the levels dated t-1. "
-    "Its restrictions do not depend on how the relations are normalised.",
+    "Its restrictions do not depend on how the relations are normalised{}.",
 }
+_ORIGINS = "the origins of the series, such as the base year of a logged index"
+_NO_CONSTANT = (
+    "delta = 0 also sets each relation's constant, which is the trend's row of delta, to zero. The "
+    f"test therefore depends on {_ORIGINS}."
+)
+_DIFFERENCES_ALONE = (
+    " To leave the constant free, impose tau[trend, *] = 0, and test {} against that model with "
+    "compare()."
+)
 _BRANCHES = (
     "Restrictions on delta or gamma can often be met in several ways, each with its own degrees of "
     "freedom. The test has those of the way that fits best."
@@ -73,10 +83,19 @@ def likelihood_ratio(solved: Solved) -> HypothesisTest:
 
 def readings(fitted: Fitted) -> list[str]:
     """Say under which normalisation any restrictions on alpha2, delta and gamma are read."""
-    derived = fitted.hypothesis.derived
-    branches = fitted.hypothesis.orthogonal or len(fitted.hypothesis.gamma_rows) > 0
-    cautions = [_BRANCHES] * branches + [_MANY_MAXIMA] * fitted.hypothesis.orthogonal
-    return [_READINGS[name] for name in derived] + cautions
+    hypothesis, layout = fitted.hypothesis, fitted.layout
+    origins = {
+        "delta": f", and on {_ORIGINS}" * hypothesis.delta_needs_origins,
+        "gamma": f", but those on the trend's column depend on {_ORIGINS}"
+        * hypothesis.gamma_needs_origins,
+    }
+    said = [_READINGS[name].format(origins.get(name, "")) for name in hypothesis.derived]
+    if hypothesis.delta_needs_origins and len(hypothesis.zero_deltas) == layout.r:
+        series = layout.rows[: layout.p + layout.exogenous]
+        text = "; ".join(f"delta[{written(name)}, *] = 0" for name in series)
+        said.append(_NO_CONSTANT + _DIFFERENCES_ALONE.format(text) * layout.has_i2)
+    branches = hypothesis.orthogonal or len(hypothesis.gamma_rows) > 0
+    return said + [_BRANCHES] * branches + [_MANY_MAXIMA] * hypothesis.orthogonal
 
 
 def verdict(solved: Solved) -> list[str]:

@@ -94,7 +94,22 @@ class Restrictions:
                     "restriction inside its function."
                 )
         _require_separate(found, layout, symbols)
-        return cls(layout, tuple(found), function)
+        hypothesis = cls(layout, tuple(found), function)
+        hypothesis._require_i2_trend()
+        return hypothesis
+
+    def _require_i2_trend(self) -> None:
+        """Refuse the variables' rows of delta where only its normalisation gives them values."""
+        layout = self.layout
+        if layout.order == 1 or layout.has_i2:
+            return
+        for statement in self.statements:
+            if np.isin(_named([statement]), self._partly_free[layout.z1_rows < layout.p]).any():
+                statement.refuse(
+                    "At these ranks there is no I(2) trend, so the relations need no differences, "
+                    "and the variables' rows of delta are not parameters. Leave this restriction "
+                    "out, or use ranks with r + s below the number of variables."
+                )
 
     def __bool__(self) -> bool:
         return bool(self.statements or self.function)
@@ -174,6 +189,29 @@ class Restrictions:
             delta = bool(np.isin(_named(self.statements), self.layout.index["psi"]).any())
         flags = self.weighted, delta, gamma
         return [name for name, flag in zip(_DERIVED, flags, strict=True) if flag]
+
+    @property
+    def delta_needs_origins(self) -> bool:
+        """Whether adding a constant to a series changes what the restrictions on delta say.
+
+        That moves the trend's row of psi, and with it every row of delta unless tau has no trend.
+        """
+        layout, row = self.layout, self.layout.constant_row
+        if row is None or self.any_psi:
+            return False
+        if self.touches(layout.index["psi"][row]):
+            return True
+        used = self.rows != 0
+        zeros = np.union1d(np.flatnonzero(used[used.sum(axis=1) == 1].any(axis=0)), layout.absent)
+        return self.orthogonal and not np.isin(layout.tau[row], zeros).all()
+
+    @property
+    def gamma_needs_origins(self) -> bool:
+        """Whether a restriction involves the column of gamma that is the equations' constant."""
+        if (row := self.layout.constant_row) is None or not self.layout.r:
+            return False
+        column = symbols_of(self.layout).matrices["gamma"].index[:, row]
+        return bool(np.isin(column, _named(self.statements)).any())
 
     def own_restrictions(self, j: int) -> Array:
         """Return the homogeneous restrictions R (k, q) on beta[:, j] alone: R beta[:, j] = 0."""

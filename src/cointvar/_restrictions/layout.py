@@ -95,6 +95,12 @@ class Layout:
         return np.setdiff1d(self.z2_rows, self.z1_rows) if self.order == 2 else np.arange(0)
 
     @property
+    def constant_row(self) -> int | None:
+        """The trend's row in the I(2) model, which in delta and gamma multiplies a constant."""
+        terms = self.z1_rows[self.z1_rows >= self.p + self.exogenous] if self.order == 2 else ()
+        return next((int(i) for i in terms if self.rows[i] == "trend"), None)
+
+    @property
     def dimension(self) -> int:
         """The number of free parameters in (Pi, Gamma) at these ranks, without restrictions."""
         q1, q2 = len(self.z1_rows), len(self.z2_rows)
