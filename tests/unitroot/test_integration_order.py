@@ -10,7 +10,7 @@ from scipy.signal import lfilter
 from typer.testing import CliRunner
 
 import cointvar as cv
-from cointvar import unitroot
+from cointvar import regression, unitroot
 from cointvar._cli.app import _Commands
 from cointvar._cli.unitroot_command import unitroot as command
 
@@ -148,3 +148,30 @@ def test_the_command_refuses(flags, message):
     result = run("--example", "us_money", *flags)
     assert (result.exit_code, result.stdout) == (2, "")
     assert message in result.stderr
+
+
+@pytest.mark.parametrize(
+    ("function", "count"),
+    [
+        (unitroot.integration_order, 1),
+        (unitroot.dickey_pantula, 1),
+        (regression.cointegration_test, 2),
+        (regression.multicointegration_test, 2),
+    ],
+)
+def test_a_bootstrap_that_cannot_reject_gives_no_verdict(function, count):
+    with pytest.raises(cv.CointvarError, match="Use 99 or more"):
+        function(*E[:count], bootstrap=98, level=0.01)
+
+
+def test_the_smallest_bootstrap_that_is_accepted_can_reject():
+    assert unitroot.dickey_pantula(E[0].cumsum(), bootstrap=99, level=0.01).order == 1
+
+
+def test_the_notes_say_what_was_converted(tmp_path):
+    months = pd.period_range("1990-01", periods=198, freq="M", name="date")
+    pd.DataFrame({"x": E[0, :198].cumsum()}, months).to_csv(path := tmp_path / "x.csv")
+    data = cv.read(path, frequency="quarterly", aggregate="mean")
+    said = data.attrs["cointvar"]["notes"]
+    assert "quarterly" in " ".join(said)
+    assert unitroot.integration_order(data).notes[: len(said)] == tuple(said)

@@ -1,10 +1,9 @@
 """Testing up and testing down among partly nested hypotheses (Paruolo 2003, section 5)."""
 
-import math
 from collections.abc import Hashable, Mapping
 from typing import Generic, Literal, NamedTuple, TypeVar
 
-from cointvar._errors import CointvarError
+from cointvar._inference.bootstrap import require_enough_to_reject
 
 Sequence = Literal["up", "down"]
 SEQUENCES = ("up", "down")
@@ -45,12 +44,7 @@ def run(
 
 def require_replications(count: int, tests: int, sequence: str, level: float) -> None:
     """Refuse a bootstrap that is too small for any of these `tests` to reject."""
-    each = level if sequence == "up" else level / max(tests, 1)
-    if count and (count + 1) * each < 1 - 1e-9:
-        raise CointvarError(
-            f"bootstrap={count} is too few replications to reject at the level {each:.3g}. "
-            f"Use {math.ceil(1 / each - 1e-9) - 1} or more."
-        )
+    require_enough_to_reject(count, level if sequence == "up" else level / max(tests, 1))
 
 
 def words(sequence: str, level: float, each: float, bootstrap: bool) -> str:

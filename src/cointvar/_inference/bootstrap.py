@@ -1,5 +1,6 @@
 """The residual bootstrap from a fitted null model (Cavaliere, Rahbek and Taylor 2012, 2014)."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -53,6 +54,15 @@ class Resampling:
     def kind(self) -> str:
         """`resample` as it is printed."""
         return "wild" if self.resample == "wild" else "i.i.d."
+
+
+def require_enough_to_reject(count: int, level: float) -> None:
+    """Refuse `count` replications if their smallest p-value is above the `level` of a verdict."""
+    if count and (count + 1) * level < 1 - 1e-9:
+        raise CointvarError(
+            f"bootstrap={count} is too few replications to reject at the level {level:.3g}. "
+            f"Use {math.ceil(1 / level - 1e-9) - 1} or more."
+        )
 
 
 class Null(NamedTuple):

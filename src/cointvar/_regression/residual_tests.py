@@ -11,6 +11,7 @@ from cointvar._design.span import complete_span
 from cointvar._display import document
 from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, significant
 from cointvar._errors import CointvarError, listing, require_choice, require_level
+from cointvar._inference.bootstrap import require_enough_to_reject
 from cointvar._inference.results import HypothesisTest
 from cointvar._regression.equation import Equation, matched, specify
 from cointvar._unitroot import trends
@@ -271,6 +272,7 @@ def of_equation(
 ) -> CointegrationTest:
     """Test the residuals of a checked equation; `cell` overrides the count of its regressors."""
     y, level, settings = equation.y, require_level(level), settings or Settings()
+    require_enough_to_reject(settings.sieve.replications, level)
     cell = (cell or _cell(equation))._replace(statistic=settings.statistic(method))
     resid = equation.residuals(equation.ols)
     details = {

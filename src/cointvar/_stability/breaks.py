@@ -14,7 +14,7 @@ from cointvar._display import document
 from cointvar._display.document import Document, Paragraph, percent
 from cointvar._errors import CointvarError, require_choice, require_level
 from cointvar._fitting import description, leftover_roots
-from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.bootstrap import Resampling, require_enough_to_reject
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._plots import paths
@@ -95,7 +95,7 @@ def break_test(
 ) -> StabilityTest:
     """The test for a break in these `coefficients`."""
     count, level = resampling.replications, require_level(level)
-    require_replications(count, level)
+    require_enough_to_reject(count, level)
     require_choice("coefficients", coefficients, ("adjustment", "beta"))
     design = fitted.estimates.design
     kind = _adjustment(fitted) if coefficients == "adjustment" else _beta(fitted)
@@ -135,15 +135,6 @@ def break_test(
         asymptotic_pvalue=asymptotic,
         conclusion=_conclusion(kind, verdict.pvalue, level, peak),
     )
-
-
-def require_replications(count: int, level: float) -> None:
-    """Refuse a bootstrap that is too small to reject at the `level`."""
-    if count and (count + 1) * level < 1 - 1e-9:
-        raise CointvarError(
-            f"bootstrap={count} is too few replications to reject at the level {level:g}. "
-            f"Use {int(np.ceil(1 / level)) - 1} or more."
-        )
 
 
 def _adjustment(fitted: Fitted) -> _Kind:

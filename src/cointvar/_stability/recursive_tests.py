@@ -25,7 +25,7 @@ from cointvar._display.strict_json import plain, records
 from cointvar._errors import CointvarError, counted, listing, require_choice, require_level
 from cointvar._fitting import description
 from cointvar._fitting.solve import Solved
-from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.bootstrap import Resampling, require_enough_to_reject
 from cointvar._inference.replications import Replications
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._plots import paths
@@ -307,7 +307,7 @@ def recursive_tests(
 ) -> RecursiveTests:
     """Run the tests; with `concentrated` None, both with and without the short run."""
     level, design = require_level(level), solved.fitted.estimates.design
-    breaks.require_replications(resampling.replications, level)
+    require_enough_to_reject(resampling.replications, level)
     forms = [False, True][: 1 + bool(design.z3)] if concentrated is None else [concentrated]
     sizes, remarks = {}, []
     for form in forms:

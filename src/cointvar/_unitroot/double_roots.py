@@ -7,6 +7,7 @@ import numpy as np
 
 from cointvar._display.document import Document, Heading, Paragraph
 from cointvar._errors import require_choice, require_level
+from cointvar._inference.bootstrap import require_enough_to_reject
 from cointvar._inference.results import HypothesisTest
 from cointvar._inference.sequence import first_accepted
 from cointvar._unitroot import trends
@@ -337,6 +338,7 @@ def sequence(
     """Run the Dickey-Pantula sequence on a series that has already been checked."""
     require_choice("trend", trend, TRENDS)
     level = require_level(level)
+    require_enough_to_reject(settings.sieve.replications, level)
     title = "Augmented Dickey-Fuller" if statistic == "dickey_fuller" else "Phillips-Perron"
     details = {"series": series.name, "trend": trends.described(trend) + " in the levels"}
     cell, changes = Cell(statistic, trends.differenced(trend)), series.differenced()

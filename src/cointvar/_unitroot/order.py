@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from cointvar._dates import history
 from cointvar._design.frames import as_frame
 from cointvar._display import document
 from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, probability
@@ -56,7 +57,8 @@ class IntegrationOrder(Result):
         For each series, a mapping from the names of the tests, which are columns of `table`, to
         their `HypothesisTest` results.
     notes : tuple of str
-        Notes on the tests that disagree with a verdict, and other warnings.
+        Notes on what `read` converted, on the tests that disagree with a verdict, and other
+        warnings.
     trend : str
         The deterministic terms in the levels.
     level : float
@@ -186,7 +188,7 @@ def integration_order(
     """
     frame, settings = as_frame(data), Settings(lags, bandwidth, kernel, Sieve(bootstrap, seed))
     verdicts, all_tests = {}, {}
-    notes: list[str] = []
+    notes = list(history.notes(data))
     for name in frame:
         series = checked(frame[[name]])
         steps = sequence(series, settings, trend, "dickey_fuller", level)
