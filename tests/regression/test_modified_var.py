@@ -8,10 +8,13 @@ import pandas as pd
 import pytest
 from arch.covariance.kernel import Parzen
 from numpy.testing import assert_allclose
+from scipy.signal import lfilter
+from statsmodels.multivariate.manova import MANOVA
 from statsmodels.tsa.api import VAR
 
 import cointvar as cv
 from cointvar import regression
+from cointvar._regression import lag_augmented
 from cointvar._regression.stationary import Directions
 
 DATA = cv.datasets.load("us_money")[["m", "p", "y"]]
@@ -98,3 +101,18 @@ def test_an_argument_is_given_by_position_or_by_name_but_not_both():
     assert by_name.params.equals(regression.rbfm_var(DATA, 3, "ct", bootstrap=0).params)
     with pytest.raises(cv.CointvarError, match="giving each once"):
         regression.rbfm_var(DATA, 3, lags=4)
+
+
+def test_the_extra_lags_are_tested_by_wilks_lambda():
+    x = walks(2, 1, 60)
+    z = np.hstack([x[4 - j : -j] for j in range(1, 5)] + [np.ones((56, 1))])
+    theirs = MANOVA(x[4:], z).mv_test([("extra", np.eye(9)[4:8])])["extra"]["stat"]
+    expected = theirs.loc["Wilks' lambda", "Pr > F"]
+    assert lag_augmented.extra_lags_pvalue(x, 2, "c") == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("lags", "too_few"), [(2, True), (3, False)])
+def test_too_few_lags_are_reported(lags, too_few):
+    x = lfilter([1], [1, -0.6], walks(3), axis=0)
+    notes = regression.rbfm_var(x, lags, bootstrap=0).notes
+    assert any("Use more lags" in note for note in notes) == too_few

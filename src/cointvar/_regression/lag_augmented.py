@@ -7,6 +7,7 @@ or I(2).
 from functools import partial
 
 import numpy as np
+import scipy
 
 from cointvar._estimation.resampling import propagate
 from cointvar._inference import replications
@@ -44,6 +45,24 @@ def estimates(x: Array, lags: int, trend: Trend) -> tuple[Array, Array]:
     variances = (factor[..., -p:, -p:] ** 2).sum(axis=-2) / (n - factor.shape[-1] + p)
     errors = np.sqrt((inverse**2).sum(axis=-1)[..., None] * variances[..., None, :])
     return inverse @ factor[..., -k - p : -p, -p:], errors
+
+
+def extra_lags_pvalue(x: Array, lags: int, trend: Trend) -> float:
+    """Test that the extra lags are zero in all the equations, by Rao's F form of Wilks' lambda.
+
+    They can be written as lags of d2X, so the test is standard for I(0), I(1) and I(2) series.
+    """
+    p, z = x.shape[1], columns(x, lags + EXTRA, lags + EXTRA)
+    factor = triangular_factor(np.hstack([trends.basis(len(z), trend), z]))
+    m, left = EXTRA * p, len(z) - len(factor) + p
+    without, with_them = (
+        2 * np.log(np.abs(triangular_factor(factor[-rows:, -p:]).diagonal())).sum()
+        for rows in (p + m, p)
+    )
+    root = np.sqrt((p**2 * m**2 - 4) / (p**2 + m**2 - 5)) if p > 1 else 1.0
+    denominator = (left - (p - m + 1) / 2) * root - p * m / 2 + 1
+    statistic = np.expm1((without - with_them) / root) * denominator / (p * m)
+    return float(scipy.special.fdtrc(p * m, denominator, statistic))
 
 
 def bootstrap(x: Array, lags: int, trend: Trend, resampling: Resampling) -> Replications:

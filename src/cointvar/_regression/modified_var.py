@@ -43,11 +43,12 @@ from cointvar._unitroot.trends import TRENDS, Trend, detrended
 _OPTIONS = ("data", "lags", "trend", "bandwidth", "bootstrap", "resample", "seed", "n_jobs")
 _KEY = (
     "The column 'RBFM' holds the fully modified estimates, which have no reliable standard errors. "
-    "The other columns belong to least squares with two extra lags (Toda and Yamamoto 1995), which "
-    "estimates the same coefficients less precisely, and is asymptotically normal whether the "
-    "series are I(0), I(1) or I(2). The intervals are centred on that estimate. They and the "
-    "p-values, of a zero coefficient, "
+    "The other columns belong to least squares with two extra lags (Toda and Yamamoto 1995). If "
+    "the VAR has enough lags without those two, it estimates the same coefficients less precisely, "
+    "and is asymptotically normal whether the series are I(0), I(1) or I(2). The intervals are "
+    "centred on that estimate. They and the p-values, of a zero coefficient, "
 )
+_LAG_LEVEL = 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -266,6 +267,15 @@ def rbfm_var(
     details |= {"trend": trends.described(trend)}
     details |= {"long-run variance": smoothing.words(float(smoothing.bandwidth))}
     details |= {"augmented sample": sample_words(frame.index[lags + EXTRA :])}
+    pvalue = lag_augmented.extra_lags_pvalue(x, lags, trend)
+    details |= {"extra lags": f"p-value {probability(pvalue)} in the F test that both are zero"}
+    if pvalue <= _LAG_LEVEL:
+        notes += (
+            f"The two extra lags are jointly significant at the {_LAG_LEVEL:.0%} level, so {lags} "
+            "lags appear to be too few. The two columns then estimate different coefficients, and "
+            "the intervals and p-values are not valid. Use more lags. With several I(2) series in "
+            "a short sample, this F test rejects too often.",
+        )
     if draws is None:
         notes += ("Without the bootstrap the tests reject too often. Use bootstrap=999.",)
     else:
