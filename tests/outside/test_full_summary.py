@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 import cointvar as cv
 from cointvar._cli.app import app
 from cointvar._fitting.standard_errors import of_first_order_gamma
+from cointvar._model.full_summary import all_coefficients
 
 DATA = cv.datasets.load("denmark")[["lrm", "lry", "ibo"]]
 
@@ -61,3 +62,13 @@ def test_a_model_and_its_standard_errors_have_html():
     for shown in (model, model.fit(1).std_errors):
         assert "&lt;m&gt;" in shown._repr_html_()
         assert "<m>" not in shown._repr_html_()
+
+
+@pytest.mark.parametrize(("s", "d"), [(None, "d"), (1, "d2")])
+def test_the_columns_of_pi_and_gamma_are_named_as_equations(s, d):
+    fit = cv.CVAR(DATA).fit(1, s)
+    tables = [x for x in all_coefficients(fit) if "each equation [" in getattr(x, "caption", "")]
+    assert tables[1].caption.startswith("Gamma = ")
+    for table, matrix in zip(tables[:2], (fit.pi, fit.gamma), strict=True):
+        assert list(table.header[1:]) == [f"{d}({name})" for name in DATA]
+        assert float(table.rows[0][2]) == pytest.approx(matrix.iat[1, 0], rel=1e-3)

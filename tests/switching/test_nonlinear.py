@@ -67,6 +67,7 @@ def test_the_parameters_and_their_errors_follow_from_the_linear_form(method):
     beta, errors = linear.beta[1], linear.standard_errors("joint").beta[1]
     assert_allclose(found.params, [np.log(beta["ibo"]), beta["const"]], rtol=1e-5)
     assert_allclose(found.std_errors, [errors["ibo"] / beta["ibo"], errors["const"]], rtol=1e-4)
+    assert 'standard_errors("joint")' in found.summary()
     assert pickle.loads(pickle.dumps(found)).summary() == found.summary()
     assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["params"]["index"] == ["a", "b"]
 

@@ -17,9 +17,13 @@ _CAPTIONS = {
     "alpha": "Adjustment to each relation, alpha",
     "zeta": "Adjustment to the differences tau'dX, zeta",
     "pi": "The long-run matrix Pi = alpha beta'",
-    "gamma": "The matrix Gamma",
+    "gamma": "Gamma = {gamma}",
     "short_run": "Lagged differences, short_run",
     "phi": "Deterministic terms, dummies and other regressors, phi",
+}
+_GAMMA = {
+    1: "I less the sum of the lagged differences' matrices",
+    2: "-(alpha delta' + zeta tau'), the coefficients of -dX*[t-1]",
 }
 _BY_EQUATION = ("pi", "gamma", "short_run", "phi")
 
@@ -29,6 +33,7 @@ def all_coefficients(fit: Coefficients) -> Iterator[Block]:
     fitted, design = fit._solved.fitted, fit._estimates.design
     errors = dict(standard_errors.standard_errors(fitted, "auto"))
     held = dict(standard_errors.fixed(fitted))
+    equations = [column.name for column in design.z0]
     # With one lag, the gamma of the I(1) model is the identity.
     if design.order == 1 and design.spec.lags > 1:
         errors["gamma"] = 0 * fit.gamma + standard_errors.of_first_order_gamma(fitted)
@@ -36,7 +41,9 @@ def all_coefficients(fit: Coefficients) -> Iterator[Block]:
         if name in errors and (values := getattr(fit, name)).size:
             frames = [values, values / errors[name], held.get(name, values.isna())]
             if name in _BY_EQUATION:
-                caption, frames = f"{caption}, by equation", [frame.T for frame in frames]
+                caption = caption.format(gamma=_GAMMA[design.order])
+                caption += ", with a column for each equation"
+                frames = [frame.T.set_axis(equations, axis=1) for frame in frames]
             yield _with_t_ratios(f"{caption} [t-ratios]", *frames)
     divisor = "T less the coefficients per equation" if design.order == 1 else "T"
     yield Note(f"The t-ratios use the residual variances with the divisor {divisor}.")
