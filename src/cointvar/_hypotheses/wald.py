@@ -29,6 +29,10 @@ _ROBUST = {
     1: "with a sandwich covariance (Boswijk, Cavaliere, Rahbek and Taylor 2016)",
     2: "with a sandwich covariance; conjectured, as no proof covers the I(2) model",
 }
+_ORIGINS = (
+    "The trend's row of delta is the relation's constant, and delta is orthogonal to tau. So this "
+    "test can depend on the origins of the series, such as the base year of a logged index."
+)
 _ROUNDS = 4
 
 
@@ -75,6 +79,8 @@ def wald_test(fitted: Fitted, text: str, robust: bool = False) -> HypothesisTest
         responses = _at_null_loadings(symbols, values, constant, responses, weights, gaps)
         mixed.remove("tau_perp")
     statistic, df = wald(gaps, responses @ weights.T)
+    notes = [(_MIXED_RATES if mixed else _SHORT_SAMPLES) + _REMEDY.format(_WILD * robust)]
+    notes += [_ORIGINS] * ("delta" in kinds and fitted.layout.constant_row is not None)
     return chi_squared(
         "Wald test, robust to changing variances" if robust else "Wald test",
         "; ".join(statements.echo(parsed, symbols)),
@@ -82,7 +88,7 @@ def wald_test(fitted: Fitted, text: str, robust: bool = False) -> HypothesisTest
         df,
         _ROBUST[fitted.layout.order] if robust else standing_of(fitted.layout, kinds),
         description.details(fitted.spec),
-        [(_MIXED_RATES if mixed else _SHORT_SAMPLES) + _REMEDY.format(_WILD * robust)] * bool(df),
+        notes * bool(df),
     )
 
 

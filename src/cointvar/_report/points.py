@@ -48,6 +48,8 @@ def overruled(results: Results) -> bool:
 
 def restriction_pvalue(results: Results) -> tuple[float, str]:
     """Return the restrictions' p-value, from the bootstrap if there is one, and its kind."""
-    if (test := results.get("bootstrap_lr_test")) and test.critical_values:
+    test, level = results.get("bootstrap_lr_test"), results["rank_test"].level
+    # A bootstrap that is too small to reject at the level decides nothing.
+    if test and test.critical_values and (test.draws.count() + 1) * level > 1 - 1e-9:
         return test.pvalue, "bootstrap"
     return results["fit"].lr_test.pvalue, "asymptotic"
