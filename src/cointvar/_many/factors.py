@@ -43,7 +43,8 @@ def movement(paths: Array, changes: Array) -> Array:
     """The norm of each series' second difference; NaN for one that `CVAR` may refuse outright."""
     second = changes[..., 1:] - changes[..., :-1]
     moves, sizes = np.vecdot(second, second), np.vecdot(paths, paths)
-    return np.where((moves > 1e-25 * sizes + 1e-180) & (sizes < 1e199), np.sqrt(moves), np.nan)
+    moves[(moves < 1e-25 * sizes + 1e-180) | (sizes > 1e199)] = np.nan
+    return np.sqrt(moves)
 
 
 def factorise(layout: Layout, paths: Array) -> Factors:
@@ -58,18 +59,19 @@ def factorise(layout: Layout, paths: Array) -> Factors:
         columns[:, :free] = powers[:free]
         for lag in range(1, lags):
             own[:, (lag - 1) * p : lag * p] = changes[..., lags - 1 - lag : -lag]
-        own[:, layout.z2.start : layout.levels.start] = powers[free:]
+        if layout.restricted:
+            own[:, layout.z2.start] = powers[free]
         own[:, layout.levels] = paths[..., lags - 1 : -1]
         own[:, layout.z0] = changes[..., lags - 1 :]
         # Each transpose is in Fortran's order, so LAPACK works in place.
-        for matrix in columns.mT:
-            lapack.dgeqrf(matrix, 32 * width, 1)
+        for i in range(n):
+            lapack.dgeqrf(columns[i].T, 32 * width, 1)
         values = own[..., free:width].mT * _upper(width - free)
-        left = np.abs(values[:, layout.series, layout.series])
+        left = np.abs(values.diagonal(0, 1, 2).take(layout.series, 1))
         clear = left > SUSPECT * movement(paths, changes)[:, None]
     failed, close, reason = np.zeros(n, bool), np.zeros(n, bool), ""
-    if not clear.all():
-        for i in np.flatnonzero(~clear.all(axis=(1, 2))):
+    if np.count_nonzero(clear) < clear.size:
+        for i in np.flatnonzero(~clear.all(axis=(1, 2))).tolist():
             try:
                 close[i] = _is_close(layout, paths[i].T)
             except CointvarError as error:
@@ -119,13 +121,13 @@ def canonical(layout: Layout, factors: Array) -> tuple[Array, Array, Array]:
             raise np.linalg.LinAlgError("SVD did not converge")
         vectors, left, values = blas.dtrsm(1.0, r22[0], left)[None], left[None], values[None]
     else:
-        explained = _solve_upper(r00.mT[:, ::-1, ::-1], r20.mT[:, ::-1])[:, ::-1].mT
+        explained = solve_upper(r00.mT[:, ::-1, ::-1], r20.mT[:, ::-1])[:, ::-1].mT
         left, values, _ = np.linalg.svd(explained, full_matrices=False)
-        vectors = _solve_upper(r22, left)
+        vectors = solve_upper(r22, left)
     return np.log1p(values * values), vectors.take(layout.rows, axis=1), r20.mT @ left
 
 
-def _solve_upper(upper: Array, right: Array) -> Array:
+def solve_upper(upper: Array, right: Array) -> Array:
     """Back substitution, with the batch as the inner loop."""
     a, x = upper.transpose(1, 2, 0).copy(), right.transpose(1, 2, 0).copy()
     for i in reversed(range(len(a))):

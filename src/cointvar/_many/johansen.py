@@ -147,13 +147,14 @@ def johansen(
         factors = factorise(layout, data.T.copy()[None])
         if factors.reason:
             raise CointvarError(factors.reason)
-        gains, beta, alpha = (part[0] for part in canonical(layout, factors.values))
+        gains, beta, alpha = canonical(layout, factors.values)
+        gains, beta, alpha = gains[0], beta[0], alpha[0]
         failed, close = 0, int(factors.close[0])
     if close:
         warn_of_collinearity(close)
     scale = np.copysign(math.sqrt(nobs), beta[..., :1, :])
     maximum = nobs * gains
-    trace = maximum[..., ::-1].cumsum(axis=-1)[..., ::-1]
+    trace = np.add.accumulate(maximum[..., ::-1], -1)[..., ::-1]
     pvalues = tails("trace", p, deterministic).sf(trace)
     arrays = -np.expm1(-gains), trace, pvalues, maximum, beta * scale, alpha / scale
     return JohansenTest(*arrays, failed, nobs, layout.lags, deterministic)
