@@ -134,6 +134,7 @@ COMMANDS = {
     "cofeatures": f"cofeatures {_DATA} -r 1 --rank 1 --known 1,-1",
     "cofeatures_cases": f"cofeatures {_DATA} -r 1 --case all",
     "unitroot": f"unitroot {_DATA}",
+    "screen": "screen --example denmark --n-jobs 1",
     "inspect": "inspect data.csv",
 }
 

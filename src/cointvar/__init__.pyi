@@ -33,6 +33,7 @@ from ._inference.results import HypothesisTests as HypothesisTests
 from ._lags import LagSelection as LagSelection
 from ._many.johansen import JohansenTest as JohansenTest
 from ._many.johansen import johansen as johansen
+from ._many.screen import screen as screen
 from ._model.cvar import CVAR as CVAR
 from ._model.fit import Fit as Fit
 from ._model.i2_fit import I2Fit as I2Fit

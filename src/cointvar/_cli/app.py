@@ -17,6 +17,7 @@ from cointvar._cli.forecast_command import forecast
 from cointvar._cli.inspect_command import inspect
 from cointvar._cli.model_options import ModelCommand
 from cointvar._cli.rank_command import rank
+from cointvar._cli.screen_command import screen
 from cointvar._cli.shocks_command import shocks
 from cointvar._cli.unitroot_command import unitroot
 from cointvar._display.text import printable, printed_in
@@ -83,6 +84,7 @@ app.command(cls=ModelCommand, short_help="Estimate the model, and test restricti
 app.command(cls=ModelCommand, short_help="Test for common cycles.")(cofeatures)
 app.command(cls=ModelCommand, short_help="Forecast, with intervals.")(forecast)
 app.command(cls=ModelCommand, short_help="Identify structural shocks, and trace them.")(shocks)
+app.command(short_help="Test all pairs or triples for cointegration.")(screen)
 app.command(short_help="Test each series' order of integration.")(unitroot)
 app.command(short_help="Show how data files are read.")(inspect)
 
