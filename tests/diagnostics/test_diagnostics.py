@@ -173,3 +173,9 @@ def test_formats(method):
 def test_refusals(arguments, message):
     with pytest.raises(cv.CointvarError, match=message):
         cv.CVAR(DATA).fit(1).diagnostics(**arguments)
+
+
+def test_too_few_shuffles_to_reject_get_a_note():
+    fit = cv.CVAR(cv.datasets.load("denmark")).fit(1)
+    for shuffles, noted in ((9, True), (19, False), (0, False)):
+        assert any("cannot reject" in x for x in fit.diagnostics(shuffles=shuffles).notes) == noted

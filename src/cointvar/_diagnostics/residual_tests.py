@@ -165,6 +165,8 @@ class Battery(NamedTuple):
         The p-value of the autocorrelation test of the highest order, from a wild bootstrap.
     spare : int
         The residuals' degrees of freedom.
+    shuffles : int
+        The random draws behind the system's ARCH test and `robust_pvalue`.
     """
 
     system: dict[str, HypothesisTest]
@@ -173,6 +175,7 @@ class Battery(NamedTuple):
     by_lag: list[RaoF]
     robust_pvalue: float
     spare: int
+    shuffles: int
 
 
 def battery(
@@ -239,8 +242,9 @@ def battery(
         ),
     }
     equations = {name: np.array(values) for name, values in columns.items()}
-    robust = _robust(fitted, lags, _shuffles(shuffles, free, arch_lags), seed)
-    return Battery(system, further, equations, by_lag, robust, len(x) - x.shape[1])
+    count = _shuffles(shuffles, free, arch_lags)
+    robust = _robust(fitted, lags, count, seed)
+    return Battery(system, further, equations, by_lag, robust, len(x) - x.shape[1], count)
 
 
 def _robust(fitted: Fitted, lags: int, replications: int, seed: int) -> float:

@@ -281,6 +281,11 @@ def _notes(found: Diagnostics) -> tuple[str, ...]:
             "With changing variances the autocorrelation's F test rejects too often, and so do the "
             "model's asymptotic tests. Bootstrap those with resample='wild'."
         )
+    if 1 < (found._battery.shuffles + 1) < 1 / found.level - 1e-9:
+        said.append(
+            f"With {counted(found._battery.shuffles, 'shuffle')} the ARCH tests and the wild "
+            "bootstrap cannot reject at this level, so they show nothing. Use more shuffles."
+        )
     if count := int(outliers.dummied(design).sum()):
         said.append(
             f"The normality and ARCH tests leave out {counted(count, 'date')} with a dummy."
