@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -10,21 +10,23 @@ import numpy as np
 import pandas as pd
 
 from cointvar._display import document as blocks
-from cointvar._display.document import Block, Document, Equations, Facts, Paragraph
+from cointvar._display.document import Block, Document, Equations, Facts, Paragraph, Table
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
+from cointvar._dynamics.bands import Bands, Request
 from cointvar._dynamics.caption import Caption
 from cointvar._dynamics.representation import Conditions
 from cointvar._dynamics.system import System
 from cointvar._errors import CointvarError, counted, listing, require_choice
 from cointvar._fitting import description
 from cointvar._fitting.coefficients import Matrices
+from cointvar._fitting.solve import Solved
 from cointvar._fitting.standard_errors import inflation_of, spread_of
 from cointvar._linalg.arrays import Array
 from cointvar._plots import paths
 from cointvar._plots.chart import Chart, Panel, chosen
 from cointvar._restrictions.fitted import Fitted
-from cointvar._trends import decomposition
+from cointvar._trends import decomposition, intervals
 from cointvar._trends.matrices import Trends
 from cointvar._trends.relations import Split, series, split
 
@@ -50,7 +52,12 @@ _IMPACT = {
 }
 _TOO_SMALL = (
     "These standard errors are asymptotic, and can be much too small in samples of the usual "
-    "size. If a hypothesis can be imposed as restrictions, test it with bootstrap_lr_test."
+    "size. For bootstrap intervals, use fit.common_trends(bootstrap=999). If a hypothesis can be "
+    "imposed as restrictions, test it with bootstrap_lr_test."
+)
+_TOO_WIDE = (
+    "These intervals can be wider than their level requires: in simulations with 120 "
+    "observations, some 95% intervals covered more than 98% of the time."
 )
 _PARTS = {"i2": "I(2) part", "i1": "I(1) part"}
 
@@ -61,9 +68,9 @@ class CommonTrends(Result):
 
     ``X[t] = c2 (e cumulated twice) + c1 (e cumulated) + stationary and deterministic terms``
 
-    It holds these matrices, the weights and loadings of the trends, and a fit's standard errors.
-    The trends, the relations and the `decomposition` are series over the sample. Names that end in
-    2 belong to the I(2) trends, and are empty or zero if there are none.
+    It holds these matrices, the weights and loadings of the trends, and a fit's standard errors
+    and bootstrap intervals. The trends, the relations and the `decomposition` are series over the
+    sample. Names that end in 2 belong to the I(2) trends, and are empty or zero if there are none.
 
     Attributes
     ----------
@@ -76,6 +83,7 @@ class CommonTrends(Result):
     _long_run: tuple[tuple[str, ...], Mapping[str, Array]]
     conditions: Conditions
     _fitted: Fitted | None = None
+    _bands: Bands | None = None
 
     @property
     def c(self) -> pd.DataFrame:
@@ -126,8 +134,25 @@ class CommonTrends(Result):
 
         They are NaN where an entry is fixed or not identified.
         """
-        frames = {name: self._labelled(name, m) for name, m in self._errors.items()}
-        return Matrices(frames | ({} if self._system.s2 else {"c": frames["c1"]}))
+        return self._frames(self._errors)
+
+    @property
+    def level(self) -> float | None:
+        """One minus the nominal coverage of `lower` and `upper`; None without a bootstrap."""
+        return self._bands.request.level if self._bands else None
+
+    @property
+    def lower(self) -> Matrices | None:
+        """The lower limits of the bootstrap intervals, as in ``lower.c1``; None without one.
+
+        They are laid out as `std_errors` are, with NaN where an entry is fixed or not identified.
+        """
+        return self._limits(self._bands.lower) if self._bands else None
+
+    @property
+    def upper(self) -> Matrices | None:
+        """The upper limits of the bootstrap intervals, laid out as `lower` is."""
+        return self._limits(self._bands.upper) if self._bands else None
 
     @property
     def t_ratios(self) -> Matrices:
@@ -212,6 +237,10 @@ class CommonTrends(Result):
                 f"These trends are conditional on {listing(outside)}. The model does not "
                 "describe any trends in the exogenous series."
             )
+        if self._bands:
+            found += self._bands.notes
+            if system.unit_roots and not np.isnan(self._bands.lower).all():
+                found.append(_TOO_WIDE)
         return tuple(found)
 
     def plot(
@@ -244,7 +273,8 @@ class CommonTrends(Result):
         dict
             The matrices, the series and the check of the conditions. Each DataFrame becomes a
             dictionary with the keys `index`, `columns` and `data`. Series that cannot be computed
-            are None, as are the standard errors of a process or of more than 12 variables.
+            are None, as are the standard errors of a process or of more than 12 variables,
+            and `level`, `lower`, `upper` and `bootstrap` if there was no bootstrap.
         """
         dated = dict.fromkeys((*_SERIES, "i1_relations", "decomposition"))
         # Without data there are no series, and an explosive process may have no parts.
@@ -259,6 +289,8 @@ class CommonTrends(Result):
                 for name in (*_MATRICES, "direct_beta", "direct_delta", "notes")
             }
             | {"std_errors": self.std_errors if self._quick else None}
+            | {"level": self.level, "lower": self.lower, "upper": self.upper}
+            | {"bootstrap": self._bands}
             | dated
         )
 
@@ -312,6 +344,16 @@ class CommonTrends(Result):
             errors["weights1"][:] = errors["loadings1"][:] = np.nan
         return errors
 
+    def _limits(self, row: Array) -> Matrices:
+        found = intervals.separated(row, self._trends.standard)
+        return self._frames(
+            {name: np.where(np.isnan(e), np.nan, found[name]) for name, e in self._errors.items()}
+        )
+
+    def _frames(self, matrices: Mapping[str, Array]) -> Matrices:
+        frames = {name: self._labelled(name, m) for name, m in matrices.items()}
+        return Matrices(frames | ({} if self._system.s2 else {"c": frames["c1"]}))
+
     def _matrix(self, name: str) -> pd.DataFrame:
         return self._labelled(name, self._trends.matrices[name])
 
@@ -336,6 +378,11 @@ class CommonTrends(Result):
         return _document(self)
 
 
+def bootstrapped(trends: CommonTrends, solved: Solved, request: Request) -> CommonTrends:
+    """Add bootstrap intervals to the `trends` of a fit, if they are requested."""
+    return replace(trends, _bands=intervals.bootstrap(solved, request, trends._trends))
+
+
 def _document(trends: CommonTrends) -> Document:
     """The header, the condition, the matrices with their errors, the relations and the caveats."""
     found, counts = trends.conditions, (trends.weights2.shape[1], trends.weights1.shape[1])
@@ -345,6 +392,7 @@ def _document(trends: CommonTrends) -> Document:
     if found.largest_root >= 0:
         verdict += f", the largest other of modulus {found.largest_root:.3f}"
     facts = [("Trends", listing(kinds) or "none"), (f"I({found.order}) condition", verdict)]
+    facts += [("Intervals", trends._bands.words)] if trends._bands else []
     body = [Facts(trends._caption.facts + facts), *_matrices(trends), *relation_blocks(trends)]
     return Document("Common trends", [*body, *blocks.notes(trends.notes)])
 
@@ -354,18 +402,40 @@ def _matrices(trends: CommonTrends) -> Iterator[Block]:
         yield Paragraph("With r = p no shock has a permanent effect, so C is zero.")
         return
     errors = trends.std_errors if trends._quick else None
+    lower, upper = trends.lower, trends.upper
     for name, caption in (_CAPTIONS | _IMPACT[trends.conditions.order]).items():
         if not (frame := getattr(trends, name)).size:
             continue
-        if errors is None:
+        if lower is not None and upper is not None:
+            yield _with_limits(caption, frame, lower[name], upper[name], _fixed(trends, name))
+        elif errors is None:
             yield blocks.matrix(caption, frame)
         else:
-            # Only the I(1) trends beside I(2) trends can lack identification, and then all do.
-            absent = errors[name].isna()
-            fixed = absent & (trends._identified or name[-1] == "2" or name == "c1")
-            yield blocks.matrix_with_errors(caption, frame, errors[name], fixed)
-    if errors is not None:
+            yield blocks.matrix_with_errors(caption, frame, errors[name], _fixed(trends, name))
+    if lower is None and errors is not None:
         yield Paragraph(_TOO_SMALL)
+
+
+def _fixed(trends: CommonTrends, name: str) -> pd.DataFrame:
+    # Only the I(1) trends beside I(2) trends can lack identification, and then all do.
+    identified = trends._identified or name[-1] == "2" or name == "c1"
+    return trends.std_errors[name].isna() & identified
+
+
+def _with_limits(
+    caption: str, frame: pd.DataFrame, lower: pd.DataFrame, upper: pd.DataFrame, fixed: pd.DataFrame
+) -> Table:
+    def cells(name: str, j: Any) -> list[str]:
+        ends = [limit.at[name, j] for limit in (lower, upper)]
+        marks = ["n/a" if np.isnan(x) else blocks.significant(x) for x in ends]
+        return [
+            blocks.significant(frame.at[name, j]),
+            *(["fixed", ""] if fixed.at[name, j] else marks),
+        ]
+
+    rows = [[name, *(cell for j in frame for cell in cells(name, j))] for name in frame.index]
+    heads = ["", *(head for j in frame for head in (str(j), "lower", "upper"))]
+    return Table(caption, heads, rows, together=3)
 
 
 def relation_blocks(trends: CommonTrends) -> Iterator[Block]:
