@@ -55,7 +55,7 @@ from cointvar._structural.persistence import Persistence, persistence
 from cointvar._structural.price_discovery import PriceDiscovery, price_discovery
 from cointvar._structural.shocks import StructuralShocks, identify
 from cointvar._trends.relations import relations_of
-from cointvar._trends.result import CommonTrends
+from cointvar._trends.result import CommonTrends, bootstrapped
 from cointvar._trends.slopes import TrendSlopes, trend_slopes
 
 if TYPE_CHECKING:
@@ -644,7 +644,17 @@ class Fit(Coefficients, Result):
         """
         return trend_slopes(self._solved.fitted, self.notes)
 
-    def common_trends(self, data: Any = None, *, normalize: Any = None) -> CommonTrends:
+    def common_trends(
+        self,
+        data: Any = None,
+        *,
+        normalize: Any = None,
+        bootstrap: int = 0,
+        level: float = 0.05,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> CommonTrends:
         """Compute the common stochastic trends, and decompose the data with them.
 
         Parameters
@@ -656,6 +666,11 @@ class Fit(Coefficients, Result):
             One variable for each trend of the highest order. That variable's shock gets the weight
             1 in its own trend and 0 in the others. By default the variables are chosen
             automatically.
+        bootstrap : int, default 0
+            The number of bootstrap replications, for intervals around the impact matrices, weights
+            and loadings. They resample the fit's own sample, also if `data` is given.
+        level, resample, seed, n_jobs
+            The settings of the intervals, as in `impulse_response`.
 
         Returns
         -------
@@ -676,7 +691,9 @@ class Fit(Coefficients, Result):
         >>> model.fit(r=1).common_trends().c1.shape
         (4, 4)
         """
-        return self.process._common_trends(data, normalize, self._solved.fitted)
+        request = requested(level, bootstrap, resample, seed, n_jobs)
+        found = self.process._common_trends(data, normalize, self._solved.fitted)
+        return bootstrapped(found, self._solved, request)
 
     def forecast(
         self,
