@@ -3,6 +3,8 @@
 Run from the repository's root: python scripts/growth.py
 """
 
+import time
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -26,12 +28,18 @@ def sample(p: int, nobs: int) -> np.ndarray:
     return parts @ np.linalg.qr(rng.standard_normal((p, p))).Q
 
 
+def cpu_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
 def row(p: int, nobs: int) -> None:
     data = sample(p, nobs)
     compression = min(seconds(lambda: cv.CVAR(data)._designs.of_order(2).factor) for _ in range(3))
     model = cv.CVAR(data)
     models = SecondOrder(model._designs.of_order(2), ml=True, seed=0)
-    table = seconds(model.rank_test)
+    table = cpu_seconds(partial(model.rank_test, n_jobs=1))
     solution = models.solve(p // 2, p - p // 2 - 1 - (p >= 7), {})
     nulls, count = [statistics.second_order_null(models, solution)], 16 if nobs > 1e4 else 256
     bootstrap.replicate(nulls, Resampling(1, "iid", 0, 1))
@@ -42,6 +50,8 @@ def row(p: int, nobs: int) -> None:
 
 
 def main() -> None:
+    # Compiling and loading are not part of any row.
+    cv.CVAR(sample(3, 200)).rank_test(bootstrap=19, n_jobs=1)
     print("| p | T | checks and QR, ms | I(2) table, s | replication, ms | memory of a fit, MB |")
     for nobs in (100, 1000, 10_000, 100_000, 1_000_000):
         row(5, nobs)

@@ -91,19 +91,25 @@ class SecondOrder:
         self.profile = whiten(self.data)
         self.steps = [TwoStep(self.data, self.profile, r) for r in range(self.data.p + 1)]
 
-    def table(self) -> dict[Ranks, Solution]:
+    def table(self, minimise: newton.Minimiser = newton.minimise) -> dict[Ranks, Solution]:
         """Every hypothesis. Each starts from those nested in it, so none can fit worse."""
         solved: dict[Ranks, Solution] = {}
         for r, s in hypotheses(self.data.p):
-            solved[r, s] = self.solve(r, s, solved)
+            solved[r, s] = self.solve(r, s, solved, minimise)
         return solved
 
-    def solve(self, r: int, s: int, solved: Mapping[Ranks, Solution]) -> Solution:
+    def solve(
+        self,
+        r: int,
+        s: int,
+        solved: Mapping[Ranks, Solution],
+        minimise: newton.Minimiser = newton.minimise,
+    ) -> Solution:
         """H(r, s), with the help of the hypotheses that are `solved` already."""
         nobs, steps = self.design.spec.nobs, self.steps[r]
         if not (self.ml and needs_search(self.data.p, r, s)):
             return Solution(r, s, nobs * float(steps.loss(s)[0]), steps.tau(s), None)
-        found = self.search(r, s, solved, newton.minimise)
+        found = self.search(r, s, solved, minimise)
         tau = estimates.relations(self.data, self.profile, found.point, r)[1]
         return Solution(r, s, nobs * float(found.value[0]), tau, found)
 

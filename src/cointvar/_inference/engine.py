@@ -1,4 +1,4 @@
-"""The routines that a bootstrap runs on, and the change to NumPy's where a kernel fails."""
+"""The routines of bootstraps and large rank tables, and the change to NumPy's if a kernel fails."""
 
 import threading
 import warnings
@@ -41,14 +41,19 @@ def with_fallback(
     rng: np.random.Generator,
     n: int,
 ) -> tuple[T, str]:
-    """Call ``draw(engine, rng, n)``, retrying without any kernel that fails, and say why.
+    """Call ``draw(engine, rng, n)`` by `attempt`, with the same random numbers in each try."""
+    return attempt(lambda routines: draw(routines, deepcopy(rng), n), engine)
+
+
+def attempt(work: Callable[[Engine], T], engine: Engine) -> tuple[T, str]:
+    """Call ``work(engine)``, retrying without any kernel that fails, and say why.
 
     The reason is returned because a warning in a worker process would not reach the caller.
     """
     reason = ""
     while True:
         try:
-            return draw(engine, deepcopy(rng), n), reason
+            return work(engine), reason
         except checked.KernelFault as fault:
             if engine == NUMPY_ENGINE:
                 raise
@@ -63,12 +68,12 @@ def _without(engine: Engine, kernel: checked.Checked) -> Engine:
     return Engine._make(plain if routine == kernel else routine for routine, plain in pairs)
 
 
-def warn_of_slower_path(reason: str) -> None:
+def warn_of_slower_path(reason: str, work: str = "bootstrap") -> None:
     """Say, once in a process, that NumPy is doing a kernel's work."""
     with _LOCK:
         if not _WARNED.is_set():
             warnings.warn(
-                f"The bootstrap is using NumPy in place of compiled code, because {reason}. "
+                f"The {work} is using NumPy in place of compiled code, because {reason}. "
                 "Its results are valid, but it can take much longer.",
                 CointvarWarning,
                 stacklevel=2,

@@ -16,7 +16,7 @@ from cointvar._inference.bootstrap import Null, Resampling
 from cointvar._inference.distribution import Distribution
 from cointvar._inference.replications import Replications
 from cointvar._linalg.arrays import Array
-from cointvar._rank import bartlett, distributions, statistics
+from cointvar._rank import bartlett, distributions, searches, statistics
 from cointvar._rank.simulation import Cell
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import Layout
@@ -126,7 +126,8 @@ def second_order(design: Design, request: Request) -> Outcome:
         bartlett.require_defined(design)
     spec, p = design.spec, design.spec.p
     models = SecondOrder(design, request.method in ("auto", "ml"), request.resampling.seed)
-    solved = {ranks: _cell(models, found, request) for ranks, found in models.table().items()}
+    table = searches.table(models)
+    solved = {ranks: _cell(models, found, request) for ranks, found in table.items()}
     statistics = np.array([cell.statistic for cell in solved.values()])
     given_r = statistics - [solved[r, p - r].statistic for r, _ in solved]
     trace = [Cell("trace", spec.deterministic, s, p - r - s) for r, s in solved]
