@@ -116,7 +116,7 @@ def test_one_absent_row_makes_its_period_missing(index, code, lost):
 def test_days_are_local_at_a_clock_change(start, hours):
     index = pd.date_range(start, periods=96 + hours, freq="h", tz="Europe/Berlin", name="date")
     ones = pd.DataFrame({"a": 1.0}, index)
-    assert cv.read(file(ones)).index.equals(index.tz_convert("UTC"))
+    assert cv.read(file(ones)).index.as_unit(index.unit).equals(index.tz_convert("UTC"))
     assert cv.read(file(ones), frequency="D", aggregate="sum")["a"].tolist() == [
         24,
         24,
