@@ -11,7 +11,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from cointvar._cycles import forms, reestimation
 from cointvar._cycles.equilibria import Equilibria
@@ -23,8 +22,7 @@ from cointvar._estimation.estimates import companion_roots
 from cointvar._estimation.resampling import Source
 from cointvar._fitting.solve import searches
 from cointvar._inference.bootstrap import Resampling, draw_shocks, screen
-from cointvar._inference.bootstrap_test import BootstrapTest
-from cointvar._inference.chi_squared import LEVELS
+from cointvar._inference.bootstrap_test import BootstrapTest, of_column
 from cointvar._inference.engine import NUMPY_ENGINE, Engine, compiled_engine
 from cointvar._inference.replications import Batch, Plan, Replications, collect
 from cointvar._inference.results import HypothesisTest
@@ -183,26 +181,11 @@ def resampled(
     test: HypothesisTest, drawn: Drawn, resampling: Resampling, which: int = 0
 ) -> BootstrapTest:
     """The chi-squared `test` with its p-value from column `which` of the replications."""
-    draws = drawn.replications
-    points = {level: draws.critical_value(level, which) for level in LEVELS}
-    counts = {
-        "chi-squared p-value": probability(test.pvalue),
-        "replications": int(resampling.replications),
-        "failed": draws.failed,
-        "explosive": draws.explosive,
-    }
-    numbers = pd.RangeIndex(1, len(draws.values) + 1)
-    return BootstrapTest(
-        name=f"{test.name}, by bootstrap",
-        null=test.null,
-        statistic=test.statistic,
-        df=test.df,
-        pvalue=draws.pvalue(test.statistic, which),
+    details = {**test.details, "chi-squared p-value": probability(test.pvalue)}
+    return replace(
+        of_column(replace(test, details=details), drawn.replications, resampling, which),
         distribution=f"bootstrap, {words(resampling)}",
-        critical_values={level: x for level, x in points.items() if np.isfinite(x)},
-        details={**test.details, **counts},
         notes=(*(note for note in test.notes if note != LIBERAL), *drawn.notes),
-        draws=pd.Series(draws.values[:, which], numbers, name="statistic"),
     )
 
 

@@ -87,6 +87,30 @@ def resampled(test: HypothesisTest, null: Null | None, resampling: Resampling) -
     return found
 
 
+def of_column(
+    test: HypothesisTest, draws: Replications, resampling: Resampling, which: int = 0
+) -> BootstrapTest:
+    """Give `test` the p-value and critical values of column `which` of `draws`, without notes."""
+    counts = {
+        "replications": int(resampling.replications),
+        "failed": draws.failed,
+        "explosive": draws.explosive,
+    }
+    points = {level: draws.critical_value(level, which) for level in LEVELS}
+    numbers = pd.RangeIndex(1, len(draws.values) + 1)
+    return BootstrapTest(
+        name=f"{test.name}, by bootstrap",
+        null=test.null,
+        statistic=test.statistic,
+        df=test.df,
+        pvalue=draws.pvalue(test.statistic, which),
+        distribution=f"{resampling.kind} bootstrap, seed {resampling.seed}",
+        critical_values={level: x for level, x in points.items() if np.isfinite(x)},
+        details={**test.details, **counts},
+        draws=pd.Series(draws.values[:, which], numbers, name="statistic"),
+    )
+
+
 def from_draws(
     test: HypothesisTest, draws: Replications, resampling: Resampling, root: float | None
 ) -> BootstrapTest:
@@ -106,26 +130,7 @@ def from_draws(
             f"The restricted estimates have an explosive root, of modulus {root:.3f}. The "
             "bootstrap's theory does not cover this case."
         )
-    counts = {
-        "replications": int(resampling.replications),
-        "failed": draws.failed,
-        "explosive": draws.explosive,
-    }
-    points = {level: draws.critical_value(level) for level in LEVELS}
-    result = BootstrapTest(
-        name=f"{test.name}, by bootstrap",
-        null=test.null,
-        statistic=test.statistic,
-        df=test.df,
-        pvalue=draws.pvalue(test.statistic),
-        distribution=f"{resampling.kind} bootstrap, seed {resampling.seed}",
-        critical_values={level: x for level, x in points.items() if np.isfinite(x)},
-        details={**test.details, **counts},
-        notes=tuple(notes),
-        draws=pd.Series(
-            draws.values[:, 0], pd.RangeIndex(1, len(draws.values) + 1), name="statistic"
-        ),
-    )
+    result = replace(of_column(test, draws, resampling), notes=tuple(notes))
     if not (test.name == LR and test.df and draws.usable) or np.isnan(test.pvalue):
         return result
     factor = float(draws.valid[:, 0].mean()) / test.df

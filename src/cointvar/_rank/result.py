@@ -433,7 +433,7 @@ def evidence(decision: Decision, whole: bool = True) -> Table:
         shown = [i for i in shown if abs(outcome.ranks[i][0] - r) <= 1]
     tests = ["p-value"] if order == 1 else ["joint", "s given r", "r against r + 1"]
     tests = tests if decision.by_bootstrap.any() else tests[:2]
-    rows = []
+    rows, marked = [], marks(decision)
     cells: dict[tuple[int, int], Mark] = {}
     for row, i in enumerate(shown):
         stubs = [*outcome.ranks[i][:order], *[decision.s2[i]] * (order == 2)]
@@ -442,7 +442,7 @@ def evidence(decision: Decision, whole: bool = True) -> Table:
             for j in range(len(tests))
         ]
         verdict = "rejected" * bool(decision.smallest[i] <= decision.level)
-        if (mark := marks(decision)[i]) == "chosen":
+        if (mark := marked[i]) == "chosen":
             verdict = "recommended"
         rows.append([*map(str, stubs), fixed(outcome.trace.statistics[i]), *pvalues, verdict])
         cells |= {(row, j): mark for j in range(len(rows[-1]))}
