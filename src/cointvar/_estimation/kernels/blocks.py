@@ -125,6 +125,8 @@ def _entry_type(a: Any, index: Any) -> Any:
 
 
 def _pointer(builder: Any, values: Any, parts: int) -> Any:
+    # The loops are a few steps long: unrolling them would double the time to compile, for no gain.
+    builder.function.attributes.add("optsize")
     block, index = values[:2]
     pointer, _, _, down, across = (builder.extract_value(block, i) for i in range(len(_MEMBERS)))
     for position, step in enumerate((down, across, down.type(1))[:parts]):

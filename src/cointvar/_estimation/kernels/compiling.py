@@ -14,6 +14,9 @@ import numba
 import numpy as np
 from llvmlite import binding
 
+# Nothing calls a kernel from C, and that wrapper would be a second copy of it to compile.
+_OPTIONS: dict[str, Any] = {"nogil": True, "no_cfunc_wrapper": True}
+
 
 class Compiled:
     """A function as a kernel, which releases the interpreter's lock while it runs.
@@ -50,7 +53,7 @@ class Compiled:
         kernel = None
         # An error that is not the cache's comes again below.
         with suppress(Exception):
-            kernel = numba.njit(cache=True, nogil=True)(self.py_func)
+            kernel = numba.njit(cache=True, **_OPTIONS)(self.py_func)
             folder = Path(kernel.stats.cache_path)
             if not self._seal(folder).exists():
                 for file in folder.glob(f"*{self._digest}*"):
@@ -60,7 +63,7 @@ class Compiled:
                 self._seal(folder).touch()
         # Code that could not be stored is there all the same.
         if kernel is None or not kernel.signatures:
-            kernel = numba.njit(nogil=True)(self.py_func)
+            kernel = numba.njit(**_OPTIONS)(self.py_func)
             kernel.compile(signature)
         kernel.disable_compile()
         return kernel
