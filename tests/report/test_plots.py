@@ -12,6 +12,8 @@ from matplotlib.figure import Figure
 from samples import system
 
 import cointvar as cv
+from cointvar._plots import bars, paths, points
+from cointvar._plots.tiles import tiles
 
 NAMES = ["$\\bad{$", "_b", "<c> & 50%"]
 DATA = system(2, 60).set_axis(NAMES, axis=1)
@@ -117,6 +119,22 @@ def test_names_stay_text_and_the_settings_stay_as_they_are():
         figure.savefig(image, format="svg")
     assert f">{NAMES[0]}</text>" in image.getvalue()
     assert dict.items(matplotlib.rcParams) == dict.items(before)
+
+
+def test_a_tile_keeps_nothing_of_the_one_before():
+    series, ahead = DATA["_b"], FIT.forecast(4).mean["_b"]
+    roots = pd.DataFrame({"real": [0.5], "imag": 0.0, "modulus": 0.5, "imposed": False})
+    draws = [
+        points.roots(roots),
+        paths.against(1e7 * series.abs(), 1.0, ("statistic", "bound")),
+        points.replications(series, 1.0, 2.0, 0.05),
+        bars.contributions(DATA[:9], "total"),
+        paths.fan(series, ahead, {"band": (ahead - 1, ahead + 1)}, ahead),
+        paths.stacked(DATA[:4].abs().reset_index(drop=True)),
+        paths.line(series * np.nan),
+    ]
+    panels = [("panel", draw) for draw in draws]
+    assert tiles(panels, False)[:-1] == [tiles([panel], False)[0] for panel in panels]
 
 
 def test_matplotlib_loads_on_first_use_and_pyplot_only_to_show():

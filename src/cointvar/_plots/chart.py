@@ -40,12 +40,12 @@ class Chart:
     def picture(self) -> Picture:
         """Each panel by itself, for a page that arranges them to suit its width."""
 
-        def tiles() -> list[Tile]:
-            from cointvar._plots import layout
+        def drawings() -> list[Tile]:
+            from cointvar._plots import tiles
 
-            return layout.tiles(self.panels, self.square)
+            return tiles.tiles(self.panels, self.square)
 
-        return Picture(self.title, tiles, self.columns == 2 or len(self.panels) in (1, 2, 4))
+        return Picture(self.title, drawings, self.columns == 2 or len(self.panels) in (1, 2, 4))
 
 
 def chosen(
