@@ -1,4 +1,4 @@
-"""A chart as a matplotlib figure, and the look of its axes. Pyplot and its windows are not involved."""
+"""A chart as a matplotlib figure, and the look of its axes. Pyplot is not involved."""
 
 import io
 import threading

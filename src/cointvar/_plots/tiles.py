@@ -23,7 +23,8 @@ _BELOW, _BESIDE = 17, 29
 
 def tiles(panels: Sequence[tuple[str, Draw]], square: bool) -> list[Tile]:
     """A drawing of each panel, without its title; then one of the key, if there is any."""
-    height, found, entries = WIDTH * 0.75 if square else HEIGHT, [], {}
+    height, found = WIDTH * 0.75 if square else HEIGHT, []
+    entries: dict[str, Any] = {}
     with _page_settings():
         # Axes and their ticks cost more to make than to draw, so the panels take turns on one pair.
         axes = _new_axes(height)
