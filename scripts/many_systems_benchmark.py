@@ -1,7 +1,8 @@
 """Time `johansen` and `screen`, against tsecon where it is installed.
 
 Times are CPU time of this process on one thread, and ratios are medians over rounds in which the
-two take turns. Both fit an unrestricted constant, the only case that tsecon's test has.
+two take turns, after a first call that compiles the kernel for large batches. Both fit an
+unrestricted constant, the only case that tsecon's test has.
 """
 
 import time

@@ -4,7 +4,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import blas, lapack
+from scipy.linalg import lapack
 
 from cointvar._design.arguments import specify
 from cointvar._design.collinearity import require_full_rank
@@ -17,6 +17,8 @@ from cointvar._many.layout import Layout, term_values
 # A column whose residual is below this share of its movement gets the full checks of `CVAR`.
 # It is just above the share at which those checks begin.
 SUSPECT = 2.1e-2
+# So does a series whose sums of squares are beyond these bounds. The first is relative.
+STILL, SMALLEST, LARGEST = 1e-25, 1e-180, 1e199
 # The numbers in the regressors of one batch, which should stay in the processor's cache.
 _BATCH = 100_000
 
@@ -42,8 +44,12 @@ def batch_size(layout: Layout, rows: int) -> int:
 def movement(paths: Array, changes: Array) -> Array:
     """The norm of each series' second difference; NaN for one that `CVAR` may refuse outright."""
     second = changes[..., 1:] - changes[..., :-1]
-    moves, sizes = np.vecdot(second, second), np.vecdot(paths, paths)
-    moves[(moves < 1e-25 * sizes + 1e-180) | (sizes > 1e199)] = np.nan
+    return root_of_moves(np.vecdot(second, second), np.vecdot(paths, paths))
+
+
+def root_of_moves(moves: Array, sizes: Array) -> Array:
+    """`movement`, from the sums of squares of the second differences and of the levels."""
+    moves[(moves < STILL * sizes + SMALLEST) | (sizes > LARGEST)] = np.nan
     return np.sqrt(moves)
 
 
@@ -114,16 +120,9 @@ def canonical(layout: Layout, factors: Array) -> tuple[Array, Array, Array]:
     """
     z2, z0 = layout.z2, layout.z0
     r22, r20, r00 = factors[:, z2, z2], factors[:, z2, z0], factors[:, z0, z0]
-    if len(factors) == 1:
-        # For one small matrix, NumPy's wrappers cost more than the arithmetic.
-        left, values, _, failure = lapack.dgesvd(blas.dtrsm(1.0, r00[0], r20[0], 1), 1, 0)
-        if failure:
-            raise np.linalg.LinAlgError("SVD did not converge")
-        vectors, left, values = blas.dtrsm(1.0, r22[0], left)[None], left[None], values[None]
-    else:
-        explained = solve_upper(r00.mT[:, ::-1, ::-1], r20.mT[:, ::-1])[:, ::-1].mT
-        left, values, _ = np.linalg.svd(explained, full_matrices=False)
-        vectors = solve_upper(r22, left)
+    explained = solve_upper(r00.mT[:, ::-1, ::-1], r20.mT[:, ::-1])[:, ::-1].mT
+    left, values, _ = np.linalg.svd(explained, full_matrices=False)
+    vectors = solve_upper(r22, left)
     return np.log1p(values * values), vectors.take(layout.rows, axis=1), r20.mT @ left
 
 

@@ -13,15 +13,13 @@ from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, CointvarWarning, counted
 from cointvar._linalg.arrays import Array
-from cointvar._many.factors import batch_size, canonical, factorise
-from cointvar._many.layout import Layout, checked_layout, tails
+from cointvar._many import batches, single
+from cointvar._many.layout import checked_layout, tails
 
 ASYMPTOTIC = (
     "The p-values are asymptotic, and reject too often in short samples. "
     "CVAR(...).rank_test(1, bootstrap=999) gives bootstrap p-values for one system."
 )
-# The numbers in the factors that are decomposed together.
-_GROUP = 150_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -106,6 +104,9 @@ def johansen(
     The numbers are those of ``CVAR(x, lags, deterministic).rank_test(1)``, without labels, dummies
     or a bootstrap, and in much less time. The p-values are asymptotic.
 
+    A batch of 4,000 systems or more runs on compiled code, unless the systems are very large. The
+    first such batch after installation waits a few seconds for the compiler.
+
     Parameters
     ----------
     x : array_like, shape (..., T, p)
@@ -142,14 +143,10 @@ def johansen(
     layout.require_rows(rows, "Use more data or fewer lags, with a row for each date.")
     nobs = rows - layout.lags
     if batch:
-        (gains, beta, alpha), failed, close = _of_batch(layout, data)
+        (gains, beta, alpha), failed, close = batches.solve(layout, data)
     else:
-        factors = factorise(layout, data.T.copy()[None])
-        if factors.reason:
-            raise CointvarError(factors.reason)
-        gains, beta, alpha = canonical(layout, factors.values)
-        gains, beta, alpha = gains[0], beta[0], alpha[0]
-        failed, close = 0, int(factors.close[0])
+        gains, beta, alpha, collinear = single.solve(layout, data)
+        failed, close = 0, int(collinear)
     if close:
         warn_of_collinearity(close)
     scale = np.copysign(math.sqrt(nobs), beta[..., :1, :])
@@ -187,24 +184,3 @@ def _as_array(x: Any) -> Array:
             f"{data.shape}. Give an array of shape (T, p), or (..., T, p) for a batch."
         )
     return np.where(x.mask, np.nan, data) if isinstance(x, np.ma.MaskedArray) else data
-
-
-def _of_batch(layout: Layout, data: Array) -> tuple[list[Array], int, int]:
-    """The results of `canonical`, and the numbers of failed and of nearly collinear systems."""
-    *batch, rows, p = data.shape
-    systems = data.reshape(-1, rows, p).mT
-    n, size = len(systems), batch_size(layout, rows)
-    found = [np.empty((n, *shape)) for shape in ((p,), (len(layout.rows), p), (p, p))]
-    group = size * max(_GROUP // (size * layout.width**2), 1)
-    failed = close = 0
-    for start in range(0, n, group):
-        some = systems[start : start + group]
-        parts = [factorise(layout, some[i : i + size].copy()) for i in range(0, len(some), size)]
-        bad = np.concatenate([part.failed for part in parts])
-        factors = np.concatenate([part.values for part in parts])
-        for whole, values in zip(found, canonical(layout, factors), strict=True):
-            values[bad] = np.nan
-            whole[start : start + group] = values
-        failed += int(bad.sum())
-        close += sum(int(part.close.sum()) for part in parts)
-    return [whole.reshape(*batch, *whole.shape[1:]) for whole in found], failed, close

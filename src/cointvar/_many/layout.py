@@ -59,12 +59,16 @@ class Layout(NamedTuple):
 
 def checked_layout(p: int, lags: object, deterministic: str) -> Layout:
     """The layout for a user's arguments."""
+    # The full checks would take a noticeable share of a single test's time.
+    if type(lags) is int and lags > 0 and type(deterministic) is str:
+        return _layout(p, lags, deterministic)
     require_case(deterministic, order=1)
     return _layout(p, require_integer("lags", lags, 1), deterministic)
 
 
 @lru_cache(maxsize=64)
 def _layout(p: int, lags: int, deterministic: str) -> Layout:
+    require_case(deterministic, order=1)
     require_size(p, "variables", order=1)
     case = CASES[deterministic]
     free, q = case.unrestricted + case.differences, len(case.levels)
