@@ -13,6 +13,7 @@ from cointvar._estimation import newton, resampling
 from cointvar._estimation.incidence import ConstrainedMinimiser
 from cointvar._estimation.kernels import checked
 from cointvar._estimation.resampling import Source
+from cointvar._estimation.systems import Regressor
 from cointvar._linalg.arrays import Array
 
 T = TypeVar("T")
@@ -20,16 +21,17 @@ _WARNED, _LOCK = threading.Event(), threading.RLock()
 
 
 class Engine(NamedTuple):
-    """The routines in which a bootstrap spends its time. The last has no NumPy version."""
+    """The routines in which large jobs spend their time. For None, NumPy takes another route."""
 
     factors: Callable[[Source, Array], Array]
     minimise: newton.Minimiser
     constrained: ConstrainedMinimiser | None = None
+    regressions: Regressor | None = None
 
 
 def compiled_engine() -> Engine:
     """The kernels, each of which is compiled and tried on its first call."""
-    return Engine(checked.FACTORS, checked.MINIMISE, checked.CONSTRAINED)
+    return Engine(checked.FACTORS, checked.MINIMISE, checked.CONSTRAINED, checked.REGRESSIONS)
 
 
 NUMPY_ENGINE = Engine(resampling.factors, newton.minimise)

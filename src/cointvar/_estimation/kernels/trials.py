@@ -13,8 +13,11 @@ from cointvar._estimation.incidence import ConstrainedMinimiser, Incidence
 from cointvar._estimation.newton import Ends, Minimiser
 from cointvar._estimation.profile import Coordinates, Profile, whiten
 from cointvar._estimation.resampling import Source
+from cointvar._estimation.systems import Regressor
 from cointvar._estimation.two_step import TwoStep
 from cointvar._linalg.arrays import Array, Flags, Integers
+from cointvar._linalg.reduced_rank import reduced_rank
+from cointvar._linalg.subspaces import side_by_side, triangular_factor
 
 # More problems than there are lanes, and more dates than are folded at a time.
 _COUNT, _NOBS = 19, 60
@@ -55,6 +58,21 @@ def constrained(kernel: ConstrainedMinimiser) -> bool:
     free = coords.coordinates[0] < q - w - 1
     obeyed = bool((np.abs(ends.point[:, -1]) <= _TOLERANCE).all())
     return obeyed and _at_minima(profile.take(samples), coords, ends, free)
+
+
+def regressions(kernel: Regressor) -> bool:
+    """Whether it gives NumPy's regressions with a restricted trend, and the figures for checks."""
+    x = np.random.default_rng(0).standard_normal((_COUNT, 2 + _NOBS, _P)).cumsum(axis=1)
+    terms, changes = np.arange(1.0, _NOBS + 1) ** np.arange(2)[:, None], np.diff(x, axis=1)
+    z3, z2 = side_by_side(terms[:1].T, changes[:, :-1]), side_by_side(terms[1:].T, x[:, 1:-1])
+    found, fit = kernel(x, terms, 1), reduced_rank(changes[:, 1:], z2, z3)
+    signs = np.sign(found.loadings[:, :1] * fit.loadings[:, :1, :_P])
+    pivots = triangular_factor(side_by_side(z3, z2, changes[:, 1:])).diagonal(0, 1, 2)
+    left = np.abs(np.delete(pivots, [0, 1 + _P], axis=1)).reshape(_COUNT, 3, _P).min(axis=1)
+    right = fit.gains, signs * fit.vectors[..., :_P], signs * fit.loadings[..., :_P], left
+    squares = (np.diff(changes, axis=1) ** 2).sum(axis=1), (x**2).sum(axis=1)
+    pairs = zip(found, (*right, *squares), strict=True)
+    return all(np.allclose(a, b, _TOLERANCE, _TOLERANCE) for a, b in pairs)
 
 
 def _at_minima(profile: Profile, coords: Coordinates, ends: Ends, free: Flags) -> bool:
