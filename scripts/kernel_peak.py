@@ -17,7 +17,7 @@ from models import available
 from numba import njit
 from timing import seconds
 
-from cointvar._estimation.kernels import algebra, derivatives, newton
+from cointvar._estimation.kernels import algebra, derivatives, newton, spectrum
 from cointvar._estimation.kernels.lanes import WIDTH, spread
 from cointvar._estimation.profile import Coordinates, Profile
 from cointvar._estimation.second_order import SecondOrder
@@ -74,11 +74,11 @@ def operations(profile: Profile, coords: Coordinates, tau: np.ndarray) -> int:
     step, hessian = block(np.zeros((1, d))), block(np.zeros((d, d)))
     data, ranks = tuple(block(a[0]) for a in profile), (coords.r, coords.tied, coords.width)
     with ExitStack() as stack:
-        for module in (algebra, derivatives, newton):
+        for module in (algebra, derivatives, newton, spectrum):
             stack.enter_context(patch.multiple(module, create=True, **IN_PYTHON))
         newton._frame(frame, block(tau), block(0 * tau), coords.shared, coords.tied, None)
         derivatives.evaluate(step, hessian, data, frame, ranks, coords.coordinates, None)
-        newton.newton_step(step, hessian)
+        newton.damped_step(step, hessian, 1.0, False)
     return Counting.operations - before
 
 

@@ -38,7 +38,7 @@ def _minimise(
 ) -> newton.Ends:
     """Descend on the `kernel`, and repeat on NumPy any start that did not converge there.
 
-    The kernel's steps are cheaper but more numerous, so it reaches the limit on them sooner.
+    NumPy's steps cost more, but cope better with a Hessian that is nearly singular.
     """
     ends = kernel(profile, coords, starts, samples)
     if (left := ~ends.converged).any():

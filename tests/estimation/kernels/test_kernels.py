@@ -16,10 +16,11 @@ from cointvar._estimation.kernels import resampling as kernel_resampling
 from cointvar._estimation.kernels.algebra import get_lane, put_lane
 from cointvar._estimation.kernels.blocks import carve, scratch_of, workspace
 from cointvar._estimation.kernels.lanes import WIDTH
+from cointvar._estimation.kernels.spectrum import decompose
 from cointvar._estimation.profile import Coordinates
 from cointvar._estimation.second_order import SecondOrder
 
-DATA = system(0, r=2)
+DATA, US = system(0, r=2), cv.CVAR(cv.datasets.load("us_money"), 3)
 TERMS = {"shifts": "1980Q1", "trend_breaks": "1990Q1", "exogenous": system(1).a.rename("x")}
 
 
@@ -67,7 +68,7 @@ def test_derivatives(case, r, s):
     )
     assert_allclose(values, value, atol=1e-12)
     assert_allclose(out[:, 0], gradient, atol=1e-9)
-    assert_allclose(out[:, 1:], np.triu(hessian), atol=1e-8 * np.abs(hessian).max())
+    assert_allclose(np.triu(out[:, 1:]), np.triu(hessian), atol=1e-8 * np.abs(hessian).max())
 
 
 def test_arithmetic_is_on_vectors():
@@ -91,6 +92,59 @@ def test_newton_ends_at_minima_of_the_numpy_profile(case, count):
     again = newton.minimise(profile, coords, ends.point, samples)
     assert_allclose(again.value, ends.value, atol=1e-12)
     assert again.iterations.max() <= 2
+
+
+def test_starts_that_join_a_known_minimum_end_where_they_would_alone():
+    profile = SecondOrder(US._designs.of_order(2), True, 0).profile
+    coords = Coordinates.of(profile, 2, 0)
+    starts = coords.conform(np.random.default_rng(0).standard_normal((60, coords.q1, 2)))
+    together = kernel_newton.minimise(profile, coords, starts, np.zeros(60, int))
+    alone = kernel_newton.minimise(profile.take(np.zeros(60, int)), coords, starts, np.arange(60))
+    assert np.ptp(alone.value) > 1e-3
+    assert_allclose(together.value, alone.value, rtol=0, atol=1e-12)
+    assert together.iterations.sum() < alone.iterations.sum()
+
+
+def test_a_large_model_takes_about_as_many_steps_as_on_numpy():
+    walks = np.random.default_rng(0).standard_normal((200, 10)).cumsum(axis=0)
+    walks[:, :2] = walks[:, :2].cumsum(axis=0)
+    profile = SecondOrder(cv.CVAR(walks)._designs.of_order(2), True, 0).profile
+    coords = Coordinates.of(profile, 3, 3)
+    starts = coords.conform(np.random.default_rng(1).standard_normal((12, coords.q1, 6)))
+    steps = [
+        way.minimise(profile, coords, starts, np.zeros(12, int)).iterations.sum()
+        for way in (kernel_newton, newton)
+    ]
+    assert steps[0] < 1.5 * steps[1]
+
+
+@numba.njit
+def decompose_on_lanes(matrices, vectors, memory):
+    a, scratch = on_lanes(matrices, scratch_of(memory))
+    v, _ = on_lanes(vectors, scratch)
+    decompose(a, v)
+    for k in range(WIDTH):
+        get_lane(matrices[k], a, k)
+        get_lane(vectors[k], v, k)
+
+
+@pytest.mark.parametrize("p", [1, 2, 3, 6, 15])
+def test_roots_and_vectors_of_awkward_matrices(p):
+    rng = np.random.default_rng(p)
+    roots, turns = rng.uniform(0.01, 1, (WIDTH, p)), np.linalg.qr(rng.normal(size=(WIDTH, p, p))).Q
+    roots[0], roots[1, : p // 2], roots[2] = 1.0, 0.5, np.logspace(0, -12, p)
+    turns[3], turns[0] = np.eye(p), np.eye(p)
+    matrices = turns * roots[:, None] @ turns.mT
+    # Two equal blocks, and a lane without numbers.
+    half = p // 2
+    matrices[4] = np.eye(p)
+    matrices[4, : 2 * half, : 2 * half] = np.kron(np.eye(2), matrices[5, :half, :half])
+    found, vectors = matrices.copy(), np.tile(np.eye(p), (WIDTH, 1, 1))
+    found[-1] = np.nan
+    decompose_on_lanes(found, vectors, workspace(2 * p * p))
+    roots, vectors = found.diagonal(0, 1, 2)[:-1], vectors[:-1]
+    assert_allclose(roots, np.linalg.eigvalsh(matrices[:-1]), rtol=0, atol=1e-14)
+    assert_allclose(vectors * roots[:, None] @ vectors.mT, matrices[:-1], rtol=0, atol=1e-10)
 
 
 def test_the_largest_model_fits_the_workspace():

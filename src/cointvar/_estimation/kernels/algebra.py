@@ -43,13 +43,21 @@ def copy(out: Block, a: Block) -> None:
 
 @register_jitable
 def multiply(out: Block, a: Block, b: Block) -> None:
-    """out = a b."""
-    for i in range(out.rows):
+    """out = a b. Two rows at a time share the loads from b."""
+    for i in range(0, out.rows - 1, 2):
         for j in range(out.columns):
-            total = spread(0.0)
+            one, two = spread(0.0), spread(0.0)
             for k in range(a.columns):
-                total += a[i, k] * b[k, j]
-            out[i, j] = total
+                one += a[i, k] * b[k, j]
+                two += a[i + 1, k] * b[k, j]
+            out[i, j], out[i + 1, j] = one, two
+    if out.rows % 2:
+        i = out.rows - 1
+        for j in range(out.columns):
+            one = spread(0.0)
+            for k in range(a.columns):
+                one += a[i, k] * b[k, j]
+            out[i, j] = one
 
 
 @register_jitable
@@ -62,6 +70,24 @@ def gram(out: Block, a: Block) -> None:
                 total += a[k, i] * a[k, j]
             out[i, j] = total
             out[j, i] = total
+
+
+@register_jitable
+def subtract_gram(out: Block, a: Block) -> None:
+    """out -= a' a, in the upper triangle and in some entries just below the diagonal."""
+    first = out.rows % 2
+    for j in range(first * out.rows):
+        total = out[0, j]
+        for k in range(a.rows):
+            total -= a[k, 0] * a[k, j]
+        out[0, j] = total
+    for i in range(first, out.rows, 2):
+        for j in range(i, out.rows):
+            one, two = out[i, j], out[i + 1, j]
+            for k in range(a.rows):
+                one -= a[k, i] * a[k, j]
+                two -= a[k, i + 1] * a[k, j]
+            out[i, j], out[i + 1, j] = one, two
 
 
 @register_jitable
@@ -127,7 +153,10 @@ def cholesky(a: Block) -> Lanes:
 
 @register_jitable
 def diagonalise(a: Block, v: Block) -> None:
-    """Jacobi's method: rotate the positive definite `a` to a rising diagonal, and `v` with it."""
+    """Jacobi's method: rotate the positive definite `a` to a rising diagonal, and `v` with it.
+
+    It is slower than `spectrum.decompose`, but keeps the digits of roots far below the largest.
+    """
     for _ in range(_MAX_SWEEPS):
         turned = False
         for i in range(a.rows - 1):
@@ -137,6 +166,12 @@ def diagonalise(a: Block, v: Block) -> None:
                     turned = True
         if not turned:
             break
+    sort_roots(a, v)
+
+
+@register_jitable
+def sort_roots(a: Block, v: Block) -> None:
+    """Put the diagonal of `a` in rising order, and the columns of `v` with it."""
     for i in range(a.rows - 1):
         for j in range(i + 1, a.rows):
             swap = a[j, j] < a[i, i]

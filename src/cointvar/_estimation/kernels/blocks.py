@@ -16,7 +16,6 @@ from numba.extending import (
     lower_builtin,
     make_attribute_wrapper,
     models,
-    overload,
     overload_attribute,
     register_jitable,
     register_model,
@@ -33,6 +32,7 @@ Block: TypeAlias = Any
 _SIZES = ("rows", "columns", "down", "across")
 _MEMBERS = [("first", types.CPointer(types.float64)), *((size, types.intp) for size in _SIZES)]
 _CACHE_LINE = 64
+_RANGES = types.UniTuple(types.slice2_type, 2)
 
 
 class _BlockType(types.Type):
@@ -51,6 +51,18 @@ def workspace(entries: int) -> Array:
     return memory[-memory.ctypes.data % _CACHE_LINE // 8 :][: entries * WIDTH]
 
 
+def _assemble(context: Any, builder: Any, first: Any, offset: Any, *sizes: Any) -> Any:
+    block = context.get_value_type(_block_type)(None)
+    # Not "inbounds": an empty view may begin beyond the end of the workspace.
+    for position, value in enumerate((builder.gep(first, [offset]), *sizes)):
+        block = builder.insert_value(block, value, position)
+    return block
+
+
+def _members(builder: Any, block: Any) -> list[Any]:
+    return [builder.extract_value(block, i) for i in range(len(_MEMBERS))]
+
+
 @intrinsic
 def _block(_: Any, base: Any, offset: Any, rows: Any, columns: Any, down: Any, across: Any) -> Any:
     """The block that begins `offset` floats into `base`, which is a block or a `workspace`."""
@@ -62,11 +74,7 @@ def _block(_: Any, base: Any, offset: Any, rows: Any, columns: Any, down: Any, a
             first = builder.extract_value(values[0], 0)
         else:
             first = context.make_array(base)(context, builder, values[0]).data
-        block = context.get_value_type(_block_type)(None)
-        # Not "inbounds": an empty view may begin beyond the end of the workspace.
-        for position, value in enumerate((builder.gep(first, [values[1]]), *values[2:])):
-            block = builder.insert_value(block, value, position)
-        return block
+        return _assemble(context, builder, first, *values[1:])
 
     return _block_type(base, types.intp, *[types.intp] * len(_SIZES)), lower
 
@@ -95,27 +103,25 @@ def _transpose(a: Any) -> Any:
     return transpose
 
 
+def _view_type(a: Any, index: Any) -> Any:
+    ranges = a == _block_type and len(index) == 2 and all(map(_is_range, index))
+    return a if ranges else None
+
+
 def _is_range(part: Any) -> bool:
     return isinstance(part, types.SliceType) and not part.has_step
 
 
-@overload(operator.getitem)
-def _view(a: Any, index: Any) -> Any:
-    if a == _block_type and all(_is_range(part) for part in index):
-
-        def view(a: Any, index: Any) -> Any:
-            rows, columns = index
-            return _block(
-                a,
-                rows.start * a.down + columns.start * a.across,
-                min(rows.stop, a.rows) - rows.start,
-                min(columns.stop, a.columns) - columns.start,
-                a.down,
-                a.across,
-            )
-
-        return view
-    return None
+@lower_builtin(operator.getitem, _BlockType, _RANGES)
+def _view(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    first, rows, columns, down, across = _members(builder, values[0])
+    offset, sizes = down.type(0), []
+    for axis, (size, step) in enumerate(((rows, down), (columns, across))):
+        start, stop = (builder.extract_value(values[1], [axis, i]) for i in range(2))
+        offset = builder.add(offset, builder.mul(start, step))
+        stop = builder.select(builder.icmp_signed("<", stop, size), stop, size)
+        sizes.append(builder.sub(stop, start))
+    return _assemble(context, builder, first, offset, *sizes, down, across)
 
 
 def _entry_type(a: Any, index: Any) -> Any:
@@ -125,16 +131,20 @@ def _entry_type(a: Any, index: Any) -> Any:
 
 
 def _pointer(builder: Any, values: Any, parts: int) -> Any:
-    # The loops are a few steps long: unrolling them would double the time to compile, for no gain.
-    builder.function.attributes.add("optsize")
+    # Unrolling loops of a few steps, and copying routines into their callers, would more than
+    # double the time to compile, for a gain of a few per cent.
+    for attribute in ("optsize", "noinline"):
+        builder.function.attributes.add(attribute)
     block, index = values[:2]
-    pointer, _, _, down, across = (builder.extract_value(block, i) for i in range(len(_MEMBERS)))
+    pointer, _, _, down, across = _members(builder, block)
     for position, step in enumerate((down, across, down.type(1))[:parts]):
         pointer = builder.gep(pointer, [builder.mul(builder.extract_value(index, position), step)])
     return builder.bitcast(pointer, VECTOR.as_pointer()) if parts == 2 else pointer
 
 
-type_callable(operator.getitem)(lambda _: _entry_type)
+type_callable(operator.getitem)(
+    lambda _: lambda a, index: _entry_type(a, index) or _view_type(a, index)
+)
 type_callable(operator.setitem)(
     lambda _: lambda a, index, value: types.none if _entry_type(a, index) else None
 )

@@ -98,7 +98,7 @@ def _standard(value: Any) -> Any:
 def _build() -> bytes:
     """All that the machine code depends on: the sources, the compiler and the processor."""
     here, config = Path(__file__).parent, numba.config
-    files = [*sorted(here.glob("*.py")), here.parent / "newton.py"]
+    files = [*sorted(here.glob("*.py")), here.parent / "newton.py", here.parent / "search.py"]
     facts = [sys.version, numba.__version__, llvmlite.__version__, binding.get_host_cpu_name()]
     facts += [config.CPU_NAME, config.CPU_FEATURES, config.ENABLE_AVX, config.BOUNDSCHECK]
     # Some systems do not list their processor's features.

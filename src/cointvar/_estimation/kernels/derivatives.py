@@ -6,14 +6,15 @@ from cointvar._estimation.kernels.algebra import (
     back_substitute,
     cholesky,
     copy,
-    diagonalise,
     gram,
     multiply,
     set_diagonal,
+    subtract_gram,
     triangularise,
 )
 from cointvar._estimation.kernels.blocks import Block, carve
 from cointvar._estimation.kernels.lanes import Lanes, larger, log, sqrt
+from cointvar._estimation.kernels.spectrum import decompose
 from cointvar._linalg.arrays import Integers
 
 # The precision of w, then (g : y) regressed on w, then the residuals' cross products.
@@ -30,7 +31,11 @@ def evaluate(
     pairs: Integers,
     scratch: Block,
 ) -> Lanes:
-    """f at `frame` = (tau : directions); fills in the gradient and the Hessian's upper triangle."""
+    """f at `frame` = (tau : directions); fills in the gradient and the Hessian's upper triangle.
+
+    The rest of the Hessian is undefined. The tied columns of tau and their directions must be
+    orthonormal.
+    """
     y1, y2, link, a0 = profile
     r, tied, width = ranks
     q, p, d = y2.rows, y2.columns, hessian.rows
@@ -41,10 +46,7 @@ def evaluate(
     multiply(columns[:, : frame.columns], link, frame)
     copy(columns[:, frame.columns :], y1)
     _regress(first, columns, rest)
-    copy(columns[:q, :tied], frame)
-    copy(columns[:q, tied:q], frame[:, width:])
-    copy(columns[:q, q : q + p], y2)
-    _regress(second, columns[:q, : q + p], rest)
+    _project(second, frame[:q, :tied], frame[:q, width : width + q - tied], y2)
 
     v, scratch = carve(scratch, p, p)
     nu, scratch = carve(scratch, p, p)
@@ -56,13 +58,16 @@ def evaluate(
         for k in range(p):
             v[k, i] *= scale
     count = (q - tied) * tied
-    da, scratch = carve(scratch, r * (p - r), d)
-    db, scratch = carve(scratch, r * (p - r), count)
+    # Transposed, so that the sums in `subtract_gram` run through neighbouring memory.
+    couplings, scratch = carve(scratch, d, 2 * r * (p - r))
+    da, db = couplings[:, : r * (p - r)].T, couplings[:count, r * (p - r) :].T
+    set_diagonal(couplings[count:, :], 0.0)
     set_diagonal(gradient, 0.0)
     set_diagonal(hessian, 0.0)
     _add_side(gradient, hessian, da, first, v, r, (r, p), pairs, scratch)
     _add_side(gradient, hessian, db, second, v, r, (0, r), pairs, scratch)
-    _add_turning(hessian, da, db, nu, r)
+    _weigh_turning(da, db, nu, r)
+    subtract_gram(hessian, couplings.T)
     return value
 
 
@@ -89,6 +94,19 @@ def _regress(out: Regression, columns: Block, scratch: Block) -> None:
 
 
 @register_jitable
+def _project(out: Regression, w: Block, g: Block, y: Block) -> None:
+    """`_regress` where (w : g) is an orthogonal matrix; the products y'g are left out."""
+    precision, on_w, left = out
+    n = g.columns
+    set_diagonal(precision, 1.0)
+    set_diagonal(on_w[:, :n], 0.0)
+    multiply(on_w[:, n:], w.T, y)
+    set_diagonal(left[:n, :n], 1.0)
+    multiply(left[:n, n:], g.T, y)
+    gram(left[n:, n:], left[:n, n:])
+
+
+@register_jitable
 def _roots(nu: Block, v: Block, a0: Block, a1: Block, b1: Block, r: int, scratch: Block) -> Lanes:
     """Solve (I + b1) v = nu (a0 + a1) v, with the roots on the diagonal of `nu`; returns f."""
     p = v.rows
@@ -105,7 +123,7 @@ def _roots(nu: Block, v: Block, a0: Block, a1: Block, b1: Block, r: int, scratch
     back_substitute(v, a)
     multiply(a, b, v)
     gram(nu, a)
-    diagonalise(nu, v)
+    decompose(nu, v)
     for j in range(r, p):
         ratio /= nu[j, j]
     return log(ratio)
@@ -148,8 +166,8 @@ def _add_side(
 
 
 @register_jitable
-def _add_turning(hessian: Block, da: Block, db: Block, nu: Block, r: int) -> None:
-    """Add the effect of the small roots' vectors and the large ones' turning into one another."""
+def _weigh_turning(da: Block, db: Block, nu: Block, r: int) -> None:
+    """Make da'da + db'db the effect of the small and the large roots' vectors turning together."""
     p = nu.rows
     for j in range(r, p):
         inverse = 1.0 / nu[j, j]
@@ -162,12 +180,3 @@ def _add_turning(hessian: Block, da: Block, db: Block, nu: Block, r: int) -> Non
                     da[k, a] -= db[k, a] * inverse
                     db[k, a] *= root
                 da[k, a] *= weight
-    for a in range(da.columns):
-        for b in range(a, da.columns):
-            total = hessian[a, b]
-            for k in range(da.rows):
-                total -= da[k, a] * da[k, b]
-            if b < db.columns:
-                for k in range(db.rows):
-                    total -= db[k, a] * db[k, b]
-            hessian[a, b] = total

@@ -25,7 +25,15 @@ from cointvar._estimation.newton import (
     Ends,
 )
 from cointvar._estimation.profile import Coordinates, Profile
+from cointvar._estimation.search import SAME
 from cointvar._linalg.arrays import Array, Flags, Integers
+
+# Once a step promises less than this, the later ones are Newton's own, without damping.
+_NEAR = 1e-2
+# From this gain on, Newton's step foretells the value at the minimum.
+_CLOSING = 1e-5
+# A damped step is stretched towards the minimum along it, by this factor at most.
+_STRETCH = 3.0
 
 
 def minimise(profile: Profile, coords: Coordinates, starts: Array, samples: Integers) -> Ends:
@@ -36,7 +44,8 @@ def minimise(profile: Profile, coords: Coordinates, starts: Array, samples: Inte
     if n:
         arrays = tuple(np.ascontiguousarray(array) for array in profile)
         ranks = (coords.r, coords.tied, coords.width)
-        _descend(arrays, ranks, coords.coordinates, samples.astype(np.int64), tuple(ends), memory)
+        tasks = samples.astype(np.int64), np.full(len(profile.a0), -1, np.int64)
+        _descend(arrays, ranks, coords.coordinates, tasks, tuple(ends), memory)
     return ends
 
 
@@ -45,11 +54,13 @@ def _descend(
     arrays: tuple[Array, Array, Array, Array],
     ranks: tuple[int, int, int],
     pairs: Integers,
-    samples: Integers,
+    tasks: tuple[Integers, Integers],
     ends: tuple[Array, Array, Integers, Flags],
     memory: Array,
 ) -> None:
     values, taus, iterations, converged = ends
+    # Each start's sample, and each sample's start that has converged lowest so far, or -1.
+    samples, lowest = tasks
     _, tied, width = ranks
     q1, q, p, d = arrays[0].shape[1], arrays[1].shape[1], arrays[0].shape[2], pairs.shape[1]
     y1, scratch = carve(scratch_of(memory), q1, p)
@@ -62,8 +73,9 @@ def _descend(
     frame, scratch = carve(scratch, q1, width + pairs[0, d - 1] + 1)
     hessian, scratch = carve(scratch, d, d)
     step, scratch = carve(scratch, 1, d)
-    # The best f so far, the bound on the step, and the number of the lane's start or -1.
-    state, scratch = carve(scratch, 1, 3)
+    # The best f so far, the bound on the step, the number of the lane's start or -1, and the gain
+    # that the last step promised.
+    state, scratch = carve(scratch, 1, 4)
     state[0, 2] = -1.0
 
     begun = running = 0
@@ -78,7 +90,8 @@ def _descend(
                 for i in range(q1):
                     for j in range(width):
                         move[i, j, k] = 0.0
-                state[0, 0, k], state[0, 1, k] = np.inf, LONGEST_STEP / GROW
+                state[0, 0, k] = state[0, 3, k] = np.inf
+                state[0, 1, k] = LONGEST_STEP / GROW
                 if begun < len(samples):
                     state[0, 2, k] = float(task)
                     begun, running = begun + 1, running + 1
@@ -88,20 +101,34 @@ def _descend(
         _frame(frame, tau, move, q, tied, scratch)
         value = evaluate(step, hessian, profile, frame, ranks, pairs, scratch)
         better = value <= state[0, 0] + NOISE
-        gain, convex = newton_step(step, hessian)
+        bound, near = -larger(-GROW * state[0, 1], -LONGEST_STEP), state[0, 3] < _NEAR
+        gain, convex = damped_step(step, hessian, bound, near)
         state[0, 0] = where(better, value, state[0, 0])
-        state[0, 1] = _advance(tau, move, frame, step, pairs, better, state[0, 1], scratch)
+        state[0, 1] = where(better, bound, _advance(tau, move, frame, step, pairs, better, scratch))
+        state[0, 3] = where(better, gain, state[0, 3])
 
-        done = better & convex & (gain < TOLERANCE)
+        closing, goal = better & near & convex & (gain < _CLOSING), value - 0.5 * gain
         for k in range(WIDTH):
             task = int(state[0, 2, k])
-            if task >= 0:
-                iterations[task] += 1
-                if done[k] or iterations[task] == MAX_ITERATIONS:
-                    values[task], converged[task] = state[0, 0, k], done[k]
-                    get_lane(taus[task], tau, k)
-                    state[0, 2, k] = -1.0
-                    running -= 1
+            if task < 0:
+                continue
+            iterations[task] += 1
+            known, done = lowest[samples[task]], closing[k] and gain[k] < TOLERANCE
+            if closing[k] and known >= 0 and abs(goal[k] - values[known]) < SAME:
+                # Further steps would only find the digits of a minimum that is known already.
+                values[task], converged[task] = values[known], True
+                for i in range(q1):
+                    for j in range(width):
+                        taus[task, i, j] = taus[known, i, j]
+            elif done or iterations[task] == MAX_ITERATIONS:
+                values[task], converged[task] = state[0, 0, k], done
+                get_lane(taus[task], tau, k)
+                if done and (known < 0 or values[task] < values[known]):
+                    lowest[samples[task]] = task
+            else:
+                continue
+            state[0, 2, k] = -1.0
+            running -= 1
 
 
 @register_jitable
@@ -120,6 +147,35 @@ def _frame(out: Block, tau: Block, move: Block, shared: int, tied: int, scratch:
         triangularise(work[tied:, tied:], width - tied)
         copy(out[:, width + shared - tied :], basis[:, width:])
     copy(out[:, :width], basis)
+
+
+@register_jitable
+def damped_step(step: Block, hessian: Block, bound: Lanes, near: Mask) -> tuple[Lanes, Mask]:
+    """`newton_step` within `bound`, damped except in the lanes that are `near` their end.
+
+    Adding |gradient| / bound to the curvature keeps the step short in flat directions, and leaves
+    few pivots to flip. Large models then need a sixth of the steps.
+    """
+    damping = where(near, 0.0, sqrt(_square(step)) / bound)
+    for a in range(hessian.rows):
+        hessian[a, a] += damping
+    gain, convex = newton_step(step, hessian)
+    square = _square(step)
+    stretch = gain / larger(larger(gain - damping * square, gain / _STRETCH), 1e-300)
+    scale = stretch * bound / larger(stretch * sqrt(square), bound)
+    for a in range(step.columns):
+        step[0, a] *= scale
+    return gain, convex
+
+
+@register_jitable
+def _square(a: Block) -> Lanes:
+    """The sum of the squares of all entries."""
+    total = spread(0.0)
+    for i in range(a.rows):
+        for j in range(a.columns):
+            total += a[i, j] * a[i, j]
+    return total
 
 
 @register_jitable
@@ -164,24 +220,16 @@ def _advance(
     step: Block,
     pairs: Integers,
     better: Mask,
-    radius: Lanes,
     scratch: Block,
 ) -> Lanes:
-    """Go on from `frame` where it is better, and shorten the move elsewhere; returns the radius."""
-    square = spread(0.0)
-    for a in range(step.columns):
-        square += step[0, a] * step[0, a]
-    radius = -larger(-GROW * radius, -LONGEST_STEP)
-    scale = radius / larger(sqrt(square), radius)
+    """Go on from `frame` where it is better, and shorten the move elsewhere; returns its length."""
     onward, scratch = carve(scratch, tau.rows, tau.columns)
     set_diagonal(onward, 0.0)
     for a in range(step.columns):
         for i in range(tau.rows):
             onward[i, pairs[1, a]] += frame[i, tau.columns + pairs[0, a]] * step[0, a]
-    square = spread(0.0)
     for i in range(tau.rows):
         for j in range(tau.columns):
             tau[i, j] = where(better, frame[i, j], tau[i, j])
-            move[i, j] = where(better, scale * onward[i, j], SHRINK * move[i, j])
-            square += move[i, j] * move[i, j]
-    return where(better, radius, sqrt(square))
+            move[i, j] = where(better, onward[i, j], SHRINK * move[i, j])
+    return sqrt(_square(move))
