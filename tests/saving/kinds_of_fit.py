@@ -26,7 +26,7 @@ INDEXES = {
     "minutes": pd.date_range("2021-10-30", periods=N + 3, freq="15min"),
     "local hours": pd.date_range("2021-10-30", periods=N + 3, freq="h", tz="Europe/Paris"),
     "offset hours": pd.date_range("2021-10-30", periods=N + 3, freq="h", tz="-03:30"),
-    "dateutil hours": pd.date_range("2021", periods=N + 3, freq="h", tz="dateutil/Asia/Tokyo"),
+    "dateutil hours": pd.date_range("2021", periods=N + 3, freq="h", tz="dateutil/Etc/GMT-9"),
     "ticks": TICKS,
     "durations": pd.to_timedelta(np.arange(N + 3), unit="s"),
     "range": pd.RangeIndex(5, 5 + 2 * (N + 3), 2),

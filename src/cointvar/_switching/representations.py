@@ -120,7 +120,8 @@ def orthogonal(model: Model) -> Triangular:
     form = triangular(model)
     (a, lower), (b, upper) = _qr(form.A[:, ::-1]), _qr(form.B)
     a, lower = a[:, ::-1], lower[::-1, ::-1]
-    return Triangular(a, b, lower @ form.W @ upper.T, lower @ form.V @ upper.T)
+    # A reversed view may round differently in products than the copy that a pickle holds.
+    return Triangular(a.copy(), b, lower @ form.W @ upper.T, lower @ form.V @ upper.T)
 
 
 def _oblique(form: Tau) -> Array:
