@@ -6,12 +6,14 @@ import numpy as np
 
 from cointvar._design.compression import Compressed
 from cointvar._estimation import newton
+from cointvar._estimation.bilinear import BilinearMinimiser
 from cointvar._estimation.incidence import ConstrainedMinimiser
 from cointvar._estimation.search import Effort, Found, search
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._restrictions import closed_form, crossing
 from cointvar._restrictions.layout import ADJUSTMENTS
 from cointvar._restrictions.likelihoods import Joint, Profiled
+from cointvar._restrictions.product import ProductSearch
 from cointvar._restrictions.space import Space
 from cointvar._restrictions.starts import Starts
 from cointvar._restrictions.steps import Steps
@@ -37,6 +39,7 @@ def maximise(
     rng: np.random.Generator,
     informed: Array | None = None,
     kernel: ConstrainedMinimiser | None = None,
+    bilinear: BilinearMinimiser | None = None,
 ) -> Found:
     """Maximise the likelihood in each sample, in closed form if possible and otherwise by search.
 
@@ -44,10 +47,10 @@ def maximise(
     ----------
     unrestricted : (n, q, r + s)
         Each sample's estimate of (beta : beta1) without restrictions.
-    informed : (size,), optional
-        Parameters to start from in every sample.
-    kernel : optional
-        The compiled routine, for the hypotheses that it supports.
+    informed : (size,) or (n, size), optional
+        Parameters to start from.
+    kernel, bilinear : optional
+        The compiled routines: for subspaces of tau, and for other hypotheses without a function.
     """
     n = len(data.factor)
     if form := closed_form.recognise(space):
@@ -59,7 +62,7 @@ def maximise(
     first = starts.leaning(every, np.full(n, 1e-8))
     if space.function:
         first[:, : space.nonlinear] = space.function.start
-    given = [] if informed is None else [np.tile(informed, (n, 1))]
+    given = [] if informed is None else [np.broadcast_to(informed, first.shape)]
     if kernel and is_subspace(space):
         subspace = Subspace(space, data, kernel)
         return search(np.stack([first, *given], axis=1), starts.mixed, subspace.descend, effort)
@@ -93,6 +96,9 @@ def maximise(
         meetings.conclude(ends, going, samples)
         return ends
 
+    if bilinear and not space.function:
+        product = ProductSearch(symmetry, starts, data, bilinear)
+        return product.search([product.prepared(first, every), *given], effort, descend)
     return search(
         np.stack([prepared(first, every), *given], axis=1),
         lambda samples: prepared(starts.mixed(samples), samples, drawn=True),

@@ -1,0 +1,88 @@
+"""The kernels' restricted maxima against those of NumPy, for each kind of hypothesis."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from samples import system
+
+import cointvar as cv
+from cointvar._design.compression import compress
+from cointvar._estimation import search
+from cointvar._estimation.kernels import bilinear, checked
+from cointvar._estimation.resampling import Source
+from cointvar._fitting.solve import unrestricted
+from cointvar._inference import bootstrap
+from cointvar._inference.engine import compiled_engine
+from cointvar._restrictions import maximum
+from cointvar._restrictions.fitted import estimates_at
+from cointvar._restrictions.hypothesis import Restrictions
+from cointvar._restrictions.space import Space, data_rulers
+
+DATA = system(5, r=2, s=1, s2=1)
+ENGINE = compiled_engine()
+SHORT = search.Effort((5,), 1)
+
+
+def searched(text, ranks, case="restricted_trend", columns="abcd", kernel=ENGINE.bilinear):
+    """The kernels' maxima in two samples, and NumPy's from those and from starts of its own."""
+    free = cv.CVAR(DATA[list(columns)], 2, case).fit(*ranks)._solved.fitted
+    model, rng = free.estimates, np.random.default_rng(0)
+    hypothesis = Restrictions.of(free.layout, text)
+    source = Source(model.design, model.var_coefs, model.residuals)
+    shocks = bootstrap.draw_shocks(model.residuals, "iid", rng, 2)
+    shocks[0] = model.residuals
+    data = compress(model.design, ENGINE.factors(source, shocks))
+    space = Space(hypothesis, data_rulers(hypothesis.layout, data))
+    tau = unrestricted(free.layout, data, search.LIGHT, rng, ENGINE.minimise).tau
+    found = maximum.maximise(space, data, tau, maximum.LIGHT, rng, None, ENGINE.constrained, kernel)
+    plain = maximum.maximise(space, data, tau, SHORT, rng, found.point)
+    # The first sample is the data, so the point must give their likelihood.
+    x = space.point(maximum.finish(space, compress(model.design), found.point[:1])[None])[0]
+    loss = 2 * (model.llf - estimates_at(model.design, space.layout, x).llf) / len(shocks[0])
+    own = unrestricted(free.layout, compress(model.design), search.LIGHT, rng, ENGINE.minimise)
+    assert_allclose(loss, found.value[0] - own.value[0], atol=1e-8)
+    return found, plain
+
+
+@pytest.mark.parametrize(
+    ("text", "ranks", "terms"),
+    [
+        ("beta[:, 1] = (1, 0, *, 0, *); beta[a, 2] = 0; alpha[b, 1] = 0", (2,), {}),
+        # The scale of the relation is fixed, so its normalisation has to stay.
+        ("beta[a, 1] = 1; alpha[a, 1] = -0.2; alpha[b, 1] = 0.1 beta[c, 1]", (1,), {}),
+        ("weakly_exogenous(d)", (1, 1), {"case": "constant"}),
+        ("alpha[c, *] = 0; tau[a, *] = tau[b, *]", (2, 1), {"case": "restricted_constant"}),
+        ("delta = 0", (2, 1), {}),
+        ("alpha[c, 1] = 0; tau_perp[:, 1] = (1, *, 0)", (1, 1), {"columns": "abc"}),
+        ("alpha2[a, 1] = 0", (1, 1), {"columns": "abc"}),
+        ("gamma[a, b] = 0.1", (1, 1), {"columns": "abc"}),
+        ("delta[a, 1] = 0", (1, 0), {"columns": "ab", "case": "none"}),
+    ],
+)
+def test_the_maxima_are_those_of_numpy(text, ranks, terms):
+    found, plain = searched(text, ranks, **terms)
+    assert found.minima.any(axis=1).all()
+    assert found.converged.all()
+    assert_allclose(found.value, plain.value, atol=1e-9)
+
+
+def test_numpy_finishes_what_the_kernel_does_not():
+    def hasty(problem, starts, samples, limit):
+        return bilinear.minimise(problem, starts, samples, 2)
+
+    found, plain = searched("alpha[b, 1] = 0; beta[a, 1] = 0", (1, 1), columns="abc", kernel=hasty)
+    assert not found.minima.any()
+    assert found.converged.all()
+    assert_allclose(found.value, plain.value, atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("field", "amount"), [("value", 1e-7), ("value", np.nan), ("point", 1e-3), ("point", np.nan)]
+)
+def test_a_wrong_kernel_fails_its_trial(field, amount):
+    def wrong(*arguments):
+        ends = bilinear.minimise(*arguments)
+        getattr(ends, field)[-1] += amount
+        return ends
+
+    assert not checked.BILINEAR.trial(wrong)
