@@ -86,7 +86,9 @@ def _restricted(
     space, theta = fitted.place
     start = fitted.x[layout.tau[layout.z1_rows]]
     free = unrestricted(layout, data, search.LIGHT, rng, engine.minimise, start)
-    found = maximum.maximise(space, data, free.tau, maximum.LIGHT, rng, theta, engine.constrained)
+    found = maximum.maximise(
+        space, data, free.tau, maximum.LIGHT, rng, theta, engine.constrained, engine.bilinear
+    )
     matrices = [fitted.matrices] * len(found.point)
     for i in np.flatnonzero(found.converged):
         best = maximum.finish(space, replace(data, factor=data.factor[[i]]), found.point[[i]])

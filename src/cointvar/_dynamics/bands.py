@@ -160,7 +160,7 @@ def _estimates(
     if fitted.hypothesis:
         space, theta = fitted.place
         found = maximum.maximise(
-            space, data, free.tau, maximum.LIGHT, rng, theta, engine.constrained
+            space, data, free.tau, maximum.LIGHT, rng, theta, engine.constrained, engine.bilinear
         )
 
         def restricted(i: int) -> tuple[Estimates, Array]:

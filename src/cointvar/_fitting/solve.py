@@ -141,7 +141,7 @@ def _replicated(
     for i, each in enumerate((space, *branches)):
         informed = None if i else theta
         found = maximum.maximise(
-            each, data, free.tau, maximum.LIGHT, rng, informed, engine.constrained
+            each, data, free.tau, maximum.LIGHT, rng, informed, engine.constrained, engine.bilinear
         )
         ratios[i], converged[i] = _ratio(each, data, found, free, engine.minimise), found.converged
     sound = free.converged & np.take_along_axis(converged, ratios.argmin(axis=0)[None], 0)[0]

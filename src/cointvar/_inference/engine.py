@@ -10,6 +10,7 @@ import numpy as np
 
 from cointvar._errors import CointvarWarning
 from cointvar._estimation import newton, resampling
+from cointvar._estimation.bilinear import BilinearMinimiser
 from cointvar._estimation.incidence import ConstrainedMinimiser
 from cointvar._estimation.kernels import checked
 from cointvar._estimation.resampling import Source
@@ -27,11 +28,18 @@ class Engine(NamedTuple):
     minimise: newton.Minimiser
     constrained: ConstrainedMinimiser | None = None
     regressions: Regressor | None = None
+    bilinear: BilinearMinimiser | None = None
 
 
 def compiled_engine() -> Engine:
     """The kernels, each of which is compiled and tried on its first call."""
-    return Engine(checked.FACTORS, checked.MINIMISE, checked.CONSTRAINED, checked.REGRESSIONS)
+    return Engine(
+        checked.FACTORS,
+        checked.MINIMISE,
+        checked.CONSTRAINED,
+        checked.REGRESSIONS,
+        checked.BILINEAR,
+    )
 
 
 NUMPY_ENGINE = Engine(resampling.factors, newton.minimise)

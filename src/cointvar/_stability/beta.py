@@ -187,7 +187,9 @@ def estimate_again(
     if not fitted.hypothesis:
         return layout.join(beta=free.tau[:, :, : layout.r]), free.converged
     space, theta = fitted.place
-    found = maximum.maximise(space, data, free.tau, maximum.LIGHT, rng, theta, engine.constrained)
+    found = maximum.maximise(
+        space, data, free.tau, maximum.LIGHT, rng, theta, engine.constrained, engine.bilinear
+    )
     return space.point(found.point), found.converged
 
 

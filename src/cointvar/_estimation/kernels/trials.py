@@ -9,6 +9,7 @@ from cointvar._design.compression import compress
 from cointvar._design.regressors import build
 from cointvar._design.specification import Series, Specification
 from cointvar._estimation import derivatives, resampling
+from cointvar._estimation.bilinear import Bilinear, BilinearMinimiser, Sparse, terms_of
 from cointvar._estimation.incidence import ConstrainedMinimiser, Incidence
 from cointvar._estimation.newton import Ends, Minimiser
 from cointvar._estimation.profile import Coordinates, Profile, whiten
@@ -73,6 +74,29 @@ def regressions(kernel: Regressor) -> bool:
     squares = (np.diff(changes, axis=1) ** 2).sum(axis=1), (x**2).sum(axis=1)
     pairs = zip(found, (*right, *squares), strict=True)
     return all(np.allclose(a, b, _TOLERANCE, _TOLERANCE) for a, b in pairs)
+
+
+def bilinear(kernel: BilinearMinimiser) -> bool:
+    """Whether it finds the best approximation W A' of rank two, with a unit vector in A."""
+    rng, q, samples = np.random.default_rng(0), _P + 1, np.arange(_COUNT) % 3
+    y = np.eye(q, _P) * [3.0, 2.0, 0.2, 0.1] + 0.1 * rng.standard_normal((3, q, _P))
+    # The second column of A, then W by rows, then the constant.
+    d = _P + 2 * q
+    units, d_a, condition = np.eye(d + 1), np.zeros((d + 1, _P, 2)), np.zeros((1, d + 1, d + 1))
+    d_a[:, :, 1], condition[0] = units[:, :_P], np.diag([1.0] * _P + [0.0] * 2 * q + [-1.0])
+    terms, *directions = terms_of(units[:, _P:d].reshape(-1, q, 2), d_a)
+    left, right = (np.tile(each, (3, 1, 1)) for each in directions)
+    problem = Bilinear(y, left, right, terms, Sparse.of(condition), (2, 1, _P, 1), np.zeros(d))
+    starts = np.hstack([np.eye(_P)[1], np.eye(q, 2).ravel(), np.ones(2 + _P)])
+    scatter = 0.1 * rng.standard_normal((_COUNT, len(starts))) * (np.arange(len(starts)) < d)
+    ends = kernel(problem, starts + scatter, samples, 50)
+    if not (ends.converged.all() and np.isfinite(ends.point).all()):
+        return False
+    w, a = ends.point[:, _P:d].reshape(-1, q, 2), ends.point[:, [range(-_P, 0), range(_P)]]
+    errors = np.linalg.svd(y[samples] - w @ a, compute_uv=False)
+    best = np.log1p(np.linalg.svd(y, compute_uv=False)[samples, 2:] ** 2).sum(axis=1)
+    gaps = ends.value - best, np.log1p(errors**2).sum(axis=1) - best, (a[:, 1] ** 2).sum(axis=1) - 1
+    return bool((np.abs(gaps) <= _TOLERANCE).all())
 
 
 def _at_minima(profile: Profile, coords: Coordinates, ends: Ends, free: Flags) -> bool:
