@@ -132,3 +132,15 @@ def test_columns_line_up_where_letters_are_spelt_out():
 def test_seasonals_are_suggested_for_the_danish_data():
     found = cv.analyze(cv.datasets.load("denmark"), 2, order=1, r=1, bootstrap=0, n_jobs=1)
     assert remedy(found._record, found.fit.diagnostics()).changes == {"lags": 2, "seasonal": True}
+
+
+def test_a_remedy_may_need_the_wild_bootstrap():
+    shocks = np.random.default_rng(1).standard_normal((120, 2))
+    shocks[50:62] *= 6
+    seasons = np.tile([[3, 0], [0, 2], [-3, 0], [0, -2]], (30, 1))
+    data = pd.DataFrame(shocks.cumsum(axis=0) + seasons, system(0).index, ["a", "b"])
+    found = cv.analyze(data, 1, "constant", r=0, bootstrap=0, n_jobs=1)
+    advice = remedy(found._record, found.fit.diagnostics())
+    assert advice.changes == {"lags": 1, "seasonal": True, "resample": "wild"}
+    after = cv.CVAR(data, 1, "constant", seasonal=True).fit(0).diagnostics()
+    assert advice.pvalue == after.robust_pvalue

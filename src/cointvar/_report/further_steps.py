@@ -7,7 +7,7 @@ from typing import Any
 
 from cointvar._model.fit import Fit, common_trends_of, solved_of
 from cointvar._report import choices, relations
-from cointvar._report.step import Record, Step, attempt, observed, take
+from cointvar._report.step import Record, Step, attempt, observed, on_kernels, take
 from cointvar._restrictions import closed_form
 from cointvar._restrictions.subspace import is_subspace
 
@@ -35,8 +35,9 @@ def further_steps(analysis: Record, horizon: int) -> dict[str, Step]:
         lost = [name for name in _PLAN if name not in _OPTIONAL]
         lost += ["unrestricted_fit"] * ("restrict" in options)
         return steps | dict.fromkeys(_PLAN, Step()) | dict.fromkeys(lost, Step(reason=_NO_FIT))
-    steps["relation_search"] = relations.searched(fit, _CANDIDATES, options["level"])
-    plan = _Plan(fit, dict(options), horizon, steps)
+    route = {"compiled": True} if on_kernels(analysis) else {}
+    plan = _Plan(fit, dict(options), horizon, steps, route)
+    steps["relation_search"] = relations.searched(fit, _CANDIDATES, options["level"], **route)
     for name, (doing, step) in _PLAN.items():
         steps[name] = attempt(doing, partial(step, plan))
     return steps
@@ -48,6 +49,7 @@ class _Plan:
     options: dict[str, Any]
     horizon: int
     taken: dict[str, Step]
+    route: dict[str, bool]
 
     def diagnostics(self) -> Step:
         return self._take("diagnostics", "level", "seed")
@@ -57,7 +59,8 @@ class _Plan:
         return Step(common_trends_of(fit), f"{name}.common_trends()")
 
     def variable_tests(self) -> Step:
-        return self._too_large("variable_tests", _MOST_TESTED) or self._take("variable_tests")
+        slow = self._too_large("variable_tests", _MOST_TESTED)
+        return slow or self._take("variable_tests", **self.route)
 
     def bootstrap_lr_test(self) -> Step:
         if not (self.fit.restrictions and self.options["bootstrap"] and self.fit.lr_test.df):
@@ -97,12 +100,12 @@ class _Plan:
         if self.fit.r == len(self.fit.beta):
             return Step(reason="At full rank every combination is stationary, so beta is not free.")
         return self._too_large("recursive_beta", _MOST_RECURSIVE) or self._take(
-            "recursive_beta", "level", "seed", "n_jobs", bootstrap=self._replications
+            "recursive_beta", "level", "seed", "n_jobs", bootstrap=self._replications, **self.route
         )
 
     def recursive_ranks(self) -> Step:
         slow = self._too_large("recursive_ranks", _MOST_RECURSIVE)
-        return slow or self._take("recursive_ranks", "level", "seed", "n_jobs")
+        return slow or self._take("recursive_ranks", "level", "seed", "n_jobs", **self.route)
 
     def forecast(self) -> Step:
         return self._take("forecast", "level", steps=self.horizon)

@@ -44,11 +44,11 @@ def too_large(fit: Fit) -> bool:
     return len(layout.z2_rows) > _MOST_SEARCHED[layout.order]
 
 
-def searched(fit: Fit, candidates: int, level: float) -> Step:
+def searched(fit: Fit, candidates: int, level: float, **more: bool) -> Step:
     """Search for sparse relations, unless the user has restrictions or the model is large."""
     if fit.restrictions or obstacle(solved_of(fit)) or too_large(fit):
         return Step()
-    options = {"candidates": candidates, "level": level}
+    options = {"candidates": candidates, "level": level, **more}
     return attempt(
         "Searching for relations", lambda: take(fit.find_relations, "fit.find_relations", **options)
     )

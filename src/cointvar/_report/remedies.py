@@ -8,13 +8,14 @@ import numpy as np
 
 from cointvar._design import dates
 from cointvar._design.designs import Designs
+from cointvar._diagnostics.residual_tests import robust_pvalue
 from cointvar._diagnostics.result import Diagnostics, diagnose, spurious
 from cointvar._errors import CointvarError, counted
 from cointvar._fitting.solve import estimate
 from cointvar._model.cvar import CVAR, specification_of
 from cointvar._model.fit import solved_of
 from cointvar._report.points import close
-from cointvar._report.step import Record, progress
+from cointvar._report.step import Record, on_kernels, progress
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import Layout
 
@@ -74,7 +75,7 @@ def remedy(analysis: Record, found: Diagnostics | None) -> Remedy:
             words = tuple(name for name, _ in trial)
             changes = {name: x for _, some in trial for name, x in some.items()}
             with suppress(CointvarError, np.linalg.LinAlgError):
-                after = _diagnosed(analysis, changes, found.level)
+                after = _diagnosed(analysis, changes, found)
                 pvalue = after.tests["autocorrelation"].pvalue
                 if doubtful and (suspect(after) or not pvalue > found.level):
                     break
@@ -91,9 +92,16 @@ def _layout(analysis: Record) -> Layout:
     return solved_of(analysis.steps["fit"].result).fitted.layout
 
 
-def _diagnosed(analysis: Record, changes: dict[str, Any], level: float) -> Diagnostics:
+def _diagnosed(analysis: Record, changes: dict[str, Any], before: Diagnostics) -> Diagnostics:
+    """The diagnostics after the `changes`; with shuffles only if `spurious` may then be true."""
     own, seed = _layout(analysis), analysis.options["seed"]
     model = CVAR(analysis.model.data, **{"lags": analysis.model.lags, **analysis.terms} | changes)
     design = Designs(specification_of(model)).of_order(own.order)
-    solved = estimate(design, Restrictions(Layout.of(design, own.r, own.s)), "ml", seed)
-    return diagnose(solved.fitted, None, None, None, level, None, seed)
+    free = Restrictions(Layout.of(design, own.r, own.s))
+    fitted = estimate(design, free, "ml", seed, compiled=on_kernels(analysis)).fitted
+    after = diagnose(fitted, None, None, None, before.level, 0, seed)
+    if after.tests["autocorrelation"].pvalue <= before.level:
+        lags, count = len(after._battery.by_lag), before._battery.shuffles
+        if robust_pvalue(fitted, lags, count, seed) > before.level:
+            return diagnose(fitted, None, None, None, before.level, None, seed)
+    return after

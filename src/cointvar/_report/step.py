@@ -60,6 +60,14 @@ def observed(model: CVAR) -> Written:
     return Written(model.data.iloc[first:stop], f"model.data{rows}")
 
 
+def on_kernels(analysis: Record) -> bool:
+    """Whether to search on the kernels: in an I(2) fit, if the rank tests' bootstrap used them."""
+    options, steps = analysis.options, analysis.steps
+    resampled = options["bootstrap"] and options["method"] in ("auto", "ml")
+    second = steps["rank_test"].result.order == 2 and steps["fit"].result.s is not None
+    return bool(resampled and second)
+
+
 def attempt(doing: str, step: Callable[[], Step]) -> Step:
     """Run the `step`, or record why it fails."""
     with progress(doing):

@@ -1,6 +1,7 @@
 """The estimates of beta in growing windows."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from cointvar._errors import CointvarError, require_choice
 from cointvar._estimation import search
 from cointvar._fitting import description
 from cointvar._fitting.solve import Solved, searches, unrestricted
+from cointvar._inference import searching
 from cointvar._inference.bootstrap import Resampling
-from cointvar._inference.engine import NUMPY_ENGINE, Engine
+from cointvar._inference.engine import Engine
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._plots import paths
 from cointvar._plots.chart import MOST_SERIES, Chart, Panel, chosen
@@ -131,20 +133,21 @@ class RecursiveBeta(Recursive):
 
 
 def recursive_beta(
-    solved: Solved, plan: Plan, scale: str, level: float, resampling: Resampling
+    solved: Solved, plan: Plan, scale: str, level: float, resampling: Resampling, compiled: bool
 ) -> RecursiveBeta:
     """The fit's model, estimated in the windows of the `plan`."""
     require_choice("scale", scale, ("auto", "normalized", "aligned"))
+    compiled = searching.require_compiled(compiled)
     fitted, design, layout = solved.fitted, solved.fitted.estimates.design, solved.fitted.layout
     test = breaks.break_test(fitted, "beta", breaks.TRIM, level, resampling)
     most = _SEARCHED[bool(fitted.hypothesis)] if searches(solved) else MOST_WINDOWS
     windows, asked = plan.windows(design, most)
-    betas, converged = _window_betas(windows, solved)
+    betas, converged = searching.run(partial(_window_betas, windows, solved), compiled)
     betas[-1], converged[-1] = fitted.matrices["beta"], True
     windows, betas = windows.take(converged), betas[converged]
 
     remarks, known = [], np.ones(betas.shape[1:], bool)
-    if fitted.hypothesis and not (known := fitted.status["beta"].at_estimate).all():
+    if fitted.hypothesis and not (known := fitted.beta_status.at_estimate).all():
         remarks.append("Entries that the restrictions do not identify are left out.")
     turned, flips = _aligned(fitted, betas, known)
     if scale == "auto":
@@ -213,10 +216,10 @@ def _with_range(test: StabilityTest, fitted: Fitted, betas: Array, level: float)
     return replace(test, conclusion=test.conclusion.replace(breaks.POWER, wide))
 
 
-def _window_betas(windows: Windows, solved: Solved) -> tuple[Array, Flags]:
+def _window_betas(windows: Windows, solved: Solved, engine: Engine) -> tuple[Array, Flags]:
     """Each window's beta (n, q, r), normalised as the fit's is, and whether it was found."""
     fitted, layout, rng = solved.fitted, solved.fitted.layout, np.random.default_rng(solved.seed)
-    points, converged = estimate_again(solved, windows.data, rng, NUMPY_ENGINE)
+    points, converged = estimate_again(solved, windows.data, rng, engine)
     found_betas = np.full((len(points), *layout.index["beta"].shape), np.nan)
     for i in np.flatnonzero(converged):
         found_betas[i] = fitted.presentation.beta(points[i], fitted.units.shocks)

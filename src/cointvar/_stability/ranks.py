@@ -1,6 +1,7 @@
 """The rank tests in growing windows."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -12,14 +13,16 @@ from cointvar._display import document
 from cointvar._display.document import Document, Paragraph, Table, fixed, percent
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, counted, require_choice
-from cointvar._estimation import newton, search
+from cointvar._estimation import search
 from cointvar._estimation.profile import whiten
 from cointvar._estimation.second_order import hypotheses, needs_search
 from cointvar._estimation.two_step import TwoStep
 from cointvar._fitting import description
 from cointvar._fitting.methods import Method
 from cointvar._fitting.solve import Solved, unrestricted
+from cointvar._inference import searching
 from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.engine import Engine
 from cointvar._inference.sequence import first_accepted
 from cointvar._linalg.arrays import Array
 from cointvar._plots import paths
@@ -49,14 +52,16 @@ class RankPaths(NamedTuple):
     whole: Outcome
 
 
-def _rank_paths(windows: Windows, request: Request) -> RankPaths:
+def _rank_paths(windows: Windows, request: Request, compiled: bool) -> RankPaths:
     """The trace tests of the design's order.
 
     A window with all the model's terms uses the whole sample's asymptotic distribution. One with no
     shift or break uses that of the model without them. The other windows have no p-values.
     """
     design, spec = windows.design, windows.design.spec
-    statistics = windows.sizes[:, None] * _losses(windows, request)
+    statistics = windows.sizes[:, None] * searching.run(
+        partial(_losses, windows, request), compiled
+    )
     points, pvalues, given_r = np.full((3, *statistics.shape), np.nan)
     names = [name for name, _, _ in terms.breaks(spec, np.arange(0))]
     breaks = np.array([column.source in names for column in design.columns])
@@ -80,7 +85,7 @@ def _rank_paths(windows: Windows, request: Request) -> RankPaths:
     return RankPaths(statistics, points, pvalues, np.fmin(pvalues, given_r), whole)
 
 
-def _losses(windows: Windows, request: Request) -> Array:
+def _losses(windows: Windows, request: Request, engine: Engine) -> Array:
     design, data = windows.design, windows.data
     if design.order == 1:
         return np.stack([data.levels.loss(r) for r in range(data.p)], axis=1)
@@ -89,7 +94,7 @@ def _losses(windows: Windows, request: Request) -> Array:
         return np.stack([steps[r].loss(s) for r, s in hypotheses(data.p)], axis=1)
     rng = np.random.default_rng(request.resampling.seed)
     maxima = [
-        unrestricted(Layout.of(design, r, s), data, search.LIGHT, rng, newton.minimise)
+        unrestricted(Layout.of(design, r, s), data, search.LIGHT, rng, engine.minimise)
         for r, s in hypotheses(data.p)
     ]
     return np.stack([np.where(m.converged, m.value, np.nan) for m in maxima], axis=1)
@@ -283,6 +288,7 @@ def recursive_ranks(
     method: Method | None,
     level: float,
     resampling: Resampling,
+    compiled: bool,
 ) -> RecursiveRanks:
     """The tests in the windows of the `plan`; by default of the fit's `order` and `method`."""
     design = solved.fitted.estimates.design
@@ -300,7 +306,7 @@ def recursive_ranks(
     if design.order == 2 and method == "ml" and searched:
         most = max(_SEARCHES // searched, _FEWEST_WINDOWS)
     windows, asked = plan.windows(design, most)
-    paths = _rank_paths(windows, request)
+    paths = _rank_paths(windows, request, searching.require_compiled(compiled))
     return RecursiveRanks(windows, asked, bool(plan.concentrated), paths, method)
 
 
