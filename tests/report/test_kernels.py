@@ -7,8 +7,8 @@ from samples import system
 import cointvar as cv
 from cointvar._display.strict_json import plain
 from cointvar._estimation.kernels import checked
-from cointvar._fitting import solve
 from cointvar._report.step import on_kernels
+from cointvar._restrictions.product import ProductSearch
 
 DATA = system(2, 60).iloc[:, :2]
 FIT = cv.CVAR(DATA).fit(1, 0)
@@ -34,11 +34,12 @@ def test_a_search_uses_the_kernels_only_if_asked(name, monkeypatch):
 
 
 def test_numpy_repeats_a_restricted_search_that_the_kernel_does_not_finish(monkeypatch):
-    def gives_up(_, starts, samples):
-        return solve.search.Ends.before(starts)
+    def gives_up(*arguments):
+        found = real(*arguments)
+        return found._replace(value=found.value + 1, converged=~found.converged)
 
-    right = SEARCHES["find_relations"]()
-    monkeypatch.setitem(checked._VERDICTS, checked.CONSTRAINED, gives_up)
+    right, real = SEARCHES["find_relations"](), ProductSearch.search
+    monkeypatch.setattr(ProductSearch, "search", gives_up)
     assert list(SEARCHES["find_relations"](compiled=True)) == list(right)
 
 

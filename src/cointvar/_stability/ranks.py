@@ -13,7 +13,7 @@ from cointvar._display import document
 from cointvar._display.document import Document, Paragraph, Table, fixed, percent
 from cointvar._display.strict_json import plain
 from cointvar._errors import CointvarError, counted, require_choice
-from cointvar._estimation import search
+from cointvar._estimation import newton, search
 from cointvar._estimation.profile import whiten
 from cointvar._estimation.second_order import hypotheses, needs_search
 from cointvar._estimation.two_step import TwoStep
@@ -93,8 +93,10 @@ def _losses(windows: Windows, request: Request, engine: Engine) -> Array:
         steps = [TwoStep(data, whiten(data), r) for r in range(data.p)]
         return np.stack([steps[r].loss(s) for r, s in hypotheses(data.p)], axis=1)
     rng = np.random.default_rng(request.resampling.seed)
+    # The kernel can afford the search of a single fit in every window.
+    effort = search.LIGHT if engine.minimise is newton.minimise else search.THOROUGH
     maxima = [
-        unrestricted(Layout.of(design, r, s), data, search.LIGHT, rng, engine.minimise)
+        unrestricted(Layout.of(design, r, s), data, effort, rng, engine.minimise)
         for r, s in hypotheses(data.p)
     ]
     return np.stack([np.where(m.converged, m.value, np.nan) for m in maxima], axis=1)
