@@ -35,7 +35,8 @@ def on_own_lags(y: Array, regressors: Array, lags: int) -> ReducedRank:
     residuals = y - basis @ (basis.mT @ y)
     padded = np.concatenate([np.zeros_like(residuals[..., :lags, :]), residuals], axis=-2)
     lagged = np.concatenate([padded[..., i : i + nobs, :] for i in range(lags)], axis=-1)
-    return reduced_rank(residuals, lagged, basis)
+    lagged -= basis @ (basis.mT @ lagged)
+    return reduced_rank(residuals, lagged, basis[..., :0])
 
 
 def lm_test(spec: Specification, residuals: Array, regressors: Array, lags: int) -> HypothesisTest:

@@ -243,11 +243,11 @@ def battery(
     }
     equations = {name: np.array(values) for name, values in columns.items()}
     count = _shuffles(shuffles, free, arch_lags)
-    robust = _robust(fitted, lags, count, seed)
+    robust = robust_pvalue(fitted, lags, count, seed)
     return Battery(system, further, equations, by_lag, robust, len(x) - x.shape[1], count)
 
 
-def _robust(fitted: Fitted, lags: int, replications: int, seed: int) -> float:
+def robust_pvalue(fitted: Fitted, lags: int, replications: int, seed: int) -> float:
     """The autocorrelation test's p-value in wild samples, with the relations kept as estimated."""
     design, weights = fitted.estimates.design, break_statistics.relations(fitted)
 

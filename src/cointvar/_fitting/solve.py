@@ -9,14 +9,15 @@ import numpy as np
 from cointvar._design.compression import Compressed, compress
 from cointvar._design.regressors import Design
 from cointvar._errors import CointvarError
-from cointvar._estimation import estimates, newton, search
+from cointvar._estimation import estimates, search
 from cointvar._estimation.newton import Minimiser
 from cointvar._estimation.profile import Coordinates, unwhitened, whiten, whitened
 from cointvar._estimation.search import Effort, Found, search_tau
 from cointvar._estimation.second_order import Convergence, SecondOrder, convergence, needs_search
 from cointvar._estimation.two_step import TwoStep
+from cointvar._inference import searching
 from cointvar._inference.bootstrap import Null
-from cointvar._inference.engine import Engine
+from cointvar._inference.engine import NUMPY_ENGINE, Engine
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._restrictions import closed_form, generic, maximum
 from cointvar._restrictions.fitted import Fitted, estimates_at, row_sizes
@@ -50,39 +51,63 @@ class Unrestricted(NamedTuple):
 
 
 def estimate(
-    design: Design, hypothesis: Restrictions, method: str, seed: int, normalize: object = None
+    design: Design,
+    hypothesis: Restrictions,
+    method: str,
+    seed: int,
+    normalize: object = None,
+    compiled: bool = False,
 ) -> Solved:
-    """Estimate the model that `hypothesis` describes."""
+    """Estimate the model that `hypothesis` describes, on the kernels if `compiled`."""
     layout = hypothesis.layout
     if hypothesis:
         generic.require_possible(hypothesis, row_sizes(design))
-        return restricted(design, hypothesis, seed, normalize)
+        return restricted(design, hypothesis, seed, normalize, compiled)
     if layout.order == 1:
         found, how = estimates.first_order(design, compress(design), layout.r), Convergence()
     else:
         models = SecondOrder(design, method != "two_step", seed)
-        solution = models.solve(layout.r, layout.s, {})
+        solve = partial(models.solve, layout.r, layout.s, {})
+        solution = searching.run(lambda engine: solve(engine.minimise), compiled)
         found, how = models.estimates(solution), models.convergence(solution)
     name = method if method == "two_step" else "ml"
     return Solved(Fitted(found, hypothesis, normalize), how, 0.0, name, seed)
 
 
 def restricted(
-    design: Design, hypothesis: Restrictions, seed: int, normalize: object = None
+    design: Design,
+    hypothesis: Restrictions,
+    seed: int,
+    normalize: object = None,
+    compiled: bool = False,
 ) -> Solved:
-    """Estimate the model under restrictions that are already known to be feasible."""
+    """Estimate the model under restrictions that are already known to be feasible.
+
+    If `compiled`, the kernels search an I(2) model, and NumPy does so only if they find no maximum.
+    """
     layout, data, nobs = hypothesis.layout, compress(design), design.spec.nobs
-    space, rng = Space(hypothesis, data_rulers(layout, data)), np.random.default_rng(seed)
-    free = unrestricted(layout, data, search.THOROUGH, rng, newton.minimise)
-    found = maximum.maximise(space, data, free.tau, maximum.THOROUGH, rng)
+    space = Space(hypothesis, data_rulers(layout, data))
+
+    def maxima(engine: Engine) -> tuple[Found, float]:
+        rng = np.random.default_rng(seed)
+        free = unrestricted(layout, data, search.THOROUGH, rng, engine.minimise)
+        # In one sample the kernel for subspaces would gain too little to repay its compilation.
+        effort, kernel = maximum.THOROUGH, engine.bilinear
+        found = maximum.maximise(space, data, free.tau, effort, rng, bilinear=kernel)
+        found = found._replace(converged=found.converged & free.converged)
+        if not np.isfinite(found.value[0]):
+            return found, np.nan
+        return found, nobs * float(_ratio(space, data, found, free, engine.minimise)[0])
+
+    found, statistic = searching.run(maxima, compiled := compiled and layout.order == 2)
+    if compiled and not found.converged[0]:
+        found, statistic = maxima(NUMPY_ENGINE)
     if not np.isfinite(found.value[0]):
         raise NoEstimate(
             "No start of the search led to estimates that meet these restrictions, so there is no "
             "fit and no test. Try another seed, or write the hypothesis in another way."
         )
-    found = found._replace(converged=found.converged & free.converged)
     theta = maximum.finish(space, data, found.point)
-    statistic = nobs * float(_ratio(space, data, found, free, newton.minimise)[0])
     model = estimates_at(design, layout, space.point(theta[None])[0])
     fitted = Fitted(model, hypothesis, normalize, (space, theta))
     return Solved(fitted, convergence(found, data, nobs), statistic, "ml", seed)
@@ -162,12 +187,12 @@ def _ratio(
     return np.maximum(found.value - lowest, 0.0)
 
 
-def with_restrictions(solved: Solved, more: str | Restrictions) -> Solved:
+def with_restrictions(solved: Solved, more: str | Restrictions, compiled: bool = False) -> Solved:
     """Re-estimate the model with `more` restrictions as text, or under a whole new hypothesis."""
     own = solved.fitted.hypothesis
     if isinstance(more, str):
         more = own.adding(Restrictions.of(own.layout, more).statements)
-    return estimate(solved.fitted.estimates.design, more, "ml", solved.seed)
+    return estimate(solved.fitted.estimates.design, more, "ml", solved.seed, None, compiled)
 
 
 def searches(solved: Solved) -> bool:

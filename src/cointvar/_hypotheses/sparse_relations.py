@@ -138,7 +138,7 @@ class RelationSearch(Result):
 
 
 def find_relations(
-    solved: Solved, candidates: int, level: float, homogeneity: object
+    solved: Solved, candidates: int, level: float, homogeneity: object, compiled: bool
 ) -> RelationSearch:
     """Screen the sets of patterns, and estimate the best of them by maximum likelihood."""
     candidates, level = require_integer("candidates", candidates, 1), require_level(level)
@@ -158,7 +158,8 @@ def find_relations(
         bound = next(following) - _MARGIN[layout.order]
         return len(found) == candidates and found[-1].criterion < bound
 
-    jobs = [partial(_estimated, solved, x) for x in sets[: candidates + _SPARE[layout.order]]]
+    tried = sets[: candidates + _SPARE[layout.order]]
+    jobs = [partial(_estimated, solved, x, compiled) for x in tried]
     run(jobs, 1, "Estimating the best sets of relations", until=enough)
     if reduced:
         said.append(
@@ -229,16 +230,16 @@ def _screened(
     return [[listed[i] for i in each] for each in best.members], scores.tolist()
 
 
-def _estimated(solved: Solved, found: list[Pattern]) -> Candidate | None:
+def _estimated(solved: Solved, found: list[Pattern], compiled: bool) -> Candidate | None:
     """Fit one set; the result is None if the estimates are not an identified maximum."""
     layout, spec = solved.fitted.layout, solved.fitted.spec
     text = patterns.restriction(found, [min(x[0]) for x in found], len(layout.rows))
     try:
-        fit = with_restrictions(solved, Restrictions.of(layout, text))
+        fit = with_restrictions(solved, Restrictions.of(layout, text), compiled)
     except (CointvarError, np.linalg.LinAlgError):
         return None
     test, matrices = comparison.likelihood_ratio(fit), fit.fitted.matrices
-    if not (test.df and fit.convergence.converged and fit.fitted.status["beta"].at_estimate.all()):
+    if not (test.df and fit.convergence.converged and fit.fitted.beta_status.at_estimate.all()):
         return None
     rows = adjusting_variables(fit.fitted)
     order = np.argsort(rows, kind="stable")

@@ -110,7 +110,7 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
         )
 
 
-def variable_tests(solved: Solved) -> VariableTests:
+def variable_tests(solved: Solved, compiled: bool = False) -> VariableTests:
     """Test each hypothesis against the unrestricted model with the fit's ranks."""
     layout = solved.fitted.layout
     generic.require_size(Restrictions(layout))
@@ -121,7 +121,7 @@ def variable_tests(solved: Solved) -> VariableTests:
         null = _KINDS[kind][1].format(name)
         try:
             hypothesis = Restrictions(layout, (Statement("", forms, null),), any_psi=True)
-            test = likelihood_ratio(with_restrictions(solved, hypothesis))
+            test = likelihood_ratio(with_restrictions(solved, hypothesis, compiled))
         except NoEstimate as error:
             test = HypothesisTest(
                 name=LR,

@@ -40,6 +40,7 @@ from cointvar._inference import bootstrap_test
 from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.results import HypothesisTest, HypothesisTests
+from cointvar._inference.searching import require_compiled
 from cointvar._model import fit_summary
 from cointvar._model.process import Process
 from cointvar._saving import file
@@ -268,22 +269,33 @@ class Fit(Coefficients, Result):
         """
         return weak_exogeneity(self._solved, variables)
 
-    def variable_tests(self) -> VariableTests:
+    def variable_tests(self, *, compiled: bool = False) -> VariableTests:
         """Run the standard tests on each variable in turn.
 
         The hypotheses are long-run exclusion, stationarity, weak exogeneity, a unit vector in alpha
         and, in the I(2) model, that the variable is at most I(1). They are tested at this fit's
         ranks, without its restrictions.
 
+        Parameters
+        ----------
+        compiled : bool, default False
+            Whether to search an I(2) model on the compiled code of the bootstraps. That is
+            faster, but its first use after installation waits for the compiler.
+
         Returns
         -------
         VariableTests
             The tests, by variable and hypothesis.
         """
-        return variable_tests(self._solved)
+        return variable_tests(self._solved, require_compiled(compiled))
 
     def find_relations(
-        self, *, candidates: int = 5, level: float = 0.05, homogeneity: Any = "auto"
+        self,
+        *,
+        candidates: int = 5,
+        level: float = 0.05,
+        homogeneity: Any = "auto",
+        compiled: bool = False,
     ) -> RelationSearch:
         """Search for sparse, identified relations that the data accept.
 
@@ -301,13 +313,18 @@ class Fit(Coefficients, Result):
             for series whose changes are of similar size. Groups of series in the same units, such
             as ``[["m", "p", "y"], ["rm", "rb"]]``, get ``x - y`` and ``x - y - z``. True makes all
             the series one group, and False tries only zeros.
+        compiled : bool, default False
+            Whether to search an I(2) model on the compiled code of the bootstraps. That is
+            faster, but its first use after installation waits for the compiler.
 
         Returns
         -------
         RelationSearch
             The sets, best first. Its `table` has the text that imposes each, as `restrict`.
         """
-        return find_relations(self._solved, candidates, level, homogeneity)
+        return find_relations(
+            self._solved, candidates, level, homogeneity, require_compiled(compiled)
+        )
 
     def granger_test(
         self,
@@ -458,6 +475,7 @@ class Fit(Coefficients, Result):
         level: float = 0.05,
         seed: int = 0,
         n_jobs: int = -1,
+        compiled: bool = False,
     ) -> RecursiveBeta:
         """Re-estimate beta in expanding windows, and test whether it is constant.
 
@@ -493,6 +511,9 @@ class Fit(Coefficients, Result):
             The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
         n_jobs : int, default -1
             The number of parallel workers; -1 uses every core.
+        compiled : bool, default False
+            Whether to search the windows on the compiled code of the bootstraps. That is
+            faster, but its first use after installation waits for the compiler.
 
         Returns
         -------
@@ -501,7 +522,7 @@ class Fit(Coefficients, Result):
         """
         resampling = Resampling(bootstrap, resample, seed, n_jobs)
         plan = Plan(direction, start, step, concentrated)
-        return recursive_beta(self._solved, plan, scale, level, resampling)
+        return recursive_beta(self._solved, plan, scale, level, resampling, compiled)
 
     def recursive_tests(
         self,
@@ -567,6 +588,7 @@ class Fit(Coefficients, Result):
         level: float = 0.05,
         seed: int = 0,
         n_jobs: int = -1,
+        compiled: bool = False,
     ) -> RecursiveRanks:
         """Repeat the rank tests in expanding windows, ignoring this fit's restrictions.
 
@@ -596,6 +618,9 @@ class Fit(Coefficients, Result):
             The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
         n_jobs : int, default -1
             The number of parallel workers; -1 uses every core.
+        compiled : bool, default False
+            Whether to search the windows on the compiled code of the bootstraps. That is
+            faster, but its first use after installation waits for the compiler.
 
         Returns
         -------
@@ -606,7 +631,7 @@ class Fit(Coefficients, Result):
             Plan(direction, start, step, concentrated),
             Resampling(0, "iid", seed, n_jobs),
         )
-        return recursive_ranks(self._solved, plan, order, method, level, resampling)
+        return recursive_ranks(self._solved, plan, order, method, level, resampling, compiled)
 
     @cached_property
     def process(self) -> Process:

@@ -1,5 +1,6 @@
 """The estimates under a hypothesis: their matrices, identification and standard errors."""
 
+from collections.abc import Callable
 from functools import cached_property, partial
 from typing import NamedTuple
 
@@ -93,10 +94,25 @@ class Fitted:
     @cached_property
     def status(self) -> dict[str, Status]:
         """For each matrix, which of its entries are fixed and which are identified."""
-        slopes = self._generic_slopes
+        return self._status(self._generic_slopes, lambda: self._local_slopes)
+
+    @property
+    def beta_status(self) -> Status:
+        """``status["beta"]``, at a small part of the cost of all the matrices."""
+
+        def slopes(jacobian: Jacobian, sizes: Array) -> dict[str, Array]:
+            return jacobian.slopes(lambda x: {"beta": self.presentation.beta(x, sizes)})
+
+        plain = slopes(self._generic.jacobian, self._generic.sizes[: self.layout.p])
+        return self._status(plain, lambda: slopes(self._local, self.units.shocks))["beta"]
+
+    def _status(
+        self, slopes: dict[str, Array], local: Callable[[], dict[str, Array]]
+    ) -> dict[str, Status]:
         sizes, rank = self._generic.sizes, self._generic.jacobian.rank
         status = {}
-        for name, value in self._generic_matrices.items():
+        for name in slopes:
+            value = self._generic_matrices[name]
             fixed = _still(
                 slopes[name], slopes[name], value, _scale(name, value, sizes, self.layout)
             )
@@ -105,7 +121,7 @@ class Fitted:
             )
             here = known
             if self.rank_at_estimate < self.rank:
-                own, value = self._local_slopes[name], self.matrices[name]
+                own, value = local()[name], self.matrices[name]
                 scale = _scale(name, value, row_sizes(self.estimates.design), self.layout)
                 here = known & _still(own[self.rank_at_estimate :], own, value, scale)
             status[name] = Status(fixed, known, here | fixed)
