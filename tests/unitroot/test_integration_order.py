@@ -56,10 +56,11 @@ def test_disagreement_is_noted():
 
 def test_a_start_that_the_distribution_does_not_allow_is_noted():
     x, t = KINDS["I(2)"], np.arange(200)
-    assert not unitroot.hasza_fuller(x, trend="n").notes
+    [usual] = unitroot.hasza_fuller(x, trend="n").notes
+    assert "bootstrap=999" in usual
     assert "without a slope" in unitroot.sen_dickey(x + 50 * t, trend="c").notes[0]
     assert "near zero" in unitroot.hasza_fuller(x + 1e4, trend="n").notes[0]
-    assert not unitroot.hasza_fuller(x + 1e4 + 50 * t, trend="ct").notes
+    assert unitroot.hasza_fuller(x + 1e4 + 50 * t, trend="ct").notes == (usual,)
 
 
 def test_each_series_keeps_its_own_span():

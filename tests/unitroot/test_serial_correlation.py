@@ -5,6 +5,7 @@ import json
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import fft
 from scipy.signal import lfilter
 from small_results import application
 from typer.testing import CliRunner
@@ -12,6 +13,7 @@ from typer.testing import CliRunner
 import cointvar as cv
 from cointvar import unitroot
 from cointvar._unitroot.kernels import Smoothing
+from cointvar._unitroot.sieve import null_errors
 from cointvar._unitroot.statistics import STATISTICS
 
 P = cv.datasets.load("us_money")["p"]
@@ -47,6 +49,17 @@ def test_the_sieve_follows_the_serial_correlation():
     plain, sieve = (unitroot.dickey_pantula(P, 2, "ct", bootstrap=n) for n in (0, 999))
     assert sieve.pvalue == pytest.approx(plain.pvalue, abs=0.04)
     assert sieve.critical_values[0.05] == pytest.approx(plain.critical_values[0.05], abs=0.2)
+
+
+def test_the_sieve_gives_less_weight_to_the_slow_movements_that_the_test_measures():
+    e = np.random.default_rng(1).standard_normal(200)
+    cosines = fft.dct(lfilter([1], [1, -0.5], e))
+    damped = np.where(np.arange(200) < 10, 0.3, 1) * cosines
+    # Each ratio is the long-run standard deviation of the errors over that of their shocks.
+    plain, changed = (1 / (1 - null_errors(fft.idct(c), 10).sum()) for c in (cosines, damped))
+    assert plain == pytest.approx(2, rel=0.3)
+    followed = 1 / (1 - null_errors(fft.idct(damped), 0).sum())
+    assert abs(changed - plain) < 0.8 * abs(followed - plain)
 
 
 def test_the_flags_reach_the_tests():

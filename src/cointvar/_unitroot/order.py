@@ -41,7 +41,8 @@ _KEY = (
     "Haldrup (Z(F)) and Shin-Kim (SK). The augmented Dickey-Fuller test (ADF) is of I(1) against "
     "I(0), and is not valid for an I(2) series. Unless a series is found to be explosive, the "
     "verdict follows DP and then ADF. The lags shown are those of DP. A negative moving average in "
-    "the errors makes every test reject too often, and Z(F) and SK most."
+    "the errors makes every test reject too often, and Z(F) and SK most. Positive correlation can "
+    "move the level either way."
 )
 
 

@@ -33,8 +33,13 @@ _SEASONS = 12
 _NEGATIVE = 0.2
 _REMEDY = "The sieve bootstrap, bootstrap=999, comes nearer to the level."
 _SEMIPARAMETRIC_NOTE = (
-    "A semiparametric test misses its level if the errors are serially correlated. It rejects far "
-    f"too often if they have a negative moving average. {_REMEDY}"
+    "A semiparametric test misses its level if the errors are serially correlated. It can reject "
+    "too seldom or too often if the correlation is positive, and rejects far too often if they "
+    f"have a negative moving average. {_REMEDY}"
+)
+_GENERAL_NOTE = (
+    "The p-value is that for independent errors. With serial correlation the test can reject too "
+    f"seldom or, under a negative moving average, too often. {_REMEDY}"
 )
 _PARAMETRIC_NOTE = (
     "The differences are negatively correlated. That is expected if the null is false, but if it "
@@ -42,7 +47,7 @@ _PARAMETRIC_NOTE = (
 )
 _SIEVE_NOTE = (
     "Even with the bootstrap, the test rejects too often if the errors have a strong negative "
-    "moving average."
+    "moving average. In a short sample with strong positive correlation it can reject too seldom."
 )
 
 
@@ -165,7 +170,7 @@ def run(cell: Cell, series: Series, settings: Settings, details: dict[str, Any])
         details |= {"lags": used, "lags chosen by": "AIC" if window is None else "the user"}
     found = {"statistic": statistic, "details": details}
     if settings.sieve.replications:
-        return found | settings.sieve.judge(cell, x, window, statistic)
+        return found | settings.sieve.judge(cell, x, used, statistic)
     distribution = law(cell, length, window)
     return found | {
         "pvalue": float(distribution.pvalue(statistic)),
@@ -183,7 +188,7 @@ def size_note(cell: Cell, series: Series, settings: Settings) -> tuple[str, ...]
         return (_SEMIPARAMETRIC_NOTE,)
     e = np.diff(series.values, roots)
     e = e - e.mean()
-    return (_PARAMETRIC_NOTE,) if e[1:] @ e[:-1] < -_NEGATIVE * e @ e else ()
+    return (_PARAMETRIC_NOTE if e[1:] @ e[:-1] < -_NEGATIVE * e @ e else _GENERAL_NOTE,)
 
 
 def _smoothing_details(cell: Cell, x: Array, window: Window) -> dict[str, object]:
