@@ -17,11 +17,12 @@ from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
-from of_unit_roots import ERRORS, LENGTH, REPLICATIONS
+from of_unit_roots import ERRORS, LENGTH, REPLICATIONS, agree, both
 from scipy.signal import lfilter
 from study import Design, Study
 
 from cointvar import regression
+from cointvar._unitroot.nulls import Cell
 
 ASSUMED = {"assume_cointegration": True}
 # The errors' correlation with the regressors' shocks, and the autoregressive root of all shocks.
@@ -34,28 +35,55 @@ VARS = {
 }
 
 
+def residuals(y: np.ndarray, *x: np.ndarray, terms: int = 2) -> np.ndarray:
+    basis = np.linalg.qr(np.column_stack([np.vander(np.arange(len(y)), terms), *x])).Q
+    return y - basis @ (basis.T @ y)
+
+
 def residual_tests(errors: str, root: float, seed: int) -> dict[str, float]:
     e = np.random.default_rng(seed).standard_normal((3, LENGTH))
     u = lfilter([1], [1, -root], lfilter(*ERRORS[errors], e[0]))
     x1, x2, found = e[1].cumsum(), e[2].cumsum().cumsum(), {}
+    flow = x1 + np.diff(0.5 * x1 + u, prepend=0)
     test = partial(regression.cointegration_test, i1=x1, i2=x2, trend="ct")
-    for label, count in (("", 0), (", bootstrap", REPLICATIONS)):
-        options = {"bootstrap": count, "seed": seed}
-        flows = x1 + np.diff(0.5 * x1 + u, prepend=0), x1
-        tests = {
-            "Residual ADF": test(x1 + x2 + u, **options),
-            "Residual Z(t)": test(x1 + x2 + u, method="pp", **options),
-            "Residual ADF, null of I(2) errors": test(x1 + x2 + u.cumsum(), null="I(2)", **options),
-            "Multicointegration": regression.multicointegration_test(*flows, **options),
-        }
-        found |= {name + label: each.pvalue for name, each in tests.items()}
-    return dict(sorted(found.items()))
+    tests = {
+        "Multicointegration": (
+            Cell("dickey_fuller", "ct", 0, 1, 1),
+            residuals(flow.cumsum(), flow, x1.cumsum()),
+            partial(regression.multicointegration_test, flow, x1),
+        ),
+        "Residual ADF": (
+            Cell("dickey_fuller", "ct", 1, 1),
+            residuals(u, x1, x2),
+            partial(test, x1 + x2 + u),
+        ),
+        "Residual ADF, null of I(2) errors": (
+            Cell("dickey_fuller", "c", 1),
+            residuals(u[1:] + e[1, 1:], np.diff(x2), terms=1),
+            partial(test, x1 + x2 + u.cumsum(), null="I(2)"),
+        ),
+        "Residual Z(t)": (
+            Cell("phillips_perron", "ct", 1, 1),
+            residuals(u, x1, x2),
+            partial(test, x1 + x2 + u, method="pp"),
+        ),
+    }
+    for name, (cell, resid, _) in tests.items():
+        found |= both(name, cell, resid, seed)
+    if not seed:
+        agree(found, {name: each[-1] for name, each in tests.items()})
+    return found
 
 
-def covered(fit: regression.Regression, **truth: float) -> float:
-    ends = fit.conf_int().loc[list(truth)]
-    values = list(truth.values())
-    return float(((ends["lower"] <= values) & (ends["upper"] >= values)).mean())
+def covered(label: str, fit: regression.Regression, **truth: float) -> dict[str, float]:
+    """The coverage of the asymptotic intervals and, if there was one, of the bootstrap's."""
+    at = [list(fit.params.index).index(name) for name in truth]
+    errors = np.abs(fit.params.to_numpy()[at] - list(truth.values()))
+    found = {label: float((errors <= 1.96 * fit.std_errors.to_numpy()[at]).mean())}
+    if "bootstrap" in fit.details:
+        reach = np.diff(fit.conf_int().to_numpy()[at])[:, 0] / 2
+        found[f"{label}, bootstrap"] = float((errors <= reach).mean())
+    return found
 
 
 def estimators(design: str, seed: int) -> dict[str, float]:
@@ -66,22 +94,23 @@ def estimators(design: str, seed: int) -> dict[str, float]:
     x0, x1, dx2 = lfilter([1], [1, -0.5], e0), d1.cumsum(), d2.cumsum()
     x2, found = dx2.cumsum(), {}
     y, series = 1 + x1 + x2 + u, ({"x1": x1}, {"x2": x2})
+    options = ASSUMED | {"bootstrap": REPLICATIONS, "seed": seed}
     for name, estimator in (("dols", regression.dols), ("ccr", regression.ccr)):
-        found[f"`{name}`"] = covered(estimator(y, *series, **ASSUMED), x1=1, x2=1)
-        fit = estimator(y + dx2, *series, polynomial=True, **ASSUMED)
-        found[f"`{name}`, polynomial"] = covered(fit, x1=1, x2=1, **{"d.x2": 1})
-    fit = regression.dols(y, *series, prewhiten=False, **ASSUMED)
-    found["`dols`, not prewhitened"] = covered(fit, x1=1, x2=1)
+        found |= covered(f"`{name}`", estimator(y, *series, **options), x1=1, x2=1)
+        fit = estimator(y + dx2, *series, polynomial=True, **options)
+        found |= covered(f"`{name}`, polynomial", fit, x1=1, x2=1, **{"d.x2": 1})
+    fit = regression.dols(y, *series, prewhiten=False, **options)
+    found |= covered("`dols`, not prewhitened", fit, x1=1, x2=1)
     levels = {"y": y + 0.5 * x2 + dx2}, {"x1": x1 + 0.5 * x2}, {"x2": x2}
-    system = regression.triangular_system(*levels, **ASSUMED).equations
-    found["`triangular_system`, A1 to A3"] = covered(system["y"], x1=1, x2=1, **{"d.x2": 1})
-    found["`triangular_system`, A4"] = covered(system["d.x1"], **{"d.x2": 0.5})
+    system = regression.triangular_system(*levels, **options).equations
+    found |= covered("`triangular_system`, A1 to A3", system["y"], x1=1, x2=1, **{"d.x2": 1})
+    found |= covered("`triangular_system`, A4", system["d.x1"], **{"d.x2": 0.5})
     for label, x in (
         ("one regressor of each order", {"x0": x0, "x1": x1, "x2": x2}),
         ("I(2) regressors that cointegrate", {"x0": x0 + x1 + x2, "x1": x1 + x2, "x2": x2}),
     ):
         fit = regression.rbfm_ols(sum(x.values()) + u, x, **ASSUMED)
-        found[f"`rbfm_ols`, {label}"] = covered(fit, x0=1, x1=1, x2=1)
+        found |= covered(f"`rbfm_ols`, {label}", fit, x0=1, x1=1, x2=1)
     return found
 
 
@@ -90,7 +119,7 @@ def predetermined(root: float, length: int, seed: int) -> dict[str, float]:
     x0 = lfilter([1], [1, -root], 0.6 * e0 + 0.8 * np.append(0, u[:-1]))
     x = {"x0": x0, "x1": e1.cumsum(), "x2": e2.cumsum().cumsum()}
     fit = regression.rbfm_ols(sum(x.values()) + u, x, **ASSUMED)
-    return {f"`rbfm_ols`, a predetermined regressor, T = {length}": covered(fit, x0=1)}
+    return covered(f"`rbfm_ols`, a predetermined regressor, T = {length}", fit, x0=1)
 
 
 def autoregression(design: str, effect: float, intervals: bool, seed: int) -> dict[str, float]:
@@ -112,11 +141,11 @@ def autoregression(design: str, effect: float, intervals: bool, seed: int) -> di
 
 def studies() -> Iterator[Study]:
     tests = {e: Design(*(partial(residual_tests, e, x) for x in (1.0, 0.8))) for e in ERRORS}
-    yield Study("Residual tests", tests, 400)
-    yield Study("Regressions", {d: Design(partial(estimators, d)) for d in TIES}, 200, True)
+    yield Study("Residual tests", tests, 1500)
+    yield Study("Regressions", {d: Design(partial(estimators, d)) for d in TIES}, 400, True)
     for length in (LENGTH, 1000):
         roots = {f"root {x}": Design(partial(predetermined, x, length)) for x in (0.5, 0.8, 0.95)}
-        yield Study("Predetermined", roots, 300, True)
+        yield Study(f"Predetermined, T = {length}", roots, 500, True)
     tests = {d: Design(*(partial(autoregression, d, x, False) for x in (0.0, 0.2))) for d in VARS}
     yield Study("VAR tests", tests, 300)
     designs = {d: Design(partial(autoregression, d, 0.0, True)) for d in VARS}

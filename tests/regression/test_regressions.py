@@ -1,6 +1,7 @@
 """Residual tests and estimators: outside answers, identities, coverage and refusals."""
 
 import json
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -129,10 +130,15 @@ def test_prewhitened_covariances_are_those_of_a_known_var():
     assert_allclose(2 * long.omega - short.omega, omega, rtol=0.02, atol=0.03)
 
 
+@cache
+def hundred_samples():
+    return [[data[name] for name in data] for data in map(sample, range(100))]
+
+
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 def test_intervals_cover(estimator):
-    results = [estimator(*(d[n] for n in d), **ASSUMED) for d in map(sample, range(100))]
-    t = np.array([((r.params - [1, 2, 1]) / r.std_errors) for r in results])
+    results = [estimator(*series, **ASSUMED) for series in hundred_samples()]
+    t = np.array([(r.params.to_numpy() - [1, 2, 1]) / np.sqrt(np.diag(r.cov)) for r in results])
     assert (np.mean(np.abs(t) < 1.96, axis=0) >= 0.88).all()
     assert (np.abs(t.mean(axis=0)) < 0.5).all()
     assert (t.std(axis=0) > 0.6).all()
@@ -175,10 +181,10 @@ def test_rbfm_takes_a_series_with_its_difference():
     assert_allclose(regression.rbfm_ols(Y + 3 * x["dx2"], x).params[:3], [1, 2, 3], atol=0.1)
 
 
-def predetermined(seed, length=1000):
+def predetermined(seed, length=1000, root=0.8):
     """The first regressor is stationary, and responds to the last period's error."""
     e = np.random.default_rng(seed).standard_normal((4, length))
-    x0 = lfilter([1], [1, -0.8], 0.6 * e[0] + 0.8 * np.append(0, e[3, :-1]))
+    x0 = lfilter([1], [1, -root], 0.6 * e[0] + 0.8 * np.append(0, e[3, :-1]))
     x = np.column_stack([x0, e[1].cumsum(), e[2].cumsum().cumsum()])
     return x.sum(axis=1) + e[3], x
 
@@ -191,6 +197,12 @@ def test_rbfm_adds_no_bias_in_a_stationary_direction(mixture):
         ratios.append((fit.params.iloc[0] - truth) / fit.std_errors.iloc[0])
     # With the whole correction the mean is above 2.
     assert abs(np.mean(ratios)) < 0.5
+
+
+def test_rbfm_allows_for_the_bias_that_a_persistent_regressor_keeps():
+    fits = [regression.rbfm_ols(*predetermined(seed, 1000, 0.975), **ASSUMED) for seed in range(20)]
+    # Without that allowance the root mean square is about 1.6.
+    assert np.mean([(fit.params.iloc[0] - 1) ** 2 / fit.cov.iloc[0, 0] for fit in fits]) < 1.2**2
 
 
 @pytest.mark.parametrize("estimator", [regression.dols, regression.ccr])

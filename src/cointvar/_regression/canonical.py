@@ -1,12 +1,18 @@
 """Park's (1992) canonical cointegrating regression, extended to I(2) regressors."""
 
+from functools import partial
+
 import numpy as np
 
 from cointvar._errors import CointvarError, counted
+from cointvar._linalg.arrays import Array
+from cointvar._linalg.subspaces import coordinates
 from cointvar._regression import long_run, residual_tests
-from cointvar._regression.equation import SPARE, Equation, specify
+from cointvar._regression.bootstrap import replicate
+from cointvar._regression.equation import SPARE, Equation, Sample, specify
 from cointvar._regression.estimates import Estimate, Regression, cautions, influence, labelled
 from cointvar._unitroot.kernels import Kernel, Rule, Smoothing
+from cointvar._unitroot.sieve import Sieve
 from cointvar._unitroot.trends import Trend, detrended
 
 
@@ -22,6 +28,8 @@ def ccr(
     prewhiten: bool = True,
     level: float = 0.05,
     assume_cointegration: bool = False,
+    bootstrap: int = 0,
+    seed: int = 0,
 ) -> Regression:
     """Estimate a cointegrating relation by Park's (1992) canonical cointegrating regression.
 
@@ -54,6 +62,11 @@ def ccr(
         The significance level of the residual-based test for cointegration.
     assume_cointegration : bool, default False
         Whether to give standard errors even if a unit root in the residuals is not rejected.
+    bootstrap : int, default 0
+        The number of replications of a sieve bootstrap, which then gives the coefficients' p-values
+        and intervals. The asymptotic intervals can be too narrow.
+    seed : int, default 0
+        The seed of the bootstrap.
 
     Returns
     -------
@@ -80,42 +93,50 @@ def ccr(
     """
     equation = specify(y, i1, i2, trend, polynomial)
     smoothing = long_run.checked(kernel, bandwidth, len(equation.y), long_run.usual_rule(prewhiten))
-    estimate = _canonical(equation, smoothing, prewhiten)
+    estimate = _canonical(equation, smoothing, prewhiten, Sieve(bootstrap, seed))
     test = residual_tests.of_equation(equation, level)
     return labelled(
         "Canonical cointegrating regression", equation, estimate, test, assume_cointegration
     )
 
 
-def _canonical(equation: Equation, smoothing: Smoothing, prewhiten: bool) -> Estimate:
-    innovations, m1 = equation.innovations().to_numpy(), equation.i1.shape[1]
-    n, m = innovations.shape
-    length = len(equation.y)
+def _canonical(equation: Equation, smoothing: Smoothing, prewhiten: bool, sieve: Sieve) -> Estimate:
+    sample = equation.sample(equation.innovations())
+    (n, m), length = sample.innovations.shape, len(equation.y)
     if n < (needed := len(equation.names) + 2 * m + SPARE):
         raise CointvarError(
             f"{length} observations are too few for the long-run covariances of "
             f"{counted(m, 'regressor')} ({needed + length - n} needed). Use fewer regressors."
         )
-    rows = slice(length - n, None)
-    u = equation.residuals(equation.ols)[rows]
-    w = np.column_stack([u, detrended(innovations.T, equation.drift).T])
-    scale = w.std(axis=0)
-    w = w / scale
+    fit = partial(_fitted, equation.i1.shape[1], equation.drift, smoothing, prewhiten)
+    params, cov, words = fit(sample)
+    draws = replicate(equation, sample, params, lambda samples: fit(samples)[:2], sieve)
+    details: dict[str, object] = {"long-run variance": words}
+    return Estimate(params, cov, slice(length - n, None), details, cautions(equation), draws)
+
+
+def _fitted(
+    m1: int, drift: Trend, smoothing: Smoothing, prewhiten: bool, sample: Sample
+) -> tuple[Array, Array, str]:
+    """Return the coefficients, their covariance and its description, with `m1` I(1) regressors."""
+    (n, m), y, x = sample.innovations.shape[-2:], sample.y[..., None], sample.regressors
+    ols, changes = coordinates(y, x), np.diff(x[..., :m1], axis=-2)[..., -n:, :]
+    y, x = y[..., -n:, :], x[..., -n:, :].copy()
+    w = np.concatenate([y - x @ ols, detrended(sample.innovations.mT, drift).mT], axis=-1)
+    scale = w.std(axis=-2, keepdims=True)
+    w, size = w / scale, scale[..., :1]
     sigma, delta, omega, words = long_run.covariances(w, smoothing, prewhiten)
 
     # d(i1) = w @ loadings, which also covers the differences of I(2) regressors.
-    changes = np.diff(equation.i1.to_numpy(), axis=0)[-n:]
-    loadings = influence(w) @ detrended(changes.T, equation.drift).T
+    loadings = coordinates(detrended(changes.mT, drift).mT, w)
     shift = w @ np.linalg.solve(sigma, delta @ loadings)
-    gamma = np.linalg.solve(omega[1:, 1:], omega[1:, 0])
-    x = equation.regressors[rows].copy()
-    x[:, :m1] -= shift
-    y = equation.y.to_numpy()[rows] - shift @ equation.ols[:m1] - scale[0] * w[:, 1:] @ gamma
+    gamma = np.linalg.solve(omega[..., 1:, 1:], omega[..., 1:, :1])
+    x[..., :m1] -= shift
+    y = y - shift @ ols[..., :m1, :] - size * (w[..., 1:] @ gamma)
     weights = influence(x)
-    explained = omega[0, 1:] @ gamma
-    variance = (omega[0, 0] - explained) * (n / (n - x.shape[1] - m) if prewhiten else 1)
+    explained = omega[..., :1, 1:] @ gamma
+    variance = (omega[..., :1, :1] - explained) * (n / (n - x.shape[-1] - m) if prewhiten else 1)
     # The error in the estimated drift adds to the variance of the deterministic terms.
-    through_drift = weights - detrended(weights, equation.drift)
-    cov = variance * weights @ weights.T + explained * through_drift @ through_drift.T
-    details: dict[str, object] = {"long-run variance": words}
-    return Estimate(weights @ y, scale[0] ** 2 * cov, rows, details, cautions(equation))
+    through_drift = weights - detrended(weights, drift)
+    cov = variance * (weights @ weights.mT) + explained * (through_drift @ through_drift.mT)
+    return (weights @ y)[..., 0], size**2 * cov, words

@@ -10,10 +10,12 @@ from cointvar._errors import CointvarError, counted, require_integer
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import triangular_factor
 from cointvar._regression import long_run, residual_tests
-from cointvar._regression.equation import SPARE, Equation, require_independent, specify
+from cointvar._regression.bootstrap import replicate
+from cointvar._regression.equation import SPARE, Equation, Sample, require_independent, specify
 from cointvar._regression.estimates import Estimate, Regression, cautions, influence, labelled
 from cointvar._unitroot.autoregression import most_lags
-from cointvar._unitroot.kernels import Kernel, Rule
+from cointvar._unitroot.kernels import Kernel, Rule, Smoothing
+from cointvar._unitroot.sieve import Sieve
 from cointvar._unitroot.trends import Trend
 
 
@@ -31,6 +33,8 @@ def dols(
     prewhiten: bool = True,
     level: float = 0.05,
     assume_cointegration: bool = False,
+    bootstrap: int = 0,
+    seed: int = 0,
 ) -> Regression:
     """Estimate a cointegrating relation by Stock and Watson's (1993) dynamic OLS.
 
@@ -67,6 +71,11 @@ def dols(
         The significance level of the residual-based test for cointegration.
     assume_cointegration : bool, default False
         Whether to give standard errors even if a unit root in the residuals is not rejected.
+    bootstrap : int, default 0
+        The number of replications of a sieve bootstrap, which then gives the coefficients' p-values
+        and intervals. The asymptotic intervals can be too narrow.
+    seed : int, default 0
+        The seed of the bootstrap.
 
     Returns
     -------
@@ -92,30 +101,50 @@ def dols(
     2.0 False
     """
     equation = specify(y, i1, i2, trend, polynomial)
-    estimate, _ = dynamic(equation, lags, leads, bandwidth, kernel, prewhiten)
+    estimate, _ = dynamic(
+        equation, lags, leads, bandwidth, kernel, prewhiten, Sieve(bootstrap, seed)
+    )
     test = residual_tests.of_equation(equation, level)
     return labelled("Dynamic OLS", equation, estimate, test, assume_cointegration)
 
 
 def dynamic(
-    equation: Equation, lags: object, leads: object, bandwidth: object, kernel: str, prewhiten: bool
+    equation: Equation,
+    lags: object,
+    leads: object,
+    bandwidth: object,
+    kernel: str,
+    prewhiten: bool,
+    sieve: Sieve,
 ) -> tuple[Estimate, Array]:
     """Return the estimate, and each innovation's coefficients summed over the leads and lags."""
     smoothing = long_run.checked(kernel, bandwidth, len(equation.y), long_run.usual_rule(prewhiten))
     innovations, k = equation.innovations(), len(equation.names)
     back, ahead = _choose(equation, innovations, *_ranges(equation, innovations, lags, leads))
-    z, rows = _columns(equation, innovations, back, ahead)
-    x, y = z[:, :-1], z[:, -1]
-    weights = influence(x)
-    params = weights @ y
-    errors = long_run.covariances((y - x @ params)[:, None], smoothing, prewhiten)
-    cov = errors.omega[0, 0] * weights[:k] @ weights[:k].T
-    if prewhiten:
-        cov *= len(y) / (len(y) - len(params))
-    details = {"lags": back, "leads": ahead, "long-run variance": errors.words}
+    sample = equation.sample(innovations)
+    params, cov, words = _fitted(sample, back, ahead, smoothing, prewhiten)
+
+    def again(samples: Sample) -> tuple[Array, Array]:
+        params, cov, _ = _fitted(samples, back, ahead, smoothing, prewhiten)
+        return params[:, :k], cov
+
+    details = {"lags": back, "leads": ahead, "long-run variance": words}
     sums = params[k:].reshape(-1, innovations.shape[1]).sum(axis=0)
-    estimate = Estimate(params[:k], cov, rows, details)
+    draws = replicate(equation, sample, params[:k], again, sieve)
+    estimate = Estimate(params[:k], cov, _rows(sample, back, ahead), details, draws=draws)
     return estimate._replace(notes=_drift_note(equation, estimate) + cautions(equation)), sums
+
+
+def _fitted(
+    sample: Sample, lags: int, leads: int, smoothing: Smoothing, prewhiten: bool
+) -> tuple[Array, Array, str]:
+    """Return all the coefficients, the covariance of the long-run ones, and its description."""
+    x, y = np.split(_columns(sample, lags, leads), [-1], axis=-1)
+    weights, (n, size) = influence(x), x.shape[-2:]
+    params, own = weights @ y, weights[..., : sample.regressors.shape[-1], :]
+    errors = long_run.covariances(y - x @ params, smoothing, prewhiten)
+    cov = errors.omega * (own @ own.mT) * (n / (n - size) if prewhiten else 1)
+    return params[..., 0], cov, errors.words
 
 
 def _drift_note(equation: Equation, estimate: Estimate) -> tuple[str, ...]:
@@ -161,7 +190,7 @@ def _choose(
     equation: Equation, innovations: pd.DataFrame, back: range, ahead: range
 ) -> tuple[int, int]:
     """Choose the lags and leads that minimise Schwarz's criterion on a common sample."""
-    z, _ = _columns(equation, innovations, back[-1], ahead[-1])
+    z = _columns(equation.sample(innovations), back[-1], ahead[-1])
     n, k, m = len(z), len(equation.names), innovations.shape[1]
     series = equation.names[: equation.i1.shape[1] + equation.i2.shape[1]]
     require_independent(
@@ -180,11 +209,14 @@ def _choose(
     return min(criteria, key=criteria.__getitem__)
 
 
-def _columns(
-    equation: Equation, innovations: pd.DataFrame, lags: int, leads: int
-) -> tuple[Array, slice]:
+def _rows(sample: Sample, lags: int, leads: int) -> slice:
+    length = sample.y.shape[-1]
+    return slice(length - sample.innovations.shape[-2] + lags, length - leads)
+
+
+def _columns(sample: Sample, lags: int, leads: int) -> Array:
     """The regressors, the innovations from the longest lag to the longest lead, and y."""
-    length, n = len(equation.y), len(innovations) - lags - leads
-    rows = slice(length - leads - n, length - leads)
-    shifted = [innovations.to_numpy()[j : j + n] for j in range(lags + leads + 1)]
-    return np.column_stack([equation.regressors[rows], *shifted, equation.y.iloc[rows]]), rows
+    rows, n = _rows(sample, lags, leads), sample.innovations.shape[-2] - lags - leads
+    shifted = [sample.innovations[..., j : j + n, :] for j in range(lags + leads + 1)]
+    parts = [sample.regressors[..., rows, :], *shifted, sample.y[..., rows, None]]
+    return np.concatenate(parts, axis=-1)

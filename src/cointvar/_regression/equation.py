@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -26,6 +27,17 @@ _EXACT = 2e-5
 _SAME = 0.9999
 # A transitory dummy takes this many values.
 _DUMMY_VALUES = 3
+
+
+class Sample(NamedTuple):
+    """An equation's arrays, or a batch of them.
+
+    `y` is (..., T), `regressors` (..., T, k), and `innovations` (..., n, m) has the last n dates.
+    """
+
+    y: Array
+    regressors: Array
+    innovations: Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,6 +116,9 @@ class Equation:
         how = " through their differences"
         require_independent(changes.to_numpy(), list(changes), self.drift, how)
         return changes
+
+    def sample(self, innovations: pd.DataFrame) -> Sample:
+        return Sample(self.y.to_numpy(), self.regressors, innovations.to_numpy())
 
     @property
     def drift(self) -> Trend:

@@ -1,7 +1,7 @@
 """The result that the estimators of a cointegrating regression return."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,7 +21,9 @@ from cointvar._display.document import (
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._errors import require_level
+from cointvar._inference.replications import Replications
 from cointvar._linalg.arrays import Array
+from cointvar._regression.bootstrap import Draws
 from cointvar._regression.equation import Equation
 from cointvar._regression.residual_tests import CointegrationTest, conclusion, goodness_facts
 from cointvar._regression.stationary import Directions
@@ -29,10 +31,12 @@ from cointvar._unitroot import trends
 from cointvar._unitroot.series import sample_words
 
 _ASYMPTOTIC = (
-    " The standard errors are asymptotic, and can be too small in short samples with serially "
-    "correlated errors. For a bootstrap test of a coefficient, restrict it in CVAR.fit and use "
-    "bootstrap_lr_test."
+    " The standard errors are asymptotic, and can be too small in samples of the usual size, above "
+    "all if the errors are serially correlated."
 )
+_REMEDY = " Use bootstrap=999 for p-values and intervals that allow for this."
+_REMEDIES = {"RBFM-OLS": " If the regressors' orders are known, dols and ccr have a bootstrap."}
+_RESAMPLED = " The p-values and intervals come from the bootstrap, which allows for this."
 
 
 class Estimate(NamedTuple):
@@ -43,6 +47,7 @@ class Estimate(NamedTuple):
     rows: slice
     details: dict[str, object]
     notes: tuple[str, ...] = ()
+    draws: Draws | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,6 +92,7 @@ class Regression(Result):
     notes: tuple[str, ...]
     rsquared: float = np.nan
     durbin_watson: float = np.nan
+    _draws: Replications | None = field(default=None, kw_only=True)
 
     @property
     def spurious(self) -> bool:
@@ -105,11 +111,15 @@ class Regression(Result):
 
     @property
     def pvalues(self) -> pd.Series:
-        """The two-sided p-values of the t-ratios, from the standard normal distribution."""
-        return (2 * scipy.special.ndtr(-self.tvalues.abs())).rename("pvalues")
+        """The two-sided p-values of the t-ratios, by the bootstrap or else the standard normal."""
+        ratios = self.tvalues.abs().rename("pvalues")
+        if self._draws is None:
+            return 2 * scipy.special.ndtr(-ratios)
+        values = [self._draws.pvalue(t, j) for j, t in enumerate(ratios)]
+        return pd.Series(values, ratios.index, name="pvalues")
 
     def conf_int(self, level: float = 0.05) -> pd.DataFrame:
-        """Compute asymptotic confidence intervals for the coefficients.
+        """Compute confidence intervals: asymptotic ones or, after a bootstrap, by the bootstrap-t.
 
         Parameters
         ----------
@@ -119,9 +129,13 @@ class Regression(Result):
         Returns
         -------
         DataFrame
-            A row for each coefficient, with the columns ``lower`` and ``upper``.
+            A row for each coefficient, with the columns ``lower`` and ``upper``. They are NaN if
+            a bootstrap has too few replications for this level.
         """
-        reach = -scipy.special.ndtri(require_level(level) / 2) * self.std_errors
+        points = -scipy.special.ndtri(require_level(level) / 2)
+        if self._draws is not None:
+            points = [self._draws.critical_value(level, j) for j in range(len(self.params))]
+        reach = self.std_errors * points
         return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
 
     def to_dict(self) -> dict[str, Any]:
@@ -134,7 +148,7 @@ class Regression(Result):
             None.
         """
         names = [*self.__dataclass_fields__, "spurious", "std_errors", "tvalues", "pvalues"]
-        return {name: plain(getattr(self, name)) for name in names}
+        return {name: plain(getattr(self, name)) for name in names if name != "_draws"}
 
     def _document(self) -> Document:
         test = self.cointegration_test
@@ -150,7 +164,8 @@ class Regression(Result):
         ]
         shown = 2 if self.std_errors.isna().all() else len(heads)
         table = Table("Long-run coefficients", heads[:shown], [row[:shown] for row in rows])
-        verdict = conclusion(test) + _ASYMPTOTIC * (shown > 2)
+        remedy = _REMEDIES.get(self.name, _REMEDY) if self._draws is None else _RESAMPLED
+        verdict = conclusion(test) + (_ASYMPTOTIC + remedy) * (shown > 2)
         return Document(
             self.name, [Facts(facts), table, Paragraph(verdict), *document.notes(self.notes)]
         )
@@ -180,6 +195,11 @@ def labelled(
         "sample": sample_words(used),
         "trend": trends.described(equation.trend),
     }
+    details |= estimate.details
+    draws = None
+    if estimate.draws is not None:
+        details["bootstrap"], ratios = estimate.draws.words, estimate.draws.ratios
+        draws = Replications(ratios, np.zeros(len(ratios), bool))
     return Regression(
         name,
         pd.Series(estimate.params, names, name="params"),
@@ -187,9 +207,10 @@ def labelled(
         pd.Series(equation.residuals(estimate.params), y.index, name="resid"),
         len(used),
         test,
-        details | estimate.details,
+        details,
         equation.notes + notes,
         **equation.goodness(estimate.params),
+        _draws=draws,
     )
 
 
@@ -206,6 +227,6 @@ def cautions(equation: Equation) -> tuple[str, ...]:
 
 
 def influence(x: Array) -> Array:
-    """Compute ``inv(X'X) X'`` (k, T) by QR; its product with its own transpose is inv(X'X)."""
+    """Compute ``inv(X'X) X'`` (..., k, T) by QR; its product with its transpose is inv(X'X)."""
     q, r = np.linalg.qr(x)
-    return np.linalg.solve(r, q.T)
+    return np.linalg.solve(r, q.mT)

@@ -23,7 +23,8 @@ _IDENTITY = 1e-7
 _NOTE = (
     "The standard errors allow for any mixture of orders of integration, and so are too large "
     "if the regressors are endogenous. A stationary regressor must be uncorrelated with the "
-    "current error. If it is persistent and responds to past errors, the intervals are too narrow."
+    "current error. If it is persistent and responds to past errors, its estimate is biased. The "
+    "standard errors allow for that, and can then be too large."
 )
 
 
@@ -123,10 +124,13 @@ def _modified(equation: Equation, smoothing: Smoothing) -> Estimate:
     z = np.hstack([found.series, trends.basis(len(x), equation.trend)])[rows]
     correction = z.T @ (v @ gamma)
     correction[:m] += np.linalg.solve(detrended(x.T, equation.trend) @ found.series, bias)
-    correction[:m] *= found.shares
     weights = influence(equation.regressors[rows])
-    params = weights @ (equation.y.to_numpy()[rows] - influence(z).T @ correction)
-    return Estimate(params, _covariance(weights, u), rows, {"long-run variance": words}, (_NOTE,))
+    effects = weights @ influence(z).T * correction
+    params = weights @ equation.y.to_numpy()[rows]
+    params -= effects[:, :m] @ found.shares + effects[:, m:].sum(axis=1)
+    # A persistent stationary direction keeps a part of the correction, which is a bias there.
+    cov = _covariance(weights, u) + effects[:, :m] * found.doubts @ effects[:, :m].T
+    return Estimate(params, cov, rows, {"long-run variance": words}, (_NOTE,))
 
 
 def _covariance(weights: Array, u: Array) -> Array:

@@ -10,7 +10,7 @@ from cointvar._linalg.subspaces import coordinates
 from cointvar._unitroot.kernels import Smoothing, checked_rule, smoothed
 
 # Andrews and Monahan's (1992) bound on the roots of the prewhitening filter.
-_LARGEST_ROOT = 0.97
+LARGEST_ROOT = 0.97
 
 
 class LongRun(NamedTuple):
@@ -44,26 +44,30 @@ def usual_rule(prewhiten: bool) -> str:
 
 
 def covariances(w: Array, smoothing: Smoothing, prewhiten: bool = False) -> LongRun:
-    """Estimate the long-run covariances of `w` (T, k), which has mean zero.
+    """Estimate the long-run covariances of `w` (..., T, k), which has mean zero.
 
-    With `prewhiten` the kernel is applied to e in ``w_t = A w_{t-1} + e_t``.
+    With `prewhiten` the kernel is applied to e in ``w_t = A w_{t-1} + e_t``. Each series of a batch
+    has its own bandwidth, and the description gives their mean.
     """
-    k, sigma = w.shape[1], w.T @ w / len(w)
+    k, sigma = w.shape[-1], w.mT @ w / w.shape[-2]
     a, e = _whitened(w) if prewhiten else (np.zeros((k, k)), w)
     # A rule is applied to each column, since for their sum it would depend on units and signs.
-    width = float(smoothing.width(e.T).max())
-    lagged = (smoothed(np.hstack([e, w[-len(e) :]]).T, smoothing.kernel, width) @ e).T / len(e)
-    own, cross = lagged[:, :k], lagged[:, k:]
+    n, width = e.shape[-2], np.atleast_1d(smoothing.width(e.mT)).max(axis=-1, keepdims=True)
+    both = np.concatenate([e, w[..., -n:, :]], axis=-1)
+    lagged = (smoothed(both.mT, smoothing.kernel, width) @ e).mT / n
+    own, cross = lagged[..., :k], lagged[..., k:]
     recolour = np.linalg.inv(np.eye(k) - a)
     # Summing G_j = A G_{j-1} + E e_t w_{t-j}' over j >= 1 gives this.
     delta = recolour @ (sigma + cross)
-    omega = recolour @ (e.T @ e / len(e) + own + own.T) @ recolour.T
-    words = smoothing.words(width) + (", prewhitened" if prewhiten else "")
+    omega = recolour @ (e.mT @ e / n + own + own.mT) @ recolour.mT
+    words = smoothing.words(float(width.mean())) + (", prewhitened" if prewhiten else "")
     return LongRun(sigma, delta, omega, words)
 
 
 def _whitened(w: Array) -> tuple[Array, Array]:
     """Fit a VAR(1) with bounded roots to `w`, and return its coefficients and residuals."""
-    a = coordinates(w[1:], w[:-1]).T
-    a *= _LARGEST_ROOT / max(np.abs(np.linalg.eigvals(a)).max(), _LARGEST_ROOT)
-    return a, w[1:] - w[:-1] @ a.T
+    now, past = w[..., 1:, :], w[..., :-1, :]
+    a = coordinates(now, past).mT
+    largest = np.abs(np.linalg.eigvals(a)).max(axis=-1, initial=LARGEST_ROOT)
+    a = a * (LARGEST_ROOT / largest)[..., None, None]
+    return a, now - past @ a.mT

@@ -44,8 +44,20 @@ class Directions(NamedTuple):
         Near a unit root it leaves about the bias of least squares. Dropping the correction after a
         test, in contrast, would leave the largest biases on either side of its critical value.
         """
-        usual = _PER_TERM * trends.count(self.trend) + math.log(len(self.series))
-        return usual / np.maximum(self.squares, usual)
+        return self._usual / np.maximum(self.squares, self._usual)
+
+    @property
+    def doubts(self) -> Array:
+        """The expected square of the error in `shares`, whose right value is either 1 or 0.
+
+        The chance of a unit root falls with the likelihood ratio against it, once that is unusual.
+        """
+        chance = np.exp(np.minimum(self._usual - self.squares, 0) / 2)
+        return chance * (1 - self.shares) ** 2 + (1 - chance) * self.shares**2
+
+    @property
+    def _usual(self) -> float:
+        return _PER_TERM * trends.count(self.trend) + math.log(len(self.series))
 
     @property
     def any_stationary(self) -> bool:

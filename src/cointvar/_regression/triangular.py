@@ -21,6 +21,7 @@ from cointvar._regression.equation import Equation, matched, specify
 from cointvar._regression.estimates import Estimate, Regression, labelled
 from cointvar._unitroot import trends
 from cointvar._unitroot.kernels import Kernel, Rule
+from cointvar._unitroot.sieve import Sieve
 from cointvar._unitroot.trends import TRENDS, Trend
 
 
@@ -69,6 +70,8 @@ def triangular_system(
     prewhiten: bool = True,
     level: float = 0.05,
     assume_cointegration: bool = False,
+    bootstrap: int = 0,
+    seed: int = 0,
 ) -> TriangularSystem:
     """Estimate Stock and Watson's (1993) triangular I(2) system by dynamic OLS.
 
@@ -106,6 +109,11 @@ def triangular_system(
         The significance level of the residual-based test for cointegration.
     assume_cointegration : bool, default False
         Whether to give standard errors even if a unit root in the residuals is not rejected.
+    bootstrap : int, default 0
+        The number of replications of a sieve bootstrap, which then gives the coefficients' p-values
+        and intervals. The asymptotic intervals can be too narrow.
+    seed : int, default 0
+        The seed of the bootstrap.
 
     Returns
     -------
@@ -125,7 +133,13 @@ def triangular_system(
     middle, right = matched(x1, "x1", left.index), matched(x2, "x2", left.index)
     require_distinct([*left, *middle, *right, *middle.add_prefix("d."), *right.add_prefix("d.")])
     fit = partial(
-        dynamic, lags=lags, leads=leads, bandwidth=bandwidth, kernel=kernel, prewhiten=prewhiten
+        dynamic,
+        lags=lags,
+        leads=leads,
+        sieve=Sieve(bootstrap, seed),
+        bandwidth=bandwidth,
+        kernel=kernel,
+        prewhiten=prewhiten,
     )
 
     def result(shown: Equation, estimate: Estimate, tested: Equation) -> Regression:
@@ -162,7 +176,10 @@ def _in_levels(estimate: Estimate, a4: Array) -> Estimate:
     """Transform the estimate from the regressors (x1 - A4 x2, dx2, x2) to (x1, dx2, x2)."""
     (s, s2), change = a4.shape, np.eye(len(estimate.params))
     change[s + s2 : s + 2 * s2, :s] = -a4.T
-    return estimate._replace(params=change @ estimate.params, cov=change @ estimate.cov @ change.T)
+    if (draws := estimate.draws) is not None:
+        draws = draws._replace(errors=draws.errors @ change.T, cov=change @ draws.cov @ change.T)
+    params, cov = change @ estimate.params, change @ estimate.cov @ change.T
+    return estimate._replace(params=params, cov=cov, draws=draws)
 
 
 def _with_first_step(
@@ -174,5 +191,5 @@ def _with_first_step(
     coefficients; `combined` is the equation of dx1 so weighted.
     """
     s2, cov = combined.i1.shape[1], estimate.cov.copy()
-    cov[s : s + s2, s : s + s2] += fit(combined)[0].cov[:s2, :s2]
+    cov[s : s + s2, s : s + s2] += fit(combined, sieve=Sieve())[0].cov[:s2, :s2]
     return estimate._replace(cov=cov)
