@@ -15,19 +15,19 @@ from study import Design, Study
 
 import cointvar as cv
 
-# For each kind of misspecification: the label of its main test, and its other tests.
+NEVER_SHUFFLED = "ARCH without the first dates"
+# For each kind of misspecification, the labels of its tests.
 LABELS = {
-    "autocorrelation": (
-        "Autocorrelation, F",
-        {
-            "lm": "Autocorrelation, chi-squared LM",
-            "portmanteau": "Portmanteau",
-            "portmanteau_adjusted": "Portmanteau, adjusted",
-        },
-    ),
-    "normality": ("Normality, Doornik-Hansen", {"jarque_bera": "Normality, Jarque-Bera"}),
-    "arch": ("ARCH, shuffled", {"arch_lm": "ARCH, chi-squared"}),
+    "autocorrelation": {
+        "autocorrelation": "Autocorrelation, F",
+        "lm": "Autocorrelation, LM",
+        "portmanteau": "Portmanteau",
+        "portmanteau_adjusted": "Adjusted portmanteau",
+    },
+    "normality": {"normality": "Doornik-Hansen", "jarque_bera": "Jarque-Bera"},
+    "arch": {"arch": "ARCH", "arch_lm": NEVER_SHUFFLED},
 }
+BOOTSTRAPS = {"autocorrelation": "wild bootstrap", "normality": "bootstrap", "arch": "shuffled"}
 ALTERNATIVES = {"autocorrelation": "correlated", "normality": "heavy", "arch": "arch"}
 
 
@@ -46,16 +46,29 @@ def errors(truth: cv.Fit, kind: str, seed: int) -> np.ndarray:
 def pvalues(truth: cv.Fit, terms: dict, kind: str, names: list[str], seed: int) -> dict[str, float]:
     data = truth.simulate(shocks=errors(truth, kind, seed))
     fit = cv.CVAR(data, **terms).fit(truth.r, truth.s)
-    found = fit.diagnostics(shuffles=REPLICATIONS, seed=seed)
-    row, own, tests = {}, found.by_equation.iloc[seed % data.shape[1]], found.tests
+    row, shuffles, count = {}, *(REPLICATIONS * x for x in ("arch" in names, names != ["arch"]))
+    plain = fit.diagnostics(shuffles=0)
+    resampled = fit.diagnostics(shuffles=shuffles, bootstrap=count, seed=seed)
     for name in names:
-        label, others = LABELS[name]
-        row |= {label: tests[name].pvalue, f"{label}, by equation": own[f"{name}_pvalue"]}
-        if name == "autocorrelation":
-            row["Autocorrelation, wild bootstrap"] = found.robust_pvalue
-        row |= {words: tests[other].pvalue for other, words in others.items()}
-        if name == "normality":
-            row["Any large residual"] = float(found.large_residuals.empty)
+        first, second = (of_kind(found, name, seed % data.shape[1]) for found in (plain, resampled))
+        for label in first:
+            row[label + ", chi-squared" * (name == "arch")] = first[label]
+            if label != NEVER_SHUFFLED:
+                row[f"{label}, {BOOTSTRAPS[name]}"] = second[label]
+    return row
+
+
+def of_kind(found: cv.Diagnostics, name: str, equation: int) -> dict[str, float]:
+    tests, own = found.tests, found.by_equation.iloc[equation]
+    row = {}
+    for key, label in LABELS[name].items():
+        row[label] = tests[key].pvalue
+        if f"{key}_pvalue" in own:
+            row[f"{label}, by equation"] = own[f"{key}_pvalue"]
+    if name == "normality":
+        row["Any large residual"] = float(
+            np.abs(found.std_resid.to_numpy()).max() <= found.threshold
+        )
     return row
 
 
@@ -78,4 +91,4 @@ def studies() -> Iterator[Study]:
     sample = partial(pvalues, cv.CVAR(real).fit(1), {})
     designs["halved errors"] = Design(partial(sample, "halved", ["autocorrelation"]))
     designs["t(5) errors"] = Design(partial(sample, "heavy", ["arch"]))
-    yield Study("Diagnostics", designs, 200)
+    yield Study("Diagnostics", designs, 1000)

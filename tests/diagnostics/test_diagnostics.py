@@ -59,7 +59,8 @@ def test_sizes_with_five_variables_and_120_observations():
     for _ in range(150):
         fit = cv.CVAR(rng.standard_normal((122, 5)).cumsum(axis=0)).fit(0)
         found = fit.diagnostics(shuffles=0)
-        pvalues.append([*found.table.pvalue, 1.0 - len(found.large_residuals)])
+        deciding = [test.pvalue for test in found._battery.system.values()]
+        pvalues.append([*deciding, 1.0 - (np.abs(found._standard) > found.threshold).sum()])
     rejected = (np.array(pvalues) <= 0.1).mean(axis=0)
     assert_allclose(rejected, [0.1, 0.1, 0.1, 0.05], atol=0.06)
 
@@ -78,12 +79,37 @@ def test_each_fault_is_found(fault):
     assert fault in found.conclusion.split(", but")[0].lower()
 
 
+def test_the_bootstrap_agrees_with_the_asymptotic_tests_in_a_long_sample():
+    fit = cv.CVAR(np.random.default_rng(2).standard_normal((400, 2)).cumsum(axis=0)).fit(1)
+    plain, found = (fit.diagnostics(2, shuffles=0, bootstrap=count) for count in (0, 299))
+    assert_allclose(found.tests.table, plain.tests.table, atol=0.1)
+    assert_allclose(found.by_equation, plain.by_equation, atol=0.1)
+    assert_allclose(found.by_lag, plain.by_lag, atol=0.1)
+    assert found.threshold == pytest.approx(plain.threshold, abs=0.15)
+    assert found.threshold != plain.threshold
+    resampled = [name for name, test in found.tests.items() if "bootstrap" in test.distribution]
+    assert set(found.tests) - set(resampled) == {"arch", "arch_lm"}
+    assert "diagnostics(bootstrap=999)" in plain.summary()
+    assert "diagnostics(bootstrap=999)" not in found.summary()
+
+
+def test_the_systems_arch_test_allows_for_the_leverage_of_a_short_sample():
+    rng, shuffled, fitted = np.random.default_rng(0), [], []
+    for seed in range(25):
+        fit = cv.CVAR(rng.standard_t(4, (40, 3)).cumsum(axis=0), 5).fit(1)
+        shuffled.append(residual_tests.arch(fit.resid.to_numpy(), 1, 39, rng).pvalue)
+        fitted.append(residual_tests.system_arch(fit._solved.fitted, 1, 39, seed).pvalue)
+    assert np.mean(fitted) < np.mean(shuffled) - 0.02
+
+
 def test_a_change_in_variance_does_not_pass_for_autocorrelation():
     errors = np.random.default_rng(0).standard_normal((120, 5))
     errors[60:] /= 2
     found = cv.CVAR(errors.cumsum(axis=0)).fit(0).diagnostics(shuffles=99)
     assert found.tests["autocorrelation"].pvalue < 0.05 < found.robust_pvalue
     assert "not significant once changing variances" in found.conclusion
+    fit = cv.CVAR(errors.cumsum(axis=0)).fit(0)
+    assert fit.diagnostics(shuffles=0, bootstrap=99).table.pvalue.iloc[0] == found.robust_pvalue
 
 
 def test_suggested_dummies_can_be_pasted():
@@ -167,6 +193,8 @@ def test_formats(method):
         ({"threshold": -1}, "threshold must be"),
         ({"threshold": "3"}, "threshold must be"),
         ({"level": 5}, "level must lie"),
+        ({"bootstrap": -1}, "bootstrap .* must be"),
+        ({"bootstrap": 9}, "too few replications"),
         ({"shuffles": -1}, "shuffles must be"),
     ],
 )

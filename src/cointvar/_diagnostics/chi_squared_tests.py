@@ -15,12 +15,13 @@ from cointvar._restrictions.fitted import Fitted
 
 _PORTMANTEAU_LAGS = 16
 _SERIAL = (
-    "The chi-squared tests of autocorrelation can be far from their level in samples of the usual "
-    "size. Prefer the test 'autocorrelation', or its wild bootstrap in robust_pvalue."
+    "The chi-squared tests of autocorrelation can reject far too often or too seldom in samples of "
+    "the usual size, and far too often if the variances change. For p-values from a wild "
+    "bootstrap, use diagnostics(bootstrap=999)."
 )
 _MOMENTS = (
     "The Jarque-Bera test can be far from its level in short samples, and depends on the order of "
-    "the variables. Prefer the test 'normality'."
+    "the variables. Prefer the test 'normality', or use diagnostics(bootstrap=999)."
 )
 _ARCH = (
     "The chi-squared ARCH test can be far from its level in short samples or under heavy tails. "
@@ -31,8 +32,13 @@ _TOO_SHORT = "none: the model leaves too few observations"
 
 def on_own_lags(y: Array, regressors: Array, lags: int) -> ReducedRank:
     """Regress the residuals of `y` (..., T, p) on their lags, which are zero before the sample."""
-    basis, nobs = np.linalg.qr(regressors).Q, y.shape[-2]
-    residuals = y - basis @ (basis.mT @ y)
+    basis = np.linalg.qr(regressors).Q
+    return on_lags(y - basis @ (basis.mT @ y), basis, lags)
+
+
+def on_lags(residuals: Array, basis: Array, lags: int) -> ReducedRank:
+    """The same regression, from the residuals and an orthonormal `basis` of their regressors."""
+    nobs = residuals.shape[-2]
     padded = np.concatenate([np.zeros_like(residuals[..., :lags, :]), residuals], axis=-2)
     lagged = np.concatenate([padded[..., i : i + nobs, :] for i in range(lags)], axis=-1)
     lagged -= basis @ (basis.mT @ lagged)
@@ -59,32 +65,46 @@ def portmanteau_order(spec: Specification, given: int | None, least: int) -> int
     return int(given)
 
 
+def portmanteau(residuals: Array, lags: int) -> tuple[Array, Array]:
+    """The statistic of `residuals` (..., T, p), and that with lag j weighted by T / (T - j)."""
+    white, nobs, orders = np.linalg.qr(residuals).Q, residuals.shape[-2], np.arange(1, lags + 1)
+    moments = np.stack([white[..., j:, :].mT @ white[..., :-j, :] for j in orders], axis=-3)
+    terms = nobs * (moments**2).sum(axis=(-2, -1))
+    return terms.sum(axis=-1), terms @ (nobs / (nobs - orders))
+
+
 def portmanteau_tests(fitted: Fitted, lags: int) -> dict[str, HypothesisTest]:
-    """The portmanteau test, and its version with each lag j weighted by T / (T - j).
+    """The portmanteau test, and its adjusted version.
 
     Each coefficient of a stationary lag takes a degree of freedom, and the relations themselves
     take none (Brüggemann, Lütkepohl and Saikkonen 2006).
     """
-    spec, layout, nobs = fitted.spec, fitted.layout, fitted.spec.nobs
-    white, orders = np.linalg.qr(fitted.estimates.residuals).Q, np.arange(1, lags + 1)
-    terms = nobs * np.array([((white[j:].T @ white[:-j]) ** 2).sum() for j in orders])
+    spec, layout = fitted.spec, fitted.layout
+    plain, adjusted = portmanteau(fitted.estimates.residuals, lags)
     stationary = spec.p * (spec.lags - layout.order) + layout.order * layout.r + layout.s
     df = max(spec.p * (spec.p * lags - stationary), 0)
     lacking = "none: the test needs more lags than the model has"
     return {
         key: _serial(spec, name, lags, float(statistic), df, lacking)
         for key, name, statistic in (
-            ("portmanteau", "Portmanteau test", terms.sum()),
-            ("portmanteau_adjusted", "Adjusted portmanteau test", terms @ (nobs / (nobs - orders))),
+            ("portmanteau", "Portmanteau test", plain),
+            ("portmanteau_adjusted", "Adjusted portmanteau test", adjusted),
         )
     }
 
 
-def jarque_bera(residuals: Array) -> float:
-    """The Jarque-Bera statistic of `residuals` (n, p), orthogonalised by a Cholesky factor."""
-    n = len(residuals)
-    z = np.linalg.qr(residuals - residuals.mean(axis=0)).Q * np.sqrt(n)
-    return float(n * ((z**3).mean(axis=0) ** 2 / 6 + ((z**4).mean(axis=0) - 3) ** 2 / 24).sum())
+def shape(residuals: Array) -> tuple[Array, Array]:
+    """The skewness and the kurtosis of each column; a normal distribution has 0 and 3."""
+    z = residuals - residuals.mean(axis=-2, keepdims=True)
+    z /= z.std(axis=-2, keepdims=True)
+    squares = z * z
+    return (squares * z).mean(axis=-2), (squares**2).mean(axis=-2)
+
+
+def jarque_bera(residuals: Array) -> Array:
+    """The Jarque-Bera statistic of `residuals` (..., n, p), orthogonalised by a Cholesky factor."""
+    skewness, kurtosis = shape(np.linalg.qr(residuals - residuals.mean(axis=-2, keepdims=True)).Q)
+    return residuals.shape[-2] * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24).sum(axis=-1)
 
 
 def jarque_bera_test(normality: HypothesisTest, statistic: float) -> HypothesisTest:

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
-from cointvar._diagnostics import chi_squared_tests, outliers
+from cointvar._diagnostics import chi_squared_tests, outliers, resampling
 from cointvar._errors import CointvarError, counted, require_integer
 from cointvar._fitting import description
-from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.results import HypothesisTest
+from cointvar._inference.workers import require_replications
 from cointvar._linalg.arrays import Array
 from cointvar._restrictions.fitted import Fitted
 from cointvar._stability import break_statistics
@@ -20,6 +20,11 @@ _BATCH_NUMBERS = 1e6
 _LAGS, _ARCH_LAGS = 4, 2
 # The arithmetic that the default shuffles may take: a few seconds' worth.
 _SHUFFLES, _MOST_WORK = 499, 1e10
+ASYMPTOTIC = (
+    "The F tests of autocorrelation reject too often if the variances change. In short samples the "
+    "tests of normality and the default bound for large residuals can miss their level too. "
+    "diagnostics(bootstrap=999) takes all of them from a bootstrap."
+)
 
 
 class RaoF(NamedTuple):
@@ -57,21 +62,15 @@ def serial_gain(y: Array, regressors: Array, lags: int) -> Array:
     return chi_squared_tests.on_own_lags(y, regressors, lags).loss(0)
 
 
-def shape(residuals: Array) -> tuple[Array, Array]:
-    """The skewness and the kurtosis of each column; a normal distribution has 0 and 3."""
-    z = (residuals - residuals.mean(axis=0)) / residuals.std(axis=0)
-    return (z**3).mean(axis=0), (z**4).mean(axis=0)
-
-
-def normality(residuals: Array) -> float:
-    """Doornik and Hansen's (2008) statistic for `residuals` (n, p): chi-squared with 2p df.
+def normality(residuals: Array) -> Array:
+    """Doornik and Hansen's (2008) statistic for `residuals` (..., n, p): chi-squared with 2p df.
 
     The symmetric root of the correlation matrix makes it independent of the variables' order.
     """
-    n = float(len(residuals))
-    standard = residuals / np.linalg.norm(residuals, axis=0)
+    n = float(residuals.shape[-2])
+    standard = residuals / np.linalg.norm(residuals, axis=-2, keepdims=True)
     left, _, right = np.linalg.svd(standard, full_matrices=False)
-    skewness, kurtosis = shape(left @ right)
+    skewness, kurtosis = chi_squared_tests.shape(left @ right)
 
     b = 3 * (n**2 + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
     w2 = np.sqrt(2 * (b - 1)) - 1
@@ -85,7 +84,7 @@ def normality(residuals: Array) -> float:
     gamma_shape = a + c * skewness**2
     cube = k * (kurtosis - 1 - skewness**2) / gamma_shape
     z2 = (np.cbrt(cube) - 1 + 1 / (9 * gamma_shape)) * np.sqrt(9 * gamma_shape)
-    return float((z1**2 + z2**2).sum())
+    return (z1**2 + z2**2).sum(axis=-1)
 
 
 class Arch(NamedTuple):
@@ -110,9 +109,9 @@ def arch_without_presample(residuals: Array, lags: int) -> float:
 
 
 def _products(residuals: Array) -> Array:
-    i, j = np.triu_indices(residuals.shape[1])
-    white = np.linalg.qr(residuals).Q * np.sqrt(len(residuals))
-    return white[:, i] * white[:, j]
+    i, j = np.triu_indices(residuals.shape[-1])
+    white = np.linalg.qr(residuals).Q * np.sqrt(residuals.shape[-2])
+    return white[..., i] * white[..., j]
 
 
 def arch(residuals: Array, lags: int, shuffles: int, rng: np.random.Generator) -> Arch:
@@ -134,6 +133,27 @@ def arch(residuals: Array, lags: int, shuffles: int, rng: np.random.Generator) -
         orders = rng.permuted(np.tile(np.arange(n), (min(size, shuffles - done), 1)), axis=1)
         above += int((_explained(products[orders], lags) >= statistic).sum())
     return Arch(statistic, df, (1 + above) / (1 + shuffles) if shuffles else asymptotic)
+
+
+def system_arch(fitted: Fitted, lags: int, shuffles: int, seed: int) -> Arch:
+    """The system's `arch` test, with the shuffled residuals as the errors of new samples.
+
+    Least squares shrinks the residuals that follow large ones, since those dates have a high
+    leverage. That hides ARCH in the data, and so must hide it in the replications too.
+    """
+    free, rng = ~outliers.dummied(fitted.estimates.design), np.random.default_rng(seed)
+    residuals = fitted.estimates.residuals[free]
+    test = arch(residuals, lags, 0, rng)
+    if not shuffles or np.isnan(test.statistic):
+        return test
+
+    def statistics(batch: Array, _: Array) -> Array:
+        return _explained(_products(batch[:, free]), lags)[:, None]
+
+    draws = resampling.replicate(fitted, "shuffled", statistics, 1, shuffles, seed)
+    if not draws.usable:
+        return arch(residuals, lags, shuffles, rng)
+    return test._replace(pvalue=draws.pvalue(test.statistic))
 
 
 def _explained(series: Array, lags: int, pad: bool = True) -> Array:
@@ -176,6 +196,7 @@ class Battery(NamedTuple):
     robust_pvalue: float
     spare: int
     shuffles: int
+    portmanteau_lags: int
 
 
 def battery(
@@ -202,17 +223,15 @@ def battery(
         arch_lags = _ARCH_LAGS if len(free) >= arch_needs(p, _ARCH_LAGS) else 1
     else:
         arch_lags = _order("arch_lags", arch_lags, _ARCH_LAGS, (len(free) - 3) // 2)
-    joint_arch, *each = (
-        arch(e, arch_lags, _shuffles(shuffles, e, arch_lags), rng)
-        for e in (free, *free.T[:, :, None])
-    )
+    count = _shuffles(shuffles, free, arch_lags)
+    joint_arch = system_arch(fitted, arch_lags, count, seed)
+    each = [arch(e, arch_lags, _shuffles(shuffles, e, arch_lags), rng) for e in free.T[:, :, None]]
 
     enough = len(free) >= FEWEST_FOR_NORMALITY
-    normal, *margins = (normality(e) if enough else np.nan for e in (free, *free.T[:, :, None]))
-    skewness, kurtosis = shape(free) if enough else np.full((2, p), np.nan)
-    moments = [
-        chi_squared_tests.jarque_bera(e) if enough else np.nan for e in (free, *free.T[:, :, None])
-    ]
+    parts = free, *free.T[:, :, None]
+    normal, *margins = (float(normality(e)) if enough else np.nan for e in parts)
+    skewness, kurtosis = chi_squared_tests.shape(free) if enough else np.full((2, p), np.nan)
+    moments = [float(chi_squared_tests.jarque_bera(e)) if enough else np.nan for e in parts]
     columns = {
         "std": np.sqrt(fitted.estimates.omega.diagonal()),
         "skewness": skewness,
@@ -229,9 +248,7 @@ def battery(
     system = {
         "autocorrelation": _autocorrelation(by_lag, details),
         "normality": _normality(normal, p, details),
-        "arch": _arch(
-            joint_arch, free, arch_lags, _shuffles(shuffles, free, arch_lags), seed, details
-        ),
+        "arch": _arch(joint_arch, free, arch_lags, count, seed, details),
     }
     order = chi_squared_tests.portmanteau_order(design.spec, portmanteau_lags, lags)
     further = chi_squared_tests.portmanteau_tests(fitted, order) | {
@@ -242,25 +259,20 @@ def battery(
         ),
     }
     equations = {name: np.array(values) for name, values in columns.items()}
-    count = _shuffles(shuffles, free, arch_lags)
     robust = robust_pvalue(fitted, lags, count, seed)
-    return Battery(system, further, equations, by_lag, robust, len(x) - x.shape[1], count)
+    return Battery(system, further, equations, by_lag, robust, len(x) - x.shape[1], count, order)
 
 
 def robust_pvalue(fitted: Fitted, lags: int, replications: int, seed: int) -> float:
     """The autocorrelation test's p-value in wild samples, with the relations kept as estimated."""
-    design, weights = fitted.estimates.design, break_statistics.relations(fitted)
 
-    def gain(columns: Array) -> Array:
-        x = break_statistics.regressors(design, weights, columns)
-        return serial_gain(columns[..., -design.spec.p :], x, lags)[:, None]
+    def gain(residuals: Array, basis: Array) -> Array:
+        return chi_squared_tests.on_lags(residuals, basis, lags).loss(0)[:, None]
 
     if not (lags and replications):
         return np.nan
-    draws = break_statistics.replicate(
-        fitted.estimates, gain, Resampling(replications, "wild", seed, 1)
-    )
-    return draws.pvalue(float(gain(design.observed[None])[0, 0]))
+    observed = gain(*resampling.regressed(fitted, fitted.estimates.design.observed[None]))
+    return resampling.replicate(fitted, "wild", gain, 1, replications, seed).pvalue(observed.item())
 
 
 def _order(argument: str, given: int | None, usual: int, most: int) -> int:
@@ -275,7 +287,7 @@ def _order(argument: str, given: int | None, usual: int, most: int) -> int:
 
 def _shuffles(given: int | None, residuals: Array, lags: int) -> int:
     if given is not None:
-        return require_integer("shuffles", given, 0)
+        return require_replications("shuffles", given, 0)
     n, p = residuals.shape
     return _SHUFFLES * (_SHUFFLES * n * arch_needs(p, lags) ** 2 < _MOST_WORK)
 
@@ -294,6 +306,7 @@ def _autocorrelation(by_lag: list[RaoF], details: dict[str, object]) -> Hypothes
             else "none: the model leaves too few observations"
         ),
         details=details,
+        notes=(ASYMPTOTIC,) * bool(last),
     )
 
 
@@ -307,6 +320,7 @@ def _normality(statistic: float, p: int, details: dict[str, object]) -> Hypothes
         pvalue=float(scipy.special.chdtrc(2 * p, statistic)),
         distribution=lacking if np.isnan(statistic) else "chi-squared (Doornik and Hansen 2008)",
         details=details,
+        notes=() if np.isnan(statistic) else (ASYMPTOTIC,),
     )
 
 
@@ -319,7 +333,10 @@ def _arch(
         source = f"none: the test needs {arch_needs(p, lags)} observations, not {n}"
     elif not shuffles:
         source = "chi-squared"
-        notes.append("The chi-squared ARCH test rejects too often if the errors have heavy tails.")
+        notes.append(
+            "The chi-squared ARCH test rejects too often if the errors have heavy tails, and too "
+            "seldom in short samples. Use shuffles=499 for a p-value from resampling."
+        )
     return HypothesisTest(
         name="LM test for ARCH",
         null=f"the errors' variances and covariances do not depend on {counted(lags, 'lag')} of "

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 import pandas as pd
 
-from cointvar._diagnostics import outliers
-from cointvar._diagnostics.residual_tests import Battery, battery
+from cointvar._diagnostics import bootstrap, outliers
+from cointvar._diagnostics.residual_tests import ASYMPTOTIC, Battery, battery
 from cointvar._display import document as blocks
 from cointvar._display.document import (
     Block,
@@ -31,7 +31,9 @@ from cointvar._display.strict_json import plain, records
 from cointvar._errors import CointvarError, counted, listing, require_choice, require_level
 from cointvar._estimation.estimates import Estimates
 from cointvar._fitting import description, leftover_roots
+from cointvar._inference.bootstrap import require_enough_to_reject
 from cointvar._inference.results import HypothesisTest, HypothesisTests
+from cointvar._inference.workers import require_replications
 from cointvar._linalg.arrays import Array
 from cointvar._plots import paths, points
 from cointvar._plots.chart import Chart, Panel, chosen
@@ -213,11 +215,17 @@ def diagnose(
     shuffles: int | None,
     seed: int,
     portmanteau_lags: int | None = None,
+    replications: int = 0,
 ) -> Diagnostics:
     """The diagnostics of a fit, with the usual `threshold` if that is None."""
-    estimates = fitted.estimates
+    estimates, level = fitted.estimates, require_level(level)
+    count = require_replications("bootstrap (the number of replications)", replications, 0)
+    require_enough_to_reject(count, level)
     tests = battery(fitted, lags, arch_lags, shuffles, seed, portmanteau_lags)
-    level = require_level(level)
+    if count:
+        tests = bootstrap.of_autocorrelation(fitted, tests, count, seed)
+        tests, bound = bootstrap.of_normality(fitted, tests, level, count, seed)
+        threshold = bound if threshold is None else threshold
     if threshold is None:
         threshold = outliers.usual_threshold(estimates.residuals.size, tests.spare, level)
     if isinstance(threshold, bool) or not isinstance(threshold, Real) or not float(threshold) > 0:
@@ -270,7 +278,7 @@ def spurious(found: Diagnostics) -> bool:
 def _notes(found: Diagnostics) -> tuple[str, ...]:
     """Caveats, and what to do about the findings."""
     design, rejected = found._estimates.design, found.table.pvalue <= found.level
-    said = [note for test in found._battery.system.values() for note in test.notes]
+    said = [x for test in found._battery.system.values() for x in test.notes if x != ASYMPTOTIC]
     if rejected["autocorrelation"] and not spurious(found):
         said.append(
             "Autocorrelation undermines every other test of this model. More lags, or dummies for "
@@ -282,9 +290,10 @@ def _notes(found: Diagnostics) -> tuple[str, ...]:
             "model's asymptotic tests. Bootstrap those with resample='wild'."
         )
     if 1 < (found._battery.shuffles + 1) < 1 / found.level - 1e-9:
+        wild = " and the wild bootstrap" * (ASYMPTOTIC in found.tests["autocorrelation"].notes)
         said.append(
-            f"With {counted(found._battery.shuffles, 'shuffle')} the ARCH tests and the wild "
-            "bootstrap cannot reject at this level, so they show nothing. Use more shuffles."
+            f"With {counted(found._battery.shuffles, 'shuffle')} the ARCH tests{wild} "
+            "cannot reject at this level, so they show nothing. Use more shuffles."
         )
     if count := int(outliers.dummied(design).sum()):
         said.append(
@@ -320,7 +329,8 @@ def _tests(found: Diagnostics) -> Iterator[Block]:
     assert isinstance(table, Table)
     yield replace(table, caption="Tests of the whole system")
     yield from meanings
-    if not np.isnan(found.robust_pvalue):
+    asymptotic = {name: ASYMPTOTIC in test.notes for name, test in found._battery.system.items()}
+    if asymptotic["autocorrelation"] and not np.isnan(found.robust_pvalue):
         yield Note(
             "By a wild bootstrap, which allows for changing variances, the autocorrelation test's "
             f"p-value is {probability(found.robust_pvalue)}."
@@ -336,6 +346,8 @@ def _tests(found: Diagnostics) -> Iterator[Block]:
     ]
     heads = ["", "std. dev.", "skewness", "kurtosis", *_FAULTS]
     yield Table("Each equation's residuals, and the p-values of its own tests", heads, rows)
+    if any(asymptotic.values()):
+        yield Note(ASYMPTOTIC)
 
 
 def _large(found: Diagnostics) -> Iterator[Block]:
