@@ -124,6 +124,15 @@ def non_causality(names: Sequence[str], sources: list[int], targets: list[int]) 
     )
 
 
+def oversized(replications: int) -> str:
+    """The caution that goes with a chi-squared test of non-causality."""
+    remedy = "Rely on the bootstrap" if replications else "Use bootstrap=999"
+    return (
+        "In samples of the usual size the chi-squared p-value rejects too often. "
+        f"{remedy} for a p-value that holds its level."
+    )
+
+
 def granger_test(
     solved: Solved,
     causes: object,
@@ -161,14 +170,10 @@ def granger_test(
     best, details = found.best, details_of(solved)
     df = best.fitted.df
     notes += _branches(found)
-    if not replications:
-        notes.append(
-            "In samples of the usual size the chi-squared tests reject too often. Use "
-            "bootstrap=999 for a more reliable p-value."
-        )
+    cautions = [*notes, oversized(replications)]
     tests = {
-        "wald": chi_squared("Wald test", null, found.wald, found.rank, status, details, notes),
-        "lr": chi_squared(LR, null, best.statistic, df, status, details, notes),
+        "wald": chi_squared("Wald test", null, found.wald, found.rank, status, details, cautions),
+        "lr": chi_squared(LR, null, best.statistic, df, status, details, cautions),
     }
     if 0 < r < min(len(sources), len(targets)):
         reason = "none: with r below the sizes of both groups, the restrictions are singular"
@@ -181,7 +186,8 @@ def granger_test(
         )
     elif replications:
         resampling = Resampling(replications, resample, seed, n_jobs)
-        tests["bootstrap"] = bootstrap_test.resampled(tests["lr"], found.null, resampling)
+        plain = replace(tests["lr"], notes=tuple(notes))
+        tests["bootstrap"] = bootstrap_test.resampled(plain, found.null, resampling)
     return collected("Granger non-causality", solved, tests)
 
 

@@ -17,7 +17,7 @@ from cointvar._display.document import Facts
 from cointvar._errors import CointvarError, counted, require_integer
 from cointvar._estimation.resampling import Source
 from cointvar._fitting import description
-from cointvar._hypotheses.granger import groups, non_causality
+from cointvar._hypotheses.granger import groups, non_causality, oversized
 from cointvar._inference.bootstrap import Resampling, draw_shocks, screen
 from cointvar._inference.bootstrap_test import from_draws
 from cointvar._inference.chi_squared import chi_squared
@@ -116,12 +116,7 @@ def granger_test(
         plan = Plan(draw, request.replications, int(size), [request.seed, 16])
         [draws] = collect([plan], NUMPY_ENGINE, request.n_jobs)
         tests["bootstrap"] = from_draws(wald, draws, request, None)
-    else:
-        caution = (
-            "In samples of the usual size the chi-squared test rejects too often. Use "
-            "bootstrap=999 for a p-value that holds its level."
-        )
-        tests["wald"] = replace(wald, notes=(*wald.notes, caution))
+    tests["wald"] = replace(wald, notes=(*wald.notes, oversized(request.replications)))
     return HypothesisTests("Granger non-causality, with extra lags", Facts(facts), tests)
 
 

@@ -124,6 +124,11 @@ def traces(transition: Array, q: Array, alpha: Array) -> tuple[float, float, flo
 
 def notes(spec: Specification, found: Array) -> Iterator[str]:
     """Yield the cautions about the factors that were `found`."""
+    yield (
+        "The Bartlett correction can go too far, above all if a further root is near one, and the "
+        "test then rejects true ranks too seldom. The bootstrap is more reliable: --bootstrap 999 "
+        "(bootstrap=999 in Python)."
+    )
     if spec.shifts or spec.restricted_regressors.names:
         yield (
             "The theory of the Bartlett correction does not cover level shifts. As in CATS, the "
