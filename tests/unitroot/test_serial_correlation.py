@@ -5,7 +5,6 @@ import json
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from scipy import fft
 from scipy.signal import lfilter
 from small_results import application
 from typer.testing import CliRunner
@@ -52,14 +51,12 @@ def test_the_sieve_follows_the_serial_correlation():
 
 
 def test_the_sieve_gives_less_weight_to_the_slow_movements_that_the_test_measures():
-    e = np.random.default_rng(1).standard_normal(200)
-    cosines = fft.dct(lfilter([1], [1, -0.5], e))
-    damped = np.where(np.arange(200) < 10, 0.3, 1) * cosines
-    # Each ratio is the long-run standard deviation of the errors over that of their shocks.
-    plain, changed = (1 / (1 - null_errors(fft.idct(c), 10).sum()) for c in (cosines, damped))
-    assert plain == pytest.approx(2, rel=0.3)
-    followed = 1 / (1 - null_errors(fft.idct(damped), 0).sum())
-    assert abs(changed - plain) < 0.8 * abs(followed - plain)
+    e = np.random.default_rng(1).standard_normal((30, 200))
+    changes = np.diff(lfilter([1], [1, -0.85], e))
+    # The errors are independent, so the sum of the coefficients should be zero.
+    kept, replaced = (np.mean([null_errors(u, slow).sum() for u in changes]) for slow in (0, 10))
+    assert kept < -0.2
+    assert abs(replaced) < 0.8 * abs(kept)
 
 
 def test_the_flags_reach_the_tests():
