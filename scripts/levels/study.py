@@ -21,10 +21,14 @@ Sample = Callable[[int], Mapping[str, float]]
 
 
 class Design(NamedTuple):
-    """Samples in which the hypotheses are true and, for the power, in which they are false."""
+    """Samples in which the hypotheses are true and, for the power, in which they are false.
+
+    `samples`, if given, replaces the study's count for this design.
+    """
 
     true: Sample
     false: Sample | None = None
+    samples: int = 0
 
 
 class Study(NamedTuple):
@@ -37,9 +41,10 @@ class Study(NamedTuple):
 
     def rows(self, scale: float, n_jobs: int) -> Iterator[str]:
         """A row for each label. A figure outside the usual range is bold."""
-        count = max(4, round(scale * self.samples))
-        true = {name: _run(x.true, count, n_jobs) for name, x in self.designs.items()}
-        false = {name: _run(x.false, count // 4, n_jobs) for name, x in self.designs.items()}
+        each = self.designs.items()
+        counts = {name: max(4, round(scale * (x.samples or self.samples))) for name, x in each}
+        true = {name: _run(x.true, counts[name], n_jobs) for name, x in each}
+        false = {name: _run(x.false, counts[name] // 4, n_jobs) for name, x in each}
         low, high = COVERAGES if self.intervals else SIZES
         for label in dict.fromkeys(label for table in true.values() for label in table):
             names = [name for name, table in true.items() if label in table]
@@ -49,7 +54,9 @@ class Study(NamedTuple):
                 f"{self._rate(false[name][label]):.0f}" for name in names if label in false[name]
             ]
             lost = sum(int(true[name][label].isna().sum()) for name in names)
-            samples = f"{count}" + f" ({lost} lost in all)" * bool(lost)
+            used = [str(counts[name]) for name in names]
+            samples = "; ".join(used if len(set(used)) > 1 else used[:1])
+            samples += f" ({lost} lost in all)" * bool(lost)
             cells = label, "; ".join(names), samples, "; ".join(sizes), "; ".join(powers)
             yield f"| {' | '.join(cells)} |"
 

@@ -375,6 +375,7 @@ class Fit(Coefficients, Result):
         threshold: float | None = None,
         level: float = 0.05,
         shuffles: int | None = None,
+        bootstrap: int = 0,
         seed: int = 0,
     ) -> Diagnostics:
         """Test the residuals for misspecification, and examine the outliers and the roots.
@@ -398,8 +399,11 @@ class Fit(Coefficients, Result):
             The number of random permutations of the residuals for the ARCH tests, and of random
             sign changes for `robust_pvalue`. The default is 499, unless the model is very large.
             With 0, the ARCH tests use the chi-squared distribution and `robust_pvalue` is NaN.
+        bootstrap : int, default 0
+            The number of replications of a bootstrap, which then gives the p-values of the tests of
+            autocorrelation (wild) and of normality (normal errors), and the default `threshold`.
         seed : int, default 0
-            The seed of the random permutations and signs.
+            The seed of the random draws.
 
         Returns
         -------
@@ -416,8 +420,8 @@ class Fit(Coefficients, Result):
         Diagnostics of the I(1) model
         ...
         """
-        fitted = self._solved.fitted
-        return diagnose(fitted, lags, arch_lags, threshold, level, shuffles, seed, portmanteau_lags)
+        tests = lags, arch_lags, threshold, level, shuffles
+        return diagnose(self._solved.fitted, *tests, seed, portmanteau_lags, bootstrap)
 
     def break_test(
         self,
