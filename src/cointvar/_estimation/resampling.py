@@ -28,8 +28,15 @@ class Source:
 
     def paths(self, shocks: Array) -> Array:
         """The variables, (n, lags + nobs, p), under `shocks` (n, nobs, p)."""
-        rest = np.zeros(self.var_coefs.shape[:2])
-        return self.design.spec.path + propagate(self.var_coefs, rest, shocks - self.residuals)
+        (lags, p, _), (n, nobs, _) = self.var_coefs.shape, shocks.shape
+        # With the samples on the last axis, each date takes one product for them all.
+        gaps = np.zeros((lags + nobs, p, n))
+        gaps[lags:] = (shocks - self.residuals).transpose(1, 2, 0)
+        line, stacked = gaps.reshape((lags + nobs) * p, n), np.hstack(list(self.var_coefs[::-1]))
+        with np.errstate(over="ignore", invalid="ignore"):
+            for t in range(nobs):
+                gaps[lags + t] += stacked.dot(line[t * p : (t + lags) * p])
+        return np.add(self.design.spec.path, gaps.transpose(2, 0, 1), order="C")
 
 
 def propagate(var_coefs: Array, initial: Array, inputs: Array) -> Array:

@@ -23,7 +23,8 @@ def eliminate(rows: Array, groups: Iterable[Integers], scale: Array) -> tuple[Ar
             pivots[i] = j = group[np.argmax(np.abs(rows[i, group]) * scale[group])]
             rows[i] /= rows[i, j]
             others = np.flatnonzero(rows[:, j])
-            others = others[others != i]
+            if not len(others := others[others != i]):
+                continue
             taken = np.outer(rows[others, j], rows[i])
             left = rows[others] - taken
             rows[others] = np.where(np.abs(left) <= _CANCELLED * np.abs(taken), 0.0, left)

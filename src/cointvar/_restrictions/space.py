@@ -289,7 +289,10 @@ def _clusters(layout: Layout, basis: Array) -> Integers:
     labels = np.arange(basis.shape[1])
     vectors = [vector for block in layout.index.values() for vector in block.T]
     for joined in (*vectors, *map(np.flatnonzero, basis)):
-        labels[np.isin(labels, labels[joined])] = labels[joined].min()
+        if len(own := set(labels[joined].tolist())) > 1:
+            renamed = np.arange(len(labels))
+            renamed[list(own)] = min(own)
+            labels = renamed[labels]
     return labels
 
 

@@ -7,6 +7,7 @@ rounding hid the difference.
 
 from collections.abc import Iterator
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -37,12 +38,18 @@ class Shear(NamedTuple):
     signs: Array
 
 
+# A fit asks several times for the symmetry of one space.
+_SHEARS: WeakKeyDictionary[Space, list[Shear]] = WeakKeyDictionary()
+
+
 class Symmetry:
     """The changes of basis (`shears`) that preserve the restrictions of a hypothesis."""
 
     def __init__(self, space: Space) -> None:
         self.space = space
-        self.shears = [shear for shear in self._candidates() if self._allowed(shear)]
+        if space not in _SHEARS:
+            _SHEARS[space] = [shear for shear in self._candidates() if self._allowed(shear)]
+        self.shears = _SHEARS[space]
         self._pairs = {(shear.target, shear.source) for shear in self.shears}
 
     def mixes(self, target: str, source: str) -> bool:
