@@ -10,7 +10,7 @@ from cointvar._design.compression import compress
 from cointvar._estimation import search
 from cointvar._estimation.kernels import bilinear, checked
 from cointvar._estimation.resampling import Source
-from cointvar._fitting.solve import unrestricted
+from cointvar._fitting.solve import null_of, unrestricted
 from cointvar._inference import bootstrap
 from cointvar._inference.engine import compiled_engine
 from cointvar._restrictions import maximum
@@ -54,6 +54,8 @@ def searched(text, ranks, case="restricted_trend", columns="abcd", kernel=ENGINE
         ("alpha[c, *] = 0; tau[a, *] = tau[b, *]", (2, 1), {"case": "restricted_constant"}),
         ("delta = 0", (2, 1), {}),
         ("alpha[c, 1] = 0; tau_perp[:, 1] = (1, *, 0)", (1, 1), {"columns": "abc"}),
+        ("tau_perp[:, 1] = (1, *, *, 0)", (2, 1), {"case": "restricted_constant"}),
+        ("tau_perp[d, *] = 0", (1, 1), {}),
         ("alpha2[a, 1] = 0", (1, 1), {"columns": "abc"}),
         ("gamma[a, b] = 0.1", (1, 1), {"columns": "abc"}),
         ("delta[a, 1] = 0", (1, 0), {"columns": "ab", "case": "none"}),
@@ -74,6 +76,16 @@ def test_numpy_finishes_what_the_kernel_does_not():
     assert not found.minima.any()
     assert found.converged.all()
     assert_allclose(found.value, plain.value, atol=1e-9)
+
+
+def test_batches_that_are_searched_together_keep_their_samples():
+    fit = cv.CVAR(DATA[["a", "b", "c"]]).fit(1, restrict="beta[a, 1] = 0")
+    null, resampling = null_of(fit._solved.fitted), bootstrap.Resampling(100, "iid", 3, 1)
+    [together], [apart] = (
+        bootstrap.replicate([each], resampling) for each in (null, null._replace(together=1))
+    )
+    assert bootstrap._together(null) > 1
+    assert_allclose(together.values, apart.values, atol=1e-9)
 
 
 @pytest.mark.parametrize(

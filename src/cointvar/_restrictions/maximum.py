@@ -13,6 +13,7 @@ from cointvar._linalg.arrays import Array, Integers
 from cointvar._restrictions import closed_form, crossing
 from cointvar._restrictions.layout import ADJUSTMENTS
 from cointvar._restrictions.likelihoods import Joint, Profiled
+from cointvar._restrictions.partial_loadings import PartialLoadings, common_span
 from cointvar._restrictions.product import ProductSearch
 from cointvar._restrictions.space import Space
 from cointvar._restrictions.starts import Starts
@@ -66,6 +67,8 @@ def maximise(
     if kernel and is_subspace(space):
         subspace = Subspace(space, data, kernel)
         return search(np.stack([first, *given], axis=1), starts.mixed, subspace.descend, effort)
+    if kernel and (span := common_span(space, data)) is not None:
+        return PartialLoadings(space, data, span, kernel).search([first, *given], starts, effort)
 
     likelihood, symmetry = likelihood_of(space, data), Symmetry(space)
     steps = Steps(likelihood, symmetry)

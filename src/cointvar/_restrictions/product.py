@@ -9,10 +9,9 @@ from cointvar._estimation.bilinear import Bilinear, BilinearMinimiser, Sparse, t
 from cointvar._estimation.newton import MAX_ITERATIONS, Ends
 from cointvar._estimation.search import SAME, Effort, Found, search
 from cointvar._linalg.arrays import Array, Flags, Integers
-from cointvar._linalg.subspaces import flat
+from cointvar._linalg.subspaces import flat, ridged
 from cointvar._restrictions import crossing
 from cointvar._restrictions.conditions import Orthogonality
-from cointvar._restrictions.likelihoods import Joint
 from cointvar._restrictions.space import Space
 from cointvar._restrictions.starts import Starts
 from cointvar._restrictions.symmetry import Symmetry
@@ -30,7 +29,7 @@ class ProductSearch:
         self, symmetry: Symmetry, starts: Starts, data: Compressed, minimise: BilinearMinimiser
     ) -> None:
         self.space, self.symmetry, self.starts = symmetry.space, symmetry, starts
-        self.joint, self.product = Joint(self.space, data), Product(self.space, data, minimise)
+        self.product = Product(self.space, data, minimise)
 
     def search(
         self, informed: Sequence[Array], effort: Effort, plain: Callable[[Array, Integers], Ends]
@@ -52,10 +51,30 @@ class ProductSearch:
             theta = space.settle(theta)[0]
         if drawn and space.tied:
             theta[::2] = space.settle(self.starts.given_loadings(theta[::2], samples[::2]))[0]
-        theta = self.joint.begin(theta, samples)
-        if space.bound:
-            theta = space.settle(self.starts.shaken(theta) if drawn else theta)[0]
+        # Zero adjustments meet the conditions on alpha2, and the kernel's first step keeps them.
+        theta[:, space.levels : space.inner] = 0.0
+        if space.outer > space.levels:
+            theta[:, space.levels : space.outer] = self._psi(theta, samples)
+        if space.hypothesis.orthogonal or len(space.hypothesis.gamma_rows):
+            theta = self.product.adjusted(theta, samples)
+            theta = self.starts.shaken(theta) if drawn else theta
+            # The kernel's own return to the conditions would often shrink alpha2 to zero.
+            theta = space.settle(theta)[0] if space.hypothesis.weighted else theta
         return theta
+
+    def _psi(self, theta: Array, samples: Integers) -> Array:
+        """The parameters of the psi that fits best, given the alpha of the I(1) model at beta."""
+        space, layout, q1 = self.space, self.space.layout, len(self.space.layout.z1_rows)
+        x, factor, y = space.point(theta), self.product.factor[samples], self.product.y[samples]
+        w = factor[:, :, q1:] @ x[:, layout.index["beta"][layout.z2_rows]]
+        alpha = _regression(y[:, q1:], w[:, q1:])
+        psi = _regression((y - w @ alpha)[:, :q1].mT, alpha.mT).mT
+        psi = np.linalg.solve(factor[:, :q1, :q1], psi)
+        if space.hypothesis.orthogonal:
+            tau = x[:, layout.tau[layout.z1_rows]]
+            psi -= tau @ _regression(psi, tau)
+        x[:, layout.index["psi"][layout.z1_rows]] = psi
+        return space.coordinates(x)[:, space.levels : space.outer]
 
     def _drawn(self, samples: Integers) -> Array:
         return self.prepared(self.starts.mixed(samples), samples, drawn=True)
@@ -109,6 +128,7 @@ class Product:
         self.space, self.minimise, self.r00, layout = space, minimise, data.r00, space.layout
         q, whitener = data.q1 + data.q2, np.linalg.inv(data.r00)
         factor, moves = data.factor[:, :q, :q], np.vstack([space.basis, space.origin])
+        self.factor, self.y = factor, data.z0[:, :q] @ whitener
         # The levels are nearly collinear with a constant, so psi moves to offset a change in beta.
         d_w, psi = flat(factor[0] @ layout.relations(moves)), slice(space.levels, space.outer)
         self.offset = np.zeros((space.size, space.size))
@@ -135,7 +155,7 @@ class Product:
         terms, left, right = terms_of(*(each[order][:, :, first] for each in changes))
         forms = forms[:, order][:, :, order]
         self.problem = Bilinear(
-            data.z0[:, :q] @ whitener,
+            self.y,
             factor @ np.linalg.solve(factor[0], left),
             whitener.mT @ (data.r00[0].T @ right),
             terms,
@@ -144,17 +164,33 @@ class Product:
             1.0 - seen[self.kept],
         )
 
+    def adjusted(self, theta: Array, samples: Integers) -> Array:
+        """Estimate the adjustments in each `theta`, without regard to the conditions."""
+        none, sizes = Sparse.of(np.zeros((0, 0, 0))), (*self.problem.sizes[:3], 0)
+        problem = self.problem._replace(conditions=none, sizes=sizes)
+        return self._run(problem, theta, np.ones(len(theta)), samples, 1)[0].point
+
     def leg(
         self, theta: Array, damping: Array, samples: Integers, limit: int
     ) -> tuple[Ends, Array]:
         """Take up to `limit` steps from each `theta`; also returns the damping to go on with."""
+        return self._run(self.problem, theta, damping, samples, limit)
+
+    def _run(
+        self, problem: Bilinear, theta: Array, damping: Array, samples: Integers, limit: int
+    ) -> tuple[Ends, Array]:
         own, n, d = theta + theta @ self.offset, len(theta), len(self.kept)
         starts = np.column_stack([own[:, self.kept], np.ones(n), damping, own[:, self.dropped]])
-        ends = self.minimise(self.problem, starts, samples, limit)
+        ends = self.minimise(problem, starts, samples, limit)
         free = ends.point[:, d + 2 :].reshape(n, -1, self.space.layout.p) @ self.r00[samples]
         own[:, self.kept] = ends.point[:, :d]
         own[:, self.dropped] = (flat(free) - self.origin) @ self.reader
         return ends._replace(point=own - own @ self.offset), ends.point[:, d + 1]
+
+
+def _regression(y: Array, x: Array) -> Array:
+    """Least squares by the normal equations, which are quick, and good enough for a start."""
+    return np.linalg.solve(ridged(x.mT @ x), x.mT @ y)
 
 
 def _forms(space: Space, moves: Array) -> Array:
