@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, cast
 
 import numpy as np
 
@@ -76,6 +76,9 @@ class Null(NamedTuple):
         Sets its random numbers apart from those of other hypotheses.
     work : float
         Roughly the arithmetic operations that `statistics` takes for one sample.
+    together : int
+        How many batches `statistics` should get at once. Each keeps its own random stream, so the
+        samples stay the same.
     """
 
     estimates: Estimates
@@ -83,6 +86,7 @@ class Null(NamedTuple):
     width: int
     key: tuple[int, ...]
     work: float
+    together: int = 1
 
 
 def replicate(
@@ -98,9 +102,8 @@ def replicate(
     for null in nulls:
         source = Source(null.estimates.design, null.estimates.var_coefs, null.estimates.residuals)
         draw = partial(_batch, source, null, resampling.resample)
-        plans.append(
-            Plan(draw, resampling.replications, _batch_size(null), [resampling.seed, *null.key])
-        )
+        size = _batch_size(null) * _together(null)
+        plans.append(Plan(draw, resampling.replications, size, [resampling.seed, *null.key]))
     return collect(plans, engine or compiled_engine(), resampling.n_jobs)
 
 
@@ -113,19 +116,45 @@ def draw_shocks(residuals: Array, resample: str, rng: np.random.Generator, n: in
 
 
 def _batch_size(null: Null) -> int:
-    (nobs, columns), p = null.estimates.design.observed.shape, len(null.estimates.alpha)
+    nobs, columns = null.estimates.design.observed.shape
     by_work = _BATCH_WORK / (null.work + nobs * columns**2)
-    by_memory = _BATCH_NUMBERS / (nobs * p + columns**2)
+    by_memory = _room(null)
     # Simulating a full set of lanes takes no longer than simulating one sample.
     size = int(min(_BATCH, by_memory, max(by_work, 1 if null.work > nobs * columns**2 else _LANES)))
     return size - size % _LANES if size > _LANES else max(size, 1)
+
+
+def _room(null: Null) -> float:
+    """How many samples the memory of a batch holds."""
+    (nobs, columns), p = null.estimates.design.observed.shape, len(null.estimates.alpha)
+    return _BATCH_NUMBERS / (nobs * p + columns**2)
+
+
+def _together(null: Null) -> int:
+    return max(1, min(null.together, int(min(_BATCH, _room(null))) // _batch_size(null)))
+
+
+def _shocks(null: Null, resample: str, rng: np.random.Generator, n: int) -> Array:
+    """The shocks of one job, from the streams that its batches would have had as separate jobs."""
+    residuals, together = null.estimates.residuals, _together(null)
+    if together == 1:
+        return draw_shocks(residuals, resample, rng, n)
+    own, size, parts = (
+        cast(np.random.SeedSequence, rng.bit_generator.seed_seq),
+        _batch_size(null),
+        [],
+    )
+    for number, first in enumerate(range(0, n, size), together * own.spawn_key[0]):
+        stream = np.random.default_rng(np.random.SeedSequence(own.entropy, spawn_key=(number,)))
+        parts.append(draw_shocks(residuals, resample, stream, min(size, n - first)))
+    return np.concatenate(parts)
 
 
 def _batch(
     source: Source, null: Null, resample: str, engine: Engine, rng: np.random.Generator, n: int
 ) -> tuple[Array, Flags]:
     with np.errstate(over="ignore", invalid="ignore"):
-        factors = engine.factors(source, draw_shocks(source.residuals, resample, rng, n))
+        factors = engine.factors(source, _shocks(null, resample, rng, n))
     values, (sound, exploded) = np.full((n, null.width), np.nan), screen(source.design, factors)
     if sound.any():
         values[sound] = null.statistics(compress(source.design, factors[sound]), rng, engine)
