@@ -47,3 +47,25 @@ def restricted() -> dict[str, partial[cv.Fit]]:
         "section 6, s = 1": partial(real.fit, 3, 1, restrict=SECTION_6),
         "known loadings": partial(nominal.fit, 3, 1, restrict=KNOWN_LOADINGS),
     }
+
+
+ZEROS_IN_ALPHA = "alpha[rb, 1] = 0; alpha[rb, 2] = 0; alpha[y, 1] = 0"
+
+
+def adjustments() -> dict[str, partial[cv.Fit]]:
+    """Calls that fit restrictions on more than beta to the Danish data; none without the file."""
+    if not DANISH_FILE.exists():
+        return {}
+    calls = restricted()
+    real, nominal = calls["section 6, s = 0"].func, calls["known loadings"].func
+    return {
+        "weak exogeneity": partial(nominal, 2, 1, restrict="weakly_exogenous(rb)"),
+        "a zero row of alpha": partial(nominal, 3, 1, restrict="alpha[rb, *] = 0"),
+        "I(1), zeros in alpha and beta": partial(real, 3, restrict=[SECTION_6, ZEROS_IN_ALPHA]),
+        "I(2), zeros in alpha and beta": partial(real, 3, 1, restrict=[SECTION_6, ZEROS_IN_ALPHA]),
+        "delta = 0": partial(real, 2, 1, restrict="delta = 0"),
+        "partly known loadings": partial(
+            nominal, 3, 1, restrict="tau_perp[:, 1] = (1, *, *, 0, 0)"
+        ),
+        "partly known alpha2": partial(nominal, 3, 1, restrict="alpha2[rb, *] = 0"),
+    }

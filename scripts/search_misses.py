@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from models import DANISH_FILE, available
+from models import DANISH_FILE, adjustments, available
 
 import cointvar as cv
 from cointvar._design.compression import Compressed, compress
@@ -31,7 +31,8 @@ from cointvar._switching.problem import Problem
 from cointvar._switching.runner import Runner
 
 MISS, BATCH = 1e-3, 250
-SEARCHES = ("200_starts", "auto", "bootstrap")
+# The last is the search of a bootstrap without its kernels.
+SEARCHES = ("200_starts", "auto", "bootstrap", "numpy")
 ALGORITHMS = ("delta", "tau", "triangular", "hybrid", "al1", "al2")
 RESTRICTED = {
     "Danish": ("(a, -a, 0, 1, -1, *)", "(0, *, 1, -b, b, *)", "(0, 0, 1, *, 0, *)"),
@@ -43,12 +44,17 @@ class Cell(NamedTuple):
     """One fitted model, in a `group` whose results are pooled."""
 
     group: str
-    fit: cv.I2Fit
+    fit: cv.Fit
+    batch: int = BATCH
+
+    @property
+    def s(self) -> int:
+        return self.fit._solved.fitted.layout.s
 
     def samples(self, n: int) -> Compressed:
         """The first `n` of this model's samples."""
         found = self.fit._estimates
-        rng = np.random.default_rng([self.fit.r, self.fit.s, *self.group.encode()])
+        rng = np.random.default_rng([self.fit.r, self.s, *self.group.encode()])
         shocks = (
             rng.standard_normal((n, *found.residuals.shape)) @ np.linalg.cholesky(found.omega).T
         )
@@ -61,6 +67,9 @@ def restrictions(name: str) -> str:
 
 
 def cells(kind: str, names: list[str]) -> Iterator[Cell]:
+    if kind == "adjustments":
+        yield from (Cell(name, fit(), BATCH // 5) for name, fit in adjustments().items())
+        return
     for name, model in available().items():
         if name not in names:
             continue
@@ -76,7 +85,7 @@ def cells(kind: str, names: list[str]) -> Iterator[Cell]:
         yield from (Cell(f"{name}, restricted", model.fit(r, s, restrict=text)) for s in (0, 1))
 
 
-def searched(fit: cv.I2Fit, method: str, data: Compressed, seed: int) -> tuple[Array, ...]:
+def searched(fit: cv.Fit, method: str, data: Compressed, seed: int) -> tuple[Array, ...]:
     """f, whether it converged and the iterations, for one of the `SEARCHES`."""
     fitted, engine = fit._solved.fitted, compiled_engine()
     layout, rng = fitted.layout, np.random.default_rng([seed, SEARCHES.index(method)])
@@ -99,8 +108,9 @@ def searched(fit: cv.I2Fit, method: str, data: Compressed, seed: int) -> tuple[A
             each.append((found.value[0], found.converged[0], found.iterations[0]))
         return tuple(np.array(each).T)
     tau = unrestricted(layout, data, search.LIGHT, rng, engine.minimise, truth).tau
-    (space, theta), effort = fitted.place, maximum.LIGHT if method == "bootstrap" else many
-    found = maximum.maximise(space, data, tau, effort, rng, theta, engine.constrained)
+    (space, theta), effort = fitted.place, many if method == "200_starts" else maximum.LIGHT
+    kernels = () if method == "numpy" else (engine.constrained, engine.bilinear)
+    found = maximum.maximise(space, data, tau, effort, rng, theta, *kernels)
     return found.value, found.converged, np.full(len(tau), np.nan)
 
 
@@ -113,8 +123,9 @@ def measure(cell: Cell, method: str, n: int, max_iterations: int) -> Array:
     else:
         # The kernels compile outside the timing.
         searched(fit, "bootstrap", cell.samples(1), 0)
-    for first in range(0, n, BATCH):
-        batch, start = replace(data, factor=data.factor[first : first + BATCH]), time.process_time()
+    for first in range(0, n, cell.batch):
+        batch = replace(data, factor=data.factor[first : first + cell.batch])
+        start = time.process_time()
         if method in ALGORITHMS:
             run = runner.run(batch, np.random.default_rng(first))
             value, *how = run.value, run.converged, run.iterations
@@ -134,7 +145,7 @@ def compared(
         if not n or (cell.fit.restrictions and method in ("tau", "al1", "al2")):
             continue
         limit = f" {max_iterations}" * (method in ALGORITHMS)
-        name = f"{cell.group} {cell.fit.r} {cell.fit.s} {method} {n}{limit}.npy"
+        name = f"{cell.group} {cell.fit.r} {cell.s} {method} {n}{limit}.npy"
         if keep and (keep / name).exists():
             values = np.load(keep / name)
         else:
@@ -143,9 +154,7 @@ def compared(
                 np.save(keep / name, values)
         table = pd.DataFrame(values, columns=["statistic", "converged", "iterations", "seconds"])
         tables.append(table.reset_index(names="sample").assign(method=method))
-    table = pd.concat(tables, ignore_index=True).assign(
-        model=cell.group, r=cell.fit.r, s=cell.fit.s
-    )
+    table = pd.concat(tables, ignore_index=True).assign(model=cell.group, r=cell.fit.r, s=cell.s)
     return table.assign(gap=table.statistic - table.groupby("sample").statistic.transform("min"))
 
 
@@ -180,7 +189,9 @@ def on_the_data() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("kinds", nargs="*", default=["data", "unrestricted", "restricted"])
+    parser.add_argument(
+        "kinds", nargs="*", default=["data", "unrestricted", "restricted", "adjustments"]
+    )
     parser.add_argument("--models", nargs="*", default=list(RESTRICTED))
     parser.add_argument("--samples", type=int, default=1000, help="for each model and method")
     parser.add_argument("--sizes", nargs="*", default=[], metavar="METHOD=N", help="exceptions")
@@ -193,13 +204,15 @@ def main() -> None:
         if kind == "data":
             on_the_data()
             continue
+        skipped = ("auto", *ALGORITHMS) if kind == "adjustments" else ("numpy",)
+        own = {method: n for method, n in sizes.items() if method not in skipped}
         parts = [
-            compared(cell, sizes, given.max_iterations, given.keep)
+            compared(cell, own, given.max_iterations, given.keep)
             for cell in cells(kind, given.models)
         ]
         table = pd.concat(parts)
         print(summary(table).round(3).to_string(), flush=True)
-        misses = table[table.method.isin(["auto", "bootstrap"]) & ~(table.gap <= MISS)]
+        misses = table[table.method.isin(SEARCHES) & ~(table.gap <= MISS)]
         if len(misses):
             print(misses[["model", "r", "s", "method", "sample", "converged", "gap"]].to_string())
 
