@@ -147,7 +147,8 @@ def null_of(best: Fitted, branches: Sequence[Space] = ()) -> Null:
     space, theta = best.place
     work = 1.5e8 if space.outer > 1 else 1e6
     statistics = partial(_replicated, best, theta, tuple(branches))
-    return Null(best.estimates, statistics, 1, (3,), work)
+    # The kernels need many starts at once to fill their lanes.
+    return Null(best.estimates, statistics, 1, (3,), work, together=1 if space.function else 5)
 
 
 def _replicated(
