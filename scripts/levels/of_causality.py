@@ -7,15 +7,18 @@ difference, and the model has three lags.
 """
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 
+import batches
 import numpy as np
 from study import Design, Study
 
 import cointvar as cv
+from cointvar._fitting.solve import Solved
+from cointvar._hypotheses import granger
 
 OMEGA = 0.6 * np.eye(3) + 0.4
-REPLICATIONS = 39
+REPLICATIONS, PILOT = 39, 10**6
 
 
 def process(kind: str, effect: float) -> cv.Process:
@@ -40,11 +43,29 @@ def pvalues(truth: cv.Process, seed: int) -> dict[str, float]:
     }
 
 
-def at_a_rank(truth: cv.Process, seed: int) -> dict[str, float]:
-    model = cv.CVAR(truth.simulate(seed, nobs=120), 2, "restricted_constant")
-    tests = model.fit(truth.r).granger_test("x2", "x1", bootstrap=19, seed=seed, n_jobs=1)
-    names = {"wald": "Wald", "lr": "LR", "bootstrap": "bootstrap LR"}
-    return {f"Granger at a rank, {names[key]}": test.pvalue for key, test in tests.items()}
+def model(truth: cv.Process, seed: int) -> cv.CVAR:
+    return cv.CVAR(truth.simulate(seed, nobs=120), 2, "restricted_constant")
+
+
+def wald(truth: cv.Process, seed: int) -> dict[str, float]:
+    tests = model(truth, seed).fit(truth.r).granger_test("x2", "x1")
+    return {"Granger at a rank, Wald": tests["wald"].pvalue}
+
+
+@cache
+def branches(kind: str) -> list[Solved]:
+    truth = process(kind, 0)
+    found = granger.statistics(model(truth, PILOT)._designs.of_order(1), truth.r, [1], [0], 0)
+    return [found.best, *found.others]
+
+
+@cache
+def block(kind: str, effect: float, number: int) -> np.ndarray:
+    samples, arranged = (
+        partial(model, process(kind, effect)),
+        partial(granger.rearranged, causes=[1]),
+    )
+    return batches.pvalues(branches(kind), samples, number, arranged=arranged)
 
 
 def studies() -> Iterator[Study]:
@@ -53,4 +74,7 @@ def studies() -> Iterator[Study]:
 
     yield Study("Extra lags", designs(pvalues, "cointegrated", "no relation", "I(2)"), 1000)
     kinds = "cointegrated", "no relation", "two relations"
-    yield Study("At a rank", designs(at_a_rank, *kinds), 200)
+    yield Study("Wald at a rank", designs(wald, *kinds), 200)
+    rows = partial(batches.by_seed, "Granger at a rank, LR")
+    both = {k: Design(*(partial(rows, partial(block, k, x)) for x in (0, 0.2))) for k in kinds}
+    yield Study("LR at a rank", both, 1000)

@@ -5,9 +5,10 @@ errors are independent, an autoregression with the root 0.5, or a moving average
 coefficient -0.5. For the power, their unit root is replaced by 0.8.
 
 In the regressions the errors are exogenous; or correlated 0.8 with the regressors' shocks; or
-correlated 0.6, with all shocks autoregressive (0.5). The coverage is the mean over the slopes. The
-stationary regressor of `rbfm_ols` is exogenous, except in a study of its own. There it has the root
-0.5, 0.8 or 0.95, and its shock is correlated 0.8 with the last period's error.
+correlated 0.6, with all shocks autoregressive (0.5). The coverage is the mean over the slopes, and
+19 replications give a symmetric 95% interval. The stationary regressor of `rbfm_ols` is exogenous,
+except in a study of its own. There it has the root 0.5, 0.8 or 0.95, and its shock is correlated
+0.8 with the last period's error.
 
 The VARs have two lags, a constant and three series: all I(1) with one relation, all I(2) with none,
 or one of each order. The test is of a zero coefficient of X[-1], which is 0.2 for the power.
@@ -86,12 +87,17 @@ def covered(label: str, fit: regression.Regression, **truth: float) -> dict[str,
     return found
 
 
-def estimators(design: str, seed: int) -> dict[str, float]:
+def simulated(design: str, seed: int) -> tuple[np.ndarray, ...]:
+    """The errors, a stationary and an I(1) regressor, and the changes in an I(2) regressor."""
     tie, root = TIES[design]
     own, e0, e1, e2 = np.random.default_rng(seed).standard_normal((4, LENGTH))
     u = np.sqrt(1 - tie**2) * own + tie * (e1 + e2) / np.sqrt(2)
     u, d1, d2 = lfilter([1], [1, -root], [u, e1, e2])
-    x0, x1, dx2 = lfilter([1], [1, -0.5], e0), d1.cumsum(), d2.cumsum()
+    return u, lfilter([1], [1, -0.5], e0), d1.cumsum(), d2.cumsum()
+
+
+def estimators(design: str, seed: int) -> dict[str, float]:
+    u, _, x1, dx2 = simulated(design, seed)
     x2, found = dx2.cumsum(), {}
     y, series = 1 + x1 + x2 + u, ({"x1": x1}, {"x2": x2})
     options = ASSUMED | {"bootstrap": REPLICATIONS, "seed": seed}
@@ -105,6 +111,12 @@ def estimators(design: str, seed: int) -> dict[str, float]:
     system = regression.triangular_system(*levels, **options).equations
     found |= covered("`triangular_system`, A1 to A3", system["y"], x1=1, x2=1, **{"d.x2": 1})
     found |= covered("`triangular_system`, A4", system["d.x1"], **{"d.x2": 0.5})
+    return found
+
+
+def unknown_orders(design: str, seed: int) -> dict[str, float]:
+    u, x0, x1, dx2 = simulated(design, seed)
+    x2, found = dx2.cumsum(), {}
     for label, x in (
         ("one regressor of each order", {"x0": x0, "x1": x1, "x2": x2}),
         ("I(2) regressors that cointegrate", {"x0": x0 + x1 + x2, "x1": x1 + x2, "x2": x2}),
@@ -143,6 +155,7 @@ def studies() -> Iterator[Study]:
     tests = {e: Design(*(partial(residual_tests, e, x) for x in (1.0, 0.8))) for e in ERRORS}
     yield Study("Residual tests", tests, 1500)
     yield Study("Regressions", {d: Design(partial(estimators, d)) for d in TIES}, 400, True)
+    yield Study("Unknown orders", {d: Design(partial(unknown_orders, d)) for d in TIES}, 400, True)
     for length in (LENGTH, 1000):
         roots = {f"root {x}": Design(partial(predetermined, x, length)) for x in (0.5, 0.8, 0.95)}
         yield Study(f"Predetermined, T = {length}", roots, 500, True)

@@ -11,9 +11,11 @@ from functools import cache, partial
 
 import numpy as np
 import pandas as pd
+from batches import BLOCK, pvalues
 from study import Design, Study
 
 import cointvar as cv
+from cointvar._fitting.solve import Solved
 
 ALPHA, BETA, DELTA = [-0.4, 0.2, 0.0], [1.0, -1.0, 0.5], [0.5, 0.5, 0.0]
 TAU, ZETA = np.array([BETA, [0, 0, 1]]).T, np.array([[-0.5, 0.1], [0.2, 0.2], [0.0, -0.7]])
@@ -100,6 +102,46 @@ def tests(design: str, wrong: float, seed: int) -> dict[str, float]:
     return row
 
 
+@cache
+def restricted(design: str, name: str, wrong: float) -> Solved:
+    """The pilot sample's fit under the hypothesis of a Wald test, with the same normalisation."""
+    (model, ranks, *_), fit = DESIGNS[design], fitted(design, PILOT)
+    scale = "tau_perp" if name == "tau_perp" else "beta"
+    variable = fit.fixed[scale][1].idxmax()
+    text = f"{scale}[{variable}, 1] = 1; {hypothesis(design, fit, name, wrong)}"
+    return model(PILOT).fit(*ranks, restrict=text)._solved
+
+
+@cache
+def block(design: str, name: str, wrong: float, number: int) -> np.ndarray:
+    resample = "wild" if "tripling" in design else "iid"
+    return pvalues([restricted(design, name, wrong)], DESIGNS[design][0], number, resample)
+
+
+def bootstrap(design: str, name: str, wrong: float, seed: int) -> dict[str, float]:
+    label = f"The hypothesis on `{name}`, bootstrap LR (wild if the errors triple)"
+    return {label: block(design, name, wrong, seed // BLOCK)[seed % BLOCK, 1]}
+
+
+def relation(phi: np.ndarray) -> dict[str, np.ndarray]:
+    """A vector whose second entry is phi[0] cubed, and whose later ones are multiples of that."""
+    return {"beta": np.append(1, phi[0] ** 3 * np.append(1, phi[1:]))[:, None]}
+
+
+def parameters(beta: np.ndarray) -> np.ndarray:
+    return np.append(np.cbrt(beta[1] / beta[0]), beta[2:] / beta[1])
+
+
+def of_function(design: str, seed: int) -> dict[str, float]:
+    """The function restricts nothing, so one run from the usual estimate finds the maximum."""
+    model, truth = DESIGNS[design][0](seed), parameters(DESIGNS[design][2]["beta"][1].to_numpy())
+    restriction = cv.NonlinearRestriction(relation, parameters(model.fit(1).beta[1].to_numpy()))
+    found = model.fit(1, restrict=restriction, method="nonlinear").function_parameters()
+    count = model.data.shape[1] - 1
+    slopes = (found.params.iloc[:count] - truth[:count]) / found.std_errors.iloc[:count]
+    return {"Interval from the standard error, `function_parameters`": covered(slopes)}
+
+
 def covered(ratios: object) -> float:
     ratios = np.asarray(ratios)
     return float((np.abs(ratios[np.isfinite(ratios)]) < 1.96).mean())
@@ -130,3 +172,9 @@ def studies() -> Iterator[Study]:
     yield Study("Wald tests", both, 400)
     single = {x: Design(partial(intervals, x), None, n) for x, n in counts.items()}
     yield Study("Standard errors", single, 400, intervals=True)
+    first = {x: Design(partial(of_function, x)) for x in list(DESIGNS)[:3]}
+    yield Study("Function parameters", first, 400, intervals=True)
+    for name in ("beta", "alpha", "tau_perp"):
+        names = list(DESIGNS)[3 * (name == "tau_perp") :]
+        both = {x: Design(*(partial(bootstrap, x, name, wrong) for wrong in (0, 3))) for x in names}
+        yield Study(f"Bootstrap of {name}", both, 400)

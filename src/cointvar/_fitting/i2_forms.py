@@ -58,7 +58,8 @@ _FORMS: dict[str, tuple[Any, str, tuple[str, ...], str]] = {
         "the loadings have c_perp' tau_perp = I. The standard errors invert the information matrix "
         "(Boswijk and Paruolo 2017, section 5.3). The t-ratios of rho, tau, psi, delta and "
         "tau_perp are known to be normal in long samples only if s = 0. In samples of the usual "
-        "size the standard errors are too small, so test by bootstrap_lr_test where it matters.",
+        "size the standard errors are too small, and far too small if the variances change. Where "
+        "it matters, test by bootstrap_lr_test, in that case with resample='wild'.",
     ),
 }
 

@@ -22,9 +22,9 @@ _KEY = (
     "The covariance is the inverse of the information matrix of all the long-run parameters "
     '(Boswijk and Doornik 2003, equation 26), as in standard_errors("joint"). These standard '
     "errors can be much larger than the fit's default ones, in std_errors. In samples of the usual "
-    "size they are still too small, so test a value by imposing it and using bootstrap_lr_test. If "
-    "other values give the same matrices, as after a change of sign under a square, these are one "
-    "of the solutions."
+    "size they are still too small, so test a value by imposing it and using bootstrap_lr_test, "
+    "with resample='wild' if the variances change. If other values give the same matrices, as "
+    "after a change of sign under a square, these are one of the solutions."
 )
 _SECOND_ORDER = (
     "In the I(2) model the t-ratios need not be normal, even in long samples (Boswijk and Paruolo "

@@ -26,8 +26,8 @@ _CAPTIONS = {
 }
 _CAUTION = (
     "Each row takes its rank as known. The p-values are from the chi-squared distribution, and are "
-    "too small in short samples. To confirm a rejection, impose the hypothesis with restrict= and "
-    "use bootstrap_lr_test (on the command line, fit with --restrict and --bootstrap)."
+    "too small in short samples. To confirm a rejection, use fit(r).variable_tests(bootstrap=999); "
+    "on the command line, fit with --restrict and --bootstrap."
 )
 
 

@@ -48,14 +48,19 @@ class Causality(NamedTuple):
     others: list[Solved]
 
 
-def _statistics(
+def rearranged(design: Design, causes: list[int]) -> Design:
+    """Move the lagged differences of the `causes` to z1, where restrictions can reach them."""
+    lagged = tuple(c._replace(source=f"{c.name} ") for c in design.z3 if c.variable in causes)
+    design = replace(design, z3=tuple(c for c in design.z3 if c.variable not in causes))
+    return replace(design, z1=lagged, rows=design.rows + tuple(c.source for c in lagged))
+
+
+def statistics(
     design: Design, r: int, causes: list[int], effects: list[int], seed: int
 ) -> Causality:
     """Compute the statistics for the null that the `causes` do not help predict the `effects`."""
-    lagged = tuple(c for c in design.z3 if c.variable in causes)
-    design = replace(design, z3=tuple(c for c in design.z3 if c.variable not in causes))
-    lagged = tuple(c._replace(source=f"{c.name} ") for c in lagged)
-    design = replace(design, z1=lagged, rows=design.rows + tuple(c.source for c in lagged))
+    design = rearranged(design, causes)
+    lagged = design.z1
     layout = Layout.of(design, r, len(lagged))
     index, units = layout.index, np.eye(len(lagged))
     known: list[Form] = [
@@ -157,7 +162,7 @@ def granger_test(
             "With one lag and r = 0 there are no lagged variables to test. Use more lags."
         )
 
-    found = _statistics(design, r, sources, targets, require_integer("seed", seed, 0))
+    found = statistics(design, r, sources, targets, require_integer("seed", seed, 0))
     null = non_causality(names, sources, targets)
     status, notes = "established", []
     if 0 < r < len(names):

@@ -1,15 +1,66 @@
 """The tests of local non-identifiability of a vector (Boswijk and Doornik 2003, section 5)."""
 
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from cointvar._design.compression import Compressed
 from cointvar._errors import CointvarError, require_integer
-from cointvar._fitting.solve import NoEstimate, Solved, with_restrictions
+from cointvar._fitting.solve import NoEstimate, Solved, null_of, with_restrictions
 from cointvar._hypotheses.comparison import collected, likelihood_ratio, step
-from cointvar._inference.results import HypothesisTests
+from cointvar._inference import bootstrap_test
+from cointvar._inference.bootstrap import Null, Resampling, Statistics
+from cointvar._inference.engine import Engine
+from cointvar._inference.results import HypothesisTest, HypothesisTests
+from cointvar._linalg.arrays import Array
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.statements import Statement
 
+_CAUTION = (
+    "In samples of the usual size these chi-squared p-values reject too often, so that "
+    "identification looks safer than it is. Use identification_test(bootstrap=999) for p-values "
+    "that hold their level."
+)
 
-def non_identifiability(solved: Solved, vector: int) -> HypothesisTests:
+
+def non_identifiability(solved: Solved, vector: int, resampling: Resampling) -> HypothesisTests:
     """Test whether a second relation meets the restrictions of `vector`, normalisation aside."""
+    tests = {}
+    for name, narrow in submodels(solved, vector).items():
+        wide = None if name == "alone" else solved
+        test = likelihood_ratio(narrow) if wide is None else step(narrow, wide)
+        tests[name] = test if np.isnan(test.pvalue) else _finished(test, narrow, wide, resampling)
+    return collected(f"Local non-identifiability of vector {vector}", solved, tests)
+
+
+def _finished(
+    test: HypothesisTest, narrow: Solved, wide: Solved | None, resampling: Resampling
+) -> HypothesisTest:
+    # The last note names bootstrap_lr_test, which does not apply to these hypotheses.
+    notes = test.notes[:-1]
+    if not resampling.replications:
+        return replace(test, notes=(*notes, _CAUTION))
+    return bootstrap_test.resampled(replace(test, notes=notes), nested(narrow, wide), resampling)
+
+
+def nested(narrow: Solved, wide: Solved | None) -> Null:
+    """Set up the bootstrap of `narrow` against `wide`, or against no restrictions."""
+    null = null_of(narrow.fitted)
+    if wide is None or not wide.fitted.df:
+        return null
+    statistics = partial(_difference, null.statistics, null_of(wide.fitted).statistics)
+    return null._replace(statistics=statistics, work=2 * null.work)
+
+
+def _difference(
+    narrow: Statistics, wide: Statistics, data: Compressed, rng: np.random.Generator, engine: Engine
+) -> Array:
+    return np.maximum(narrow(data, rng, engine) - wide(data, rng, engine), 0.0)
+
+
+def submodels(solved: Solved, vector: int) -> dict[str, Solved]:
+    """Fit each hypothesis under which `vector` is not identified."""
     hypothesis, r = solved.fitted.hypothesis, solved.fitted.layout.r
     if r < 2 or require_integer("vector", vector, 1) > r:
         raise CointvarError(
@@ -35,15 +86,13 @@ def non_identifiability(solved: Solved, vector: int) -> HypothesisTests:
             f"No second relation can meet the restrictions of vector {vector}, so they identify it "
             "at every point and there is nothing to test."
         ) from None
-    tests = {"alone": likelihood_ratio(alone)}
+    fits = {"alone": alone}
     for j in (j for j in range(r) if j != vector - 1):
         try:
-            tests[f"with {j + 1}"] = step(
-                with_restrictions(solved, hypothesis.adding([on(j)])), solved
-            )
+            fits[f"with {j + 1}"] = with_restrictions(solved, hypothesis.adding([on(j)]))
         except NoEstimate:
             raise
         except CointvarError:
             # That vector's own restrictions keep it apart.
             continue
-    return collected(f"Local non-identifiability of vector {vector}", solved, tests)
+    return fits

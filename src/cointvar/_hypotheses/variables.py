@@ -10,9 +10,11 @@ import pandas as pd
 from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, notes, probability
 from cointvar._display.result import Result
 from cointvar._errors import CointvarError, require_choice
-from cointvar._fitting.solve import NoEstimate, Solved, with_restrictions
+from cointvar._fitting.solve import NoEstimate, Solved, null_of, with_restrictions
 from cointvar._hypotheses import comparison
 from cointvar._hypotheses.comparison import collected, likelihood_ratio, step
+from cointvar._inference import bootstrap_test
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.chi_squared import LR, OVERSIZED
 from cointvar._inference.results import HypothesisTest, HypothesisTests
 from cointvar._linalg.arrays import Integers
@@ -32,10 +34,10 @@ _KINDS = {
 }
 _OVERSIZED = (
     "In samples of the usual size, these chi-squared p-values reject true hypotheses too often, "
-    "commonly 2 to 4 times as often as their level. Confirm a rejection by the bootstrap: fit with "
-    'restrict=tests[kind][name].details["restrict"], and call bootstrap_lr_test().'
+    "commonly 2 to 4 times as often as their level. Confirm a rejection by the bootstrap: call "
+    "variable_tests(bootstrap=999) on the fit. For a single test, fit with "
+    'restrict=tests[kind][name].details["restrict"], if it has that, and call bootstrap_lr_test().'
 )
-_NO_TEXT = " At these ranks and terms, the test of stationarity has no bootstrap."
 
 
 class VariableTests(Result, Mapping[str, HypothesisTests]):
@@ -45,6 +47,7 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
     and, in the I(2) model, ``"exclusion_from_tau"`` and ``"at_most_i1"``. A hypothesis that the
     ranks make impossible, or always true, is left out. Each test has its hypothesis as text for
     `CVAR.fit` in ``details["restrict"]``, except stationarity in an I(2) model with a trend.
+    After a bootstrap, each test that has a p-value is a `BootstrapTest`.
     """
 
     def __init__(self, facts: Facts, kinds: Mapping[str, HypothesisTests]) -> None:
@@ -102,30 +105,27 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
             for note in test.notes
             if note != OVERSIZED
         ]
-        untold = any(t.df and "restrict" not in t.details for _, _, t in self._each())
+        if any(OVERSIZED in test.notes for _, _, test in self._each()):
+            doubts.append(_OVERSIZED)
         table = Table("Likelihood-ratio statistics [p-values]", heads, rows)
-        return Document(
-            title,
-            [self._facts, table, *meanings, *notes([*doubts, _OVERSIZED + _NO_TEXT * untold])],
-        )
+        return Document(title, [self._facts, table, *meanings, *notes(doubts)])
 
 
-def variable_tests(solved: Solved, compiled: bool = False) -> VariableTests:
+def variable_tests(
+    solved: Solved, compiled: bool = False, resampling: Resampling | None = None
+) -> VariableTests:
     """Test each hypothesis against the unrestricted model with the fit's ranks."""
     layout = solved.fitted.layout
     generic.require_size(Restrictions(layout))
     kinds: dict[str, dict[str, HypothesisTest]] = {kind: {} for kind in _KINDS}
-    for kind, row, zeros in _hypotheses(layout):
-        forms: list[Form] = [{int(k): 1.0} for k in zeros]
-        name = layout.rows[row]
-        null = _KINDS[kind][1].format(name)
+    for kind, name, statement in hypotheses(layout):
         try:
-            hypothesis = Restrictions(layout, (Statement("", forms, null),), any_psi=True)
-            test = likelihood_ratio(with_restrictions(solved, hypothesis, compiled))
+            restricted = under(solved, statement, compiled)
+            test = likelihood_ratio(restricted)
         except NoEstimate as error:
             test = HypothesisTest(
                 name=LR,
-                null=null,
+                null=_KINDS[kind][1].format(name),
                 statistic=np.nan,
                 pvalue=np.nan,
                 distribution=comparison.NO_MAXIMUM,
@@ -134,10 +134,12 @@ def variable_tests(solved: Solved, compiled: bool = False) -> VariableTests:
         except CointvarError:
             # The ranks rule the hypothesis out.
             continue
-        if test.df != 0:
-            kinds[kind][name] = replace(
-                test, details={**test.details, **_text(kind, name, forms, layout)}
-            )
+        if test.df == 0:
+            continue
+        test = replace(test, details={**test.details, **_text(kind, name, statement.forms, layout)})
+        if resampling and resampling.replications and not np.isnan(test.pvalue):
+            test = bootstrap_test.resampled(test, null_of(restricted.fitted), resampling)
+        kinds[kind][name] = test
     collected = {
         kind: comparison.collected(_KINDS[kind][0].capitalize(), solved, tests)
         for kind, tests in kinds.items()
@@ -146,7 +148,24 @@ def variable_tests(solved: Solved, compiled: bool = False) -> VariableTests:
     return VariableTests(comparison.facts(solved), collected)
 
 
-def _text(kind: str, name: str, forms: list[Form], layout: Layout) -> dict[str, str]:
+def hypotheses(layout: Layout) -> Iterator[tuple[str, str, Statement]]:
+    """Each kind of test and variable, with its restrictions."""
+    for kind, row, zeros in _zeros(layout):
+        name = layout.rows[row]
+        yield (
+            kind,
+            name,
+            Statement("", [{int(k): 1.0} for k in zeros], _KINDS[kind][1].format(name)),
+        )
+
+
+def under(solved: Solved, statement: Statement, compiled: bool = False) -> Solved:
+    """Fit the model of `solved` under one of the `hypotheses` alone."""
+    hypothesis = Restrictions(solved.fitted.layout, (statement,), any_psi=True)
+    return with_restrictions(solved, hypothesis, compiled)
+
+
+def _text(kind: str, name: str, forms: Sequence[Form], layout: Layout) -> dict[str, str]:
     """The hypothesis in the language of restrictions, as a detail of its test."""
     if kind == "weak_exogeneity":
         return {"restrict": f"weakly_exogenous({written(name)})"}
@@ -156,7 +175,7 @@ def _text(kind: str, name: str, forms: list[Form], layout: Layout) -> dict[str, 
     return {"restrict": "; ".join(echo([Statement("", forms)], symbols_of(layout)))}
 
 
-def _hypotheses(layout: Layout) -> Iterator[tuple[str, int, Integers]]:
+def _zeros(layout: Layout) -> Iterator[tuple[str, int, Integers]]:
     """Each kind of test and row of X*, with the entries that it sets to zero."""
     beta, beta1, psi, alpha = (layout.index[name] for name in ("beta", "beta1", "psi", "alpha"))
     stochastic = layout.p + layout.exogenous

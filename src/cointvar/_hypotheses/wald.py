@@ -23,8 +23,8 @@ _SHORT_SAMPLES = (
     "Wald tests reject true hypotheses too often, above all in samples of up to a few hundred "
     "observations."
 )
-_REMEDY = " For a test that holds its level, fit with restrict= and use bootstrap_lr_test({})."
-_WILD = "resample='wild'"
+_REMEDY = " For a test that holds its level, fit with restrict= and use bootstrap_lr_test"
+_WILD = {False: "(), with resample='wild' if the variances change.", True: "(resample='wild')."}
 _ROBUST = {
     1: "with a sandwich covariance (Boswijk, Cavaliere, Rahbek and Taylor 2016)",
     2: "with a sandwich covariance; conjectured, as no proof covers the I(2) model",
@@ -79,7 +79,7 @@ def wald_test(fitted: Fitted, text: str, robust: bool = False) -> HypothesisTest
         responses = _at_null_loadings(symbols, values, constant, responses, weights, gaps)
         mixed.remove("tau_perp")
     statistic, df = wald(gaps, responses @ weights.T)
-    notes = [(_MIXED_RATES if mixed else _SHORT_SAMPLES) + _REMEDY.format(_WILD * robust)]
+    notes = [(_MIXED_RATES if mixed else _SHORT_SAMPLES) + _REMEDY + _WILD[bool(robust)]]
     notes += [_ORIGINS] * ("delta" in kinds and fitted.layout.constant_row is not None)
     return chi_squared(
         "Wald test, robust to changing variances" if robust else "Wald test",

@@ -35,7 +35,7 @@ _ASYMPTOTIC = (
     "all if the errors are serially correlated."
 )
 _REMEDY = " Use bootstrap=999 for p-values and intervals that allow for this."
-_REMEDIES = {"RBFM-OLS": " If the regressors' orders are known, dols and ccr have a bootstrap."}
+_REMEDIES = {"RBFM-OLS": " For integrated regressors of known orders, dols has a bootstrap."}
 _RESAMPLED = " The p-values and intervals come from the bootstrap, which allows for this."
 
 

@@ -48,12 +48,14 @@ class Directions(NamedTuple):
 
     @property
     def doubts(self) -> Array:
-        """The expected square of the error in `shares`, whose right value is either 1 or 0.
+        """The expected square of the error in `shares`, whose right value is 1 at a unit root.
 
-        The chance of a unit root falls with the likelihood ratio against it, once that is unusual.
+        The chance of that falls with the likelihood ratio against it, once that is unusual. In a
+        stationary direction the right share offsets the bias of least squares (Stambaugh 1999).
         """
         chance = np.exp(np.minimum(self._usual - self.squares, 0) / 2)
-        return chance * (1 - self.shares) ** 2 + (1 - chance) * self.shares**2
+        needed = (1 + trends.count(self.trend)) / np.maximum(self.squares, self._usual)
+        return chance * (1 - self.shares) ** 2 + (1 - chance) * (self.shares - needed) ** 2
 
     @property
     def _usual(self) -> float:

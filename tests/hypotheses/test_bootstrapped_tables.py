@@ -1,0 +1,53 @@
+"""The bootstraps of the tests of each variable, and of identification."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+import cointvar as cv
+from cointvar._hypotheses import identifiability, variables
+from cointvar._inference.engine import NUMPY_ENGINE
+
+DENMARK = cv.CVAR(cv.datasets.load("denmark").drop(columns="lpy"), 2, "restricted_constant")
+DRAWS = {"seed": 3, "n_jobs": 1}
+
+
+def only(monkeypatch, kind, row):
+    every = variables._zeros
+    monkeypatch.setattr(
+        variables, "_zeros", lambda x: (z for z in every(x) if z[:2] == (kind, row))
+    )
+
+
+def test_a_variables_test_is_the_bootstrap_of_its_text(monkeypatch):
+    only(monkeypatch, "unit_vector", 1)
+    tests = DENMARK.fit(1).variable_tests(bootstrap=19, resample="wild", **DRAWS)
+    test = tests["unit_vector"]["lry"]
+    fit = DENMARK.fit(1, restrict=test.details["restrict"])
+    assert_allclose(test.draws, fit.bootstrap_lr_test(19, resample="wild", **DRAWS).draws)
+    assert "wild bootstrap" in tests.summary()
+    assert "too often" not in tests.summary()
+    assert "bootstrap=999" in DENMARK.fit(1).variable_tests().summary()
+
+
+def test_stationarity_around_a_trend_has_a_bootstrap_in_the_i2_model(monkeypatch):
+    only(monkeypatch, "stationarity", 0)
+    e = np.random.default_rng(0).standard_normal((2, 300))
+    data = np.column_stack([5 + 0.1 * np.arange(300) + e[0], e[1].cumsum().cumsum()])
+    test = cv.CVAR(data).fit(1, 0).variable_tests(bootstrap=99, **DRAWS)["stationarity"]["x1"]
+    assert "restrict" not in test.details
+    assert test.bartlett_factor == pytest.approx(1, abs=0.35)
+
+
+def test_identification_is_bootstrapped_against_the_fits_own_restrictions():
+    fit = DENMARK.fit(2, restrict="beta[lrm, *] = 0; beta[lry, 1] = 0; beta[ibo, 2] = 0")
+    assert "identification_test(bootstrap=999)" in fit.identification_test().summary()
+    tests = fit.identification_test(bootstrap=39, **DRAWS)
+    plain = DENMARK.fit(2, restrict="beta[lrm, *] = 0; beta[lry, *] = 0")
+    assert_allclose(tests["alone"].draws, plain.bootstrap_lr_test(39, **DRAWS).draws, rtol=1e-5)
+    assert "bootstrap=999" not in tests.summary()
+    # With the data as its sample, a replication has the test's own statistic.
+    null = identifiability.nested(identifiability.submodels(fit._solved, 1)["with 2"], fit._solved)
+    again = null.statistics(fit._solved.fitted.data, np.random.default_rng(0), NUMPY_ENGINE)
+    assert again.item() == pytest.approx(tests["with 2"].statistic)
+    assert tests["with 2"].draws.mean() < 0.7 * tests["alone"].draws.mean()
