@@ -94,3 +94,18 @@ def test_refusals():
         MODEL.fit(1).function_parameters()
     with pytest.raises(cv.CointvarError, match="2 distinct names"):
         MODEL.fit(1, restrict=CASES["beta"][0], method="nonlinear").function_parameters(["a", "a"])
+
+
+@pytest.mark.parametrize("start", [4e-16, 1e-9])
+def test_a_start_that_is_almost_zero_is_not_taken_for_the_parameters_size(start):
+    def relation(phi):
+        return {"beta": np.array([[1, -np.exp(phi[0]), *phi[1:]]]).T}
+
+    model = cv.CVAR(cv.datasets.load("denmark").drop(columns="lpy"), 2, "restricted_constant")
+    plain, found = (
+        model.fit(1, restrict=cv.NonlinearRestriction(relation, [x, 5, -4, -6]), method="nonlinear")
+        for x in (0, start)
+    )
+    assert found.lr_test.df == 0
+    errors = [fit.function_parameters().std_errors for fit in (plain, found)]
+    np.testing.assert_allclose(*errors, rtol=1e-4)

@@ -230,7 +230,15 @@ class Fit(Coefficients, Result):
         """
         return function_parameters(self._solved, names, self.notes)
 
-    def identification_test(self, vector: int = 1) -> HypothesisTests:
+    def identification_test(
+        self,
+        vector: int = 1,
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> HypothesisTests:
         """Test whether a second relation also satisfies the restrictions on one vector of beta.
 
         If one does, the restrictions do not identify that vector. These are the tests of local
@@ -241,6 +249,14 @@ class Fit(Coefficients, Result):
         ----------
         vector : int, default 1
             The number of the vector, from 1 to r.
+        bootstrap : int, default 0
+            The number of replications of a bootstrap of each test, which then gives its p-value.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors, as in `bootstrap_lr_test`.
+        seed : int, default 0
+            The seed of the bootstrap.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
 
         Returns
         -------
@@ -248,7 +264,8 @@ class Fit(Coefficients, Result):
             ``"alone"`` tests, against the model without restrictions, that two relations satisfy
             this vector's restrictions. ``"with k"`` tests that vector k of this fit satisfies them.
         """
-        return non_identifiability(self._solved, vector)
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return non_identifiability(self._solved, vector, resampling)
 
     def weak_exogeneity(self, variables: str | Sequence[str]) -> HypothesisTests:
         """Test whether some variables are weakly exogenous, given this fit's restrictions.
@@ -269,7 +286,15 @@ class Fit(Coefficients, Result):
         """
         return weak_exogeneity(self._solved, variables)
 
-    def variable_tests(self, *, compiled: bool = False) -> VariableTests:
+    def variable_tests(
+        self,
+        *,
+        compiled: bool = False,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> VariableTests:
         """Run the standard tests on each variable in turn.
 
         The hypotheses are long-run exclusion, stationarity, weak exogeneity, a unit vector in alpha
@@ -281,13 +306,22 @@ class Fit(Coefficients, Result):
         compiled : bool, default False
             Whether to search an I(2) model on the compiled code of the bootstraps. That is
             faster, but its first use after installation waits for the compiler.
+        bootstrap : int, default 0
+            The number of replications of a bootstrap of each test, which then gives its p-value.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors, as in `bootstrap_lr_test`.
+        seed : int, default 0
+            The seed of the bootstrap.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
 
         Returns
         -------
         VariableTests
             The tests, by variable and hypothesis.
         """
-        return variable_tests(self._solved, require_compiled(compiled))
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return variable_tests(self._solved, require_compiled(compiled), resampling)
 
     def find_relations(
         self,

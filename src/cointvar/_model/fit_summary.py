@@ -32,8 +32,8 @@ _CAPTIONS = {
 }
 _ON_ERRORS = (
     "The standard errors are asymptotic, and tend to be too small in samples of the usual size. To "
-    "test a value in beta or alpha, impose it with restrict= and use bootstrap_lr_test (on the "
-    "command line, --restrict with --bootstrap)."
+    "test a value, impose it with restrict= and use bootstrap_lr_test (on the command line, "
+    "--restrict with --bootstrap), with wild resampling if the variances change."
 )
 
 

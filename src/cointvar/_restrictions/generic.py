@@ -77,7 +77,7 @@ def _points(space: Space, near: Array | None = None) -> Array:
     if space.function:
         start = space.function.start
         noise = rng.standard_normal((_TRIES, len(start)))
-        theta[:, : len(start)] = start + 0.1 * noise * np.where(start, np.abs(start), 1.0)
+        theta[:, : len(start)] = start + 0.1 * noise * space.function.scales
     if space.conditions and near is not None:
         # Conditions may give the hypothesis several branches: keep the estimate's.
         own = np.hstack(

@@ -148,6 +148,10 @@ class Function:
                 )
         self.names, self._shapes = tuple(first), [np.shape(value) for value in first.values()]
         self.positions = np.concatenate([symbols.matrices[n].index.ravel() for n in self.names])
+        # A start so near zero that doubling it moves nothing says nothing of the parameter's size.
+        here, size = self(self.start), np.abs(self.start)
+        idle = (np.abs(self(self.start + np.diag(size)) - here) <= 1e-6 * np.abs(here)).all(axis=1)
+        self.scales = np.where(idle & (size < 1e-4), 1.0, size)
 
     def __call__(self, parameters: Array) -> Array:
         """Evaluate the entries for `parameters` (..., n), with NaN where they are not defined."""
@@ -184,7 +188,7 @@ class Function:
         return out / (sizes[..., None] * sizes[..., None, :])[..., None]
 
     def _sizes(self, parameters: Array) -> Array:
-        return np.abs(parameters) + np.where(self.start, np.abs(self.start), 1.0)
+        return np.abs(parameters) + self.scales
 
 
 def _targets(given: LinearRestriction, symbols: Symbols) -> list[Integers]:
