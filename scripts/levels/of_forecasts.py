@@ -11,8 +11,11 @@ from functools import partial
 from study import Design, Study
 
 import cointvar as cv
+from cointvar._dynamics import replicas
 
 STEPS, REPLICATIONS = 8, 39
+# Over so many samples, the compiled kernels repay their loading even with few replications.
+replicas._WORTH_KERNELS = 0
 
 
 def split(truth: cv.Fit, case: str, seed: int) -> tuple[cv.Fit, object]:
@@ -26,15 +29,18 @@ def covered(truth: cv.Fit, case: str, seed: int) -> dict[str, float]:
     for name, given in (("Forecasts", None), ("Forecasts in a scenario", future.iloc[:, -1:])):
         for kind, count in (("Gaussian", 0), ("bootstrap", REPLICATIONS)):
             ahead = fit.forecast(STEPS, given=given, bootstrap=count, seed=seed, n_jobs=1)
-            inside = (ahead.lower < future) & (future < ahead.upper)
-            found[f"{name}, {kind}"] = inside.iloc[:, :-1].mean(axis=None)
+            inside = ((ahead.lower < future) & (future < ahead.upper)).to_numpy()
+            found[f"{name}, {kind}"] = inside[:, :-1].mean()
     return found
 
 
 def tested(truth: cv.Fit, case: str, errors: float, seed: int) -> dict[str, float]:
-    fit, future = split(truth, case, seed)
+    (fit, future), found = split(truth, case, seed), {}
     given = (future + errors * fit.forecast(STEPS).std_errors).iloc[:, -1:]
-    return {"A scenario's distance": fit.forecast(STEPS, given=given).scenario_test.pvalue}
+    for kind, count in (("asymptotic", 0), ("bootstrap", REPLICATIONS)):
+        ahead = fit.forecast(STEPS, given=given, bootstrap=count, seed=seed, n_jobs=1)
+        found[f"A scenario's distance, {kind}"] = ahead.scenario_test.pvalue
+    return found
 
 
 def studies() -> Iterator[Study]:

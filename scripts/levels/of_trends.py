@@ -3,7 +3,7 @@
 Samples of 120 observations come from models fitted to the bundled data, whose ranks are taken as
 known. A figure is the mean over the free entries of a matrix. The weights and loadings are those of
 the trends of the highest order, normalised as the true ones are, unless the label names the I(1)
-trends. The bootstrap has 39 replications, and takes the first three designs.
+trends. The bootstrap has 39 replications. The slopes are those of the variables.
 """
 
 from collections.abc import Iterator
@@ -14,6 +14,11 @@ import pandas as pd
 from study import Design, Study
 
 import cointvar as cv
+from cointvar._dynamics import replicas
+from cointvar._trends.intervals import separated
+
+# Over so many samples, the compiled kernels repay their loading even with few replications.
+replicas._WORTH_KERNELS = 0
 
 
 def covered(
@@ -39,16 +44,32 @@ def covered(
         # The one I(1) trend takes its scale from beta1, which each fit normalises for itself.
         scale = truth.beta1[1][fit.beta1[1] == 1].item()
         values |= {"weights1": true.weights1 * scale, "loadings1": true.loadings1 / scale}
-    shares, lower, upper = {}, found.lower, found.upper
+    if bootstrap:
+        # `lower` would compute the standard errors, only to find which entries are fixed.
+        ends = found._bands.lower, found._bands.upper
+        lower, upper = (separated(x, found._trends.standard) for x in ends)
+    else:
+        errors = found.std_errors
+        lower, upper = (
+            {n: getattr(found, n) + z * errors[n] for n in labels} for z in (-1.96, 1.96)
+        )
+    shares = {}
     for name, label in labels.items():
-        if lower is None or upper is None:
-            estimate, reach = getattr(found, name), 1.96 * found.std_errors[name]
-            low, high = estimate - reach, estimate + reach
-        else:
-            low, high = lower[name], upper[name]
-        inside = ((low < values[name]) & (values[name] < high)).to_numpy()[low.notna()]
+        low, value, high = (np.asarray(x[name]) for x in (lower, values, upper))
+        free = ~np.isnan(low + true.std_errors[name].to_numpy())
+        inside = ((low < value) & (value < high))[free]
         shares[label + ", bootstrap" * bool(bootstrap)] = inside.mean() if inside.size else np.nan
     return shares
+
+
+def slopes(truth: cv.Fit, true: cv.TrendSlopes, case: str, seed: int) -> dict[str, float]:
+    fit = cv.CVAR(truth.simulate(seed, nobs=120), 2, case).fit(truth.r, truth.s)
+    found, p = fit.trend_slopes(bootstrap=39, seed=seed, n_jobs=1), len(truth.omega)
+    low, value, high = (
+        np.hstack([x.linear, x.quadratic])[:p] for x in (found.lower, true, found.upper)
+    )
+    inside = ((low < value) & (value < high))[low < high]
+    return {"Slopes of the deterministic trends, bootstrap": inside.mean()}
 
 
 def studies() -> Iterator[Study]:
@@ -75,9 +96,28 @@ def studies() -> Iterator[Study]:
             (1, 1),
         ),
         ("US p, y, u", macro(vars="p=log(cpi), y=log(realgdp), unemp"), "restricted_trend", (1, 1)),
+        # The kinds of interval were chosen on the designs above, and this one checks them.
+        (
+            "US m, p, c",
+            macro(vars="m=log(m1), p=log(cpi), c=log(realcons)"),
+            "restricted_trend",
+            (1, 1),
+        ),
     ):
         truth = cv.CVAR(data, 2, case).fit(*ranks)
         samples[name] = partial(covered, truth, truth.common_trends(), case)
-    for title, bootstrap, count in (("standard errors", 0, 5), ("bootstrap", 39, 3)):
-        designs = {name: Design(partial(samples[name], bootstrap)) for name in [*samples][:count]}
-        yield Study(f"Common trends, {title}", designs, 200, intervals=True)
+    designs = {name: Design(partial(samples[name], 0)) for name in [*samples][:-1]}
+    yield Study("Common trends, standard errors", designs, 200, intervals=True)
+    designs = {name: Design(partial(sample, 39)) for name, sample in samples.items()}
+    yield Study("Common trends, bootstrap", designs, 300, intervals=True)
+
+    real = macro(vars="y=log(realgdp), c=log(realcons), i=log(realinv)")
+    designs = {}
+    for name, data, case, r in (
+        ("`denmark`", danish.drop(columns="lpy"), "restricted_trend", 1),
+        ("US y, c, i", real, "restricted_trend", 1),
+        ("US y, c, i, quadratic", real, "trend", 2),
+    ):
+        truth = cv.CVAR(data, 2, case).fit(r)
+        designs[name] = Design(partial(slopes, truth, truth.trend_slopes(), case))
+    yield Study("Slopes", designs, 300, intervals=True)

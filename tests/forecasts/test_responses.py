@@ -10,7 +10,7 @@ from dynamic_models import DATA, TERMS, fitted, real_interest_rate
 from numpy.testing import assert_allclose
 
 import cointvar as cv
-from cointvar._dynamics.bands import replicate
+from cointvar._dynamics.replicas import replicate
 from cointvar._inference.bootstrap import Resampling, draw_shocks
 
 

@@ -77,6 +77,20 @@ def test_a_bootstrap_widens_the_intervals_and_keeps_the_conditions():
     assert (found.lower.ibo == 0.14).all()
     ratio = ((found.upper - found.lower) / (HELD.upper - HELD.lower)).drop(columns="ibo")
     assert 1 < ratio.mean(axis=None) < 2
+    test, plain = found.scenario_test, HELD.scenario_test
+    assert test.statistic == plain.statistic
+    assert test.pvalue == (1 + (test.draws >= test.statistic).sum()) / 200 > plain.pvalue
+    assert "bootstrap=999" in plain.notes[0]
+    assert "bootstrap p-value" in " ".join(found.summary().split())
+    assert not any("too small" in note for note in (*found.notes, *test.notes))
+    assert found.to_dict()["scenario_test"]["pvalue"] == test.pvalue
+
+
+def test_in_a_long_sample_the_bootstrap_of_the_distance_is_chi_squared():
+    fit = cv.CVAR(FIT.simulate(0, nobs=1000), 2, "restricted_constant", seasonal=True).fit(1)
+    draws = fit.forecast(4, given={"ibo": 0.14}, bootstrap=199, n_jobs=1).scenario_test.draws
+    # Three standard errors of the mean.
+    assert abs(draws.mean() - 4) < 3 * np.sqrt(8 / 199)
 
 
 def test_it_is_shown_beside_the_free_forecast():

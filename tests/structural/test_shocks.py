@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from shared_files import SHARED, needs_shared
 
 import cointvar as cv
-from cointvar._dynamics.bands import replicate
+from cointvar._dynamics.replicas import replicate
 from cointvar._inference.bootstrap import Resampling, draw_shocks
 
 DENMARK = cv.datasets.load("denmark")[["lrm", "lry", "ibo", "ide"]]
@@ -96,12 +96,45 @@ def test_a_triangular_scheme_gives_the_cholesky_shocks_and_their_bands():
     )
 
 
-def test_bands_warn_where_they_cover_too_little():
+def test_the_bands_say_how_they_were_made():
     lasting = FIT.structural(ZEROS, 1, **FEW)
-    assert "cover less often" in lasting.notes[-1]
-    assert "normalize=" in lasting.impulse_response(0, relations=True, **FEW).notes[-1]
+    assert lasting.to_dict()["bootstrap"]["bias_corrected"]
+    assert "of the bias-corrected model" in " ".join(lasting.summary().split())
+    assert (
+        "up to its scale and sign" in lasting.impulse_response(0, relations=True, **FEW).notes[-1]
+    )
     assert not lasting.impulse_response(0, relations=True).notes
-    assert not FIT.structural(CHOLESKY, **FEW).notes
+    assert "bias-corrected" not in FIT.structural(CHOLESKY, **FEW).summary()
+
+
+def test_a_relations_bands_depend_on_its_normalisation_only_by_its_scale():
+    def bands(name):
+        fit = cv.CVAR(DENMARK, 2, "restricted_constant", seasonal=True).fit(1, normalize=name)
+        found = fit.structural(ZEROS, 1).impulse_response(3, relations=True, **FEW)
+        return np.sort(np.array([found.lower, found.upper]) / fit.beta.at["lrm", 1], axis=0)
+
+    assert_allclose(bands("lrm"), bands("ide"), atol=1e-10)
+
+
+def test_the_band_of_a_share_reaches_zero_if_that_of_the_impact_holds_zero():
+    shocks = FIT.structural(ZEROS, 1, **FEW)
+    shares = shocks.variance_decomposition(2, **FEW)
+    assert shocks.lower.impact.at["ibo", 3] < 0 < shocks.upper.impact.at["ibo", 3]
+    assert shares.lower.at[1, ("ibo", 3)] == 0
+    assert shocks.upper.impact.at["ide", 3] < 0
+    assert shares.lower.at[1, ("ide", 3)] > 0
+    assert ((shares.lower <= shares.shares) & (shares.shares <= shares.upper)).all(axis=None)
+
+
+def test_the_bootstrap_of_long_run_zeros_reports_the_least_favourable_model():
+    shocks = FIT.structural([ZEROS, "impact[ibo, 1] = 0"], 1)
+    rule, test = shocks._shocks, shocks.bootstrap_lr_test(19, n_jobs=1)
+    own = replicate(
+        FIT._solved, Resampling(19, "iid", 0, 1), lambda x, _: rule.solve(x)[1], 1, rule.errors()
+    )
+    assert test.pvalue >= own.pvalue(rule.solution.loss)
+    assert test.pvalue == (1 + (test.draws >= test.statistic).sum()) / 20
+    assert not np.allclose(test.draws, FIT.nobs * own.values[:, 0])
 
 
 def test_zeros_on_impact_are_tested_as_in_a_regression():
@@ -111,7 +144,7 @@ def test_zeros_on_impact_are_tested_as_in_a_regression():
         FIT.resid["lrm"] @ FIT.resid["lry"] / FIT.nobs / np.sqrt(np.diag(FIT.omega)[:2].prod())
     )
     assert shocks.lr_test.statistic == pytest.approx(-FIT.nobs * np.log(1 - correlation**2))
-    assert "can be too small" in shocks.lr_test.notes[0]
+    assert "too often. Use bootstrap_lr_test" in shocks.lr_test.notes[0]
 
 
 def test_the_search_agrees_with_a_general_optimiser():
@@ -221,18 +254,21 @@ def test_each_replication_is_the_analysis_of_its_sample(s, options):
     draws = replicate(fit._solved, resampling, lambda x, _: rule.responses(x, 2), 24).values
     rng = np.random.default_rng(np.random.SeedSequence([7], spawn_key=(0,)))
     errors = draw_shocks(fit.resid.to_numpy(), "iid", rng, 2)[1]
-    again = shocks_of(fit.simulate(shocks=errors))[1].values
-    assert_allclose(np.abs(draws[1]), np.abs(again).ravel(), rtol=1e-3, atol=1e-5)
+    refit, again = shocks_of(fit.simulate(shocks=errors))
+    ours, theirs = (np.diag(b.T @ fit.omega @ b) for b in (fit.beta[:4], refit.beta[:4]))
+    rescaled = again.values * np.sqrt(ours / theirs)[:, None]
+    assert_allclose(np.abs(draws[1]), np.abs(rescaled).ravel(), rtol=1e-3, atol=1e-5)
 
 
 def test_the_bootstrap_imposes_a_false_restriction_on_its_samples():
     shocks = FIT.structural([CHOLESKY, "impact[lry, 1] = 0"])
-    errors, b = shocks._shocks.errors, shocks.impact.to_numpy()
+    errors, b = shocks._shocks.errors(), shocks.impact.to_numpy()
     assert_allclose(errors.T @ errors / len(errors), b @ b.T, atol=1e-14)
     test = shocks.bootstrap_lr_test(19, n_jobs=1)
 
     def regression(again, _):
-        return -FIT.nobs * np.log(1 - again.omega[:1, 1] ** 2 / np.diag(again.omega)[:2].prod())
+        omega = again.omega.T
+        return -FIT.nobs * np.log(1 - omega[0, 1] ** 2 / (omega[0, 0] * omega[1, 1]))
 
     draws = replicate(FIT._solved, Resampling(19, "iid", 0, 1), regression, 1, errors).values
     assert_allclose(test.draws, draws[:, 0], atol=1e-8)

@@ -51,3 +51,15 @@ def test_a_partial_system_is_refused():
     fit = cv.CVAR(DATA[["m", "p"]], exogenous=DATA[["y"]]).fit(1)
     with pytest.raises(cv.CointvarError, match="Fit the full system"):
         fit.trend_slopes()
+
+
+def test_the_interval_of_a_drift_is_that_of_a_mean():
+    steps = 0.3 + np.random.default_rng(0).standard_normal((400, 2))
+    fit = cv.CVAR(steps.cumsum(axis=0), 1, "constant").fit(0)
+    found = fit.trend_slopes(bootstrap=399, level=0.32, n_jobs=1)
+    for reach in (found.upper.linear - found.linear, found.linear - found.lower.linear):
+        assert_allclose(reach, 1 / np.sqrt(400), rtol=0.2)
+    assert not found.upper.quadratic.any(axis=None)
+    assert "68%" in found.summary()
+    assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["level"] == 0.32
+    assert fit.trend_slopes().lower is None

@@ -48,12 +48,12 @@ class System:
     @cached_property
     def sizes(self) -> Array:
         """The standard deviations of the shocks (p,), used to make the arithmetic free of units."""
-        return np.sqrt(self.omega.diagonal())
+        return np.sqrt(self.omega.diagonal(0, -2, -1))
 
     @cached_property
     def standard(self) -> Array:
         """`var_coefs` for the variables divided by their `sizes`."""
-        return self.var_coefs * self.sizes / self.sizes[:, None]
+        return self.var_coefs * self.sizes[..., None, None, :] / self.sizes[..., None, :, None]
 
     @cached_property
     def roots(self) -> NDArray[np.complex128]:

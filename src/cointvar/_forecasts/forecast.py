@@ -26,17 +26,21 @@ from cointvar._display.document import (
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
 from cointvar._dynamics import continuation
-from cointvar._dynamics.bands import Bands, Request, bands
+from cointvar._dynamics.bands import Bands, Request, require_memory, shrinkage, tails
 from cointvar._dynamics.caption import Caption
 from cointvar._dynamics.continuation import OUTSIDE
+from cointvar._dynamics.replicas import Replicas, Sampler, replicate
 from cointvar._dynamics.system import System, responses
 from cointvar._errors import CointvarError, counted, listing, require_integer
 from cointvar._estimation.resampling import propagate
 from cointvar._fitting.solve import Solved
 from cointvar._forecasts.scenario import Conditioning, Scenario, differenced
+from cointvar._inference import bootstrap_test
+from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.chi_squared import chi_squared
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array
+from cointvar._linalg.subspaces import flat, side_by_side
 from cointvar._plots import paths
 from cointvar._plots.chart import Chart, Panel, chosen
 from cointvar._plots.drawing import RED, Draw
@@ -50,7 +54,8 @@ OF_SERIES = ("", " of the differences", " of the second differences")
 _FAR_FETCHED = 0.05
 _KNOWN = (
     "The scenario's p-value treats the estimates as the true values, so it is too small, "
-    "especially in short samples and at long horizons. Read it as a rough guide."
+    "especially in short samples and at long horizons. For a p-value that allows for estimation "
+    "error, use bootstrap=999, or --bootstrap on the command line."
 )
 
 
@@ -110,23 +115,22 @@ class Horizon:
         with np.errstate(over="ignore", invalid="ignore"):
             return (phi @ self.system.omega @ phi.mT).cumsum(axis=0)
 
-    def error(self, residuals: Array, again: System, rng: np.random.Generator) -> Array:
-        """Draw the error (steps, p) in a forecast of the levels from the estimates `again`.
+    def error(self, residuals: Array, again: Replicas, rng: np.random.Generator) -> Array:
+        """Draw the errors (n, steps, p) in forecasts of the levels from the estimates `again`.
 
-        The sample is continued under `system`, with shocks drawn from `residuals`. The forecast
+        Each sample is continued under `system`, with shocks drawn from `residuals`. The forecast
         starts from the sample's own last values, since its estimated relations hold there and not
         at the observed data, from which it has drifted away.
         """
         true, drivers, steps, lags = self.system, self._drivers, self.spec.nobs, self.spec.lags
         first = self.spec.last + 1 - len(drivers)
-        inputs = (
-            drivers @ true.effects.T + residuals[rng.integers(len(residuals), size=len(drivers))]
-        )
-        future = propagate(
-            true.var_coefs, again.spec.variables.values[first - lags : first], inputs
-        )
-        start, inputs = future[-steps - lags : -steps], drivers[-steps:] @ again.effects.T
-        return future[-steps:] - propagate(again.var_coefs, start, inputs)[lags:]
+        drawn = residuals[rng.integers(len(residuals), size=(len(again.paths), len(drivers)))]
+        # A forecast can also start before the sample, where the rows are the data's own.
+        before = true.spec.variables.values[: true.spec.first - lags]
+        known = side_by_side(before.T, again.paths.mT).mT[:, first - lags : first]
+        future = propagate(true.var_coefs, known, drivers @ true.effects.T + drawn)
+        start, inputs = future[:, -steps - lags : -steps], drivers[-steps:] @ again.effects.mT
+        return future[:, -steps:] - propagate(again.var_coefs, start, inputs)[:, lags:]
 
     @cached_property
     def _drivers(self) -> Array:
@@ -137,12 +141,16 @@ class Horizon:
 
 
 class Given(NamedTuple):
-    """A scenario, its `gap` from the `free` forecast, and the `distance` of that gap."""
+    """A scenario, its `gap` from the `free` forecast, and the `distance` of that gap.
+
+    After a bootstrap, `test` has the p-value of that distance.
+    """
 
     scenario: Scenario
     free: "Forecast"
     gap: Array
     distance: float
+    test: BootstrapTest | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -234,10 +242,13 @@ class Forecast(Result):
 
         The statistic is the squared length of the smallest standardised shocks that bring the
         scenario about. The p-value is the share of the model's own futures that lie farther from
-        the free forecast.
+        the free forecast. It is from the chi-squared distribution or, if the forecast has a
+        bootstrap, from the same replications as the intervals.
         """
         if self._given is None:
             return None
+        if self._given.test is not None:
+            return self._given.test
         null = "the scenario is one of the futures that the model generates"
         status = "if the errors are normal and the parameters are known"
         count, notes = len(self._given.gap), [_KNOWN] * self._estimated
@@ -251,7 +262,8 @@ class Forecast(Result):
         if self._estimated and not self._bands:
             found.append(
                 "The intervals treat the estimates as the true values, so they are too narrow, "
-                "especially at long horizons. Bootstrap intervals allow for estimation error."
+                "especially at long horizons. For intervals that allow for estimation error, use "
+                "bootstrap=999, or --bootstrap on the command line."
             )
         if self._estimated and spec.first <= self._caption.last:
             found.append("The estimates use data from after the origin.")
@@ -262,7 +274,7 @@ class Forecast(Result):
                 "The scenario comes about through the likeliest mix of all the shocks, as if it "
                 "were news about the future. It is not the effect of a policy."
             )
-            found += [_KNOWN] * self._estimated
+            found += [_KNOWN] * (self._estimated and not self._bands)
         return tuple(found)
 
     def plot(self, variables: Any = None, history: int | None = None) -> "Figure":
@@ -359,12 +371,15 @@ class Forecast(Result):
             verdict = (
                 f"far-fetched at the {percent(_FAR_FETCHED)} level; the model may not hold there"
             )
+        typical = f"{test.df} is typical (p-value"
+        if isinstance(test, BootstrapTest):
+            typical = f"{fixed(test.draws.mean())} is typical (bootstrap p-value"
+        judged = f", where {typical} {probability(test.pvalue)}), so it is {verdict}"
         return [
             Paragraph(
                 f"The scenario gives {counts}. Its squared distance from the free forecast is "
-                f"{fixed(test.statistic)}, where {test.df} is typical (p-value "
-                f"{probability(test.pvalue)}), so it is {verdict}. The column 'free' has the "
-                "forecast without it."
+                f"{fixed(test.statistic)}{'' if np.isnan(test.pvalue) else judged}. The column "
+                "'free' has the forecast without it."
             )
         ]
 
@@ -392,12 +407,10 @@ def conditional(free: Forecast, given: object) -> Forecast:
 
 def with_intervals(found: Forecast, solved: Solved, request: Request) -> Forecast:
     """A fit's forecasts with intervals from the bootstrap, if the `request` has replications."""
-    design, residuals = solved.fitted.estimates.design, solved.fitted.estimates.residuals
-    # Residuals are smaller than the shocks, so correct them for degrees of freedom.
-    nobs, spent = design.spec.nobs, len(design.z3) + solved.fitted.layout.dimension / design.spec.p
-    future = (residuals - residuals.mean(axis=0)) * np.sqrt(nobs / (nobs - spent))
-
-    if request.resampling.replications and found._caption.last < 0:
+    resampling, residuals = request.resampling, solved.fitted.estimates.residuals
+    if not resampling.replications:
+        return found
+    if found._caption.last < 0:
         raise CointvarError(
             "Bootstrap intervals depend on how long after the sample the rows of data lie, which "
             "is not known. Date or number the rows as the model's own are."
@@ -408,15 +421,29 @@ def with_intervals(found: Forecast, solved: Solved, request: Request) -> Forecas
     steps, uncertain = horizon.spec.nobs, found._covariance.diagonal(0, 1, 2) > 0
     true = given and Conditioning.of(horizon.system, given.scenario, steps)
 
-    def outcome(again: System, rng: np.random.Generator) -> Array:
-        error = horizon.error(future, again, rng)
-        if given and true:
-            # The future is moved into the scenario by the true system, and the forecast by `again`.
-            error += true.shift(given.gap - given.scenario.picked(error))
-            error -= Conditioning.of(again, given.scenario, steps).shift(given.gap)
-        return found._mean + uncertain * differenced(error, horizon.difference)
+    # Residuals are smaller than the shocks, so correct them for degrees of freedom.
+    shocks = (residuals - residuals.mean(axis=0)) * np.sqrt(shrinkage(solved))
 
-    return replace(found, _bands=bands(solved, request, outcome, found._mean, "percentile"))
+    def outcomes(again: Replicas, sampler: Sampler) -> Array:
+        """Each replication's future, and then the distance of its conditioned entries."""
+        errors = horizon.error(shocks, again, sampler.rng)
+        distances = np.zeros(len(errors))
+        for i, error in enumerate(errors):
+            if given and true:
+                own = Conditioning.of(again.take(i), given.scenario, steps)
+                distances[i] = own.distance(missed := given.scenario.picked(error))
+                # The true system moves the future into the scenario, and `own` the forecast.
+                error += true.shift(given.gap - missed) - own.shift(given.gap)
+        errors = differenced(errors.swapaxes(0, 1), horizon.difference).swapaxes(0, 1)
+        return np.column_stack([flat(found._mean + uncertain * errors), distances])
+
+    require_memory(resampling, size := found._mean.size)
+    draws = replicate(solved, resampling, outcomes, size + 1, shocks)
+    lower, upper = tails(draws, request.level)[:, :size].reshape(2, *found._mean.shape)
+    if given and (test := found.scenario_test):
+        given = given._replace(test=bootstrap_test.of_column(test, draws, resampling, size))
+    limits = Bands(lower, upper, request, "percentile", draws.failed, draws.explosive)
+    return replace(found, _bands=limits, _given=given)
 
 
 def forecast_chart(found: Forecast, variables: Any = None, history: int | None = None) -> Chart:

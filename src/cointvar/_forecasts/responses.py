@@ -12,11 +12,12 @@ from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Facts, Table, fixed, percent, significant
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
-from cointvar._dynamics.bands import Bands, Request, bands
+from cointvar._dynamics.bands import Bands, Method, Request, bands
 from cointvar._dynamics.caption import Caption
 from cointvar._dynamics.system import System, responses
 from cointvar._errors import CointvarError, listing, require_choice
 from cointvar._fitting.solve import Solved
+from cointvar._forecasts import shares as angular
 from cointvar._forecasts.forecast import OF_SERIES, SERIES
 from cointvar._linalg.arrays import Array
 from cointvar._plots import paths
@@ -40,7 +41,10 @@ _MOST_RESPONSES = 6
 
 @dataclass(frozen=True, eq=False)
 class Shocks:
-    """A `kind` of shock, the variables' `ordering` in it, and the `difference` that responds."""
+    """A `kind` of shock, the variables' `ordering` in it, and the `difference` that responds.
+
+    Given a batch of bootstrap systems, the methods return arrays with a further first axis.
+    """
 
     kind: str
     ordering: tuple[int, ...]
@@ -57,13 +61,13 @@ class Shocks:
         return SERIES[self.difference]
 
     @property
-    def errors(self) -> Array | None:
-        """What a bootstrap draws on, if the residuals do not obey the shocks' restrictions."""
-        return None
+    def method(self) -> Method:
+        """How the bands of these shocks are bootstrapped."""
+        return Method()
 
     @property
-    def doubts(self) -> tuple[str, ...]:
-        """Sentences on where bands for these shocks are known to cover too little."""
+    def band_notes(self) -> tuple[str, ...]:
+        """Sentences on how the bands of the responses are to be read."""
         return ()
 
     @property
@@ -83,11 +87,11 @@ class Shocks:
         """The e[t] that each shock stands for: (p, p), a column for each variable's shock."""
         omega = system.omega
         if self.kind == "plain":
-            return np.eye(len(omega))
+            return np.eye(system.spec.p)
         if self.kind == "generalised":
-            return omega / np.sqrt(omega.diagonal())
-        factor, block = np.empty_like(omega), np.ix_(self.ordering, self.ordering)
-        factor[block] = np.linalg.cholesky(omega[block])
+            return omega / system.sizes[..., None, :]
+        factor, (rows, columns) = np.empty_like(omega), np.ix_(self.ordering, self.ordering)
+        factor[..., rows, columns] = np.linalg.cholesky(omega[..., rows, columns])
         return factor
 
     def plain(self, system: System, steps: int) -> Array:
@@ -97,17 +101,17 @@ class Shocks:
     def responses(self, system: System, steps: int) -> Array:
         """Compute the impulse responses from horizon 0: (steps + 1, series, shock)."""
         with np.errstate(over="ignore", invalid="ignore"):
-            return self.plain(system, steps) @ self.impact(system)
+            return self.plain(system, steps) @ self.impact(system)[..., None, :, :]
 
     def shares(self, system: System, steps: int) -> Array:
         """Compute the shares of the forecast error variance: (steps, series, shock)."""
         with np.errstate(over="ignore", invalid="ignore"):
             plain = self.plain(system, steps - 1)
-            parts = ((plain @ self.impact(system)) ** 2).cumsum(axis=0)
+            parts = ((plain @ self.impact(system)[..., None, :, :]) ** 2).cumsum(axis=-3)
             if self.kind != "generalised":
-                return parts / parts.sum(axis=2, keepdims=True)
-            variance = ((plain @ system.omega) * plain).sum(axis=2, keepdims=True).cumsum(axis=0)
-            return parts / variance
+                return parts / parts.sum(axis=-1, keepdims=True)
+            squares = (plain @ system.omega[..., None, :, :]) * plain
+            return parts / squares.sum(axis=-1, keepdims=True).cumsum(axis=-3)
 
 
 def checked_shocks(
@@ -192,8 +196,10 @@ class ByHorizon(Result):
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
         found = [*self._caption.notes, *(self._bands.notes if self._bands else ())]
-        found += self._shocks.cautions + (self._shocks.doubts if self._bands else ())
-        if self._bands and self._bands.interval != "hall":
+        found += self._shocks.cautions
+        if self._bands and isinstance(self, ImpulseResponse):
+            found += self._shocks.band_notes
+        if self._bands and self._bands.interval in ("basic", "percentile"):
             found.append(
                 "In samples of the usual size these bands cover less often than they claim. The "
                 "default ones, with interval='hall', come closer."
@@ -331,18 +337,28 @@ def with_bands(
     found: _Found, solved: Solved, request: Request, steps: int, interval: str
 ) -> _Found:
     """A fit's responses or shares with bands, if the `request` has replications."""
+    if not request.resampling.replications:
+        return found
     shocks, shares = found._shocks, isinstance(found, VarianceDecomposition)
-    measure = shocks.shares if shares else shocks.responses
-    limits = bands(
-        solved,
-        request,
-        lambda again, _: measure(again, steps),
-        found._values,
-        interval,
-        sized=not shares and shocks.kind != "plain",
-        shares=shares,
-        errors=shocks.errors,
+    # Long-run restrictions can turn a shock so far that its responses change their sign.
+    guide = (
+        shocks.responses(found._system, steps - 1) if shares and shocks.method.corrected else None
     )
+
+    def measure(again: System, _: object) -> Array:
+        if guide is not None:
+            return angular.angles(shocks.responses(again, steps - 1), guide)
+        return shocks.shares(again, steps) if shares else shocks.responses(again, steps)
+
+    sized, estimate = not shares and shocks.kind != "plain", measure(found._system, None)
+    method = shocks.method
+    if guide is not None:
+        interval, method = "symmetric", method._replace(reflected=False)
+    limits = bands(solved, request, measure, estimate, interval, method, sized=sized)
+    if limits and shares:
+        ends = limits.lower, limits.upper
+        lower, upper = np.clip(ends, 0, 1) if guide is None else angular.between(*ends)
+        limits = replace(limits, lower=lower, upper=upper)
     return replace(found, _bands=limits)
 
 

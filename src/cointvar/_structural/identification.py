@@ -14,6 +14,7 @@ from cointvar._dynamics import representation
 from cointvar._dynamics.system import System
 from cointvar._errors import CointvarError, counted, listing
 from cointvar._linalg.arrays import Array, Integers
+from cointvar._linalg.subspaces import flat, side_by_side
 from cointvar._structural.scheme import Scheme
 
 # An effect below this share of its matrix's size is rounding error.
@@ -33,45 +34,51 @@ class Count(NamedTuple):
 
 
 def effects(system: System) -> Array:
-    """Return the matrices that take B to the impact and long-run effects: I, C1 and C2."""
-    a, r, maps = system.standard, system.r, np.zeros((3, *system.omega.shape))
-    maps[0] = np.eye(len(system.omega))
+    """Return the matrices (..., 3, p, p) that take B to its effects: I, C1 and C2."""
+    a, r, p = system.standard, system.r, system.spec.p
+    maps = np.zeros((*a.shape[:-3], 3, p, p))
+    maps[..., 0, :, :] = np.eye(p)
     if system.s2:
         terms = representation.expansion(a)
-        maps[2], maps[1] = representation.impact(
+        maps[..., 2, :, :], maps[..., 1, :, :] = representation.impact(
             terms, representation.directions(terms, r, system.s2)
         )
         return maps
     # A bootstrap repeats this, and Granger's formula is quicker than the general one.
-    left, _, right = np.linalg.svd(a.sum(axis=0) - maps[0])
-    alpha_perp, beta_perp, slope = left[:, r:], right[r:].T, (a.T @ np.arange(1, len(a) + 1)).T
-    maps[1] = beta_perp @ np.linalg.solve(alpha_perp.T @ slope @ beta_perp, alpha_perp.T)
+    left, _, right = np.linalg.svd(a.sum(axis=-3) - np.eye(p))
+    alpha_perp, beta_perp = left[..., r:], right.mT[..., r:]
+    slope = np.moveaxis(a, -3, -1) @ np.arange(1, a.shape[-3] + 1)
+    maps[..., 1, :, :] = beta_perp @ np.linalg.solve(
+        alpha_perp.mT @ slope @ beta_perp, alpha_perp.mT
+    )
     return maps
 
 
 def magnitudes(maps: Array) -> Array:
     """Return the size of each of the `effects`, against which a zero is judged."""
-    largest = np.abs(maps).max(axis=(1, 2))
+    largest = np.abs(maps).max(axis=(-2, -1))
     return np.where(largest, largest, 1.0)
 
 
 def equations(scheme: Scheme, system: System, maps: Array) -> Array:
-    """Return the rows to which each shock's column of B is orthogonal: (p, equations, p)."""
-    p, weights = system.spec.p, scheme.weights * system.sizes
-    sizes = np.abs(weights).sum(axis=3) @ magnitudes(maps)
-    rows = weights.reshape(p, -1, 3 * p) @ maps.reshape(3 * p, p)
-    return rows / np.where(sizes, sizes, 1.0)[..., None]
+    """Return the rows to which each shock's column of B is orthogonal: (..., p, equations, p)."""
+    p, weights = system.spec.p, scheme.weights * system.sizes[..., None, None, None, :]
+    sizes = np.abs(weights).sum(axis=-1) @ magnitudes(maps)[..., None, :, None]
+    rows = flat(weights) @ maps.reshape(*maps.shape[:-3], 1, 3 * p, p)
+    return rows / np.where(sizes, sizes, 1.0)
 
 
 def root(system: System) -> Array:
     """Return the Cholesky factor L of the errors' correlations, so that B = L Q."""
-    return np.linalg.cholesky(system.omega / np.outer(system.sizes, system.sizes))
+    sizes = system.sizes[..., None]
+    return np.linalg.cholesky(system.omega / (sizes * sizes.mT))
 
 
 def allowed(rows: Array, ranks: tuple[int, ...], factor: Array) -> tuple[Array, Integers]:
-    """Return orthonormal bases of each column of Q, side by side (p, n), and the shock of each."""
-    bases = [axes[k:].T for axes, k in zip(np.linalg.svd(rows @ factor).Vh, ranks, strict=True)]
-    return np.hstack(bases), np.repeat(np.arange(len(ranks)), [b.shape[1] for b in bases])
+    """Return orthonormal bases of the columns of Q, side by side (..., p, n), and their shocks."""
+    axes = np.linalg.svd(rows @ factor[..., None, :, :]).Vh
+    bases = [axes[..., j, k:, :].mT for j, k in enumerate(ranks)]
+    return side_by_side(*bases), np.repeat(np.arange(len(ranks)), [b.shape[-1] for b in bases])
 
 
 def count(scheme: Scheme, system: System) -> Count:

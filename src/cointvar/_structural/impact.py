@@ -54,34 +54,37 @@ def estimate(scheme: Scheme, count: Count, system: System, flipped: list[int]) -
     return found._replace(effects=effects * signs + 0.0)
 
 
-def repeat(scheme: Scheme, count: Count, system: System, near: Array) -> Solution:
-    """Estimate the shocks of a bootstrap sample, each with the sign that is closest to `near`.
+def repeat(scheme: Scheme, count: Count, systems: System, near: Array) -> tuple[Array, Array]:
+    """Return the `effects` and the `loss` of n bootstrap samples; NaN where the search failed.
 
-    A single entry would be a poor guide to the sign, since it may be close to zero.
+    Each shock takes the sign that is closest to the impact matrix `near`. A single entry would be
+    a poor guide to the sign, since it may be close to zero.
     """
-    maps, factor = identification.effects(system), identification.root(system)
-    rows = identification.equations(scheme, system, maps)
-    guide, loss = np.linalg.solve(factor, near / system.sizes[:, None]), 0.0
+    maps, factor = identification.effects(systems), identification.root(systems)
+    rows, n = identification.equations(scheme, systems, maps), len(maps)
+    guide, loss = np.linalg.solve(factor, near / systems.sizes[..., None]), np.zeros(n)
     if count.recursive:
         q = _closed_form(rows, count.ranks, factor)
     else:
-        basis, owner = identification.allowed(rows, count.ranks, factor)
-        random = _starts(basis, owner, _FEW_STARTS, np.random.default_rng(0))
-        starts = np.vstack([(basis * guide[:, owner]).sum(axis=0), random])
-        losses, ends = _maxima(basis, owner, starts)
-        if not np.isfinite(losses.min()):
-            return Solution(np.full(maps.shape, np.nan), np.nan)
-        q, loss = ends[losses.argmin()], max(float(losses.min()), 0.0)
-    q = q * np.where((q * guide).sum(axis=0) < 0, -1.0, 1.0)
-    return Solution(_effects(system, maps, factor @ q), loss)
+        bases, owner = identification.allowed(rows, count.ranks, factor)
+        random = _starts(bases.repeat(_FEW_STARTS, axis=0), owner, np.random.default_rng(0))
+        informed = (bases * guide[..., owner]).sum(axis=1, keepdims=True)
+        starts = np.concatenate([informed, random.reshape(n, _FEW_STARTS, -1)], axis=1)
+        losses, ends = _maxima(bases, owner, starts)
+        best = np.arange(n), losses.argmin(axis=1)
+        q, loss = ends[best], np.where(np.isfinite(losses[best]), losses[best].clip(0), np.nan)
+    q = q * np.where((q * guide).sum(axis=1, keepdims=True) < 0, -1.0, 1.0)
+    effects = _effects(systems, maps, factor @ q)
+    effects[np.isnan(loss)] = np.nan
+    return effects, loss
 
 
 def _effects(system: System, maps: Array, b: Array) -> Array:
     """Return the effects of `b` in the data's units, with the restricted entries exactly zero."""
-    found, floor = maps @ b, ZERO * identification.magnitudes(maps)[:, None, None]
-    return (
-        np.where(np.abs(found) > floor * np.abs(b).max(axis=0), found, 0.0) * system.sizes[:, None]
-    )
+    b = b[..., None, :, :]
+    found, floor = maps @ b, ZERO * identification.magnitudes(maps)[..., None, None]
+    present = np.abs(found) > floor * np.abs(b).max(axis=-2, keepdims=True)
+    return np.where(present, found, 0.0) * system.sizes[..., None, :, None]
 
 
 def _closed_form(rows: Array, ranks: tuple[int, ...], factor: Array) -> Array:
@@ -90,12 +93,11 @@ def _closed_form(rows: Array, ranks: tuple[int, ...], factor: Array) -> Array:
     Each column is the unit vector orthogonal to its restrictions and to the columns before it
     (Rubio-Ramírez, Waggoner and Zha 2010).
     """
-    p = len(factor)
-    stacked = np.zeros((p, p + rows.shape[1], p))
-    stacked[:, p:] = rows @ factor
-    for j in sorted(range(p), key=ranks.__getitem__, reverse=True):
-        stacked[:, j] = np.linalg.svd(stacked[j], full_matrices=False).Vh[-1]
-    return stacked[0, :p].T
+    q, rows = np.zeros_like(factor), rows @ factor[..., None, :, :]
+    for j in sorted(range(len(ranks)), key=ranks.__getitem__, reverse=True):
+        stacked = np.concatenate([q.mT, rows[..., j, :, :]], axis=-2)
+        q[..., j] = np.linalg.svd(stacked, full_matrices=False).Vh[..., -1, :]
+    return q
 
 
 def _thorough(scheme: Scheme, count: Count, basis: Array, owner: Integers) -> Solution:
@@ -103,7 +105,8 @@ def _thorough(scheme: Scheme, count: Count, basis: Array, owner: Integers) -> So
     rng, p = np.random.default_rng(0), len(basis)
     losses, ends, best = np.empty(0), np.empty((0, p, p)), np.empty(0, int)
     while len(best) < AGREEING and len(losses) < _MOST_STARTS:
-        more, theirs = _maxima(basis, owner, _starts(basis, owner, _STARTS, rng))
+        starts = _starts(basis[None].repeat(_STARTS, axis=0), owner, rng)
+        [more], [theirs] = _maxima(basis[None], owner, starts[None])
         losses, ends = np.append(losses, more), np.concatenate([ends, theirs])
         best = np.flatnonzero(np.isfinite(losses) & (losses <= losses.min() + _SAME_VALUE))
     remedy = (
@@ -129,29 +132,31 @@ def _thorough(scheme: Scheme, count: Count, basis: Array, owner: Integers) -> So
     return Solution(ends[losses.argmin()], max(float(losses.min()), 0.0), len(losses), len(best))
 
 
-def _starts(basis: Array, owner: Integers, n: int, rng: np.random.Generator) -> Array:
-    """Draw n starts, which range from nearly orthogonal columns to wholly random ones."""
-    starts, taken = np.zeros((n, len(owner))), np.zeros((n, len(basis), len(basis)))
+def _starts(bases: Array, owner: Integers, rng: np.random.Generator) -> Array:
+    """Draw a start for each of `bases`, from nearly orthogonal columns to wholly random ones."""
+    n, p, _ = bases.shape
+    starts, taken = np.zeros((n, len(owner))), np.zeros((n, p, p))
     freedom = 10.0 ** rng.uniform(-3, 1, (n, 1, 1))
     for j in np.argsort(np.bincount(owner), kind="stable"):
-        own = basis[:, owner == j]
-        overlap = own.T @ taken @ own + freedom * np.eye(own.shape[1])
-        weights = np.linalg.solve(overlap, rng.standard_normal((n, own.shape[1], 1)))
+        own = bases[..., owner == j]
+        overlap = own.mT @ taken @ own + freedom * np.eye(own.shape[2])
+        weights = np.linalg.solve(overlap, rng.standard_normal((n, own.shape[2], 1)))
         weights /= np.linalg.norm(weights, axis=1, keepdims=True)
         starts[:, owner == j] = weights[..., 0]
-        taken += own @ weights @ weights.mT @ own.T
+        taken += own @ weights @ weights.mT @ own.mT
     return starts
 
 
-def _maxima(basis: Array, owner: Integers, starts: Array) -> tuple[Array, Array]:
-    """Minimise log det(Q Q') + tr inv(Q Q') - p from each of `starts` (n, len(owner)).
+def _maxima(bases: Array, owner: Integers, starts: Array) -> tuple[Array, Array]:
+    """Minimise log det(Q Q') + tr inv(Q Q') - p in n samples, from `starts` (n, k, len(owner)).
 
     Returns the values, which are infinite where a start did not converge, and the matrices Q.
     """
-    p = len(basis)
+    (n, k, _), p = starts.shape, bases.shape[1]
     place = np.eye(p)[owner]
 
-    def examine(points: Array, _: Integers) -> Local:
+    def examine(points: Array, samples: Integers) -> Local:
+        basis = bases[samples]
         q = (basis * points[:, None, :]) @ place
         size = np.linalg.slogdet(q).logabsdet
         regular = np.isfinite(size)
@@ -168,5 +173,6 @@ def _maxima(basis: Array, owner: Integers, starts: Array) -> tuple[Array, Array]
         curvature = m * n.mT + m.mT * n - m * m.mT + spread[:, owner][:, :, owner] * (v.mT @ v)
         return Local(points, value, 2 * (m - n).diagonal(0, 1, 2), 2 * curvature, reach.__mul__)
 
-    ends = descend(examine, starts, np.arange(len(starts)))
-    return np.where(ends.converged, ends.value, np.inf), (basis * ends.point[:, None, :]) @ place
+    ends = descend(examine, starts.reshape(n * k, -1), np.arange(n).repeat(k))
+    q = (bases[:, None] * ends.point.reshape(n, k, 1, -1)) @ place
+    return np.where(ends.converged, ends.value, np.inf).reshape(n, k), q

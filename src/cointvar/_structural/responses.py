@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from cointvar._dynamics.bands import Replica
+from cointvar._dynamics.bands import Method
+from cointvar._dynamics.replicas import Replicas
 from cointvar._dynamics.system import System, responses
 from cointvar._forecasts.responses import Shocks
 from cointvar._linalg.arrays import Array
@@ -18,14 +19,10 @@ from cointvar._structural.persistence import WITH_DIFFERENCES
 from cointvar._structural.scheme import Scheme
 
 _OF_RELATIONS = ("relations", "relations' differences", "relations' second differences")
-_LONG_RUN = (
-    "Where the shocks rest on long-run effects, bands can cover less often than they claim: in "
-    "simulations with 120 observations, some 95% bands covered less than 90%."
-)
-_NORMALISED = (
-    "A relation's scale and sign come from the variable on which it is normalised. If that "
-    "variable's true coefficient is small, the bands cover far too little. Normalise on a variable "
-    "that is clearly present, with --normalize (normalize= in Python)."
+_SCALE_FREE = (
+    "The bands are for each relation up to its scale and sign: every replication's beta is "
+    "rescaled to the estimate's size and sign. They leave out the error in the coefficient on "
+    "which the relation is normalised, which can change the size and the sign of all its responses."
 )
 
 
@@ -56,18 +53,23 @@ class Identified(Shocks):
         return _OF_RELATIONS[self.difference] if self.relations else super().subject
 
     @property
-    def errors(self) -> Array | None:
-        """The residuals, transformed so that their covariance is B B' as the scheme says."""
+    def method(self) -> Method:
+        # These depend on the speed of adjustment far more than ordinary responses do.
+        return Method(self.errors, self.scheme.lasting or self.relations, self.relations)
+
+    def errors(self, truth: Replicas | None = None) -> Array | None:
+        """The residuals, transformed to the covariance B B' of the fit or of `truth`."""
         if not self.count.df:
             return None
-        b, residuals = self.solution.effects[0], self.fitted.estimates.residuals
+        b = self.impact(truth)[0] if truth else self.solution.effects[0]
+        residuals = self.fitted.estimates.residuals
         centred = np.linalg.solve(b, (residuals - residuals.mean(axis=0)).T).T
         left, _, right = np.linalg.svd(centred, full_matrices=False)
         return np.sqrt(len(centred)) * left @ right @ b.T
 
     @property
-    def doubts(self) -> tuple[str, ...]:
-        return (_LONG_RUN,) * self.scheme.lasting + (_NORMALISED,) * self.relations
+    def band_notes(self) -> tuple[str, ...]:
+        return (_SCALE_FREE,) * self.relations
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -80,22 +82,38 @@ class Identified(Shocks):
     def title(self, shock: Any) -> str:
         return f"shock {shock!r}" if isinstance(shock, str) else f"shock {shock}"
 
-    def solve(self, system: System) -> Solution:
-        """The solution for the fit's own system, or for that of a bootstrap sample."""
-        if not isinstance(system, Replica):
-            return self.solution
+    def solve(self, system: System) -> tuple[Array, Array]:
+        """The effects and the loss for the fit's own system, or for a batch of replications."""
+        if not isinstance(system, Replicas):
+            return self.solution.effects, np.array(self.solution.loss)
         return impact.repeat(self.scheme, self.count, system, self.solution.effects[0])
 
     def impact(self, system: System) -> Array:
-        return self.solve(system).effects[0]
+        return self.solve(system)[0][..., 0, :, :]
 
     def plain(self, system: System, steps: int) -> Array:
         found = responses(system.var_coefs, steps, self.difference)
         if not self.relations:
             return found
         p, fitted = system.spec.p, self.fitted
-        matrices = system.matrices(fitted) if isinstance(system, Replica) else fitted.matrices
-        total = matrices["beta"][:p].T @ found
+        matrices = system.matrices(fitted) if isinstance(system, Replicas) else fitted.matrices
+        total = matrices["beta"][..., None, :p, :].mT @ found
         if "delta" in matrices:
-            total += matrices["delta"][:p].T @ np.diff(found, axis=0, prepend=0.0)
+            total += matrices["delta"][..., None, :p, :].mT @ np.diff(found, axis=-3, prepend=0.0)
+        if isinstance(system, Replicas):
+            total *= self._rescaling(matrices["beta"])[:, None, :, None]
         return total
+
+    def _rescaling(self, betas: Array) -> Array:
+        """The factors (n, r) that give `betas` the estimate's b' Omega b, and its side.
+
+        A normalising coefficient near zero would otherwise multiply a whole relation without limit.
+        """
+        omega = self.fitted.estimates.omega
+        own = self.fitted.matrices["beta"][: len(omega)]
+        ours, theirs, shared = (
+            (a * (omega @ b)).sum(axis=-2) for a, b in ((own, own), (betas, betas), (betas, own))
+        )
+        # A relation among exogenous series alone has no such size.
+        ratio = np.divide(ours, theirs, out=np.ones_like(theirs), where=theirs > 0)
+        return np.where(shared < 0, -1.0, 1.0) * np.sqrt(ratio)

@@ -11,9 +11,10 @@ from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Facts, Table, fixed, probability
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
-from cointvar._dynamics import simulation
-from cointvar._dynamics.bands import INTERVALS, Bands, Request, bands, replicate, requested
+from cointvar._dynamics import bias, simulation
+from cointvar._dynamics.bands import INTERVALS, Bands, Request, bands, requested
 from cointvar._dynamics.caption import Caption
+from cointvar._dynamics.replicas import replicate
 from cointvar._dynamics.representation import Conditions
 from cointvar._dynamics.system import System
 from cointvar._errors import CointvarError, counted, listing, require_choice, require_integer
@@ -64,12 +65,13 @@ _TOO_OFTEN = (
     "--bootstrap on the command line."
 )
 _SOMEWHAT_OFTEN = (
-    "In samples of the usual size the chi-squared p-value can be too small. Compare it with that "
-    "of bootstrap_lr_test."
+    "In samples of the usual size the chi-squared p-value can reject true restrictions too often. "
+    "Use bootstrap_lr_test, or --bootstrap on the command line."
 )
-_BOOTSTRAP_LIMITS = (
-    "With long-run restrictions even the bootstrap can reject too often, and have little power: in "
-    "simulations with 120 observations, it rejected 5 to 13% of true restrictions at the 5% level."
+_LEAST_FAVOURABLE = (
+    "The statistic's distribution depends on the speed of adjustment, which is overestimated. The "
+    "p-value is the largest from three models: the fit, and the fit less once and twice its bias. "
+    "Where adjustment is slow, the test has little power."
 )
 
 
@@ -174,7 +176,7 @@ class StructuralShocks(Result):
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
         found = [*self._caption.notes, *self._conditions.warnings, *self.lr_test.notes]
-        found += self._bands.notes + self._shocks.doubts if self._bands else ()
+        found += self._bands.notes if self._bands else ()
         solution = self._shocks.solution
         if 0 < solution.agreeing < impact.AGREEING:
             found.append(
@@ -201,12 +203,13 @@ class StructuralShocks(Result):
         """Bootstrap the test of the over-identifying restrictions.
 
         The samples obey the restrictions. The model, its long-run matrices and the shocks are
-        estimated again on each of them.
+        estimated again on each of them. With long-run restrictions, this is done for the fit and
+        for two models with slower adjustment, and the largest p-value is reported.
 
         Parameters
         ----------
         replications : int, default 999
-            The number of bootstrap samples.
+            The number of bootstrap samples from each model.
         seed : int, default 0
             The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
         resample : {"iid", "wild"}, default "iid"
@@ -227,12 +230,25 @@ class StructuralShocks(Result):
                 "restriction to over-identify them."
             )
 
-        def statistic(again: System, _: np.random.Generator) -> Array:
-            return np.array([again.spec.nobs * shocks.solve(again).loss])
+        def statistic(again: System, _: object) -> Array:
+            return again.spec.nobs * shocks.solve(again)[1]
 
-        draws = replicate(self._solved, resampling, statistic, 1, shocks.errors)
-        root = self._solved.fitted.estimates.explosive_root
-        test = replace(self.lr_test, notes=(_BOOTSTRAP_LIMITS,) * shocks.scheme.lasting)
+        solved, observed = self._solved, self.lr_test.statistic
+        draws = replicate(solved, resampling, statistic, 1, shocks.errors())
+        if shocks.scheme.lasting and draws.usable:
+            # One correction leaves part of the bias, which grows as adjustment slows.
+            step = bias.estimate(solved, resampling)
+            for truth in (bias.removed(solved, times * step) for times in (1, 2)):
+                if truth and np.isfinite(statistic(truth, None)).all():
+                    more = replicate(
+                        solved, resampling, statistic, 1, shocks.errors(truth), truth=truth
+                    )
+                    if not more.usable:
+                        draws = more
+                        break
+                    draws = max(draws, more, key=lambda x: (x.pvalue(observed), x.valid.mean()))
+        root = solved.fitted.estimates.explosive_root
+        test = replace(self.lr_test, notes=(_LEAST_FAVOURABLE,) * shocks.scheme.lasting)
         return bootstrap_test.from_draws(test, draws, resampling, root)
 
     def impulse_response(
@@ -447,10 +463,10 @@ def identify(
     limits = bands(
         solved,
         request,
-        lambda again, _: shocks.solve(again).effects[:kept],
+        lambda again, _: shocks.solve(again)[0][:, :kept],
         solution.effects[:kept],
         "hall",
+        shocks.method,
         sized=True,
-        errors=shocks.errors,
     )
     return StructuralShocks(caption, conditions, solved, system, shocks, limits)

@@ -1,15 +1,16 @@
 """Bootstrap intervals for the common trends' matrices."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
-from cointvar._dynamics.bands import Bands, Replica, Request, bands
-from cointvar._dynamics.system import System
-from cointvar._errors import CointvarError
+from cointvar._dynamics.bands import Bands, Method, Request, bands
+from cointvar._dynamics.replicas import Replicas
 from cointvar._fitting.solve import Solved
 from cointvar._linalg.arrays import Array
+from cointvar._linalg.subspaces import flat
 from cointvar._restrictions.fitted import Fitted
 from cointvar._restrictions.generic import require_size
 from cointvar._trends.matrices import Trends
@@ -21,9 +22,39 @@ def bootstrap(solved: Solved, request: Request, trends: Trends) -> Bands | None:
         return None
     # The standard errors tell which entries are fixed, so their limit on size applies.
     require_size(solved.fitted.hypothesis)
-    names = trends.system.spec.variables.names
-    measure = partial(_again, solved.fitted, [names[i] for i in trends.leading])
-    return bands(solved, request, measure, _joined(trends.matrices), "hall")
+    matrices, second = trends.matrices, bool(trends.system.s2)
+    owner = np.repeat(list(matrices), [m.size for m in matrices.values()])
+    measure, estimate = partial(_again, solved.fitted, trends), _joined(matrices)
+    # The weights have long tails, which the union of two intervals would count twice.
+    exceptions = {
+        "symmetric": owner == ("weights2" if second else "weights1"),
+        "percentile": (owner == "weights1") & second,
+    }
+    found = bands(solved, request, measure, estimate, "hall", exceptions=exceptions)
+    if not (found and second and matrices["loadings1"].size) or np.isnan(found.lower).all():
+        return found
+    # These loadings divide by alpha1, whose size is overestimated as that of alpha is.
+    own = bands(solved, request, measure, estimate, "hall", Method(corrected=True, reflected=True))
+    if not own or np.isnan(own.lower).all():
+        return own and replace(own, corrected=False)
+    lower, upper = np.where(
+        owner == "loadings1", [own.lower, own.upper], [found.lower, found.upper]
+    )
+    failed, explosive = max(found.failed, own.failed), max(found.explosive, own.explosive)
+    return replace(found, lower=lower, upper=upper, failed=failed, explosive=explosive)
+
+
+def notes(trends: Trends) -> list[str]:
+    """Say which matrices take other intervals than the union."""
+    if not trends.system.s2:
+        return ["The weights have symmetric intervals in place of the union."]
+    words = "The weights of the I(2) trends have symmetric intervals in place of the union."
+    if trends.standard["weights1"].size:
+        words += (
+            " Those of the I(1) trends have percentile intervals, and the intervals of their "
+            "loadings come from the bias-corrected model."
+        )
+    return [words]
 
 
 def separated(row: Array, like: Mapping[str, Array]) -> dict[str, Array]:
@@ -33,14 +64,9 @@ def separated(row: Array, like: Mapping[str, Array]) -> dict[str, Array]:
 
 
 def _joined(matrices: Mapping[str, Array]) -> Array:
-    return np.concatenate([m.ravel() for m in matrices.values()])
+    return np.concatenate([flat(m) for m in matrices.values()], axis=-1)
 
 
-def _again(fitted: Fitted, normalize: list[str], again: System, _: object) -> Array:
+def _again(fitted: Fitted, trends: Trends, again: Replicas, _: object) -> Array:
     # Only the I(1) trends beside I(2) trends depend on how the relations are normalised.
-    given = again.matrices(fitted) if again.s2 and isinstance(again, Replica) else {}
-    try:
-        return _joined(Trends(again, given, normalize).matrices)
-    except CointvarError as error:
-        # A singular matrix counts as a failed replication.
-        raise np.linalg.LinAlgError from error
+    return _joined(trends.again(again, again.matrices(fitted) if again.s2 else {}))

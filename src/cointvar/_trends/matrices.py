@@ -1,16 +1,18 @@
 """The common trends' matrices, and their standard errors by the delta method."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import islice
 
 import numpy as np
 import scipy
 
 from cointvar._design.regressors import Design
 from cointvar._dynamics import representation
+from cointvar._dynamics.replicas import outside
 from cointvar._dynamics.system import System
 from cointvar._errors import CointvarError, counted, listing, suggestion
 from cointvar._linalg.arrays import Array, Flags
-from cointvar._linalg.subspaces import coordinates, flat, leading_rows, project, triangular_factor
+from cointvar._linalg.subspaces import coordinates, flat, leading_rows, triangular_factor
 
 # Shocks with less weight than this in the trends cannot be normalised on.
 _PRESENT = 1e-7
@@ -18,6 +20,8 @@ _PRESENT = 1e-7
 _STEP, _STILL, _ROUNDING = 1e-4, 1e-7, 1e-12
 # In standard errors.
 _NEAR_ZERO = 100.0
+# The central differences that are taken in one batch.
+_TOGETHER = 64
 
 
 class Trends:
@@ -34,63 +38,78 @@ class Trends:
             raise CointvarError(_failed(lacking, system))
         basis = self._weights(representation.directions(self._a, system.r, system.s2))
         self.leading = _leading(basis, system.spec.variables.names, normalize)
-        self.standard = self._at(self._a, matrices)
+        self.standard = self._at(system, self._a, matrices)
 
     @property
     def matrices(self) -> dict[str, Array]:
         """The matrices in the units of the data, with rounding errors set to zero."""
         return {
-            name: self._in_units(name, np.where(self._beyond(name, m, _ROUNDING), m, 0.0))
+            name: self._in_units(
+                self.system, name, np.where(self._beyond(name, m, _ROUNDING), m, 0.0)
+            )
             for name, m in self.standard.items()
         }
+
+    def again(self, systems: System, given: Mapping[str, Array]) -> dict[str, Array]:
+        """The matrices of a batch of bootstrap `systems`, normalised on the same variables."""
+        found = self._at(systems, representation.expansion(systems.standard), given)
+        return {name: self._in_units(systems, name, m) for name, m in found.items()}
 
     def errors(
         self, design: Design, spread: Mapping[str, Array], inflation: float
     ) -> dict[str, Array]:
         """Standard errors, NaN where an entry is fixed, from the long-run matrices' `spread`."""
         squares = {name: np.zeros_like(m) for name, m in self.standard.items()}
-        for da, others in self._moves(design, spread, inflation):
+        moves = self._moves(design, spread, inflation)
+        while some := list(islice(moves, _TOGETHER)):
+            da = np.stack([move for move, _ in some])
+            others = {
+                name: np.stack([own.get(name, 0 * m) for _, own in some])
+                for name, m in self._given.items()
+                if name in ("alpha", "alpha1")
+            }
             ahead, behind = (
                 self._at(
+                    self.system,
                     self._a + h * da,
-                    {**self._given, **{n: self._given[n] + h * m for n, m in others.items()}},
+                    {name: self._given[name] + h * m for name, m in others.items()},
                 )
                 for h in (_STEP, -_STEP)
             )
             for name, total in squares.items():
-                total += ((ahead[name] - behind[name]) / (2 * _STEP)) ** 2
+                total += (((ahead[name] - behind[name]) / (2 * _STEP)) ** 2).sum(axis=0)
         errors = {name: np.sqrt(total) for name, total in squares.items()}
         return {
-            name: self._in_units(name, np.where(self._moving(name, e), e, np.nan))
+            name: self._in_units(self.system, name, np.where(self._moving(name, e), e, np.nan))
             for name, e in errors.items()
         }
 
     def _weights(self, found: representation.Directions) -> Array:
         return found.alpha2 if self.system.s2 else found.alpha_perp
 
-    def _at(self, a: Array, given: Mapping[str, Array]) -> dict[str, Array]:
+    def _at(self, system: System, a: Array, given: Mapping[str, Array]) -> dict[str, Array]:
         """Compute the trends' matrices at the expansion `a`, for the standardised variables."""
-        system, sizes = self.system, self.system.sizes[:, None]
+        sizes, leading = system.sizes[..., None], self.leading
         found = representation.directions(a, system.r, system.s2)
         c2, c1 = representation.impact(a, found)
         basis = self._weights(found)
-        weights = np.linalg.solve(basis[self.leading].T, basis.T).T
-        weights[self.leading] = np.eye(len(self.leading))
+        weights = np.linalg.solve(basis[..., leading, :].mT, basis.mT).mT
+        weights[..., leading, :] = np.eye(len(leading))
         if not system.s2:
-            pairs = weights[:, :0], c2[:, :0], weights, c1[:, self.leading]
+            pairs = weights[..., :0], c2[..., :0], weights, c1[..., leading]
         else:
-            alpha1 = given["alpha1"] - project(given["alpha1"], given["alpha"])
-            loadings = coordinates((c1 / sizes.T).T, alpha1).T
-            pairs = weights, c2[:, self.leading], alpha1 * sizes, loadings
+            alpha1 = outside(given["alpha1"], given["alpha"])
+            loadings = coordinates((c1 / sizes.mT).mT, alpha1).mT
+            pairs = weights, c2[..., leading], alpha1 * sizes, loadings
         names = ("c2", "c1", "weights2", "loadings2", "weights1", "loadings1")
         return dict(zip(names, (c2, c1, *pairs), strict=True))
 
-    def _in_units(self, name: str, matrix: Array) -> Array:
-        sizes = self.system.sizes
+    def _in_units(self, system: System, name: str, matrix: Array) -> Array:
+        sizes = system.sizes[..., None]
         if name.startswith("c"):
-            return matrix * sizes[:, None] / sizes
-        own = sizes[self.leading] if name.endswith("2") == bool(self.system.s2) else 1.0
-        factor = sizes[:, None] / own
+            return matrix * sizes / sizes.mT
+        own = sizes.mT[..., self.leading] if name.endswith("2") == bool(system.s2) else 1.0
+        factor = sizes / own
         return matrix / factor if name.startswith("weights") else matrix * factor
 
     def _beyond(self, name: str, values: Array, share: float) -> Flags:

@@ -240,7 +240,7 @@ class CommonTrends(Result):
         if self._bands:
             found += self._bands.notes
             if system.unit_roots and not np.isnan(self._bands.lower).all():
-                found.append(_TOO_WIDE)
+                found += [*intervals.notes(self._trends), _TOO_WIDE]
         return tuple(found)
 
     def plot(
