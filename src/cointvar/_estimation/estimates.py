@@ -179,25 +179,32 @@ def relations(data: Compressed, profile: Profile, tau: Array, r: int) -> tuple[A
 
 
 def _tau(beta: Array, beta1: Array, shared: int) -> Array:
-    return np.hstack([np.pad(beta[-shared:], [(0, len(beta1) - shared), (0, 0)]), beta1])
+    padding = [(0, 0)] * (beta.ndim - 2) + [(0, beta1.shape[-2] - shared), (0, 0)]
+    return side_by_side(np.pad(beta[..., -shared:, :], padding), beta1)
 
 
 def _given_subspaces(
     design: Design, data: Compressed, alpha_perp: Array, beta: Array, beta1: Array
 ) -> Estimates:
-    """Estimate the other coefficients by least squares, given beta, beta1 and `alpha_perp`.
+    alpha, gamma = adjustments(data, alpha_perp[None], beta[None], beta1[None])
+    return Estimates(design, alpha[0], beta, beta1, gamma[0])
+
+
+def adjustments(
+    data: Compressed, alpha_perp: Array, beta: Array, beta1: Array
+) -> tuple[Array, Array]:
+    """Estimate each sample's alpha and gamma by least squares, given beta, beta1 and `alpha_perp`.
 
     With alpha_perp whitened, alpha_perp' z0 is regressed on tau' z1 alone, and the other
     equations on beta' z2, all of z1 and the errors of the first (Johansen 1995).
     """
-    z1, z2, units = data.z1[0], data.z2[0], data.r00[0]
-    z0 = data.z0[0] @ np.linalg.inv(units)
-    r, tau = beta.shape[1], _tau(beta, beta1, data.shared)
+    z1, z2, units = data.z1, data.z2, data.r00
+    z0 = data.z0 @ np.linalg.inv(units)
+    r, tau = beta.shape[2], _tau(beta, beta1, data.shared)
     along = complement(alpha_perp)
     marginal = tau @ coordinates(z0 @ alpha_perp, z1 @ tau)
     errors = z0 @ alpha_perp - z1 @ marginal
-    conditional = coordinates(z0 @ along, np.hstack([z1, z2 @ beta, errors]))
-    back = np.linalg.solve(np.hstack([along, alpha_perp]), units)
-    gamma = -np.hstack([conditional[: data.q1], marginal]) @ back
-    alpha = conditional[data.q1 : data.q1 + r] @ back[:r]
-    return Estimates(design, alpha.T, beta, beta1, gamma.T)
+    conditional = coordinates(z0 @ along, side_by_side(z1, z2 @ beta, errors))
+    back = np.linalg.solve(side_by_side(along, alpha_perp), units)
+    gamma = -side_by_side(conditional[:, : data.q1], marginal) @ back
+    return (conditional[:, data.q1 : data.q1 + r] @ back[:, :r]).mT, gamma.mT

@@ -697,15 +697,31 @@ class Fit(Coefficients, Result):
         """
         return relations_of(self._solved.fitted, data)
 
-    def trend_slopes(self) -> TrendSlopes:
+    def trend_slopes(
+        self,
+        *,
+        bootstrap: int = 0,
+        level: float = 0.05,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> TrendSlopes:
         """Compute the slopes of the deterministic trends in the variables and the relations.
+
+        Parameters
+        ----------
+        bootstrap : int, default 0
+            The number of bootstrap replications, for intervals around the variables' slopes.
+        level, resample, seed, n_jobs
+            The settings of the intervals, as in `impulse_response`.
 
         Returns
         -------
         TrendSlopes
             The coefficients of t and of its square, in each regime between trend breaks.
         """
-        return trend_slopes(self._solved.fitted, self.notes)
+        request = requested(level, bootstrap, resample, seed, n_jobs)
+        return trend_slopes(self._solved, self.notes, request)
 
     def common_trends(
         self,
@@ -799,8 +815,8 @@ class Fit(Coefficients, Result):
             first forecast period. They are required if the model has such series and its own data
             do not reach that far.
         bootstrap : int, default 0
-            The number of bootstrap replications, for intervals that allow for estimation error.
-            With 0 the intervals are Gaussian, and treat the estimates as the true parameters.
+            The number of bootstrap replications, for intervals and a scenario's p-value that allow
+            for estimation error. With 0 both are Gaussian, and take the estimates to be true.
         resample : {"iid", "wild"}, default "iid"
             How the bootstrap draws its errors. ``"iid"`` draws the residuals with replacement.
             ``"wild"`` gives them random signs, which allows for heteroskedasticity.
