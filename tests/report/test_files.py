@@ -47,7 +47,7 @@ def assert_code_gives(stored, **given):
     ],
     ids=["file", "example"],
 )
-def test_the_code_and_the_command_give_the_numbers_again(flags):
+def test_the_code_and_the_command_give_the_numbers_again(flags, rough_laws):
     assert "Findings" in run(f"cointvar analyze {flags} -o out.json").stdout
     stored = json.loads(Path("out.json").read_text())
     assert_code_gives(stored)

@@ -64,11 +64,11 @@ def test_doubts_are_raised():
 def test_a_step_that_is_left_out_gives_its_reason(options, reasons):
     report = reported(**options)
     assert set(report.skipped) == set(reasons)
-    text = words(report)
+    text, values = words(report), report.to_dict()
     for name, reason in reasons.items():
         assert reason in report.skipped[name]
         assert report.skipped[name] in text
-        assert report.to_dict()[name] is None
+        assert values[name] is None
 
 
 def test_without_ranks_nothing_is_passed_over_in_silence():

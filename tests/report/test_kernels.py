@@ -10,7 +10,7 @@ from cointvar._estimation.kernels import checked
 from cointvar._report.step import on_kernels
 from cointvar._restrictions.product import ProductSearch
 
-DATA = system(2, 60).iloc[:, :2]
+DATA = system(2, 60, 1, 0, 1)
 FIT = cv.CVAR(DATA).fit(1, 0)
 SEARCHES = {
     "variable_tests": lambda **more: FIT.variable_tests(**more).table.statistic,
