@@ -23,11 +23,10 @@ ENGINE = compiled_engine()
 SHORT = search.Effort((5,), 1)
 
 
-def searched(text, ranks, case="restricted_trend", columns="abcd", kernel=ENGINE.bilinear):
-    """The kernels' maxima in two samples, and NumPy's from those and from starts of its own."""
-    free = cv.CVAR(DATA[list(columns)], 2, case).fit(*ranks)._solved.fitted
-    model, rng = free.estimates, np.random.default_rng(0)
-    hypothesis = Restrictions.of(free.layout, text)
+def on_kernels(text, fit, kernel=ENGINE.bilinear):
+    """The kernels' maxima in the data and in one sample, and the arguments of that search."""
+    free, rng = fit._solved.fitted, np.random.default_rng(0)
+    model, hypothesis = free.estimates, Restrictions.of(free.layout, text)
     source = Source(model.design, model.var_coefs, model.residuals)
     shocks = bootstrap.draw_shocks(model.residuals, "iid", rng, 2)
     shocks[0] = model.residuals
@@ -35,11 +34,18 @@ def searched(text, ranks, case="restricted_trend", columns="abcd", kernel=ENGINE
     space = Space(hypothesis, data_rulers(hypothesis.layout, data))
     tau = unrestricted(free.layout, data, search.LIGHT, rng, ENGINE.minimise).tau
     found = maximum.maximise(space, data, tau, maximum.LIGHT, rng, None, ENGINE.constrained, kernel)
+    return found, (space, data, tau)
+
+
+def searched(text, ranks, case="restricted_trend", columns="abcd", kernel=ENGINE.bilinear):
+    """The kernels' maxima, and NumPy's from those and from starts of its own."""
+    fit, rng = cv.CVAR(DATA[list(columns)], 2, case).fit(*ranks), np.random.default_rng(1)
+    (found, (space, data, tau)), model = on_kernels(text, fit, kernel), fit._estimates
     plain = maximum.maximise(space, data, tau, SHORT, rng, found.point)
     # The first sample is the data, so the point must give their likelihood.
     x = space.point(maximum.finish(space, compress(model.design), found.point[:1])[None])[0]
-    loss = 2 * (model.llf - estimates_at(model.design, space.layout, x).llf) / len(shocks[0])
-    own = unrestricted(free.layout, compress(model.design), search.LIGHT, rng, ENGINE.minimise)
+    loss = 2 * (model.llf - estimates_at(model.design, space.layout, x).llf) / fit.nobs
+    own = unrestricted(space.layout, compress(model.design), search.LIGHT, rng, ENGINE.minimise)
     assert_allclose(loss, found.value[0] - own.value[0], atol=1e-8)
     return found, plain
 
@@ -76,6 +82,16 @@ def test_numpy_finishes_what_the_kernel_does_not():
     assert not found.minima.any()
     assert found.converged.all()
     assert_allclose(found.value, plain.value, atol=1e-9)
+
+
+def test_the_search_does_not_depend_on_units_or_origins():
+    data = cv.datasets.load("us_money")[["m", "p", "i"]]
+    plain, moved = (
+        on_kernels("alpha2[i, 1] = 0", cv.CVAR(each).fit(1, 1))[0]
+        for each in (data, data * [1e6, 1, 1e-5] + [1e10, 300, 0])
+    )
+    assert_allclose(moved.value, plain.value, atol=1e-8)
+    assert moved.minima.sum() >= 0.9 * moved.starts.sum()
 
 
 def test_batches_that_are_searched_together_keep_their_samples():

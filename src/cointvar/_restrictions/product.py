@@ -1,6 +1,7 @@
 """The search under any hypothesis without a function, on the kernel of `_estimation.bilinear`."""
 
 from collections.abc import Callable, Sequence
+from copy import copy
 
 import numpy as np
 
@@ -28,7 +29,9 @@ class ProductSearch:
     def __init__(
         self, symmetry: Symmetry, starts: Starts, data: Compressed, minimise: BilinearMinimiser
     ) -> None:
-        self.space, self.symmetry, self.starts = symmetry.space, symmetry, starts
+        self.space, self.symmetry, self.starts = symmetry.space, copy(symmetry), starts
+        # psi holds the origins of the levels. Making it orthogonal to tau would bring them into W.
+        self.symmetry.shears = [shear for shear in symmetry.shears if shear.target[0] != "psi"]
         self.product = Product(self.space, data, minimise)
 
     def search(
