@@ -100,7 +100,9 @@ def test_a_failed_search_gives_no_p_value(monkeypatch):
     free, search = cv.CVAR(FOUR).fit(1), maximum.maximise
 
     def spoil(**changes):
-        monkeypatch.setattr(maximum, "maximise", lambda *a: search(*a)._replace(**changes))
+        monkeypatch.setattr(
+            maximum, "maximise", lambda *a, **k: search(*a, **k)._replace(**changes)
+        )
 
     spoil(value=np.array([np.inf]))
     with pytest.raises(cv.CointvarError, match="No start of the search"):

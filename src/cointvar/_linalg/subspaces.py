@@ -79,3 +79,11 @@ def ridged(matrices: Array) -> Array:
     diagonal = np.abs(matrices.diagonal(0, -2, -1))
     floor = 1e-14 * diagonal + 1e-28 * diagonal.max(axis=-1, keepdims=True, initial=1e-100)
     return matrices + floor[..., None] * np.eye(matrices.shape[-1])
+
+
+def solution(matrices: Array, sides: Array) -> Array:
+    """Solve square systems, by least squares if any of the batch is singular."""
+    try:
+        return np.linalg.solve(matrices, sides)
+    except np.linalg.LinAlgError:
+        return np.linalg.pinv(np.nan_to_num(matrices, posinf=0, neginf=0)) @ sides

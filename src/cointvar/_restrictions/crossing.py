@@ -1,8 +1,8 @@
 """Continuing a search past the points where restricted vectors become linearly dependent.
 
 Two vectors whose restrictions overlap can approach one another while their span, and so the
-likelihood, stays regular. The maximum may then lie beyond the point where they meet, which Newton's
-steps approach without passing. So a start that comes near is stopped, and reflected in that point.
+likelihood, stays regular. The maximum may then lie beyond the point where they meet. Curved steps
+pass most such points, and straight ones none. A start that is held up at one is reflected in it.
 """
 
 import numpy as np
@@ -14,7 +14,7 @@ from cointvar._restrictions.space import Space, independence
 # How near to dependence a run may come in each stage.
 NEARNESS = (2e-2, 2e-3, 2e-4, 5e-5)
 # Estimated vectors that are this near to dependence are reported as meeting.
-_MEETING = 1e-3
+MEETING = 1e-3
 
 
 def distance(space: Space, x: Array) -> Array:
@@ -25,14 +25,17 @@ def distance(space: Space, x: Array) -> Array:
 def meeting(space: Space, x: Array) -> list[int]:
     """Return the vectors of beta in `x` (entries,) that are nearly linearly dependent, if any."""
     beta = _spans(space, x)[0]
-    if independence(beta) > _MEETING:
+    if independence(beta) > MEETING:
         return []
     weights = np.abs(np.linalg.svd(beta / np.linalg.norm(beta, axis=0)).Vh[-1])
-    return [int(j) for j in np.flatnonzero(weights > np.sqrt(_MEETING))]
+    return [int(j) for j in np.flatnonzero(weights > np.sqrt(MEETING))]
 
 
-def mirrored(space: Space, theta: Array) -> Array:
-    """Reflect each `theta` (n, size) in the nearest point where its vectors are dependent."""
+def mirrored(space: Space, theta: Array, beyond: float = 0.0) -> Array:
+    """Reflect each `theta` (n, size) in the nearest point where its vectors are dependent.
+
+    A point that would end less than `beyond` from there goes on to that distance.
+    """
     x, tangents = space.point(theta), space.tangents(theta)[:, : space.levels]
     out, nearest = theta.copy(), np.full(len(theta), np.inf)
     for vectors, moves in zip(_spans(space, x), _spans(space, tangents, 0.0), strict=True):
@@ -45,9 +48,10 @@ def mirrored(space: Space, theta: Array) -> Array:
         slopes = (moves @ (right[:, -1:] / lengths).mT[:, None])[..., 0] @ rest
         gap = values[:, -1:, None] * left[:, None, :, -1] @ rest
         step = (gap @ np.linalg.pinv(slopes, 1e-6))[:, 0]
+        step *= 1 + np.maximum(beyond / np.maximum(values[:, -1:], 1e-150), 1.0)
         # A dependence in beta shows in tau too, a little more strongly; correct it in beta.
         chosen = values[:, -1] < nearest / 10
-        out[chosen, : space.levels] = (theta[:, : space.levels] - 2 * step)[chosen]
+        out[chosen, : space.levels] = (theta[:, : space.levels] - step)[chosen]
         nearest = values[:, -1]
     return out
 

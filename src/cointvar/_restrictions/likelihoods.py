@@ -4,6 +4,9 @@
 with those concentrated out it is smaller, and stays smooth where alpha loses rank.
 """
 
+from collections.abc import Callable
+from copy import copy
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -17,47 +20,55 @@ from cointvar._linalg.subspaces import (
     complement,
     coordinates,
     flat,
+    log_determinant,
     ridged,
-    side_by_side,
     triangular_factor,
 )
+from cointvar._restrictions.adjustments import Adjustments, responses
+from cointvar._restrictions.charts import Span, combined, gram, times
 from cointvar._restrictions.space import Space
-
-# A condition whose slope in the adjustments is below this share of all slopes does not bind them.
-_SLACK = 1e-12
 
 
 class Expansion(NamedTuple):
-    """The expansion of f in the first d parameters at n points; each array has a batch axis.
+    """The expansion of f in d directions at n points; each array has a batch axis.
 
     Attributes
     ----------
     value, gradient, hessian : (), (d,), (d, d)
     slope : (entries,)
-        The derivative with respect to each entry of x.
-    motion, effect : (outer, outer)
-        Squared lengths of a step: by how far it moves the vectors, and by how far it moves the
-        model. A change of basis has motion and no effect.
+        The derivative with respect to each entry of x. Only a function's entries are needed.
+    effect : (d, m)
+        How each direction moves the model, besides turning the spans. A change of basis does not.
+    other_gain : ()
+        What the adjustments' own Newton step gains.
+    errors : callable
+        From a step (d,) to E and its expected change, (2, q, p).
     """
 
     value: Array
     gradient: Array
     hessian: Array
     slope: Array
-    motion: Array
     effect: Array
+    other_gain: Array
+    errors: Callable[[Array], Array]
 
 
 class Joint:
     """f = log|I + E'E|, where E = Y - W A' is the whitened error in the coefficients, W = R G."""
 
     def __init__(self, space: Space, data: Compressed) -> None:
-        self.space, self.layout, self.count = space, space.layout, space.size
-        q = data.q1 + data.q2
+        self.space, self.layout, self.adjustments = space, space.layout, Adjustments(space)
+        self.count = space.size if space.binding else space.outer
+        q, self.r00 = data.q1 + data.q2, data.r00
         self.factor, self.whitener = data.factor[:, :q, :q], np.linalg.inv(data.r00)
         self.y = data.z0[:, :q] @ self.whitener
-        entries = np.eye(len(space.origin))
-        self._maps = [flat(f(entries)) for f in (self.layout.relations, self.layout.adjustments)]
+
+    @cached_property
+    def maps(self) -> list[Array]:
+        """The derivatives of G and of A with respect to x."""
+        entries = np.eye(len(self.space.origin))
+        return [flat(f(entries)) for f in (self.layout.relations, self.layout.adjustments)]
 
     def begin(self, theta: Array, samples: Integers) -> Array:
         """Complete the starting values by estimating psi and the adjustments given tau."""
@@ -79,101 +90,135 @@ class Joint:
             theta[:, space.levels : space.outer] = space.coordinates(x)[
                 :, space.levels : space.outer
             ]
-        return self._regress(self._regress(theta, samples, weighted=False), samples)
+        x, errors = np.nan_to_num(space.point(theta)), np.zeros_like(self.y[samples])
+        return JointPoints(self, theta, x, samples, errors, conditioned=False).theta
 
-    def polish(self, theta: Array, samples: Integers) -> Array:
-        """Improve the free adjustment coefficients, keeping any conditions on them."""
-        return self._regress(theta, samples, conditioned=self.space.bound)
+    def errors(self, theta: Array, samples: Integers) -> Array:
+        """Return E (n, q, p)."""
+        x = np.nan_to_num(self.space.point(theta))
+        coefficients = self.layout.relations(x) @ self.layout.adjustments(x).mT
+        return self.y[samples] - self.factor[samples] @ coefficients @ self.whitener[samples]
 
-    def _regress(
-        self, theta: Array, samples: Integers, weighted: bool = True, conditioned: bool = False
-    ) -> Array:
-        """Take one step of generalised least squares in the free adjustment coefficients."""
-        space, inner = self.space, slice(self.space.outer, self.space.inner)
-        x = np.nan_to_num(space.point(theta))
-        w, _, e, root = self._errors(x, samples, weighted)
-        d_a = root[:, None] @ self.layout.adjustments(space.basis[inner])
-        z = flat(w[:, None] @ d_a.mT)
-        information, score = z @ z.mT, z @ flat(e)[..., None]
-        if conditioned:
-            # Given the other parameters the conditions are linear, so the step keeps them exactly.
-            slopes = space.conditions.slopes(x, space.basis[None])
-            axes, values, _ = np.linalg.svd(slopes[:, inner], full_matrices=False)
-            binding = values > _SLACK * np.linalg.norm(slopes, axis=(1, 2))[:, None]
-            held = axes * binding[:, None] @ axes.mT
-            free = np.eye(held.shape[1]) - held
-            information, score = free @ information @ free + held, free @ score
-        theta = theta.copy()
-        theta[:, inner] += np.linalg.solve(ridged(information), score)[..., 0]
-        return theta
+    def at(self, theta: Array, x: Array, samples: Integers, errors: Array) -> "JointPoints":
+        """Estimate the adjustments at these points, whose E is expected to be near `errors`."""
+        return JointPoints(self, theta, x, samples, errors, self.space.binding)
 
     def finish(self, theta: Array) -> Array:
         """Return `theta` unchanged, since no parameter has been concentrated out."""
         return theta
 
-    def normals(self, x: Array, changes: Array, samples: Integers) -> Array:
-        """The inner products of `changes` (n, k, entries) with each parameter's direction.
 
-        Changes in the relations are measured in relative terms, and in the loadings absolutely.
-        """
-        space, factor, loadings = (
-            self.space,
-            self.factor[samples],
-            self.layout.positions("tau_perp", "alpha2"),
-        )
-        w = factor @ self.layout.relations(x)
-        moved: Array = (factor.mT @ factor)[:, None] @ self.layout.relations(changes)
-        moved = flat(moved @ np.linalg.inv(ridged(w.mT @ w))[:, None])
-        relations = moved @ flat(self.layout.relations(space.basis)).T
-        return relations + changes[:, :, loadings] @ space.reader[loadings]
+class JointPoints:
+    """`Joint` at n points, after a step of generalised least squares in the free adjustments.
 
-    def expand(self, x: Array, tangents: Array, samples: Integers) -> Expansion:
-        """Expand f along the outer `tangents` (n, outer, entries) and the inner parameters."""
-        space, layout, outer, factor = (
-            self.space,
-            self.layout,
-            tangents.shape[1],
-            self.factor[samples],
-        )
-        w, a, e, root = self._errors(x, samples)
-        d_w = factor[:, None] @ layout.relations(tangents)
-        moves = (tangents, space.basis[None, space.size if space.bound else space.outer :])
-        d_a = np.concatenate([root[:, None] @ layout.adjustments(m) for m in moves], axis=1)
-        z = -w[:, None] @ d_a.mT
-        z[:, :outer] -= d_w @ a.mT[:, None]
-        turned = e.mT[:, None] @ z
-        symmetric, z = flat(turned + turned.mT), flat(z)
-        information = z @ z.mT
-        hessian = 2 * information - symmetric @ symmetric.mT
-        cross = 2 * flat(e.mT[:, None] @ d_w) @ flat(d_a).mT
-        hessian[:, :outer] -= cross
-        hessian[:, :, :outer] -= cross.mT
-        by_g, by_a = factor.mT @ e @ a, root.mT @ e.mT @ w
-        slope = -2 * (flat(by_g) @ self._maps[0].T + flat(by_a) @ self._maps[1].T)
+    The attributes `a`, `e` and `held` are in `units` (n, p, p) in which Omega = I.
+    """
 
-        basis, triangle = np.linalg.qr(w)
-        relative = d_w @ np.linalg.inv(ridged(triangle))[:, None]
-        moved, inside = flat(relative), flat(basis.mT[:, None] @ relative)
-        motion = moved @ moved.mT + information[:, :outer, :outer]
-        shared = information[:, outer:, :outer]
-        absorbed = shared.mT @ np.linalg.solve(ridged(information[:, outer:, outer:]), shared)
-        value = -2 * np.linalg.slogdet(root @ np.linalg.inv(self.whitener[samples]).mT).logabsdet
-        gradient = 2 * (z @ flat(e)[..., None])[..., 0]
-        return Expansion(
-            value, gradient, hessian, slope, motion, motion - inside @ inside.mT - absorbed
+    def __init__(
+        self,
+        joint: Joint,
+        theta: Array,
+        x: Array,
+        samples: Integers,
+        errors: Array,
+        conditioned: bool,
+    ) -> None:
+        self.joint, self.factor, layout = joint, joint.factor[samples], joint.layout
+        adjustments, whitener, r00 = joint.adjustments, joint.whitener[samples], joint.r00[samples]
+        self.g = layout.relations(x)
+        self.w = self.factor @ self.g
+        self.basis, triangle = np.linalg.qr(self.w)
+        self.inverse = np.linalg.inv(ridged(triangle))
+        e = joint.y[samples] - self.w @ (layout.adjustments(x).mT @ whitener)
+        step = self.basis.mT @ e
+        self.held = np.zeros((len(x), 0, *step.shape[1:]))
+        if conditioned or len(adjustments.normals):
+            # Under common restrictions, the weights of the unrestricted regression are exact.
+            exact = adjustments.alike and not conditioned
+            root = _root(e - self.basis @ step if exact else errors)
+            scale = np.linalg.inv(root)
+            held = adjustments.held(x, self.inverse.mT, (root @ r00).mT, conditioned)
+            step -= combined(flat(step @ scale)[:, None] @ flat(held).mT, held)[:, 0] @ root
+            self.held = times(held, scale.mT)
+        change = flat(self.inverse @ step @ r00) @ flat(adjustments.reader).T
+        self.theta, self.x = theta.copy(), x + change @ joint.space.basis[adjustments.inner]
+        self.theta[:, adjustments.inner] += change
+
+        self.errors = e - self.basis @ step
+        self.root = _root(self.errors)
+        scale = np.linalg.inv(self.root)
+        self.units, self.e = whitener @ scale, self.errors @ scale
+        self.a, self.held = (
+            self.units.mT @ layout.adjustments(self.x),
+            times(self.held, self.root.mT),
         )
 
-    def _errors(
-        self, x: Array, samples: Integers, weighted: bool = True
-    ) -> tuple[Array, Array, Array, Array]:
-        """Return W, then A and E in units where Omega = I, and the map of A to those units."""
-        w = self.factor[samples] @ self.layout.relations(x)
-        whitener, a = self.whitener[samples], self.layout.adjustments(x)
-        e = self.y[samples] - w @ a.mT @ whitener
-        if weighted:
-            scale = np.linalg.inv(triangular_factor(side_by_side(np.eye(self.layout.p), e.mT).mT))
-            e, whitener = e @ scale, whitener @ scale
-        return w, whitener.mT @ a, e, whitener.mT
+    def below(self, highest: Array) -> tuple[Integers, "JointPoints"]:
+        """Select the points where f is not above `highest` (n,), or else just the first."""
+        above = log_determinant(self.root) > highest
+        above[0] &= not above.all()
+        rows, own = np.flatnonzero(~above), copy(self)
+        if above.any():
+            vars(own).update({k: v[rows] for k, v in vars(self).items() if k != "joint"})
+        return rows, own
+
+    def motion(self, tangents: Array) -> tuple[list[Span], Array]:
+        """How `tangents` (n or 1, d, entries) move the span of W, and E through the adjustments."""
+        moves = self.joint.layout.relations(tangents)
+        z = self._adjusted(tangents)[1]
+        if self.joint.space.binding:
+            z = z + times(self.factor[:, None] @ moves, self.a.mT)
+        return [Span.of(self.factor, self.g, moves, self.joint.adjustments.singled)], flat(z)
+
+    def expand(self, tangents: Array) -> Expansion:
+        """Expand f along `tangents` (n, d, entries). Unless conditions bind them, A follows."""
+        joint, e, basis = self.joint, self.e, self.basis
+        d_w = self.factor[:, None] @ joint.layout.relations(tangents)
+        (d_a, adjusted), z = self._adjusted(tangents), times(d_w, -self.a.mT)
+        if adjusted.size:
+            z -= adjusted
+        turned, pushed = e.mT[:, None] @ z, d_w.mT @ e[:, None]
+        symmetric = turned + turned.mT
+        gradient, hessian = 2 * turned.trace(0, 2, 3), 2 * gram(z) - gram(symmetric)
+        if adjusted.size:
+            cross = 2 * flat(pushed) @ flat(d_a).mT
+            hessian -= cross + cross.mT
+
+        effect, gain, steps = flat(z), np.zeros(len(e)), None
+        if not joint.space.binding:
+            inside, moved = basis.mT @ e, basis.mT[:, None] @ z
+            pulls = moved - inside[:, None] @ symmetric + self.inverse.mT[:, None] @ pushed
+            pulls = np.concatenate([inside[:, None], pulls], axis=1)
+            steps = responses(pulls, inside, self.held)
+            changes = 2 * flat(pulls) @ flat(steps).mT
+            gradient, hessian = gradient + changes[:, 1:, 0], hessian + changes[:, 1:, 1:]
+            effect, gain = flat(moved) @ flat(self.held).mT, changes[:, 0, 0]
+
+        def errors(step: Array) -> Array:
+            change = combined(step[:, None], z)[:, 0]
+            if steps is not None:
+                change += basis @ (steps[:, 0] + combined(step[:, None], steps[:, 1:])[:, 0])
+            return np.stack([self.errors, change @ self.root], axis=1)
+
+        slope = np.zeros_like(self.x)
+        if joint.space.function:
+            by_g, by_a = self.factor.mT @ e @ self.a, self.units @ e.mT @ self.w
+            slope = -2 * (flat(by_g) @ joint.maps[0].T + flat(by_a) @ joint.maps[1].T)
+        return Expansion(log_determinant(self.root), gradient, hessian, slope, effect, gain, errors)
+
+    def _adjusted(self, tangents: Array) -> tuple[Array, Array]:
+        """The changes in A' and in W A' that A makes; they are empty if it does not move."""
+        space = self.joint.space
+        if not (space.binding or space.function or space.hypothesis.links):
+            return (np.zeros((len(self.x), tangents.shape[1], 0, 0)),) * 2
+        d_a = self.joint.layout.adjustments(tangents).mT @ self.units[:, None]
+        return d_a, self.w[:, None] @ d_a
+
+
+def _root(errors: Array) -> Array:
+    """The triangular factor of I + E'E."""
+    n, _, p = errors.shape
+    return triangular_factor(np.concatenate([np.broadcast_to(np.eye(p), (n, p, p)), errors], 1))
 
 
 class Profiled:
@@ -194,11 +239,13 @@ class Profiled:
         """Return `theta` unchanged, since only tau needs a starting value."""
         return theta
 
-    polish = begin
+    def errors(self, theta: Array, samples: Integers) -> Array:
+        """Return no errors, since the adjustments have a closed form."""
+        return np.zeros((len(theta), 0, 0))
 
-    def normals(self, x: Array, changes: Array, samples: Integers) -> Array:
-        """The inner products of `changes` (n, k, entries) with each parameter's direction."""
-        return changes @ self.space.reader
+    def at(self, theta: Array, x: Array, samples: Integers, errors: Array) -> "ProfiledPoints":
+        """Return these points as they are."""
+        return ProfiledPoints(self, theta, x, samples)
 
     def finish(self, theta: Array) -> Array:
         """Complete the first sample's `theta` (1, size) with the parameters concentrated out."""
@@ -214,26 +261,42 @@ class Profiled:
         x[layout.index["alpha1"]] = -a[:, 2 * r :]
         return np.hstack([theta[:, : space.levels], space.coordinates(x[None])[:, space.levels :]])
 
-    def expand(self, x: Array, tangents: Array, samples: Integers) -> Expansion:
-        """Expand f to the second order along `tangents` (n, outer, entries)."""
-        layout, (g, c) = self.layout, self.pairs
-        tau, count = x[:, layout.tau], layout.index["beta"].size
-        g1, g2 = self.g1[samples], self.g2[samples]
-        first = regress(g1 @ tau, g1, self.y1[samples])
-        second = regress(g2 @ tau[:, :, : layout.r], g2, self.y2[samples])
-        value, by_entry, hessian = expand(
-            first, second, self.a0[samples], layout.r, self.pairs, count
-        )
 
-        motion, effect = np.zeros((2, *hessian.shape))
-        for fit, whole, n in ((first, g1, len(g)), (second, g2, count)):
-            columns = fit.precision[:, c[:n, None], c[:n]]
-            motion[:, :n, :n] += (whole.mT @ whole)[:, g[:n, None], g[:n]] * columns
-            effect[:, :n, :n] += fit.gg[:, g[:n, None], g[:n]] * columns
+class ProfiledPoints(NamedTuple):
+    """`Profiled` at n points."""
+
+    profiled: Profiled
+    theta: Array
+    x: Array
+    samples: Integers
+
+    def below(self, highest: Array) -> tuple[Integers, "ProfiledPoints"]:
+        """Select all the points, since f is found only together with its derivatives."""
+        return np.arange(len(self.x)), self
+
+    def motion(self, tangents: Array) -> tuple[list[Span], Array]:
+        """How `tangents` (n or 1, d, entries) move the spans of tau and beta, and nothing else."""
+        own, layout = self.profiled, self.profiled.layout
+        spans = [
+            Span.of(ruler[self.samples], self.x[:, index], tangents[:, :, index], np.arange(0))
+            for ruler, index in ((own.g1, layout.tau), (own.g2, layout.index["beta"]))
+        ]
+        return spans, np.zeros((len(self.x), tangents.shape[1], 0))
+
+    def expand(self, tangents: Array) -> Expansion:
+        """Expand f to the second order along `tangents` (n, d, entries)."""
+        own, _, x, samples = self
+        layout, (g, c), (n, d, _) = own.layout, own.pairs, tangents.shape
+        tau, count = x[:, layout.tau], layout.index["beta"].size
+        g1, g2 = own.g1[samples], own.g2[samples]
+        first = regress(g1 @ tau, g1, own.y1[samples])
+        second = regress(g2 @ tau[:, :, : layout.r], g2, own.y2[samples])
+        value, by_entry, hessian = expand(
+            first, second, own.a0[samples], layout.r, own.pairs, count
+        )
         slope = np.zeros_like(x)
         slope[:, layout.tau[g, c]] = by_entry
-        d = tangents[:, :, layout.tau[g, c]]
-        gradient = (d @ by_entry[..., None])[..., 0]
-        return Expansion(
-            value, gradient, d @ hessian @ d.mT, slope, d @ motion @ d.mT, d @ effect @ d.mT
-        )
+        moves = tangents[:, :, layout.tau[g, c]]
+        gradient, hessian = (moves @ by_entry[..., None])[..., 0], moves @ hessian @ moves.mT
+        effect, none = np.zeros((n, d, 0)), np.zeros((n, 2, 0, 0))
+        return Expansion(value, gradient, hessian, slope, effect, np.zeros(n), lambda _: none)

@@ -71,8 +71,9 @@ class Space:
         The loadings whose span has free parameters, to which tau must be kept orthogonal.
     conditions : Conditions
         That, and the other equations that are not linear in x.
-    bound : bool
-        Whether the conditions involve psi or the adjustments, and not only tau.
+    bound, binding : bool
+        Whether the conditions involve psi or the adjustments, and not only tau; and whether they
+        involve the adjustments.
     """
 
     def __init__(self, hypothesis: Restrictions, rulers: Rulers) -> None:
@@ -98,6 +99,7 @@ class Space:
                 parts.append(Orthogonality(across, index[:, tied[name]], index[:, given], units))
         products = self._products(rows.shape[1] - 1)
         self.tied, self.bound = tied["tau_perp"], bool(tied["alpha2"] or products)
+        self.binding = bool(tied["alpha2"] or len(hypothesis.gamma_rows))
         self.conditions = Conditions([*parts, *products])
         origin, basis, free = self._solved(rows)
 
@@ -143,8 +145,10 @@ class Space:
 
     def turns(self, x: Array, tangents: Array) -> Array:
         """The relative changes (n, d, k) of the restricted vectors of tau_perp and alpha2."""
-        changes = []
+        changes: list[Array] = [np.zeros((len(x), tangents.shape[1], 0))]
         for name, given in self.hypothesis.complements.items():
+            if not given:
+                continue
             ruler, positions = self.rulers[name], self.layout.index[name][:, given]
             lengths = np.linalg.norm(ruler @ x[:, None, positions], axis=2, keepdims=True)
             changes.append(flat(ruler @ tangents[:, :, positions] / lengths))
@@ -173,31 +177,41 @@ class Space:
         theta[:, : self.nonlinear] = self.function.start if self.function else 0.0
         return self.point(theta)[0]
 
-    def settle(self, theta: Array, steps: int = _SETTLING_STEPS) -> tuple[Array, Flags]:
-        """Move `theta` to where the conditions hold, and flag the valid results."""
+    def settle(
+        self, theta: Array, steps: int = _SETTLING_STEPS, along: Array | None = None
+    ) -> tuple[Array, Flags]:
+        """Move `theta` to where the conditions hold, and flag the valid results.
+
+        The steps are the shortest ones, or combine the directions `along` (n, k, first parameters).
+        """
         theta, x = theta.copy(), self.point(theta)
         sound = np.asarray(np.isfinite(x).all(axis=1))
         if not self.conditions:
             return theta, sound
         unsettled, moving = np.flatnonzero(sound), self.size if self.bound else self.levels
+        moving = moving if along is None else along.shape[2]
         for _ in range(steps):
             x = np.nan_to_num(self.point(theta[unsettled]))
             worst = np.abs(self.conditions.gaps(x)).max(axis=1, initial=0)
             # A last step from a small gap leaves only rounding, which Newton's method needs.
             if (on := worst > _SETTLED / 100).any():
                 tangents = self.tangents(theta[unsettled[on]])[:, :moving]
+                if along is not None:
+                    tangents = along[unsettled[on]] @ tangents
                 gaps, slopes = self.conditions.guide(x[on], tangents)
-                step = (gaps[:, None] @ inverse(slopes))[:, 0]
-                lengths = np.linalg.norm(step, axis=1, keepdims=True)
-                theta[unsettled[on], :moving] -= step / np.maximum(lengths, 1.0)
+                step = gaps[:, None] @ inverse(slopes)
+                step /= np.maximum(np.linalg.norm(step, axis=2, keepdims=True), 1.0)
+                step = step if along is None else step @ along[unsettled[on]]
+                theta[unsettled[on], :moving] -= step[:, 0]
             if not len(unsettled := unsettled[worst > _SETTLED]):
                 break
         sound[unsettled] = False
         x = np.nan_to_num(self.point(theta))
         for name, given in self.hypothesis.complements.items():
             # Vectors that have become dependent restrict the model less than the hypothesis does.
-            vectors = self.rulers[name] @ x[:, self.layout.index[name][:, given]]
-            sound &= independence(vectors) > _COLLAPSED
+            if given:
+                vectors = self.rulers[name] @ x[:, self.layout.index[name][:, given]]
+                sound &= independence(vectors) > _COLLAPSED
         if self.bound:
             # The conditions may also be met by a model of lower ranks.
             for name, positions in (("alpha", self.layout.adjusting), ("beta1", self.layout.tau)):

@@ -2,30 +2,101 @@
 
 Restrictions need not identify the model, so some steps only change its basis. The known ones are
 left out from the start, and any others are found at each point. The *inner* parameters, which move
-the adjustments alone, follow each step of the *outer* ones, as in variable projection. Where
-conditions bind the adjustments, all the parameters are outer ones.
+the adjustments alone, follow each step of the *outer* ones, as in variable projection, and the
+steps are curved as `charts` describes, if vectors can meet. Where conditions bind the adjustments,
+all the parameters are outer ones, and the steps are straight.
 """
+
+from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from cointvar._estimation.newton import Local
-from cointvar._linalg.arrays import Array, Integers
-from cointvar._linalg.subspaces import complement, ridged
+from cointvar._linalg.arrays import Array, Flags, Integers
+from cointvar._linalg.subspaces import complement, flat
+from cointvar._restrictions.charts import Span, gram, reach
 from cointvar._restrictions.crossing import distance
 from cointvar._restrictions.likelihoods import Joint, Profiled
 from cointvar._restrictions.space import inverse
 from cointvar._restrictions.symmetry import Symmetry
 
-# A direction whose effect is below this share of its motion is a change of basis.
+# A direction whose effect is below this share of its length is a change of basis.
 _IDLE = 1e-10
-# The share of its motion that counts towards the length of a step, besides its effect.
-_CAUTION = 0.3
+# The share of a change of basis that counts towards the length of a curved or a straight step.
+_CAUTION, _CAUTION_IF_STRAIGHT = 0.01, 0.3
 # Where psi is kept orthogonal to tau, a short step in tau needs a long change of basis.
 _CAUTION_IF_ORTHOGONAL = 1e-4
+# Vectors are usually this far from dependence, or more. At the second, f is lost in rounding.
+_USUAL, _DEPENDENT = 1e-2, 1e-7
 # Conditions on (alpha : alpha1) trap a run where that loses rank, which is no maximum.
 _LOST_RANK = 1e-4
 # A step from which the conditions are not regained this soon was too long.
 _SETTLING_STEPS = 8
+
+
+class Trial(NamedTuple):
+    """Points `theta` (n, size) to be examined.
+
+    The conditions are to be regained in the directions `along` (n, k, outer), if any are given.
+    `errors` (n, q, p) are those expected there.
+    """
+
+    theta: Array
+    along: Array | None
+    errors: Array
+
+
+class Move(NamedTuple):
+    """A step from each of n points, of which any share can be taken; all have a batch axis.
+
+    Attributes
+    ----------
+    theta : (size,)
+    frame : (outer, d)
+        The directions in theta of the coordinates.
+    step : (d,)
+    normals : (d, k)
+        The directions in which the conditions are regained.
+    errors : (2, q, p)
+        The errors at `theta`, and their expected change.
+    rest, spans
+        What the coordinates measure, as in `charts.reach`.
+    """
+
+    theta: Array
+    frame: Array
+    step: Array
+    normals: Array
+    errors: Array
+    rest: Array
+    spans: list[Span]
+
+    @property
+    def arrays(self) -> list[Array]:
+        return [*self[:-1], *(part for span in self.spans for part in span)]
+
+    def take(self, rows: Integers | Flags) -> "Move":
+        """Select these points from the batch."""
+        theta, frame, step, normals, errors, rest = (part[rows] for part in self[:-1])
+        spans = [Span(*(part[rows] for part in span)) for span in self.spans]
+        return Move(theta, frame, step, normals, errors, rest, spans)
+
+
+class Examined(NamedTuple):
+    """f around each of n points, in d coordinates in which a unit step is a long one.
+
+    The points are these `rows` of a trial. `move` takes steps (n, d) to a `Move`, and `other_gain`
+    is what the adjustments' own step gains. The rest is as in `newton.Local`.
+    """
+
+    rows: Integers
+    point: Array
+    value: Array
+    gradient: Array
+    hessian: Array
+    move: Callable[[Array], Move]
+    other_gain: Array
+    stop: Flags
 
 
 class Steps:
@@ -33,102 +104,129 @@ class Steps:
 
     def __init__(self, likelihood: Joint | Profiled, symmetry: Symmetry) -> None:
         self.likelihood, self.symmetry, self.space = likelihood, symmetry, symmetry.space
+        # Vectors that are kept apart need no curves, unless psi, a constant or a shift joins them.
+        alone = isinstance(likelihood, Profiled) or self.space.layout.order == 1
+        apart = symmetry.separates and not len(self.space.layout.undifferenced)
+        self.straight = self.space.binding or (apart and alone)
+        self.caution = _CAUTION_IF_STRAIGHT if self.straight else _CAUTION
+        if self.space.hypothesis.orthogonal:
+            self.caution = _CAUTION_IF_ORTHOGONAL
         # The number of directions with an effect at generic points, such as the first starts.
         # A hypothesis on a product may have branches, each with its own number.
         self._regular: int | None = 0 if self.space.bound else None
+        self._usual: float | None = None
 
-    def examine(self, nearness: float, theta: Array, samples: Integers) -> Local:
-        """Expand f around `theta` (n, size). It is infinite where the hypothesis cannot be met.
+    def start(self, theta: Array, samples: Integers) -> Trial:
+        """The starting values `theta` (n, size) as a trial."""
+        return Trial(theta, None, self.likelihood.errors(theta, samples))
+
+    def taken(self, move: Move, share: Array) -> Trial:
+        """Where this `share` (n,) of each `move` leads."""
+        theta, step = move.theta.copy(), share[:, None] * move.step
+        changes = move.frame @ reach(move.spans, move.rest, self.caution, step, move.normals)
+        theta[:, : changes.shape[1]] += changes[..., 0]
+        errors = move.errors[:, 0] + share[:, None, None] * move.errors[:, 1]
+        return Trial(theta, changes[..., 1:].mT, errors)
+
+    def examine(self, nearness: float, trial: Trial, samples: Integers, highest: Array) -> Examined:
+        """Expand f around each `trial` point. It is infinite where the hypothesis cannot be met.
 
         A run is told to stop when it comes within `nearness` of linearly dependent vectors, or
         loses a direction. With a `nearness` of zero it goes on in the directions that are left.
+        Points where f is above `highest` (n,) may be left out.
         """
-        space, count = self.space, self.likelihood.count
-        theta, sound = space.settle(self.symmetry.tidy(theta), _SETTLING_STEPS)
-        theta = self.likelihood.polish(theta, samples)
-        x, tangents = space.point(theta), space.tangents(theta)
+        space = self.space
+        theta, sound = space.settle(trial.theta, _SETTLING_STEPS, trial.along)
+        theta = self.symmetry.tidy(theta)
+        x = space.point(theta)
         sound &= np.isfinite(x).all(axis=1)
         x[~sound] = space.example
-        outer = count if space.bound else min(count, space.outer)
-        across = self._across(x, samples, outer)
-        tangents = across.mT @ tangents[:, :outer]
-        value, gradient, hessian, slope, motion, effect = self.likelihood.expand(
-            x, tangents, samples
-        )
+        rows, points = self.likelihood.at(theta, x, samples, trial.errors).below(highest)
+        theta, x, sound = points.theta, points.x, sound[rows]
+        tangents = space.tangents(theta)[:, : self.likelihood.count]
+        frame, spans, rest = self._frame(x, tangents, *points.motion(tangents))
+        tangents, curved = frame.mT @ tangents, [] if self.straight else spans
+        value, gradient, hessian, slope, effect, gain, errors = points.expand(tangents)
+        n, d = gradient.shape
         if space.function:
-            n, positions = space.nonlinear, space.function.positions
-            bends = np.nan_to_num(space.function.curvatures(theta[:, :n]), False, 0, 0, 0)
-            hessian[:, :n, :n] += np.einsum("nabe,ne->nab", bends, slope[:, positions])
+            own, positions = frame[:, : space.nonlinear], space.function.positions
+            bends = space.function.curvatures(theta[:, : space.nonlinear])
+            bends = np.einsum(
+                "nabe,ne->nab", np.nan_to_num(bends, False, 0, 0, 0), slope[:, positions]
+            )
+            hessian += own.mT @ bends @ own
 
-        # The inner parameters' own Newton step, and their response to a step in the outer ones.
-        d = tangents.shape[1]
-        pulls = np.concatenate([gradient[:, d:, None], hessian[:, d:, :d]], axis=2)
-        responses = -np.linalg.solve(ridged(hessian[:, d:, d:]), pulls)
-        changes = pulls.mT @ responses
-        gradient, hessian = (
-            gradient[:, :d] + changes[:, 1:, 0],
-            hessian[:, :d, :d] + changes[:, 1:, 1:],
-        )
-
-        turns = space.turns(x, tangents)
-        frame = _whitener(motion + turns @ turns.mT)
+        allowed, normals, axes = None, np.zeros((n, d, 0)), None
         if space.conditions:
-            frame, hessian = self._along_conditions(x, tangents, frame, gradient, hessian)
-        shares, axes = np.linalg.eigh(frame.mT @ effect @ frame)
-        active = shares > _IDLE
-        caution = _CAUTION_IF_ORTHOGONAL if space.hypothesis.orthogonal else _CAUTION
-        frame = frame @ axes * (active / np.sqrt(np.abs(shares) + caution))[:, None]
-        if self._regular is None:
-            self._regular = int(np.median(active[sound].sum(axis=1))) if sound.any() else 0
+            # The gradient and Hessian of the Lagrangian, and the steps that keep the conditions.
+            slopes = space.conditions.slopes(x, tangents)
+            undo = inverse(slopes)
+            multipliers = -undo @ gradient[..., None]
+            hessian += space.conditions.curvature(x, tangents, multipliers[..., 0])
+            gradient, normals = gradient + (slopes @ multipliers)[..., 0], slopes @ undo
+            allowed = np.eye(d) - normals
+        for span in curved:
+            hessian += span.curvature(gradient, self.caution)
 
-        stop = (distance(space, x) < nearness) | (
-            active.sum(axis=1) < self._regular * bool(nearness)
-        )
-        if space.bound:
+        apart = self._apart(spans, sound)
+        sound &= apart > _DEPENDENT
+        stop = (distance(space, x) if space.binding else apart) < nearness
+        if allowed is not None or self._regular != d or not nearness:
+            effect = sum((gram(span.turn) for span in spans), effect @ effect.mT)
+            own, active = self._effective(effect, allowed, sound)
+            axes, gradient = own, (gradient[:, None] @ own)[:, 0]
+            hessian = own.mT @ hessian @ own + ~active[..., None] * np.eye(d)
+            stop |= active.sum(axis=1) < (self._regular or 0) * bool(nearness)
+        if space.binding:
             adjusting = space.rulers["alpha"] @ x[:, space.layout.adjusting]
             stop |= np.linalg.svd(adjusting, compute_uv=False)[:, -1] < _LOST_RANK
 
-        def move(step: Array) -> Array:
-            out, taken = np.zeros_like(theta), frame @ step[..., None]
-            out[:, :outer] = (across @ taken)[..., 0]
-            out[:, outer:count] = responses[..., 0] + (responses[..., 1:] @ taken)[..., 0]
-            return out
+        def move(step: Array) -> Move:
+            step = step if axes is None else (axes @ step[..., None])[..., 0]
+            return Move(theta, frame, step, normals, errors(step), rest, curved)
 
-        return Local(
-            theta,
-            np.where(sound, value, np.inf),
-            (gradient[:, None] @ frame)[:, 0],
-            frame.mT @ hessian @ frame + ~active[..., None] * np.eye(d),
-            move,
-            changes[:, 0, 0],
-            stop,
-        )
+        value = np.where(sound, value, np.inf)
+        return Examined(rows, theta, value, gradient, hessian, move, gain, stop)
 
-    def _across(self, x: Array, samples: Integers, outer: int) -> Array:
-        """The outer directions (n, outer, d) at right angles to the known changes of basis.
+    def _frame(
+        self, x: Array, tangents: Array, spans: list[Span], adjusted: Array
+    ) -> tuple[Array, list[Span], Array]:
+        """Steps (n, outer, d) of unit length, at right angles to the known changes of basis.
 
-        The function's parameters keep their places.
+        Also returns how they move the `spans`, and whatever else counts towards their length.
         """
-        space, first = self.space, self.space.nonlinear
-        changes = self.symmetry.changes(x, with_psi=outer > space.levels)
-        rest = complement(self.likelihood.normals(x, changes, samples)[:, :, first:outer].mT)
-        across = np.zeros((len(x), outer, first + rest.shape[2]))
-        across[:, :first, :first], across[:, first:, first:] = np.eye(first), rest
-        return across
+        space, outer, weight = self.space, tangents.shape[1], np.sqrt(self.caution)
+        turns = space.turns(x, tangents)
+        mixes = np.concatenate([*(flat(span.mix) for span in spans), turns], axis=2)
+        changes = self.symmetry.changes(x, with_psi=outer > space.levels) @ space.reader[:, :outer]
+        across = complement(mixes @ (changes @ mixes).mT)
+        swings = [flat(part) for span in spans for part in (span.swing, span.dual_swing)]
+        inside = [mixes] if self.straight else [*swings, turns]
+        moves = [*(flat(span.turn) for span in spans), adjusted, *(weight * m for m in inside)]
+        moved = across.mT @ np.concatenate(moves, axis=2)
+        frame = across @ _whitener(moved @ moved.mT)
+        rest = frame.mT @ np.concatenate([adjusted, weight * turns], axis=2)
+        return frame, [span.along(frame.mT) for span in spans], rest
 
-    def _along_conditions(
-        self, x: Array, tangents: Array, frame: Array, gradient: Array, hessian: Array
-    ) -> tuple[Array, Array]:
-        """The steps that keep the conditions, and the Lagrangian's Hessian."""
-        slopes = self.space.conditions.slopes(x, tangents)
-        undo = inverse(frame.mT @ slopes)
-        multipliers = -(undo @ frame.mT @ gradient[..., None])[..., 0]
-        hessian = hessian + self.space.conditions.curvature(x, tangents, multipliers)
-        return frame - frame @ frame.mT @ slopes @ undo, hessian
+    def _apart(self, spans: list[Span], sound: Flags) -> Array:
+        """How far the vectors are from dependence, allowing for any that the data make usual."""
+        apart = np.min([span.apart for span in spans], axis=0)
+        if self._usual is None and sound.any():
+            self._usual = min(float(apart[sound].max()) / _USUAL, 1.0)
+        return np.asarray(apart / (self._usual or 1.0))
+
+    def _effective(self, effect: Array, allowed: Array | None, sound: Flags) -> tuple[Array, Flags]:
+        """Axes (n, d, d) for the `allowed` steps, with zeros for those that have no `effect`."""
+        shares, axes = np.linalg.eigh(effect if allowed is None else allowed @ effect @ allowed)
+        active = shares > _IDLE
+        if self._regular is None:
+            self._regular = int(np.median(active[sound].sum(axis=1))) if sound.any() else 0
+        return (axes if allowed is None else allowed @ axes) * active[:, None], active
 
 
 def _whitener(motion: Array) -> Array:
     """Return F such that F' motion F = I, as far as rounding allows."""
     scale = 1 / np.sqrt(np.maximum(motion.diagonal(0, 1, 2), 1e-200))
-    unit = motion * scale[:, :, None] * scale[:, None] + 1e-11 * np.eye(motion.shape[1])
+    d = motion.shape[1]
+    unit = motion * scale[:, :, None] * scale[:, None] + 1e-14 * (10 + d) * np.eye(d)
     return scale[:, :, None] * np.linalg.inv(np.linalg.cholesky(unit)).mT

@@ -6,6 +6,8 @@ rounding hid the difference.
 """
 
 from collections.abc import Iterator
+from functools import cached_property
+from itertools import combinations
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -51,6 +53,7 @@ class Symmetry:
             _SHEARS[space] = [shear for shear in self._candidates() if self._allowed(shear)]
         self.shears = _SHEARS[space]
         self._pairs = {(shear.target, shear.source) for shear in self.shears}
+        self._groups = [g for g in space.hypothesis.groups if self._counts(g.vectors[0])]
 
     def mixes(self, target: str, source: str) -> bool:
         """Whether every vector of `source` can be added to every other of `target`."""
@@ -62,6 +65,16 @@ class Symmetry:
             if (target, j) != (source, k)
         )
 
+    @property
+    def separates(self) -> bool:
+        """Whether `tidy` can make each two vectors of (beta : beta1) orthogonal."""
+        layout = self.space.layout
+        vectors = [
+            *(("beta", j) for j in range(layout.r)),
+            *(("beta1", j) for j in range(layout.s)),
+        ]
+        return all({pair, pair[::-1]} & self._pairs for pair in combinations(vectors, 2))
+
     def admits(self, target: str, source: str) -> bool:
         """Whether the restrictions on `target` hold for the vectors of `source` too."""
         index = self.space.layout.index
@@ -71,17 +84,13 @@ class Symmetry:
         """Rewrite each model with vectors of unit length, orthogonal where that is allowed."""
         space, index = self.space, self.space.layout.index
         x = np.nan_to_num(space.point(theta))
-        # If each of two vectors may be added to the other, only the later one is changed.
-        shears = [s for s in self.shears if s.target > s.source or s[1::-1] not in self._pairs]
-        for target in dict.fromkeys(shear.target for shear in shears):
-            own = [shear for shear in shears if shear.target == target]
-            places = np.array([index[name][:, j] for name, j in (target, *(s.source for s in own))])
-            vectors = x[:, places] @ space.rulers[target[0]].T
+        for own, places, ruler in self._tidying:
+            vectors = x[:, places] @ ruler.T
             products = vectors[:, 1:] @ vectors.mT
             weights = -np.linalg.solve(ridged(products[:, :, 1:]), products[:, :, :1])[..., 0]
             for shear, weight in zip(own, weights.T, strict=True):
                 x[:, shear.to] += weight[:, None] * shear.signs * x[:, shear.from_]
-        for group in space.hypothesis.groups:
+        for group in self._groups:
             family, j = group.vectors[0]
             positions = index[family][:, j]
             length = np.linalg.norm(x[:, positions] @ space.rulers[family].T, axis=1, keepdims=True)
@@ -90,12 +99,24 @@ class Symmetry:
             x[:, group.inverse] /= scale
         return np.hstack([theta[:, : space.nonlinear], space.coordinates(x)[:, space.nonlinear :]])
 
+    @cached_property
+    def _tidying(self) -> list[tuple[list[Shear], Integers, Array]]:
+        """Each target's shears, the places of it and of their sources, and its metric."""
+        index, found = self.space.layout.index, []
+        # If each of two vectors may be added to the other, only the later one is changed.
+        shears = [s for s in self.shears if s.target > s.source or s[1::-1] not in self._pairs]
+        for target in dict.fromkeys(shear.target for shear in shears):
+            own = [shear for shear in shears if shear.target == target]
+            places = np.array([index[name][:, j] for name, j in (target, *(s.source for s in own))])
+            found.append((own, places, self.space.rulers[target[0]]))
+        return found
+
     def changes(self, x: Array, with_psi: bool) -> Array:
         """How x moves in each change of basis or of scale: (n, changes, entries)."""
         space = self.space
         shears = [s for s in self.shears if with_psi or s.target[0] != "psi"]
-        groups = [g for g in space.hypothesis.groups if self._counts(g.vectors[0])]
-        if not space.bound:
+        groups = self._groups
+        if not space.binding:
             # Any restricted vectors of alpha2 are known, and take no steps.
             shears = [s for s in shears if s.target[0] != "alpha2"]
             groups = [g for g in groups if g.vectors[0][0] != "alpha2"]
