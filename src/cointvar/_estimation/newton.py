@@ -48,8 +48,6 @@ class Local(NamedTuple):
     value, gradient, hessian : (n,), (n, d), (n, d, d)
     move : callable
         From steps (n, d) to the changes in the points.
-    other_gain : (n,) or float
-        What the move gains in parameters that have no coordinates.
     stop : (n,) or bool
         Where a start that gets there must end, unconverged.
     """
@@ -59,7 +57,6 @@ class Local(NamedTuple):
     gradient: Array
     hessian: Array
     move: Callable[[Array], Array]
-    other_gain: Array | float = 0.0
     stop: Flags | bool = False
 
 
@@ -88,7 +85,7 @@ def descend(examine: Callable[[Array, Integers], Local], starts: Array, samples:
         local = examine(ends.point[active] + move[active], samples[active])
         ends.iterations[active] += 1
         bound = np.minimum(GROW * radius[active], LONGEST_STEP)
-        step, gain, convex = _step(local, bound)
+        step, gain, convex = bounded_step(local.gradient, local.hessian, bound)
 
         better = np.isfinite(local.value) & (local.value <= ends.value[active] + NOISE)
         on, stopped = active[better], better & local.stop
@@ -103,15 +100,15 @@ def descend(examine: Callable[[Array, Integers], Local], starts: Array, samples:
     return ends
 
 
-def _step(local: Local, bound: Array) -> tuple[Array, Array, Flags]:
+def bounded_step(gradient: Array, hessian: Array, bound: Array) -> tuple[Array, Array, Flags]:
     """Newton's step with negative curvature flipped, damped until it is within `bound`.
 
     Also returns what the undamped step would gain, and where no curvature was negative.
     """
-    curvature, axes = np.linalg.eigh(local.hessian)
+    curvature, axes = np.linalg.eigh(hessian)
     floor = FLAT * np.abs(curvature).max(axis=1, keepdims=True, initial=1e-30)
-    slope, damped = (local.gradient[:, None, :] @ axes)[:, 0], np.maximum(np.abs(curvature), floor)
-    gain = (slope**2 / damped).sum(axis=1) + np.abs(local.other_gain)
+    slope, damped = (gradient[:, None, :] @ axes)[:, 0], np.maximum(np.abs(curvature), floor)
+    gain = (slope**2 / damped).sum(axis=1)
     # Newton's method on the damping, for 1 / length (Hebden 1973), which closes in from above.
     for _ in range(3):
         squares = (slope / damped) ** 2

@@ -1,16 +1,14 @@
 """The global maximum of a restricted likelihood, in each of a batch of samples."""
 
-from functools import partial
-
 import numpy as np
 
 from cointvar._design.compression import Compressed
-from cointvar._estimation import newton
 from cointvar._estimation.bilinear import BilinearMinimiser
 from cointvar._estimation.incidence import ConstrainedMinimiser
 from cointvar._estimation.search import Effort, Found, search
 from cointvar._linalg.arrays import Array, Integers
-from cointvar._restrictions import closed_form, crossing
+from cointvar._restrictions import closed_form
+from cointvar._restrictions.descent import Descent
 from cointvar._restrictions.layout import ADJUSTMENTS
 from cointvar._restrictions.likelihoods import Joint, Profiled
 from cointvar._restrictions.partial_loadings import PartialLoadings, common_span
@@ -71,8 +69,6 @@ def maximise(
         return PartialLoadings(space, data, span, kernel).search([first, *given], starts, effort)
 
     likelihood, symmetry = likelihood_of(space, data), Symmetry(space)
-    steps = Steps(likelihood, symmetry)
-    meetings = _Meetings(steps, first)
 
     def prepared(theta: Array, samples: Integers, drawn: bool = False) -> Array:
         theta = symmetry.tidy(theta)
@@ -83,22 +79,7 @@ def maximise(
         theta = likelihood.begin(theta, samples)
         return space.settle(starts.shaken(theta) if drawn else theta)[0] if space.bound else theta
 
-    def descend(theta: Array, samples: Integers) -> newton.Ends:
-        ends, going = newton.Ends.before(theta), np.arange(len(theta))
-        for nearness in crossing.NEARNESS:
-            leg = newton.descend(partial(steps.examine, nearness), theta, samples[going])
-            leg.iterations[:] += ends.iterations[going]
-            better = leg.converged | (leg.value < ends.value[going])
-            for kept, new in zip(ends, leg, strict=True):
-                kept[going[better]] = new[better]
-            near = np.isfinite(leg.value) & ~leg.converged
-            near[near] = crossing.distance(space, space.point(leg.point[near])) < nearness
-            if not len(going := going[near]):
-                break
-            theta = prepared(crossing.mirrored(space, leg.point[near]), samples[going])
-        meetings.conclude(ends, going, samples)
-        return ends
-
+    descend = Descent(Steps(likelihood, symmetry), prepared, first)
     if bilinear and not space.function:
         product = ProductSearch(symmetry, starts, data, bilinear)
         return product.search([product.prepared(first, every), *given], effort, descend)
@@ -108,48 +89,6 @@ def maximise(
         descend,
         effort,
     )
-
-
-class _Meetings:
-    """Ends the runs that came to a meeting of vectors from both sides, so that a maximum is there.
-
-    Rounding grows as the vectors approach, so these runs converge to a coarser tolerance.
-    """
-
-    # In units of f: how near to the best a run must be to go on, and to count as the same maximum.
-    CONTENDING, SAME = 1e-5, 1e-7
-    # Newton's method sees f times this.
-    COARSE = 1e-4
-
-    def __init__(self, steps: Steps, first: Array) -> None:
-        self.steps, self.found = steps, newton.Ends.before(first)
-
-    def conclude(self, ends: newton.Ends, going: Integers, samples: Integers) -> None:
-        """Continue those runs `going` that may be the best in their `samples`, within `ends`."""
-        best = self.found.value.copy()
-        np.minimum.at(best, samples, ends.value)
-        going = going[ends.value[going] < best[samples[going]] + self.CONTENDING]
-        leg = newton.descend(self._examine, ends.point[going], samples[going])
-        for k in sorted(np.flatnonzero(leg.converged), key=lambda k: leg.value[k]):
-            run, sample, value = going[k], samples[going[k]], leg.value[k] / self.COARSE
-            if value < self.found.value[sample] - self.SAME:
-                self.found.value[sample], self.found.point[sample] = value, leg.point[k]
-            if value < self.found.value[sample] + self.SAME:
-                ends.value[run], ends.point[run] = (
-                    self.found.value[sample],
-                    self.found.point[sample],
-                )
-                ends.converged[run] = True
-                ends.iterations[run] += leg.iterations[k]
-
-    def _examine(self, theta: Array, samples: Integers) -> newton.Local:
-        local = self.steps.examine(0.0, theta, samples)
-        return local._replace(
-            value=self.COARSE * local.value,
-            gradient=self.COARSE * local.gradient,
-            hessian=self.COARSE * local.hessian,
-            other_gain=self.COARSE * local.other_gain,
-        )
 
 
 def finish(space: Space, data: Compressed, theta: Array) -> Array:
