@@ -104,6 +104,8 @@ def test_the_bands_say_how_they_were_made():
         "up to its scale and sign" in lasting.impulse_response(0, relations=True, **FEW).notes[-1]
     )
     assert not lasting.impulse_response(0, relations=True).notes
+    assert "Where adjustment is slow" in lasting.impulse_response(0, **FEW).notes[0]
+    assert "somewhat wider" in FIT.variance_decomposition(1, **FEW).notes[0]
     assert "bias-corrected" not in FIT.structural(CHOLESKY, **FEW).summary()
 
 

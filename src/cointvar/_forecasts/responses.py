@@ -312,7 +312,9 @@ class VarianceDecomposition(ByHorizon):
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
         overlap = "Generalised shocks are correlated, so their shares need not add up to one."
-        return super().notes + (overlap,) * (self.kind == "generalised")
+        wide = "The bands of shares can be somewhat wider than their level requires."
+        union = self._bands is not None and self._bands.interval == "hall"
+        return super().notes + (wide,) * union + (overlap,) * (self.kind == "generalised")
 
     def plot(self, variables: Any = None) -> "Figure":
         """Plot the shares of the shocks, stacked, with a panel for each variable.

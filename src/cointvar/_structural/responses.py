@@ -19,6 +19,10 @@ from cointvar._structural.persistence import WITH_DIFFERENCES
 from cointvar._structural.scheme import Scheme
 
 _OF_RELATIONS = ("relations", "relations' differences", "relations' second differences")
+_SLOW = (
+    "Where adjustment is slow, these bands can cover a few points less often than they claim, and "
+    "less still at long horizons."
+)
 _SCALE_FREE = (
     "The bands are for each relation up to its scale and sign: every replication's beta is "
     "rescaled to the estimate's size and sign. They leave out the error in the coefficient on "
@@ -69,7 +73,7 @@ class Identified(Shocks):
 
     @property
     def band_notes(self) -> tuple[str, ...]:
-        return (_SCALE_FREE,) * self.relations
+        return (_SLOW,) * self.method.corrected + (_SCALE_FREE,) * self.relations
 
     @property
     def cautions(self) -> tuple[str, ...]:
