@@ -18,10 +18,12 @@ def seconds(work: Callable[[], object], calls: int = 1) -> float:
     return (time.perf_counter() - start) / calls
 
 
-def against(work: Callable[[], object], peer: Callable[[], float]) -> tuple[float, float]:
+def against(
+    work: Callable[[], object], peer: Callable[[], float], rounds: int = ROUNDS
+) -> tuple[float, float]:
     """The median time of `work`, warm, and of its ratio to the `peer`'s time, taken in turn."""
     work()
-    pairs = [(seconds(work), peer()) for _ in range(ROUNDS)]
+    pairs = [(seconds(work), peer()) for _ in range(rounds)]
     return median(ours for ours, _ in pairs), median(ours / theirs for ours, theirs in pairs)
 
 
