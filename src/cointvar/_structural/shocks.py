@@ -71,7 +71,8 @@ _SOMEWHAT_OFTEN = (
 _LEAST_FAVOURABLE = (
     "The statistic's distribution depends on the speed of adjustment, which is overestimated. The "
     "p-value is the largest from three models: the fit, and the fit less once and twice its bias. "
-    "Where adjustment is slow, the test has little power."
+    "Where adjustment is slow, the test has little power, and can still reject somewhat too "
+    "often."
 )
 
 
