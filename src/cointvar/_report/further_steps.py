@@ -118,7 +118,7 @@ class _Plan:
 
     @property
     def _quick_to_resample(self) -> bool:
-        """Whether the restricted fit has a closed form or a compiled search."""
+        """Whether the restricted fit has a closed form, or the quickest of the kernels."""
         solved = solved_of(self.fit)
         space = solved.fitted.place[0]
         direct = closed_form.recognise(space) or is_subspace(space)
