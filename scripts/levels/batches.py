@@ -16,7 +16,6 @@ from cointvar._design.regressors import Design
 from cointvar._estimation import search
 from cointvar._estimation.resampling import Source
 from cointvar._fitting import solve
-from cointvar._hypotheses.identifiability import nested
 from cointvar._inference import bootstrap
 from cointvar._inference.engine import compiled_engine
 from cointvar._inference.replications import Replications
@@ -33,14 +32,12 @@ def pvalues(
     model: Callable[[int], cv.CVAR],
     block: int,
     resample: str = "iid",
-    wide: solve.Solved | None = None,
     arranged: Callable[[Design], Design] = lambda design: design,
 ) -> np.ndarray:
     """The chi-squared and the bootstrap p-value, (BLOCK, 2), of each sample in a block of seeds.
 
-    `branches` are fits of a pilot sample under the hypothesis, which is the union of theirs. It
-    is tested against the hypothesis of `wide`, if that is given. Each sample's design is
-    `arranged` as theirs is.
+    `branches` are fits of a pilot sample under the hypothesis, which is the union of theirs. Each
+    sample's design is `arranged` as theirs is.
     """
     fits, rng, engine = (
         [x.fitted for x in branches],
@@ -59,14 +56,11 @@ def pvalues(
         for space, theta in (fit.place for fit in fits)
     ]
     ratios = [
-        solve._ratio(fit.place[0], data, each, free, engine.minimise)
+        solve.ratio(fit.place[0], data, each, free, engine.minimise)
         for fit, each in zip(fits, found, strict=True)
     ]
     best, observed = np.argmin(ratios, axis=0), base.spec.nobs * np.min(ratios, axis=0)
     df = np.array([fit.df for fit in fits])[best]
-    if wide is not None:
-        observed -= solve.null_of(wide.fitted).statistics(data, rng, engine)[:, 0]
-        df -= wide.fitted.df
     sound = [i for i, j in enumerate(best) if free.converged[i] and found[j].converged[i]]
     result = np.full((BLOCK, 2), np.nan)
     result[sound, 0] = stats.chi2.sf(observed[sound], df[sound])
@@ -86,8 +80,6 @@ def pvalues(
         [bootstrap.screen(samples[i], f)[0] for i, f in zip(sound, factors, strict=True)]
     )
     null = solve.null_of(fits[0], [fit.place[0] for fit in fits[1:]])
-    if wide is not None:
-        null = nested(branches[0], wide)
     draws = np.full((len(usable), 1), np.nan)
     draws[usable] = null.statistics(compress(base, np.vstack(factors)[usable]), rng, engine)
     for i, own in zip(sound, np.split(draws, len(sound)), strict=True):

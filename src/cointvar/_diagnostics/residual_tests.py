@@ -22,7 +22,7 @@ _LAGS, _ARCH_LAGS = 4, 2
 _SHUFFLES, _MOST_WORK = 499, 1e10
 ASYMPTOTIC = (
     "The F tests of autocorrelation reject too often if the variances change. In short samples the "
-    "tests of normality and the default bound for large residuals can miss their level too. "
+    "tests of normality and the default bound for large residuals are approximate too. "
     "diagnostics(bootstrap=999) takes all of them from a bootstrap."
 )
 

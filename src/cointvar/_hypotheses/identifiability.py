@@ -1,26 +1,22 @@
 """The tests of local non-identifiability of a vector (Boswijk and Doornik 2003, section 5)."""
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
-from cointvar._design.compression import Compressed
 from cointvar._errors import CointvarError, require_integer
-from cointvar._fitting.solve import NoEstimate, Solved, null_of, with_restrictions
+from cointvar._fitting.solve import NoEstimate, Solved, with_restrictions
+from cointvar._hypotheses import double_bootstrap
 from cointvar._hypotheses.comparison import collected, likelihood_ratio, step
-from cointvar._inference import bootstrap_test
-from cointvar._inference.bootstrap import Null, Resampling, Statistics
-from cointvar._inference.engine import Engine
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.results import HypothesisTest, HypothesisTests
-from cointvar._linalg.arrays import Array
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.statements import Statement
 
 _CAUTION = (
-    "In samples of the usual size these chi-squared p-values reject too often, so that "
+    "In samples of the usual size these chi-squared p-values reject far too often, so that "
     "identification looks safer than it is. Use identification_test(bootstrap=999) for p-values "
-    "that hold their level."
+    "that are much nearer to their level."
 )
 
 
@@ -41,22 +37,7 @@ def _finished(
     notes = test.notes[:-1]
     if not resampling.replications:
         return replace(test, notes=(*notes, _CAUTION))
-    return bootstrap_test.resampled(replace(test, notes=notes), nested(narrow, wide), resampling)
-
-
-def nested(narrow: Solved, wide: Solved | None) -> Null:
-    """Set up the bootstrap of `narrow` against `wide`, or against no restrictions."""
-    null = null_of(narrow.fitted)
-    if wide is None or not wide.fitted.df:
-        return null
-    statistics = partial(_difference, null.statistics, null_of(wide.fitted).statistics)
-    return null._replace(statistics=statistics, work=2 * null.work)
-
-
-def _difference(
-    narrow: Statistics, wide: Statistics, data: Compressed, rng: np.random.Generator, engine: Engine
-) -> Array:
-    return np.maximum(narrow(data, rng, engine) - wide(data, rng, engine), 0.0)
+    return double_bootstrap.resampled(replace(test, notes=notes), narrow, resampling, wide)
 
 
 def submodels(solved: Solved, vector: int) -> dict[str, Solved]:

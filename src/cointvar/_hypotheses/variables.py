@@ -10,11 +10,11 @@ import pandas as pd
 from cointvar._display.document import Document, Facts, Paragraph, Table, fixed, notes, probability
 from cointvar._display.result import Result
 from cointvar._errors import CointvarError, require_choice
-from cointvar._fitting.solve import NoEstimate, Solved, null_of, with_restrictions
-from cointvar._hypotheses import comparison
+from cointvar._fitting.solve import NoEstimate, Solved, with_restrictions
+from cointvar._hypotheses import comparison, double_bootstrap
 from cointvar._hypotheses.comparison import collected, likelihood_ratio, step
-from cointvar._inference import bootstrap_test
 from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.chi_squared import LR, OVERSIZED
 from cointvar._inference.results import HypothesisTest, HypothesisTests
 from cointvar._linalg.arrays import Integers
@@ -34,9 +34,10 @@ _KINDS = {
 }
 _OVERSIZED = (
     "In samples of the usual size, these chi-squared p-values reject true hypotheses too often, "
-    "commonly 2 to 4 times as often as their level. Confirm a rejection by the bootstrap: call "
+    "from 2 to 10 times as often as their level. Confirm a rejection by the bootstrap: call "
     "variable_tests(bootstrap=999) on the fit. For a single test, fit with "
-    'restrict=tests[kind][name].details["restrict"], if it has that, and call bootstrap_lr_test().'
+    'restrict=tests[kind][name].details["restrict"], if it has that, and call '
+    "bootstrap_lr_test(double=True)."
 )
 
 
@@ -107,6 +108,9 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
         ]
         if any(OVERSIZED in test.notes for _, _, test in self._each()):
             doubts.append(_OVERSIZED)
+        if any(isinstance(test, BootstrapTest) for _, _, test in self._each()):
+            doubts = [doubt for doubt in doubts if not doubt.endswith(double_bootstrap.WEAK)]
+            doubts.append(double_bootstrap.WEAK)
         table = Table("Likelihood-ratio statistics [p-values]", heads, rows)
         return Document(title, [self._facts, table, *meanings, *notes(doubts)])
 
@@ -138,7 +142,7 @@ def variable_tests(
             continue
         test = replace(test, details={**test.details, **_text(kind, name, statement.forms, layout)})
         if resampling and resampling.replications and not np.isnan(test.pvalue):
-            test = bootstrap_test.resampled(test, null_of(restricted.fitted), resampling)
+            test = double_bootstrap.resampled(test, restricted, resampling)
         kinds[kind][name] = test
     collected = {
         kind: comparison.collected(_KINDS[kind][0].capitalize(), solved, tests)

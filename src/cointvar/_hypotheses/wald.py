@@ -23,7 +23,7 @@ _SHORT_SAMPLES = (
     "Wald tests reject true hypotheses too often, above all in samples of up to a few hundred "
     "observations."
 )
-_REMEDY = " For a test that holds its level, fit with restrict= and use bootstrap_lr_test"
+_REMEDY = " For a more reliable test, fit with restrict= and use bootstrap_lr_test"
 _WILD = {False: "(), with resample='wild' if the variances change.", True: "(resample='wild')."}
 _ROBUST = {
     1: "with a sandwich covariance (Boswijk, Cavaliere, Rahbek and Taylor 2016)",
