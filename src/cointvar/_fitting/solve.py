@@ -97,7 +97,7 @@ def restricted(
         found = found._replace(converged=found.converged & free.converged)
         if not np.isfinite(found.value[0]):
             return found, np.nan
-        return found, nobs * float(_ratio(space, data, found, free, engine.minimise)[0])
+        return found, nobs * float(ratio(space, data, found, free, engine.minimise)[0])
 
     found, statistic = searching.run(maxima, compiled := compiled and layout.order == 2)
     if compiled and not found.converged[0]:
@@ -169,12 +169,12 @@ def _replicated(
         found = maximum.maximise(
             each, data, free.tau, maximum.LIGHT, rng, informed, engine.constrained, engine.bilinear
         )
-        ratios[i], converged[i] = _ratio(each, data, found, free, engine.minimise), found.converged
+        ratios[i], converged[i] = ratio(each, data, found, free, engine.minimise), found.converged
     sound = free.converged & np.take_along_axis(converged, ratios.argmin(axis=0)[None], 0)[0]
     return np.where(sound, best.estimates.design.spec.nobs * ratios.min(axis=0), np.nan)[:, None]
 
 
-def _ratio(
+def ratio(
     space: Space, data: Compressed, found: Found, free: Unrestricted, minimise: Minimiser
 ) -> Array:
     """Return the LR statistic over T, restarting the unrestricted search at the restricted fit."""

@@ -31,7 +31,7 @@ from cointvar._fitting.solve import Solved
 from cointvar._fitting.standard_errors import fixed, is_quick, standard_errors
 from cointvar._forecasts.forecast import Forecast, with_intervals
 from cointvar._forecasts.responses import ImpulseResponse, Kind, VarianceDecomposition, with_bands
-from cointvar._hypotheses import comparison, granger
+from cointvar._hypotheses import comparison, double_bootstrap, granger
 from cointvar._hypotheses.identifiability import non_identifiability
 from cointvar._hypotheses.sparse_relations import RelationSearch, find_relations
 from cointvar._hypotheses.variables import VariableTests, variable_tests, weak_exogeneity
@@ -94,6 +94,7 @@ class Fit(Coefficients, Result):
         *,
         resample: Resample = "iid",
         n_jobs: int = -1,
+        double: bool = False,
     ) -> BootstrapTest:
         """Bootstrap the likelihood-ratio test of this fit's restrictions.
 
@@ -111,6 +112,9 @@ class Fit(Coefficients, Result):
             ``"wild"`` gives them random signs, which allows for heteroskedasticity.
         n_jobs : int, default -1
             The number of parallel workers; -1 uses every core.
+        double : bool, default False
+            Whether to correct the replications by one further sample from the estimates of each.
+            That is slower, but nearer to the level where a relation adjusts weakly.
 
         Returns
         -------
@@ -120,8 +124,11 @@ class Fit(Coefficients, Result):
         resampling = Resampling(
             require_integer("replications", replications, 1), resample, seed, n_jobs
         )
+        if double and not np.isnan(self.lr_test.pvalue):
+            return double_bootstrap.resampled(self.lr_test, self._solved, resampling)
         null = methods.restriction_null(self._solved) if self.lr_test.df else None
-        return bootstrap_test.resampled(self.lr_test, null, resampling)
+        single = bootstrap_test.resampled(self.lr_test, null, resampling)
+        return double_bootstrap.recommended(single)
 
     def compare(self, other: "Fit") -> HypothesisTest:
         """Test the smaller of two nested fits against the larger, by their likelihood ratio.
@@ -250,7 +257,7 @@ class Fit(Coefficients, Result):
         vector : int, default 1
             The number of the vector, from 1 to r.
         bootstrap : int, default 0
-            The number of replications of a bootstrap of each test, which then gives its p-value.
+            The number of replications of a double bootstrap, which then gives each p-value.
         resample : {"iid", "wild"}, default "iid"
             How the bootstrap draws its errors, as in `bootstrap_lr_test`.
         seed : int, default 0
@@ -307,7 +314,7 @@ class Fit(Coefficients, Result):
             Whether to search an I(2) model on the compiled code of the bootstraps. That is
             faster, but its first use after installation waits for the compiler.
         bootstrap : int, default 0
-            The number of replications of a bootstrap of each test, which then gives its p-value.
+            The number of replications of a double bootstrap, which then gives each p-value.
         resample : {"iid", "wild"}, default "iid"
             How the bootstrap draws its errors, as in `bootstrap_lr_test`.
         seed : int, default 0
