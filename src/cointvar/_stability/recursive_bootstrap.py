@@ -16,6 +16,7 @@ from cointvar._inference.bootstrap import Resampling, draw_shocks, screen
 from cointvar._inference.engine import NUMPY_ENGINE, Engine, compiled_engine
 from cointvar._inference.replications import Batch, Replications
 from cointvar._linalg.arrays import Array, Integers
+from cointvar._stability.adjustment_bias import corrected
 from cointvar._stability.beta import estimate_again
 from cointvar._stability.recursive_statistics import Recursion
 
@@ -65,14 +66,14 @@ class Battery:
         return {key: path[0] for key, path in found.items()}, eigenvalues
 
     def replicate(self, resampling: Resampling) -> dict[Key, Replications]:
-        """The statistic of each test in samples drawn from the fit."""
+        """The statistic of each test in samples drawn from the fit, less its bias."""
         fitted, groups = self.solved.fitted, dict[str, list[Key]]()
         for key in self.keys:
             groups.setdefault("iid" if key.test in OF_ERRORS else resampling.resample, []).append(
                 key
             )
         design = fitted.estimates.design
-        source = Source(design, fitted.estimates.var_coefs, fitted.estimates.residuals)
+        source = corrected(fitted, np.random.default_rng([resampling.seed, _KEY, 1]))
         numbers = max(map(len, self.sizes.values())) * design.factor.size + design.observed.size
         size = int(np.clip(_BATCH_NUMBERS / numbers, 1, _BATCH))
         plans = [
@@ -102,12 +103,13 @@ class Battery:
         rng: np.random.Generator,
         n: int,
     ) -> Batch:
-        design, values = source.design, np.full((n, len(keys)), np.nan)
+        design, fitted, values = source.design, self.solved.fitted, np.full((n, len(keys)), np.nan)
+        shocks = draw_shocks(fitted.estimates.residuals, resample, rng, n)
         with np.errstate(all="ignore"):
-            columns = design.matrix(source.paths(draw_shocks(source.residuals, resample, rng, n)))
+            columns = design.matrix(source.paths(shocks))
             basis, triangle = np.linalg.qr(columns)
         sound, exploded = screen(design, triangle)
-        beta, fitted = None, self.solved.fitted
+        beta = None
         if sound.any() and fitted.hypothesis and any(key.test == "known_beta" for key in keys):
             data = compress(design, triangle[sound])
             points, converged = estimate_again(self.solved, data, rng, engine)

@@ -158,9 +158,7 @@ class RecursiveTests(Result):
         if self._draws:
             found.append(
                 "Each p-value is for its own test, so the chance that some test rejects a constant "
-                f"model is well above {percent(self.level)}. Where the sample is short or the "
-                "adjustment slow, the tests other than that of a constant beta reject up to twice "
-                "as often as they should, even with the bootstrap."
+                f"model is well above {percent(self.level)}."
             )
         if "beta" not in self._tests:
             absent = "beta" if fitted.layout.r else "beta or of the eigenvalues"
