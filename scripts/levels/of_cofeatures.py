@@ -2,15 +2,18 @@
 
 Each process has four variables, two cofeature vectors and two common cycles. The relations are
 estimated in every sample, with a restricted trend. The first two designs are hard ones: among the
-cases a to e of both forms, they are those in which the chi-squared Q1 and J1 reject most often.
+cases a to e of both forms, they are those in which the chi-squared Q1 and J1 reject most often. The
+second cycle is weak, with an eigenvalue near 0.03, in the second design and in a fourth, which is
+for Q1 and J1 alone.
 
-For the power, Q1 tests for three vectors, and the other tests are given a first vector whose third
-entry is wrong by 0.5.
+For the power, Q1 tests for three vectors. The other tests of cofeatures are given a first vector
+whose third entry is wrong: 2 for -2 in the correction form, and 0.2 or 0.5 for 0 in the dynamics
+form. The tests of a form are given a sum of coefficients that is wrong by three standard errors.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import chdtrc
@@ -23,12 +26,16 @@ BETA2 = np.array([[1.0, 0, -2, -2], [0, 1, 2, -2]]).T / 3
 DELTA = BETA2 @ [[-1.0], [0.5]]
 OMEGA = 0.7 * np.eye(4) + 0.3
 TESTED = {"a": "azv", "b": "zv", "c": "av", "d": "az", "e": "v"}
+STATED: dict[str, Any] = {"correction": "correction", "dynamics": "mixed"}
 
-NOBS, REPLICATIONS = 150, 19
+NOBS, REPLICATIONS, FIRST = 150, 19, 4
 
 
-def process(order: int, form: str, case: str) -> cv.Process:
-    """A stable mixed form in which two equations lack the regressors of this `case`."""
+def process(order: int, form: str, case: str, second: float = 1.0) -> cv.Process:
+    """A stable mixed form in which two equations lack the regressors of this `case`.
+
+    The `second` cycle's coefficients are multiplied by that number.
+    """
     rng, tau = np.random.default_rng(0), np.hstack([BETA, BETA1])
     kinds = "azzvvvv" if order == 2 else "aavvvv"
     tested = np.array([kind in TESTED[case] for kind in kinds])
@@ -38,59 +45,104 @@ def process(order: int, form: str, case: str) -> cv.Process:
     while True:
         mixed = 0.3 * rng.standard_normal(carried.shape)
         mixed[np.ix_([2, 3] if form == "correction" else [0, 1], tested)] = 0
+        left, sizes, right = np.linalg.svd(mixed[:, tested])
+        mixed[:, tested] -= (1 - second) * sizes[1] * np.outer(left[:, 1], right[1])
         psi = np.linalg.solve(impact, mixed - carried)
         if order == 2:
             gamma = -psi[:, :1] @ DELTA.T - psi[:, 1:3] @ tau.T
             found = cv.Process.i2(psi[:, :1], BETA, gamma, psi[:, 3:], OMEGA)
         else:
             found = cv.Process.i1(psi[:, :2], tau, psi[:, 2:], OMEGA)
-        strong = np.linalg.svd(mixed[:, tested], compute_uv=False)[1] > 0.4
-        if strong and np.abs(found.roots[found.roots != 1]).max() < 0.8:
+        if sizes[1] > 0.4 and np.abs(found.roots[found.roots != 1]).max() < 0.8:
             return found
 
 
-def both(label: str, test: cv.HypothesisTest) -> dict[str, float]:
-    asymptotic = float(chdtrc(test.df, test.statistic))
-    return {f"{label}, asymptotic": asymptotic, f"{label}, bootstrap": test.pvalue}
+class Truth(NamedTuple):
+    """A process, and by how much the false hypotheses miss a vector and a form's coefficient."""
+
+    process: cv.Process
+    order: int
+    form: Any
+    case: Any
+    vector_error: float
+    form_error: float
 
 
-def sample(
-    study: str, truth: cv.Process, order: int, form: Any, case: Any, false: bool, seed: int
-) -> dict[str, float]:
-    model = cv.CVAR(truth.simulate(seed, nobs=NOBS), truth.lags)
-    fit = model.fit(1, 1) if order == 2 else model.fit(2)
-    more: dict[str, Any] = {"bootstrap": REPLICATIONS, "seed": seed, "n_jobs": 1}
-    found = fit.cofeatures(form, case, **more)
-    b = BETA2 * 3 if form == "correction" else np.eye(4)[:, :2].copy()
-    b[2, 0] += 0.5 * false
+def sequential(run: Callable[..., Mapping[str, Any]], seed: int) -> dict[str, float]:
+    """The p-values of the tests that `run` makes, asymptotic and from 19 replications.
+
+    A test cannot reject once a replication has reached its statistic, so the rest are left out
+    (Besag and Clifford 1991). The decisions at the 5% level are those of all 19.
+    """
+    first = run(bootstrap=FIRST, seed=2 * seed, n_jobs=1)
+    draws = {label: test.draws.to_numpy() for label, test in first.items()}
+    if not all((draws[label] >= test.statistic).any() for label, test in first.items()):
+        rest = run(bootstrap=REPLICATIONS - FIRST, seed=2 * seed + 1, n_jobs=1)
+        draws = {label: np.append(x, rest[label].draws) for label, x in draws.items()}
+    found = {}
+    for label, test in first.items():
+        beyond = (draws[label] >= test.statistic).sum()
+        lost = not beyond and np.isnan(draws[label]).any()
+        found[f"{label}, asymptotic"] = float(chdtrc(test.df, test.statistic))
+        found[f"{label}, bootstrap"] = np.nan if lost else (1 + beyond) / (1 + len(draws[label]))
+    return found
+
+
+def sample(tests: tuple[str, ...], truth: Truth, false: bool, seed: int) -> dict[str, float]:
+    model = cv.CVAR(truth.process.simulate(seed, nobs=NOBS), truth.process.lags)
+    fit = model.fit(1, 1) if truth.order == 2 else model.fit(2)
+    found = fit.cofeatures(truth.form, truth.case)
+    b = BETA2 * 3 if truth.form == "correction" else np.eye(4)[:, :2].copy()
+    block, stated = "alpha" if truth.case == "d" else "short_run", STATED[truth.form]
+    column = cv.LinearRestriction(block, 1, R=b.T.copy(), q=[truth.form_error * false, 0])
+    b[2, 0] += truth.vector_error * false
     separate = f"b[:, 1] = (1, 0, {b[2, 0]}, *); b[:, 2] = (0, 1, *, {b[3, 1]})"
-    zeros = cv.LinearRestriction("alpha" if case == "d" else "short_run", 1, R=b.T)
-    stated: Any = "correction" if form == "correction" else "mixed"
-    if study == "Cycles, Wald":
-        free = found.fit(2, normalize=list(found.fit(2).vectors.index[:2]))
-        tests = {
-            "Cofeatures, J1": free.wald_test(separate, **more),
-            "Equilibrium form, Wald": fit.equilibrium_form(stated).wald_test(zeros, **more),
-        }
-    elif study == "Cycles, each vector":
-        tests = {"Cofeatures, LR of each vector": found.fit(2, separate).lr_test}
-    elif study == "Cycles, form":
-        tests = {"Equilibrium form, LR": fit.equilibrium_form(stated, zeros, **more).lr_test}
-    else:
-        known = found.known_test(b[:, 0], 2)
-        tests = {
-            "Cofeatures, Q1": found.fit(2 - false).joint_test,
-            "Cofeatures, Q2": found.span_test(np.column_stack([b, np.eye(4)[:, 3]]), 2),
-            **{f"Cofeatures, {name}": test for name, test in known.items()},
-        }
-    return {k: x for label, test in tests.items() for k, x in both(label, test).items()}
+
+    def run(test: str, **more: Any) -> dict[str, cv.HypothesisTest]:
+        match test:
+            case "Q1":
+                return {"Cofeatures, Q1": found.fit(2 - false, **more).joint_test}
+            case "J1":
+                free = found.fit(2, normalize=list(found.fit(2).vectors.index[:2]))
+                return {"Cofeatures, J1": free.wald_test(separate, **more)}
+            case "Q2":
+                span = np.column_stack([b, np.eye(4)[:, 3]])
+                return {"Cofeatures, Q2": found.span_test(span, 2, **more)}
+            case "known":
+                known = found.known_test(b[:, 0], 2, **more)
+                return {f"Cofeatures, {name}": each for name, each in known.items()}
+            case "LR":
+                return {"Cofeatures, LR of each vector": found.fit(2, separate, **more).lr_test}
+            case "joint":
+                joint = found.fit(2, separate, **more).joint_test
+                return {"Cofeatures, LR of each vector and the rank": joint}
+            case "form, Wald":
+                wald = fit.equilibrium_form(stated).wald_test(column, **more)
+                return {"Equilibrium form, Wald": wald}
+        return {"Equilibrium form, LR": fit.equilibrium_form(stated, column, **more).lr_test}
+
+    return {k: x for test in tests for k, x in sequential(partial(run, test), seed).items()}
 
 
 def studies() -> Iterator[Study]:
-    slower = dict.fromkeys(["Cycles, Wald", "Cycles, each vector", "Cycles, form"], 200)
-    for title, samples in ({"Cofeatures": 400} | slower).items():
-        designs = {}
-        for kind in ((2, "dynamics", "d"), (2, "correction", "e"), (1, "correction", "b")):
-            test = partial(sample, title, process(*kind), *kind)
-            designs["I({}) {} {}".format(*kind)] = Design(partial(test, False), partial(test, True))
+    truths = {
+        "I({}) {} {}".format(*kind): Truth(process(*kind), *kind, *errors)
+        for kind, errors in {
+            (2, "dynamics", "d"): (0.2, 0.4),
+            (2, "correction", "e"): (4.0, 1.0),
+            (1, "correction", "b"): (4.0, 0.6),
+        }.items()
+    }
+    weak = {"I(1) dynamics b": Truth(process(1, "dynamics", "b", 0.55), 1, "dynamics", "b", 0.5, 0)}
+    for title, tests, chosen, samples in (
+        ("Cycles, rank and Wald", ("Q1", "J1"), truths | weak, 800),
+        ("Cycles, given vectors", ("Q2", "known"), truths, 400),
+        ("Cycles, each vector", ("LR",), truths, 400),
+        ("Cycles, jointly", ("joint",), truths, 400),
+        ("Cycles, form", ("form, Wald", "form, LR"), truths, 600),
+    ):
+        designs = {
+            name: Design(partial(sample, tests, truth, False), partial(sample, tests, truth, True))
+            for name, truth in chosen.items()
+        }
         yield Study(title, designs, samples)

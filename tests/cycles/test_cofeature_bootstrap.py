@@ -9,8 +9,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cointvar as cv
-from cointvar._cycles import bootstrap, nulls, restricted
-from cointvar._inference.bootstrap import draw_shocks
+from cointvar._cycles import bootstrap, nulls, restricted, strength
+from cointvar._cycles.cofeatures import Problem
+from cointvar._inference.bootstrap import Resampling, draw_shocks
 from cointvar._inference.engine import NUMPY_ENGINE
 
 from .fits import DATA, MODELS, US, fitted, us_fit
@@ -77,6 +78,32 @@ def test_the_estimates_under_q2_and_q3_attain_their_statistics(case):
     assert problem.beyond(3, problem.value(with_)) == pytest.approx(problem.q3(3, h[:, :1])[0])
 
 
+@pytest.mark.parametrize("restrict", [None, "b[:, 1] = (1, *, 0, *, *, 0.1)"])
+def test_the_corrected_cycles_keep_the_vectors(restrict):
+    found = us_fit().cofeatures("dynamics", "b").fit(3, restrict)._estimate
+    problem = found.problem
+    change = strength.corrected(problem, 3, found.coefficients) - found.coefficients
+    moved = problem.regression.x @ change.T
+    assert (moved.std(axis=0) > 1e-3 * problem.regression.y.std(axis=0)).any()
+    assert_allclose(moved @ found.b[:5], 0, atol=1e-9 * np.abs(moved).max() * np.abs(found.b).max())
+
+
+def test_the_corrected_cycles_are_estimated_as_strong_as_the_datas():
+    truth = cv.Process.i1(np.zeros((3, 0)), np.zeros((3, 0)), np.diag([0.7, 0.25, 0]))
+    found = cv.CVAR(truth.simulate(1, nobs=150), 2).fit(0).cofeatures()
+    setting = found._setting
+
+    def second(samples):
+        return 150 * Problem(samples, "a").canonical.gains[..., [1]]
+
+    seen = second(setting.problem.regression)[0]
+    null = nulls.rank(setting.problem, 2, "")._replace(statistics=second)
+    drawn = setting.replicate([null, null._replace(corrected=None)], Resampling(400, "iid", 0, 1))
+    corrected, plain = (x.replications.values.mean() - seen for x in drawn)
+    error = drawn[0].replications.values.std() / 20
+    assert abs(corrected) < 3 * error < plain
+
+
 @pytest.mark.parametrize("restrict", [None, "b[:, 1] = (1, *, 0, 0, *)"])
 def test_j1_in_a_replication_is_j1(restrict):
     estimate, text = us_fit().cofeatures("dynamics", "b").fit(3, restrict), "b[5, 1] = 0.1"
@@ -103,6 +130,11 @@ def test_every_test_has_a_bootstrap_whose_draws_are_near_chi_squared():
         assert abs(test.draws.mean() - test.df) < 4 * np.sqrt(2 * test.df / 29), test.name
         assert test.pvalue == (1 + (test.draws >= test.statistic).sum()) / 30
         assert "too often" not in test.summary()
+
+
+def test_j1_says_that_its_bootstrap_is_conservative():
+    estimate = small().cofeatures("correction", "b").fit(2, normalize="m")
+    assert "too seldom" in " ".join(estimate.wald_test("b[i, 1] = 0", **QUICK).notes)
 
 
 def test_the_rank_follows_the_bootstrap_and_the_analysis_passes_it_on():

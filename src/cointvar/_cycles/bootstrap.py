@@ -32,8 +32,9 @@ from cointvar._linalg.subspaces import triangular_factor
 NONE = Resampling(0, "iid", 0, 1)
 LIBERAL = (
     "The chi-squared p-values reject true hypotheses too often in short samples, because they "
-    "treat the estimated relations as known. The bootstrap allows for that: use bootstrap=999, or "
-    "--bootstrap 999 on the command line."
+    "treat the estimated relations as known. If a common cycle is weak, they can also reject too "
+    "seldom. The bootstrap allows for both: use bootstrap=999, or --bootstrap 999 on the command "
+    "line."
 )
 _BATCH, _BATCH_NUMBERS, _KEY = 128, 1e6, 7
 
@@ -51,6 +52,8 @@ class Null(NamedTuple):
         From the form's regression in n samples to their statistics, (n, `width`).
     key : int
         Sets its random numbers apart from those of other hypotheses.
+    corrected : (p, m), optional
+        The estimates less their bias. The samples come from these, unless they are explosive.
     """
 
     label: str
@@ -58,6 +61,7 @@ class Null(NamedTuple):
     statistics: Callable[[FormRegression], Array]
     width: int = 1
     key: int = 0
+    corrected: Array | None = None
 
 
 class Drawn(NamedTuple):
@@ -71,7 +75,7 @@ def replicate(
     equilibria: Equilibria, form: str, nulls: Sequence[Null], resampling: Resampling
 ) -> list[Drawn]:
     """Resample from each of `nulls`, which are stated in this `form`."""
-    sources = [source(equilibria, form, null.coefficients) for null in nulls]
+    sources = [_chosen(equilibria, form, null) for null in nulls]
     size = int(np.clip(_BATCH_NUMBERS / equilibria.design.observed.size, 1, _BATCH))
     plans = [
         Plan(
@@ -105,6 +109,20 @@ def source(equilibria: Equilibria, form: str, coefficients: Array) -> Source:
     back = np.linalg.inv(weights[:p])
     residuals = (observed.y - observed.x @ coefficients.T) @ back
     return Source(design, -(weights[p:] @ back).reshape(lags, p, p).mT, residuals)
+
+
+def _chosen(equilibria: Equilibria, form: str, null: Null) -> Source:
+    if null.corrected is not None:
+        found = source(equilibria, form, null.corrected)
+        if not _explosive_root(equilibria, found):
+            return found
+    return source(equilibria, form, null.coefficients)
+
+
+def _explosive_root(equilibria: Equilibria, source: Source) -> float | None:
+    unit_roots = equilibria.solved.fitted.estimates.unit_roots
+    roots = companion_roots(source.var_coefs, source.residuals.T @ source.residuals, unit_roots)
+    return root if (root := float(abs(roots[0]))) > 1.001 else None
 
 
 def one_by_one(
@@ -148,12 +166,11 @@ def _batch(
 def _notes(
     equilibria: Equilibria, label: str, source: Source, draws: Replications
 ) -> tuple[str, ...]:
-    found, unit_roots = [], equilibria.solved.fitted.estimates.unit_roots
+    found = []
     if lost := draws.failed + draws.explosive:
         outcome = "The p-value rests on the others" if draws.usable else "It has no p-value"
         found.append(f"The bootstrap of {label} lost {counted(lost, 'replication')}. {outcome}.")
-    roots = companion_roots(source.var_coefs, source.residuals.T @ source.residuals, unit_roots)
-    if (root := abs(roots[0])) > 1.001:
+    if root := _explosive_root(equilibria, source):
         found.append(
             f"The estimates under {label} have an explosive root, of modulus {root:.3f}. The "
             "bootstrap's theory does not cover this case."

@@ -1,6 +1,6 @@
 """An estimated cofeature matrix."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -21,6 +21,12 @@ from cointvar._fitting import description
 from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array, Flags
+
+_CONSERVATIVE = (
+    "In short samples the bootstrap of J1 can reject true hypotheses too seldom, as little as half "
+    "as often as it should. The likelihood-ratio test holds its level: give these restrictions to "
+    "fit(rank, restrict, bootstrap=999), and read its lr_test."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -151,6 +157,7 @@ class CofeatureFit(EstimatedSystem):
         more = restricted.hypothesis(found.problem, found.b.shape[1], restrictions)
         resampling = Resampling(bootstrap, resample, seed, n_jobs)
         test = self._test("Wald test, J1", "; ".join(more.echo), found.wald(more))
+        test = replace(test, notes=(*test.notes, *[_CONSERVATIVE] * bool(test.df)))
         if not (test.df and bootstrap):
             return test
         self._setting.require_possible(self.rank)
@@ -160,7 +167,7 @@ class CofeatureFit(EstimatedSystem):
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
-        return self.joint_test.notes
+        return tuple(dict.fromkeys((*self.joint_test.notes, *self.lr_test.notes)))
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to a dictionary that can be written as strict JSON.
@@ -195,11 +202,17 @@ class CofeatureFit(EstimatedSystem):
         null = nulls.restricted_vectors(self._estimate)
         return self._setting.replicate([null], self._resampling)[0]
 
+    @cached_property
+    def _drawn_jointly(self) -> Drawn:
+        null = nulls.vectors_and_rank(self._estimate)
+        return self._setting.replicate([null], self._resampling)[0]
+
     def _ratio(self, null: str, outcome: tuple[float, int], which: int) -> HypothesisTest:
         test = self._test("Likelihood-ratio test", null, outcome)
         if not (test.df and self._resampling.replications):
             return test
-        return resampled(test, self._drawn, self._resampling, which)
+        drawn = self._drawn_jointly if which else self._drawn
+        return resampled(test, drawn, self._resampling, which)
 
     def _blocks(self) -> list[Block]:
         p, form, vectors = self._setting.problem.p, self._setting.form, self.vectors

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from cointvar._cycles import strength
 from cointvar._cycles.adjustment import Adjustment
 from cointvar._cycles.bootstrap import Null, one_by_one
 from cointvar._cycles.cofeatures import Problem
@@ -21,7 +22,8 @@ _RESTRICTIONS = "the restrictions"
 def rank(problem: Problem, s: int, label: str) -> Null:
     """Q1, which is computed for all the samples at once."""
     coefficients = problem.coefficients(problem.vectors(s))
-    return Null(label, coefficients, partial(_q1, problem.case, s), key=s)
+    corrected = strength.corrected(problem, s, coefficients)
+    return Null(label, coefficients, partial(_q1, problem.case, s), key=s, corrected=corrected)
 
 
 def span(problem: Problem, s: int, h: Array) -> Null:
@@ -45,9 +47,16 @@ def equation(problem: Problem, i: int, label: str) -> Null:
 
 def restricted_vectors(found: Estimate) -> Null:
     """The likelihood ratios of the restrictions given the rank, and with the rank."""
+    statistics = partial(one_by_one, found.ratios_in, 2)
     label = _RESTRICTIONS if found.df else f"rank {found.rank}"
+    return Null(label, found.coefficients, statistics, 2, found.rank)
+
+
+def vectors_and_rank(found: Estimate) -> Null:
+    """The same ratios, in samples for the second, which has the bias of Q1 to allow for."""
+    null = restricted_vectors(found)
     # With the key of Q1, an estimate without restrictions has the p-value of the rank test.
-    return Null(label, found.coefficients, partial(one_by_one, found.ratios_in, 2), 2, found.rank)
+    return null._replace(corrected=strength.corrected(found.problem, found.rank, null.coefficients))
 
 
 def further_vectors(found: Estimate, more: Linear) -> Null:
@@ -55,7 +64,8 @@ def further_vectors(found: Estimate, more: Linear) -> Null:
     under = Estimate(found.problem, found.rank, more.after(found.rows), {}, found.seed)
     tested = under.hypothesis.rows[len(found.rows) :]
     statistics = partial(one_by_one, partial(_j1, found, tested, under.b), 1)
-    return Null(_RESTRICTIONS, under.coefficients, statistics)
+    corrected = strength.corrected(found.problem, found.rank, under.coefficients)
+    return Null(_RESTRICTIONS, under.coefficients, statistics, corrected=corrected)
 
 
 def restricted_form(found: Adjustment) -> Null:
