@@ -132,7 +132,11 @@ def test_every_test_has_a_bootstrap_whose_draws_are_near_chi_squared():
         assert "too often" not in test.summary()
 
 
-def test_j1_says_that_its_bootstrap_is_conservative():
+def test_conservative_bootstraps_say_so():
+    assert (
+        "too seldom"
+        in small().cofeatures("correction", "b", **QUICK).fit(2, "b[y, 1] = 0").notes[-1]
+    )
     estimate = small().cofeatures("correction", "b").fit(2, normalize="m")
     assert "too seldom" in " ".join(estimate.wald_test("b[i, 1] = 0", **QUICK).notes)
 

@@ -41,7 +41,7 @@ def test_the_relations_and_the_ranks_are_kept(ranks, restrict):
     for both in (np.hstack([before, after]), np.vstack([before, after])):
         assert np.linalg.matrix_rank(both, 1e-9) == 2
     # Without shocks the new equations fit exactly, which they do only if the residuals are theirs.
-    quiet = source.design.matrix(source.paths(np.zeros_like(source.residuals)))
+    quiet = source.design.matrix(source.paths(0 * source.residuals[None])[0])
     left = quiet[:, -4:] - quiet[:, :-4] @ np.linalg.lstsq(quiet[:, :-4], quiet[:, -4:])[0]
     assert_allclose(left, 0, atol=1e-8)
     if len(ranks) == 2:

@@ -27,6 +27,10 @@ _CONSERVATIVE = (
     "as often as it should. The likelihood-ratio test holds its level: give these restrictions to "
     "fit(rank, restrict, bootstrap=999), and read its lr_test."
 )
+_JOINTLY = (
+    "If a common cycle is weak, the bootstrap test of the rank and the restrictions together "
+    "rejects true hypotheses somewhat too seldom. Their separate tests hold their level."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -211,6 +215,8 @@ class CofeatureFit(EstimatedSystem):
         test = self._test("Likelihood-ratio test", null, outcome)
         if not (test.df and self._resampling.replications):
             return test
+        if which and self._estimate.df:
+            test = replace(test, notes=(*test.notes, _JOINTLY))
         drawn = self._drawn_jointly if which else self._drawn
         return resampled(test, drawn, self._resampling, which)
 
