@@ -13,7 +13,7 @@ from samples import system
 
 import cointvar as cv
 from cointvar._plots import bars, paths, points
-from cointvar._plots.tiles import tiles
+from cointvar._plots.tiles import _axes, tiles
 
 NAMES = ["$\\bad{$", "_b", "<c> & 50%"]
 DATA = system(2, 60).set_axis(NAMES, axis=1)
@@ -134,7 +134,10 @@ def test_a_tile_keeps_nothing_of_the_one_before():
         paths.line(series * np.nan),
     ]
     panels = [("panel", draw) for draw in draws]
-    assert tiles(panels, False)[:-1] == [tiles([panel], False)[0] for panel in panels]
+    alone = [_axes.cache_clear() or tiles([panel], False)[0] for panel in panels]
+    with pytest.raises(ZeroDivisionError):
+        tiles([("broken", lambda axes: draws[1](axes) or 1 / 0)], False)
+    assert tiles(panels + panels[::-1], False)[:-1] == alone + alone[::-1]
 
 
 def test_matplotlib_loads_on_first_use_and_pyplot_only_to_show():

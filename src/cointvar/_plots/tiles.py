@@ -3,10 +3,13 @@
 import io
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache, lru_cache
 from typing import Any
 
 import matplotlib
+from matplotlib.backends.backend_svg import RendererSVG
 from matplotlib.figure import Figure
+from matplotlib.textpath import text_to_path
 from matplotlib.ticker import AutoLocator, ScalarFormatter
 from matplotlib.transforms import offset_copy
 
@@ -26,14 +29,17 @@ def tiles(panels: Sequence[tuple[str, Draw]], square: bool) -> list[Tile]:
     height, found = WIDTH * 0.75 if square else HEIGHT, []
     entries: dict[str, Any] = {}
     with _page_settings():
-        # Axes and their ticks cost more to make than to draw, so the panels take turns on one pair.
-        axes = _new_axes(height)
+        axes = _axes(height)
         for name, draw in panels:
-            entries |= key_entries([drawn(axes, draw)])
-            bottom, top = (0.43 / height, 0.93) if axes.get_xlabel() else (0.14, 0.91)
-            axes.set_position((0.145, bottom, 0.81, top - bottom))
-            found.append(Tile(name, _svg(axes.figure)))
-            _wipe(axes)
+            try:
+                entries |= key_entries([drawn(axes, draw)])
+                bottom, top = (0.43 / height, 0.93) if axes.get_xlabel() else (0.14, 0.91)
+                axes.set_position((0.145, bottom, 0.81, top - bottom))
+                found.append(Tile(name, _svg(axes.figure)))
+                _wipe(axes)
+            except BaseException:
+                _axes.cache_clear()
+                raise
         if entries:
             key = Figure((WIDTH, 0.06 + 0.19 * -(-len(entries) // 2)))
             add_key(key, entries, loc="center left", ncols=2, borderaxespad=0, columnspacing=1.2)
@@ -41,8 +47,12 @@ def tiles(panels: Sequence[tuple[str, Draw]], square: bool) -> list[Tile]:
     return found
 
 
-def _new_axes(height: float) -> Any:
-    """Axes whose texts have fixed places. To find places, matplotlib lays the ticks out again."""
+@cache
+def _axes(height: float) -> Any:
+    """The axes on which all tiles take turns, since axes and ticks cost more to make than to draw.
+
+    Their texts have fixed places: to find places, matplotlib would lay the ticks out again.
+    """
     figure = Figure((WIDTH, height))
     axes = styled(figure.add_axes((0, 0, 1, 1)))
     axes.set_title("", y=1)
@@ -80,10 +90,24 @@ def _page_settings() -> Iterator[None]:
             settings.update({key: x for key, x in own.items() if settings[key] == wanted[key]})
 
 
+class _Renderer(RendererSVG):
+    """Measures a text once for all tiles, whose ticks mostly have the same labels."""
+
+    def get_text_width_height_descent(self, s: str, prop: Any, ismath: Any) -> Any:
+        return _measured(s, prop.copy(), ismath)
+
+
+@lru_cache(maxsize=1024)
+def _measured(text: str, font: Any, ismath: Any) -> Any:
+    return text_to_path.get_text_width_height_descent(text, font, ismath)
+
+
 def _svg(figure: Figure) -> str:
-    text = io.StringIO()
-    figure.savefig(
-        text, format="svg", metadata=dict.fromkeys(["Creator", "Date", "Format", "Type"])
-    )
+    text, unsigned = io.StringIO(), dict.fromkeys(["Creator", "Date", "Format", "Type"])
+    # SVG counts in points.
+    figure.set_dpi(72)
+    renderer: Any = _Renderer(*figure.bbox.size, text, metadata=unsigned)  # type: ignore[no-untyped-call]
+    figure.draw(renderer)
+    renderer.finalize()
     svg = text.getvalue()
     return svg[svg.index("<svg") :]
