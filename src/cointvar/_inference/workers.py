@@ -1,13 +1,14 @@
 """Seeded simulations in batches, on several workers, with a progress bar."""
 
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
-from functools import partial
+from functools import lru_cache, partial
 from itertools import islice
 from numbers import Integral
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -133,6 +134,14 @@ def _work(job: Callable[[], T]) -> T:
         _IN_JOB.reset(token)
 
 
+@lru_cache(maxsize=1)
+def _thread_pools(modules: int) -> Any:
+    """The loaded libraries' pools. The search is slow, so only a new import repeats it."""
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
 class _OneThread:
     """Keeps BLAS to one thread, a setting of the whole process, while any job is running."""
 
@@ -140,11 +149,9 @@ class _OneThread:
         self._lock, self._users = threading.Lock(), 0
 
     def __enter__(self) -> None:
-        from threadpoolctl import threadpool_limits
-
         with self._lock:
             if not self._users:
-                self._limits = threadpool_limits(1)
+                self._limits = _thread_pools(len(sys.modules)).limit(limits=1)
             self._users += 1
 
     def __exit__(self, *_: object) -> None:
