@@ -1,5 +1,6 @@
 """The steps of the restricted search: their derivatives, and the maxima that they must reach."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from restrictions.designs import FOUR
 import cointvar as cv
 from cointvar._design.compression import compress
 from cointvar._estimation.search import Effort
+from cointvar._fitting.solve import estimate
 from cointvar._linalg.subspaces import solution
 from cointvar._restrictions import maximum
 from cointvar._restrictions.hypothesis import Restrictions
@@ -59,6 +61,16 @@ def test_most_starts_converge_soon_under_a_restriction_on_entries_of_delta(monke
     found = cv.CVAR(MONEY, 3).fit(2, 1, restrict="delta[m, *] + delta[p, *] = 0")
     assert found.convergence.agreeing_starts >= 3
     assert found.lr_test.statistic == pytest.approx(15.336656, abs=1e-5)
+
+
+def test_the_search_passes_a_relation_that_is_only_its_constant(monkeypatch):
+    monkeypatch.setattr(maximum, "THOROUGH", Effort((11,), 12))
+    design = cv.CVAR(MONEY[["m", "p", "y"]], 3).fit(1, 1)._estimates.design
+    text = "beta[:, 1] = (1, 0, 0, *); delta[:, 1] = (0, 0, 0, *)"
+    stationary = replace(Restrictions.of(Layout.of(design, 1, 1), text), any_psi=True)
+    solved = estimate(design, stationary, "ml", 0)
+    assert solved.statistic == pytest.approx(31.234712, abs=1e-5)
+    assert solved.convergence.agreeing_starts >= 6
 
 
 def test_the_search_passes_through_dependent_vectors_in_a_large_model(monkeypatch):

@@ -44,7 +44,7 @@ class Descent:
             if near.any():
                 mirrored = crossing.mirrored(space, theta[near], beyond)
                 theta[near] = self.prepared(mirrored, samples[going[near]])
-            leg = descend(self.steps, theta, samples[going], nearness)
+            leg, stopped = descend(self.steps, theta, samples[going], nearness)
             on = np.isfinite(leg.value) & ~leg.converged
             leg.iterations[:] += ends.iterations[going]
             better = leg.value < ends.value[going] + _CONTENDING * leg.converged
@@ -52,7 +52,7 @@ class Descent:
                 kept[going[better]] = new[better]
             near = self._near(leg, on, nearness if space.binding else crossing.MEETING)
             # Relations can be nearly dependent through psi too, and those runs go straight on.
-            on = near | (on & (leg.iterations < newton.MAX_ITERATIONS) & (not space.binding))
+            on = near | (stopped & (not space.binding))
             theta, going, near = leg.point[on], going[on], near[on]
             if not len(going):
                 break
@@ -78,7 +78,7 @@ class Descent:
         best = found.value.copy()
         np.minimum.at(best, samples, ends.value)
         going = going[ends.value[going] < best[samples[going]] + _CONTENDING]
-        leg = descend(self.steps, ends.point[going], samples[going], 0.0, _COARSE)
+        leg = descend(self.steps, ends.point[going], samples[going], 0.0, _COARSE)[0]
         for k in sorted(np.flatnonzero(leg.converged), key=lambda k: leg.value[k]):
             run, sample, value = going[k], samples[going[k]], leg.value[k]
             if value < found.value[sample] - _SAME:
@@ -91,22 +91,25 @@ class Descent:
 
 def descend(
     steps: Steps, starts: Array, samples: Integers, nearness: float, weight: float = 1.0
-) -> Ends:
-    """Minimise f to the tolerance that `newton.descend` has for `weight` times f."""
-    ends, layout = Ends.before(starts), steps.space.layout
+) -> tuple[Ends, Flags]:
+    """Minimise f to the tolerance that `newton.descend` has for `weight` times f.
+
+    Also flags the runs that were told to stop.
+    """
+    ends, stopped, layout = Ends.before(starts), np.zeros(len(starts), bool), steps.space.layout
     numbers = len(starts) * steps.likelihood.count * layout.p * len(layout.rows) * layout.order
     groups = min(len(starts), 1 + numbers // _ROOM)
     for runs in np.array_split(np.arange(len(starts)), groups) if groups else ():
-        own = _together(steps, starts[runs], samples[runs], nearness, weight)
+        own, stopped[runs] = _together(steps, starts[runs], samples[runs], nearness, weight)
         for kept, new in zip(ends, own, strict=True):
             kept[runs] = new
-    return ends
+    return ends, stopped
 
 
 def _together(
     steps: Steps, starts: Array, samples: Integers, nearness: float, weight: float
-) -> Ends:
-    n, ends = len(starts), Ends.before(starts)
+) -> tuple[Ends, Flags]:
+    n, ends, stopped = len(starts), Ends.before(starts), np.zeros(len(starts), bool)
     share, length, radius = np.ones(n), np.zeros(n), np.full(n, newton.LONGEST_STEP)
     active, trial, last = np.arange(n), steps.start(starts, samples), None
     while True:
@@ -125,13 +128,13 @@ def _together(
         better = np.isfinite(local.value) & (local.value <= highest[local.rows])
         on = runs[better]
         ends.value[on], ends.point[on] = local.value[better], local.point[better]
-        ends.converged[on] = (done & ~local.stop)[better]
+        ends.converged[on], stopped[on] = (done & ~local.stop)[better], local.stop[better]
         share[on], length[on] = 1.0, np.linalg.norm(step[better], axis=1)
         radius[on] = np.where(done | local.stop, 0.0, bound)[better]
 
         going = (ends.iterations[active] < newton.MAX_ITERATIONS) & (radius[active] > newton.STUCK)
         if not going.any():
-            return ends
+            return ends, stopped
         move = local.move(step)
         if last is not None and len(on) < len(active):
             for kept, new in zip(last.arrays, move.arrays, strict=True):

@@ -16,6 +16,7 @@ from cointvar._linalg.arrays import Array, Flags, Integers
 from cointvar._linalg.subspaces import complement, flat
 from cointvar._restrictions.charts import Span, gram, reach
 from cointvar._restrictions.crossing import distance
+from cointvar._restrictions.layout import ADJUSTMENTS, RELATIONS
 from cointvar._restrictions.likelihoods import Joint, Profiled
 from cointvar._restrictions.space import inverse
 from cointvar._restrictions.symmetry import Symmetry
@@ -26,6 +27,8 @@ _IDLE = 1e-10
 _CAUTION, _CAUTION_IF_STRAIGHT = 0.01, 0.3
 # Where psi is kept orthogonal to tau, a short step in tau needs a long change of basis.
 _CAUTION_IF_ORTHOGONAL = 1e-4
+# The share of a change of scale that counts, if the adjustments can make up for it.
+_SCALING = 1e-6
 # Vectors are usually this far from dependence, or more. At the second, f is lost in rounding.
 _USUAL, _DEPENDENT = 1e-2, 1e-7
 # Conditions on (alpha : alpha1) trap a run where that loses rank, which is no maximum.
@@ -111,6 +114,13 @@ class Steps:
         self.caution = _CAUTION_IF_STRAIGHT if self.straight else _CAUTION
         if self.space.hypothesis.orthogonal:
             self.caution = _CAUTION_IF_ORTHOGONAL
+        # A change of scale moves no direction. Unless it is left out, it needs a length of its own.
+        layout, hypothesis, self._scales = self.space.layout, self.space.hypothesis, 0.0
+        free = sum(group.vectors[0][0] in RELATIONS for group in hypothesis.groups)
+        if free < layout.r + layout.s and not self.straight:
+            self._scales = _CAUTION_IF_STRAIGHT if hypothesis.restricts(*ADJUSTMENTS) else _SCALING
+        # A restricted psi can bring a relation near to the span of tau, where K is a poor ruler.
+        self._tied_psi = hypothesis.restricts("psi") and not self.straight
         # The number of directions with an effect at generic points, such as the first starts.
         # A hypothesis on a product may have branches, each with its own number.
         self._regular: int | None = 0 if self.space.bound else None
@@ -197,10 +207,16 @@ class Steps:
         """
         space, outer, weight = self.space, tangents.shape[1], np.sqrt(self.caution)
         turns = space.turns(x, tangents)
+        if self._scales:
+            stretches = [np.sqrt(self._scales) * flat(span.stretch) for span in spans]
+            adjusted = np.concatenate([adjusted, *stretches], axis=2)
         mixes = np.concatenate([*(flat(span.mix) for span in spans), turns], axis=2)
         changes = self.symmetry.changes(x, with_psi=outer > space.levels) @ space.reader[:, :outer]
-        across = complement(mixes @ (changes @ mixes).mT)
         swings = [flat(part) for span in spans for part in (span.swing, span.dual_swing)]
+        within = mixes
+        if self._tied_psi:
+            within = np.concatenate([*swings, *(flat(span.stretch) for span in spans), turns], 2)
+        across = complement(within @ (changes @ within).mT)
         inside = [mixes] if self.straight else [*swings, turns]
         moves = [*(flat(span.turn) for span in spans), adjusted, *(weight * m for m in inside)]
         moved = across.mT @ np.concatenate(moves, axis=2)
