@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from cointvar._display.document import Document, Facts, fixed, probability
+from cointvar._display.document import Document, Facts, Note, fixed, probability
 from cointvar._errors import CointvarError
 from cointvar._inference import bootstrap
 from cointvar._inference.bootstrap import Null, Resampling
@@ -19,6 +19,11 @@ from cointvar._plots.chart import Chart, Panel
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
+
+_CORRECTED = (
+    "The corrected statistic's p-value is asymptotic, and rejects too often if the replications "
+    "are few. Prefer the bootstrap p-value."
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -64,7 +69,8 @@ class BootstrapTest(HypothesisTest):
         )
         factor = f"{fixed(self.bartlett_factor, 3)}, the replications' mean per degree of freedom"
         bartlett = Facts([("Bartlett factor", factor), ("Corrected statistic", corrected)])
-        return Document(document.title, [document.blocks[0], bartlett, *document.blocks[1:]])
+        blocks = [document.blocks[0], bartlett, Note(_CORRECTED), *document.blocks[1:]]
+        return Document(document.title, blocks)
 
     def _chart(self) -> Chart:
         point = self.critical_values.get(0.05, np.nan)

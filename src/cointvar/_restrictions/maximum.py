@@ -81,7 +81,7 @@ def maximise(
 
     descend = Descent(Steps(likelihood, symmetry), prepared, first)
     if bilinear and not space.function:
-        product = ProductSearch(symmetry, starts, data, bilinear)
+        product = ProductSearch(starts, data, bilinear)
         return product.search([product.prepared(first, every), *given], effort, descend)
     return search(
         np.stack([prepared(first, every), *given], axis=1),

@@ -1,7 +1,6 @@
 """The search under any hypothesis without a function, on the kernel of `_estimation.bilinear`."""
 
 from collections.abc import Callable, Sequence
-from copy import copy
 
 import numpy as np
 
@@ -15,23 +14,20 @@ from cointvar._restrictions import crossing
 from cointvar._restrictions.conditions import Orthogonality
 from cointvar._restrictions.space import Space
 from cointvar._restrictions.starts import Starts
+from cointvar._restrictions.steps import LOST_RANK
 from cointvar._restrictions.symmetry import Symmetry
 
 # Between legs of this many iterations, a run's basis is tidied and its vectors' distance measured.
 _LEG = 15
-# Conditions on (alpha : alpha1) trap a run where that loses rank, which is no maximum.
-_LOST_RANK = 1e-4
 
 
 class ProductSearch:
     """The search of `maximum.maximise`, with the kernel's steps in place of NumPy's."""
 
-    def __init__(
-        self, symmetry: Symmetry, starts: Starts, data: Compressed, minimise: BilinearMinimiser
-    ) -> None:
-        self.space, self.symmetry, self.starts = symmetry.space, copy(symmetry), starts
+    def __init__(self, starts: Starts, data: Compressed, minimise: BilinearMinimiser) -> None:
+        self.space, self.starts, self.symmetry = starts.space, starts, Symmetry(starts.space)
         # psi holds the origins of the levels. Making it orthogonal to tau would bring them into W.
-        self.symmetry.shears = [shear for shear in symmetry.shears if shear.target[0] != "psi"]
+        self.symmetry.shears = [s for s in self.symmetry.shears if s.target[0] != "psi"]
         self.product = Product(self.space, data, minimise)
 
     def search(
@@ -120,7 +116,7 @@ class ProductSearch:
         space, sound = self.space, self.space.settle(theta, 3)[1]
         if space.bound:
             adjusting = space.rulers["alpha"] @ space.point(theta)[:, space.layout.adjusting]
-            sound &= np.linalg.svd(adjusting, compute_uv=False)[:, -1] >= _LOST_RANK
+            sound &= np.linalg.svd(adjusting, compute_uv=False)[:, -1] >= LOST_RANK
         return sound
 
 
