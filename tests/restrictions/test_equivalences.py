@@ -146,6 +146,7 @@ def test_the_bartlett_correction_and_the_caution_about_size():
     assert test.bartlett_pvalue == pytest.approx(stats.chi2.sf(test.bartlett_statistic, 2))
     assert "Bartlett factor" in test.summary()
     assert "chi-squared p-value rejects" not in " ".join(test.notes)
+    assert "Prefer the bootstrap p-value" in " ".join(test.summary().split())
     tests = fit.variable_tests()
     for result in (fit, fit.lr_test, tests):
         assert "bootstrap_lr_test" in result.summary()

@@ -32,7 +32,7 @@ _SCALING = 1e-6
 # Vectors are usually this far from dependence, or more. At the second, f is lost in rounding.
 _USUAL, _DEPENDENT = 1e-2, 1e-7
 # Conditions on (alpha : alpha1) trap a run where that loses rank, which is no maximum.
-_LOST_RANK = 1e-4
+LOST_RANK = 1e-4
 # A step from which the conditions are not regained this soon was too long.
 _SETTLING_STEPS = 8
 
@@ -189,7 +189,7 @@ class Steps:
             stop |= active.sum(axis=1) < (self._regular or 0) * bool(nearness)
         if space.binding:
             adjusting = space.rulers["alpha"] @ x[:, space.layout.adjusting]
-            stop |= np.linalg.svd(adjusting, compute_uv=False)[:, -1] < _LOST_RANK
+            stop |= np.linalg.svd(adjusting, compute_uv=False)[:, -1] < LOST_RANK
 
         def move(step: Array) -> Move:
             step = step if axes is None else (axes @ step[..., None])[..., 0]
