@@ -199,7 +199,7 @@ def studies() -> Iterator[Study]:
     for name, lasting, resample, samples in (
         ("Zeros on impact", False, "iid", 400),
         ("Long-run zeros, iid", True, "iid", 400),
-        ("Long-run zeros, wild", True, "wild", 200),
+        ("Long-run zeros, wild", True, "wild", 600),
     ):
         tests = {n: partial(pvalues, model, lasting, resample) for n, model in known.items()}
         designs = {n: Design(partial(x, False), partial(x, True)) for n, x in tests.items()}
