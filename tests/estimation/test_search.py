@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 from samples import I2_CASES, system
-from scipy import linalg, optimize
+from scipy import optimize
 
 import cointvar as cv
 from cointvar._estimation import newton, second_order
@@ -47,12 +47,13 @@ def test_maximum_against_plain_regressions_and_bfgs():
     def left(y, on):
         return y - on @ np.linalg.lstsq(on, y, rcond=None)[0]
 
+    full = left(z0, np.hstack([z1, z2]))
+
     def statistic(flat):
         tau = flat.reshape(4, 2)
         y = left(z0, z1 @ tau)
-        w = left(np.hstack([z2 @ tau, z1 @ linalg.null_space(tau.T)]), z1 @ tau)
-        correlation = np.cos(linalg.subspace_angles(y, w)).max()
-        full = left(z0, np.hstack([z1, z2]))
+        w = left(np.hstack([z2 @ tau, z1 @ np.linalg.svd(tau).U[:, 2:]]), z1 @ tau)
+        correlation = np.linalg.norm(np.linalg.qr(y).Q.T @ np.linalg.qr(w).Q, 2)
         ratio = np.linalg.det(y.T @ y) * (1 - correlation**2) / np.linalg.det(full.T @ full)
         return 78 * np.log(ratio)
 

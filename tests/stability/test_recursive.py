@@ -7,6 +7,7 @@ from samples import CASES, I2_CASES, system
 
 import cointvar as cv
 from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.engine import NUMPY_ENGINE
 from cointvar._rank.outcome import Request
 from cointvar._stability import windows
 from cointvar._stability.ranks import _losses
@@ -78,7 +79,7 @@ def test_partial_systems_and_two_steps():
 def test_maximum_likelihood_statistics_before_a_break():
     design = cv.CVAR(DATA, trend_breaks="1982Q1").fit(0, 0)._estimates.design
     found = windows.windows(design, False, np.array([39]), concentrated=False)
-    losses = _losses(found, Request("ml", 0.05, Resampling(0, "iid", 0, 1)))
+    losses = _losses(found, Request("ml", 0.05, Resampling(0, "iid", 0, 1)), NUMPY_ENGINE)
     table = cv.CVAR(DATA, sample=SAMPLES["forward"]).rank_test().table
     assert_allclose(39 * losses[0], table.statistic, rtol=1e-6)
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from contextvars import ContextVar
 from functools import lru_cache, partial
+from importlib import import_module
 from itertools import islice
 from numbers import Integral
 from typing import Any, TypeVar
@@ -149,6 +150,8 @@ class _OneThread:
         self._lock, self._users = threading.Lock(), 0
 
     def __enter__(self) -> None:
+        # SciPy has a BLAS of its own, which would escape the limit if a job loaded it.
+        import_module("scipy.linalg")
         with self._lock:
             if not self._users:
                 self._limits = _thread_pools(len(sys.modules)).limit(limits=1)
