@@ -163,7 +163,7 @@ def test_asymptotic_results_name_the_bootstrap():
     found, form = small().cofeatures(), small().equilibrium_form(restrict="alpha[m, 1] = 0")
     results = [found, found.rank_test(), found.fit(2), found.known_test("m"), form, form.lr_test]
     for result in [*results, found.span_test(["m", "y"], 2), small().select_cofeatures()]:
-        assert " ".join(result.summary().split()).count("use bootstrap=999") == 1
+        assert " ".join(result.summary().split()).count("cofeatures(bootstrap=999)") == 1
 
 
 @pytest.mark.parametrize(

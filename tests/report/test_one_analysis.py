@@ -53,6 +53,8 @@ def test_advice_is_translated():
     note = "Use --bootstrap 999 (bootstrap=999 in Python), resample='wild' or rank_test(order=2)."
     assert Syntax(()).translated(note) == "Use --bootstrap 999, --resample wild or --order 2."
     assert Syntax().translated(note).startswith("Use bootstrap=999, resample='wild'")
+    calls = "Use diagnostics(bootstrap=999) or fit.forecast(..., bootstrap=999)."
+    assert Syntax(()).translated(calls) == calls
     typed = Syntax(["-r2", "--s", "1", "--seed", "3", "--", "-x.csv"])
     assert typed.command({"r": 1, "s": None}) == "cointvar analyze --seed 3 --r 1 -- -x.csv"
 

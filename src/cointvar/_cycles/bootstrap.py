@@ -33,8 +33,8 @@ NONE = Resampling(0, "iid", 0, 1)
 LIBERAL = (
     "The chi-squared p-values reject true hypotheses too often in short samples, because they "
     "treat the estimated relations as known. If a common cycle is weak, they can also reject too "
-    "seldom. The bootstrap allows for both: use bootstrap=999, or --bootstrap 999 on the command "
-    "line."
+    "seldom. The bootstrap allows for both: ask for replications, as in "
+    "fit.cofeatures(bootstrap=999), or run cointvar cofeatures with --bootstrap."
 )
 _BATCH, _BATCH_NUMBERS, _KEY = 128, 1e6, 7
 

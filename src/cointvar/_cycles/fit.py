@@ -24,12 +24,13 @@ from cointvar._linalg.arrays import Array, Flags
 
 _CONSERVATIVE = (
     "In short samples the bootstrap of J1 can reject true hypotheses too seldom, as little as half "
-    "as often as it should. The likelihood-ratio test holds its level: give these restrictions to "
-    "fit(rank, restrict, bootstrap=999), and read its lr_test."
+    "as often as it should. That of the likelihood ratio comes nearer to its level: give these "
+    "restrictions to fit(rank, restrict, bootstrap=999), and read its lr_test."
 )
 _JOINTLY = (
     "If a common cycle is weak, the bootstrap test of the rank and the restrictions together "
-    "rejects true hypotheses somewhat too seldom. Their separate tests hold their level."
+    "rejects true hypotheses somewhat too seldom. Their separate bootstraps are nearer to the "
+    "level."
 )
 
 

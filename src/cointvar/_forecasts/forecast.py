@@ -55,7 +55,7 @@ _FAR_FETCHED = 0.05
 _KNOWN = (
     "The scenario's p-value treats the estimates as the true values, so it is too small, "
     "especially in short samples and at long horizons. For a p-value that allows for estimation "
-    "error, use bootstrap=999, or --bootstrap on the command line."
+    "error, use fit.forecast(..., bootstrap=999), or cointvar forecast with --bootstrap."
 )
 
 
@@ -263,7 +263,7 @@ class Forecast(Result):
             found.append(
                 "The intervals treat the estimates as the true values, so they are too narrow, "
                 "especially at long horizons. For intervals that allow for estimation error, use "
-                "bootstrap=999, or --bootstrap on the command line."
+                "fit.forecast(..., bootstrap=999), or cointvar forecast with --bootstrap."
             )
         if self._estimated and spec.first <= self._caption.last:
             found.append("The estimates use data from after the origin.")

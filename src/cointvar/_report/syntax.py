@@ -10,7 +10,9 @@ from cointvar._report.step import keywords
 # Advice that other results give in both syntaxes, or in Python's alone.
 _BOTH = re.compile(r"(--[a-z-]+(?: [^\s()]+)?) \(([a-z_]+=[^()]*) in Python\)")
 _ARGUMENT = r"(resample|method|deterministic)='(\w+)'|(bootstrap|order)=(\d+)\b"
-_CALL, _PYTHON = re.compile(rf"\brank_test\(({_ARGUMENT})\)"), re.compile(rf"\b(?:{_ARGUMENT})")
+_CALL = re.compile(rf"\brank_test\(({_ARGUMENT})\)")
+# The arguments of any other call have no flag in `analyze`, so such a call stays as it is.
+_PYTHON = re.compile(rf"\w+\([^()]*\)|\b(?:{_ARGUMENT})")
 _SHORT = {"r": "-r", "s": "-s"}
 
 
@@ -36,7 +38,7 @@ class Syntax(NamedTuple):
         text = _BOTH.sub(self.either(r"\1", r"\2"), text)
         if self.typed is None:
             return text
-        return _PYTHON.sub(lambda x: f"--{x[1] or x[3]} {x[2] or x[4]}", _CALL.sub(r"\1", text))
+        return _PYTHON.sub(_as_flag, _CALL.sub(r"\1", text))
 
     def command(self, changes: dict[str, Any]) -> str:
         """The command as it was typed, with these options replaced; None removes one."""
@@ -51,6 +53,10 @@ class Syntax(NamedTuple):
                 kept.append(word)
         added = _flags({name: value for name, value in changes.items() if value is not None})
         return shlex.join(["cointvar", "analyze", *kept, *added, *typed[end:]])
+
+
+def _as_flag(found: re.Match[str]) -> str:
+    return f"--{found[1] or found[3]} {found[2] or found[4]}" if found.lastindex else found[0]
 
 
 def _flag(option: str) -> str:
