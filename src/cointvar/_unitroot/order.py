@@ -109,9 +109,11 @@ class IntegrationOrder(Result):
         sources = {tests["hasza_fuller"].distribution for tests in self.tests.values()}
         sieve = all(source.startswith("sieve") for source in sources)
         source = (
-            " The p-values come from a sieve bootstrap."
+            " The p-values come from a sieve bootstrap. It has little power in short samples, and "
+            "often calls even a random walk I(2), so compare the verdicts without it."
             if sieve
-            else " A sieve bootstrap (the bootstrap option) comes nearer to the level."
+            else " A sieve bootstrap (the bootstrap option) comes nearer to the level, but has "
+            "less power."
         )
         caption = f"Verdicts at the {100 * self.level:g}% level, and p-values"
         return Document(

@@ -31,7 +31,7 @@ SHORTEST = 20
 _SEASONS = 12
 # A first autocorrelation below minus this suggests a negative moving average.
 _NEGATIVE = 0.2
-_REMEDY = "The sieve bootstrap, bootstrap=999, comes nearer to the level."
+_REMEDY = "The sieve bootstrap, bootstrap=999, comes nearer to the level, but has less power."
 _SEMIPARAMETRIC_NOTE = (
     "A semiparametric test misses its level if the errors are serially correlated. It can reject "
     "too seldom or too often if the correlation is positive, and rejects far too often if they "
@@ -47,7 +47,9 @@ _PARAMETRIC_NOTE = (
 )
 _SIEVE_NOTE = (
     "Even with the bootstrap, the test rejects too often if the errors have a strong negative "
-    "moving average. In a short sample with strong positive correlation it can reject too seldom."
+    "moving average. In a short sample with strong positive correlation it can reject too seldom. "
+    "The bootstrap also costs much power: it often keeps a unit root that is plainly absent, so a "
+    "failure to reject is weak evidence."
 )
 
 
