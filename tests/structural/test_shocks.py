@@ -403,3 +403,9 @@ def test_a_zero_that_weak_exogeneity_implies_identifies_nothing():
 def test_other_refusals(act, words):
     with pytest.raises(cv.CointvarError, match=words):
         act(FIT.structural(ZEROS, 1))
+
+
+def test_without_relations_no_bias_of_the_adjustment_is_claimed():
+    shocks = danish(r=0).structural(f"{CHOLESKY}; long_run[ide, 1] = 0", **FEW)
+    assert "bias-corrected" not in " ".join(shocks.summary().split())
+    assert shocks.bootstrap_lr_test(19, n_jobs=1).notes == ()

@@ -59,7 +59,8 @@ class Identified(Shocks):
     @property
     def method(self) -> Method:
         # These depend on the speed of adjustment far more than ordinary responses do.
-        return Method(self.errors, self.scheme.lasting or self.relations, self.relations)
+        corrected = self.fitted.layout.r + self.fitted.layout.s > 0 and self.scheme.lasting
+        return Method(self.errors, corrected or self.relations, self.relations)
 
     def errors(self, truth: Replicas | None = None) -> Array | None:
         """The residuals, transformed to the covariance B B' of the fit or of `truth`."""

@@ -236,7 +236,7 @@ class StructuralShocks(Result):
 
         solved, observed = self._solved, self.lr_test.statistic
         draws = replicate(solved, resampling, statistic, 1, shocks.errors())
-        if shocks.scheme.lasting and draws.usable:
+        if shocks.method.corrected and draws.usable:
             # One correction leaves part of the bias, which grows as adjustment slows.
             step = bias.estimate(solved, resampling)
             for truth in (bias.removed(solved, times * step) for times in (1, 2)):
@@ -249,7 +249,7 @@ class StructuralShocks(Result):
                         break
                     draws = max(draws, more, key=lambda x: (x.pvalue(observed), x.valid.mean()))
         root = solved.fitted.estimates.explosive_root
-        test = replace(self.lr_test, notes=(_LEAST_FAVOURABLE,) * shocks.scheme.lasting)
+        test = replace(self.lr_test, notes=(_LEAST_FAVOURABLE,) * shocks.method.corrected)
         return bootstrap_test.from_draws(test, draws, resampling, root)
 
     def impulse_response(

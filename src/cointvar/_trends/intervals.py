@@ -47,7 +47,10 @@ def bootstrap(solved: Solved, request: Request, trends: Trends) -> Bands | None:
 def notes(trends: Trends) -> list[str]:
     """Say which matrices take other intervals than the union."""
     if not trends.system.s2:
-        return ["The weights have symmetric intervals in place of the union."]
+        # Without relations, all the weights are fixed.
+        return ["The weights have symmetric intervals in place of the union."] * (
+            trends.system.r > 0
+        )
     words = "The weights of the I(2) trends have symmetric intervals in place of the union."
     if trends.standard["weights1"].size:
         words += (

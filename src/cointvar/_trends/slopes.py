@@ -29,8 +29,7 @@ _KEY = (
     "term. Dummies and other regressors are left out."
 )
 _POINTS = (
-    " These are point estimates; for the variables' intervals, use "
-    " fit.trend_slopes(bootstrap=999)."
+    " These are point estimates; for the variables' intervals, use fit.trend_slopes(bootstrap=999)."
 )
 _KINDS = ("linear", "quadratic")
 _OPEN = (
