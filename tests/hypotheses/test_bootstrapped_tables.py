@@ -75,3 +75,11 @@ def test_the_second_round_raises_the_replications_only_where_adjustment_is_weak(
     assert found.details["replications scaled by"] == pytest.approx(1, abs=0.3)
     with pytest.raises(cv.CointvarError, match="does not repeat method='linear'"):
         DENMARK.fit(2, restrict=text, method="linear").bootstrap_lr_test(19, double=True)
+
+
+def test_a_noisy_second_round_does_not_make_the_test_reject_more_often():
+    # Both rounds have the statistic's own distribution, so their ratio is nothing but noise.
+    rng = np.random.default_rng(0)
+    rounds, observed = rng.chisquare(1, (4000, 19, 2)), rng.chisquare(1, 4000)
+    factors = np.array([double_bootstrap.scale(x) for x in rounds])
+    assert 0.03 < np.mean(observed > factors * rounds[..., 0].max(axis=1)) < 0.055

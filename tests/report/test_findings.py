@@ -101,3 +101,11 @@ def test_the_testing_path_is_marked():
 def test_refusals(options, cause):
     with pytest.raises(cv.CointvarError, match=cause):
         reported(**options)
+
+
+def test_a_rejection_by_a_doubtful_bootstrap_is_tentative():
+    data = cv.datasets.load("denmark").drop(columns="lpy")
+    options = {"order": 1, "r": 1, "restrict": "beta[:, 1] = (1, 0, 0, 0, *)", "n_jobs": 1}
+    found = reported(data, 2, deterministic="restricted_constant", bootstrap=199, **options)
+    assert "double=True" in found.results["bootstrap_lr_test"].notes[-1]
+    assert "the bootstrap may reject too often" in words(found)

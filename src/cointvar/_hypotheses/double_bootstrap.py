@@ -39,10 +39,11 @@ WEAK = (
 )
 # Above this Bartlett factor, the distribution depends much on parameters that are poorly estimated.
 _FAR = 1.1
-_SINGLE = (
+SINGLE = (
     "The statistic is clearly larger than a chi-squared one in samples from this fit. The "
     "bootstrap can then reject too often as well, above all if a relation adjusts weakly. "
-    "bootstrap_lr_test(double=True) corrects for that."
+    "To remove most of that excess, use bootstrap_lr_test(double=True), or cointvar fit with "
+    "--bootstrap and --double."
 )
 
 
@@ -51,7 +52,7 @@ def recommended(single: BootstrapTest) -> BootstrapTest:
     if np.isnan(single.pvalue) or not single.df:
         return single
     least = single.bartlett_factor - 2 * single.draws.sem() / single.df
-    return replace(single, notes=single.notes + (_SINGLE,) * bool(least > _FAR))
+    return replace(single, notes=single.notes + (SINGLE,) * bool(least > _FAR))
 
 
 def resampled(
@@ -87,9 +88,12 @@ def resampled(
 
 
 def scale(rounds: Array) -> float:
-    """The ratio of the means of the two `rounds` (n, 2) of statistics."""
+    """The ratio of the means of the two `rounds` (n, 2) of statistics, but at least one.
+
+    In few replications the ratio is noisy, and one below 1 would make the test reject too often.
+    """
     first, second = rounds.mean(axis=0)
-    return float(first / second) if second > 0 else 1.0
+    return float(first / second) if 0 < second < first else 1.0
 
 
 def _batch(

@@ -34,10 +34,10 @@ _KINDS = {
 }
 _OVERSIZED = (
     "In samples of the usual size, these chi-squared p-values reject true hypotheses too often, "
-    "from 2 to 10 times as often as their level. Confirm a rejection by the bootstrap: call "
-    "variable_tests(bootstrap=999) on the fit. For a single test, fit with "
-    'restrict=tests[kind][name].details["restrict"], if it has that, and call '
-    "bootstrap_lr_test(double=True)."
+    "and those of stationarity and of a unit vector can do so ten times as often as their level. "
+    "Confirm a rejection by the bootstrap: call variable_tests(bootstrap=999) on the fit. For a "
+    'single test, fit with restrict=tests[kind][name].details["restrict"], if it has that, and '
+    "call bootstrap_lr_test(double=True)."
 )
 
 

@@ -14,9 +14,10 @@ from cointvar._restrictions.layout import ADJUSTMENTS, Layout
 LEVELS = (0.1, 0.05, 0.01)
 LR = "Likelihood-ratio test"
 OVERSIZED = (
-    "In samples of the usual size, the chi-squared p-value rejects true restrictions too often, "
-    "commonly 2 to 4 times as often as its level. Confirm a rejection by the bootstrap: "
-    "bootstrap_lr_test() on the fit with these restrictions, or --bootstrap on the command line."
+    "In samples of the usual size, the chi-squared p-value rejects true restrictions too often: "
+    "only slightly for some hypotheses, but ten times as often as its level for others. Confirm a "
+    "rejection by the bootstrap: bootstrap_lr_test() on the fit with these restrictions, or "
+    "--bootstrap on the command line."
 )
 CONJECTURED = "conjectured: no general proof covers it (Boswijk and Paruolo 2017, section 6)"
 FIRST_ORDER = "established (Boswijk and Doornik 2003, theorem 2)"

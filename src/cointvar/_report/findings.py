@@ -6,6 +6,7 @@ from cointvar._display.document import fixed, percent, probability
 from cointvar._errors import counted
 from cointvar._fitting import description
 from cointvar._fitting.description import named
+from cointvar._hypotheses.double_bootstrap import SINGLE
 from cointvar._report import parts, relations, series, stability
 from cointvar._report.points import Point, Results, close, overruled, restriction_pvalue
 
@@ -108,6 +109,8 @@ def _restrictions(results: Results) -> Iterator[Point]:
         )
         weakness = "close decision" if close(pvalue, level) else ""
         weakness = weakness or "chi-squared test" * (kind == "asymptotic")
+        if kind == "bootstrap" and pvalue <= level and SINGLE in results["bootstrap_lr_test"].notes:
+            weakness = weakness or "the bootstrap may reject too often"
     text += " The estimates here satisfy them."
     yield Point("Restrictions", text, parts.RESTRICTIONS, weakness)
 
