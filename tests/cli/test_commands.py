@@ -218,3 +218,10 @@ def test_ctrl_c_ends_a_long_bootstrap():
 def test_importing_the_entry_point_runs_nothing():
     done = subprocess.run([sys.executable, "-c", "import cointvar.__main__"], capture_output=True)
     assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
+
+
+def test_fit_has_the_double_bootstrap():
+    line = "fit --example denmark --vars lrm,lry -r 1 --restrict 'alpha[lry, 1] = 0' --double"
+    test = document(f"{line} --bootstrap 19 --n-jobs 1")["bootstrap_lr_test"]
+    assert "double bootstrap" in test["distribution"]
+    assert "Add --bootstrap 999" in run(line, 2).stderr

@@ -36,6 +36,9 @@ def fit(
         bool, option(None, "Show all the coefficients, with t-ratios.", "--full")
     ] = False,
     bootstrap: Annotated[int, option("N", "Replications for a bootstrap test of --restrict.")] = 0,
+    double: Annotated[
+        bool, option(None, "Use the double bootstrap, for weak adjustment.", "--double")
+    ] = False,
     resample: Resample = "iid",
     seed: Seed = 0,
     n_jobs: Jobs = -1,
@@ -61,6 +64,8 @@ def fit(
         raise CointvarError("--homogeneity applies only to a search. Add --find-relations.")
     if find_relations and (restrict or bootstrap):
         raise CointvarError("--find-relations takes neither --restrict nor --bootstrap.")
+    if double and not bootstrap:
+        raise CointvarError("--double applies only to a bootstrap. Add --bootstrap 999.")
     if save is not None:
         from cointvar._saving.file import OUTPUT
 
@@ -80,7 +85,7 @@ def fit(
         return print(result.summary(full=full), flush=True)
     if not bootstrap:
         return show(result, as_json)
-    options = {"resample": resample, "n_jobs": n_jobs}
+    options = {"resample": resample, "n_jobs": n_jobs, "double": double}
     test = result.bootstrap_lr_test(bootstrap, seed, **options)
     if as_json:
         print(json.dumps(result.to_dict() | {"bootstrap_lr_test": test.to_dict()}, allow_nan=False))

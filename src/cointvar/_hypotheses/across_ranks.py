@@ -27,7 +27,7 @@ _CAPTIONS = {
 _CAUTION = (
     "Each row takes its rank as known. The p-values are from the chi-squared distribution, and are "
     "too small in short samples. To confirm a rejection, use fit(r).variable_tests(bootstrap=999); "
-    "on the command line, fit with --restrict and --bootstrap."
+    "on the command line, fit with --restrict, --bootstrap and --double."
 )
 
 
