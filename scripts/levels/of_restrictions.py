@@ -112,16 +112,16 @@ def batch_of(text: str, design: str, true: bool, number: int) -> Array:
     return np.array(rows)
 
 
-def pvalues(name: str, design: str, true: bool, seed: int) -> dict[str, float]:
-    found = batch_of(HYPOTHESES[name], design, true, seed // BATCH)[seed % BATCH]
+def pvalues(name: str, text: str, design: str, true: bool, seed: int) -> dict[str, float]:
+    found = batch_of(text, design, true, seed // BATCH)[seed % BATCH]
     kinds = "asymptotic", "bootstrap", "Bartlett-corrected"
     return {f"LR, {name}, {kind}": p for kind, p in zip(kinds, found, strict=True)}
 
 
-def studies() -> Iterator[Study]:
-    for name in HYPOTHESES:
+def studies(hypotheses: dict[str, str] = HYPOTHESES) -> Iterator[Study]:
+    for name, text in hypotheses.items():
         pairs = {
-            design: Design(*(partial(pvalues, name, design, true) for true in (True, False)))
+            design: Design(*(partial(pvalues, name, text, design, true) for true in (True, False)))
             for design in (FIRST_ORDER if name.startswith("I(1)") else SECOND_ORDER)
         }
         yield Study(f"Restrictions: {name}", pairs, SAMPLES)
