@@ -28,8 +28,15 @@ from cointvar._errors import CointvarError
 from cointvar._estimation.estimates import log_likelihood
 from cointvar._fitting import description
 from cointvar._linalg.arrays import Array
+from cointvar._linalg.wilks import rao_f
 
 CRITERIA = ("aic", "hq", "bic")
+_ON_TESTS = (
+    "The chi-squared p-values are too small, and far too small with many variables or lags in a "
+    "short sample, so testing down by them tends to choose too many lags. These tests have no "
+    "bootstrap. Rely on the F p-values, which correct the same statistics for the size of the "
+    "sample (Rao's approximation). Both assume that the errors' variances are constant."
+)
 
 
 def common_sample(spec: Specification, max_lags: int) -> Specification:
@@ -74,6 +81,11 @@ def compare_lags(longest: Specification) -> dict[str, Array]:
     }
     statistic, df = 2 * np.diff(llf, prepend=np.nan), np.diff(parameters, prepend=np.nan)
     tests = {"statistic": statistic, "df": df, "pvalue": scipy.special.chdtrc(df, statistic)}
+    corrected = [
+        rao_f(ratio / nobs, p, int(added) // p, nobs - int(total) // p).pvalue
+        for ratio, added, total in zip(statistic[1:], df[1:], parameters[1:], strict=True)
+    ]
+    tests["f_pvalue"] = np.array([np.nan, *corrected])
     return {"lags": lags, "llf": llf, **criteria, **tests}
 
 
@@ -101,10 +113,11 @@ class LagSelection(Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """A row for each lag length: lags, llf, aic, hq, bic, statistic, df, pvalue.
+        """A row for each lag length: lags, llf, aic, hq, bic, statistic, df, pvalue, f_pvalue.
 
-        A criterion is log|Omega| plus its penalty over T. The last three columns are the
-        likelihood-ratio test of one lag fewer against this many.
+        A criterion is log|Omega| plus its penalty over T. The last four columns are the
+        likelihood-ratio test of one lag fewer against this many. Its chi-squared ``pvalue`` is too
+        small in samples of the usual size, which ``f_pvalue`` corrects by Rao's F approximation.
         """
         return pd.DataFrame(dict(self._columns))
 
@@ -112,8 +125,7 @@ class LagSelection(Result):
     def selected(self) -> dict[str, int]:
         """The lags chosen by "aic", "hq", "bic" and "lr", which tests down from the longest."""
         chosen = {name: int(self._columns[name].argmin()) + 1 for name in CRITERIA}
-        needed = np.flatnonzero(self._columns["pvalue"] <= self.level)
-        return chosen | {"lr": int(needed.max(initial=0)) + 1}
+        return chosen | {"lr": self._tested_down("pvalue")}
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to a dictionary, where ``model`` is the VAR with the most lags.
@@ -131,6 +143,9 @@ class LagSelection(Result):
             "table": records(self.table),
         }
 
+    def _tested_down(self, column: str) -> int:
+        return int(np.flatnonzero(self._columns[column] <= self.level).max(initial=0)) + 1
+
     def _document(self) -> Document:
         chosen = self.selected
         rows = [
@@ -139,18 +154,21 @@ class LagSelection(Result):
                 fixed(row["llf"]),
                 *(fixed(row[c], 3) + " *"[row["lags"] == chosen[c]] for c in CRITERIA),
                 *(
-                    [fixed(row["statistic"]), fixed(row["df"], 0), probability(row["pvalue"])]
+                    [fixed(row["statistic"]), fixed(row["df"], 0)]
+                    + [probability(row[name]) for name in ("pvalue", "f_pvalue")]
                     if row["lags"] > 1
-                    else [""] * 3
+                    else [""] * 4
                 ),
             ]
             for row in self.table.to_dict(orient="records")
         ]
-        heads = ["lags", "log-lik.", *(c.upper() + " " for c in CRITERIA), "LR", "df", "p-value"]
+        heads = ["lags", "log-lik.", *(c.upper() + " " for c in CRITERIA), "LR", "df"]
+        heads += ["p-value", "F p-value"]
         verdict = (
             f"Akaike's criterion chooses {chosen['aic']}, Hannan and Quinn's {chosen['hq']}, and "
             f"Schwarz's {chosen['bic']}. Testing down at the {percent(self.level)} level chooses "
-            f"{chosen['lr']}."
+            f"{chosen['lr']} by the chi-squared p-values, and {self._tested_down('f_pvalue')} by "
+            "the F p-values."
         )
         return Document(
             "Lag length",
@@ -162,6 +180,6 @@ class LagSelection(Result):
                 ),
                 Table("Criteria (* lowest), and LR tests of one lag fewer", heads, rows),
                 Paragraph(verdict),
-                *document.notes(self._longest.notes),
+                *document.notes([*self._longest.notes, *[_ON_TESTS] * (len(rows) > 1)]),
             ],
         )

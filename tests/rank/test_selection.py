@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose
 from samples import system
 from scipy import linalg
+from statsmodels.multivariate.manova import MANOVA
 
 import cointvar as cv
 from cointvar._inference.sequence import first_accepted
@@ -85,6 +86,15 @@ def test_lags_are_compared_on_a_common_sample():
     assert_allclose(chosen.table.statistic[1:], 2 * np.diff(chosen.table.llf))
     # A further lag brings one more of the shift's impulses with it.
     assert (chosen.table.df[1:] == 30).all()
+
+
+def test_the_f_pvalues_of_lags_are_those_of_wilks_lambda():
+    chosen, x = cv.CVAR(US, deterministic="constant").select_lags(3), US.to_numpy()
+    z = np.column_stack([x[:-3], x[1:-2], x[2:-1], np.ones(len(x) - 3)])
+    outside = MANOVA(x[3:], z).mv_test([("last", np.eye(5, 16))])["last"]["stat"]
+    assert_allclose(chosen.table.f_pvalue[2], outside.loc["Wilks' lambda", "Pr > F"], rtol=1e-5)
+    assert "Rely on the F p-values" in " ".join(str(chosen).split())
+    assert "Rely" not in str(cv.CVAR(US).select_lags(1))
 
 
 def test_true_lags_are_selected():
