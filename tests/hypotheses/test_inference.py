@@ -37,6 +37,20 @@ def test_a_comparison_of_terms_says_what_its_distribution_needs(terms, kind, dis
     test = cv.CVAR(DATA, **terms).fit(1).compare(MODEL.fit(1))
     assert distribution in test.distribution
     assert test.details["wider by"] == kind
+    assert "no bootstrap of their comparison" in test.notes[-1]
+
+
+def test_tests_of_a_fit_without_restrictions_are_those_of_the_restricted_fit():
+    fit = MODEL.fit(1, 1)
+    real = MODEL.fit(1, 1, restrict="tau_perp[:, 1] = (1, 1, 0)")
+    exogenous = MODEL.fit(1, 1, restrict="weakly_exogenous(b)")
+    for test, restricted in (
+        (fit.nominal_to_real(["a", "b"]).test, real),
+        (fit.compare(real), real),
+        (fit.weak_exogeneity("b")["joint"], exogenous),
+    ):
+        own = restricted.lr_test
+        assert (test.statistic, test.df) == (pytest.approx(own.statistic), own.df)
 
 
 def test_a_comparison_is_no_better_established_than_its_hypotheses():

@@ -58,6 +58,13 @@ _NESTED = (
     "against the model without restrictions has a bootstrap: bootstrap_lr_test() on the fit with "
     "the restrictions."
 )
+_MORE_TERMS = (
+    "In samples of the usual size, this chi-squared p-value tends to be too small, and can reject "
+    "true hypotheses several times as often as its level. Models with different terms have no "
+    "bootstrap of their comparison, so distrust a narrow rejection. To test lags, use the F "
+    "p-values of select_lags(). To test a term in the relations, exclude it from the wider model "
+    "with restrict= and use bootstrap_lr_test()."
+)
 # In units of the likelihood-ratio statistic. Rounding leaves about 1e-12. An estimate that is free
 # to miss a true restriction comes within x of it with a chance of about sqrt(x).
 _NO_LOSS = 1e-8
@@ -159,7 +166,7 @@ def compare(solved: Solved, other: Solved) -> HypothesisTest:
     if (small.layout.r, small.layout.s2) == (large.layout.r, large.layout.s2):
         return test
     reason = "none: the statistic is not chi-squared when the ranks differ; use rank_test"
-    notes = tuple(note for note in test.notes if note not in (OVERSIZED, _NESTED))
+    notes = tuple(note for note in test.notes if note not in (OVERSIZED, _NESTED, _MORE_TERMS))
     return replace(
         test, df=None, pvalue=np.nan, critical_values={}, distribution=reason, notes=notes
     )
@@ -180,7 +187,8 @@ def _between(narrow: Solved, wide: Solved, statistic: float, df: int) -> Hypothe
     if added := _added_terms(large, small):
         details["wider by"] = listing(added)
     test = chi_squared(LR, _null(narrow), max(statistic, 0.0), df, status, details, list(notes))
-    return _qualified(test, _NESTED if added or large.df else OVERSIZED, narrow, wide)
+    caution = _MORE_TERMS if added else _NESTED if large.df else OVERSIZED
+    return _qualified(test, caution, narrow, wide)
 
 
 def _require_likelihood(*fits: Solved) -> None:

@@ -273,11 +273,16 @@ def rbfm_var(
         notes += (
             f"The two extra lags are jointly significant at the {_LAG_LEVEL:.0%} level, so {lags} "
             "lags appear to be too few. The two columns then estimate different coefficients, and "
-            "the intervals and p-values are not valid. Use more lags. With several I(2) series in "
-            "a short sample, this F test rejects too often.",
+            "the intervals and p-values are not valid. Use more lags. But this F test, which has "
+            "no bootstrap, rejects too often with several I(2) series in a short sample, and far "
+            "too often if the variances change. In that case, judge the lags by the wild bootstrap "
+            "test of autocorrelation, in diagnostics(bootstrap=999) of a CVAR fit.",
         )
     if draws is None:
-        notes += ("Without the bootstrap the tests reject too often. Use bootstrap=999.",)
+        notes += (
+            "Without the bootstrap the tests reject too often, above all if the variances change. "
+            "Use bootstrap=999, with resample='wild' if they do.",
+        )
     else:
         details["bootstrap"] = f"{bootstrap} {resampling.kind} replications, seed {seed}"
         if not draws.usable:

@@ -182,12 +182,18 @@ class RecursiveRanks(Recursive):
         spec, paths = self._windows.design.spec, self._paths
         found = [
             "The p-values are asymptotic and hold for one window at a time. In short windows the "
-            "tests reject true ranks too often, and have little power against false ones. A rank "
-            "test with a bootstrap is more reliable, and may choose other ranks for the whole "
-            "sample: use rank_test(bootstrap=999).",
+            "tests can reject true ranks far too often, and have little power against false ones. "
+            "A rank test with a bootstrap is more reliable, and may choose other ranks for the "
+            "whole sample: use rank_test(bootstrap=999), with the model's sample= for a window. In "
+            "the shortest windows it can reject true ranks too seldom.",
             *paths.whole.laws.notes,
             *self._window_notes(),
         ]
+        if self.concentrated:
+            found.append(
+                "With the short-run coefficients of the whole sample, the tests in short windows "
+                "can instead reject true ranks far too seldom."
+            )
         if paths.whole.laws.of and spec.shifts + spec.trend_breaks:
             found.append(
                 "Windows with all the shifts and breaks have the whole sample's critical values, "
