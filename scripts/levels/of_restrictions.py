@@ -81,7 +81,7 @@ def statistics(
     free = solve.unrestricted(layout, data, efforts[0], rng, engine.minimise, tau)
     kernels = engine.constrained, engine.bilinear
     found = maximum.maximise(space, data, free.tau, efforts[1], rng, truth, *kernels)
-    ratios = null.spec.nobs * solve._ratio(space, data, found, free, engine.minimise)
+    ratios = null.spec.nobs * solve.ratio(space, data, found, free, engine.minimise)
     return np.where(found.converged & free.converged, ratios, np.nan), found.point
 
 

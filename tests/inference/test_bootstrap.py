@@ -38,7 +38,7 @@ def test_the_seed_fixes_the_result_whatever_the_workers(order):
 def test_a_replication_is_the_test_on_data_drawn_under_the_null(method, resample):
     terms = {"lags": 3, "seasonal": 4, "impulses": [30]}
     model = cv.CVAR(system(1).to_numpy(), **terms)
-    null, fit = null_of(model, 1, 1, method == "ml"), model.fit(1, 1, method=method)
+    null, fit = null_of(model, 1, 1, method == "ml"), model.fit(1, 1)
     [draws] = bootstrap.replicate([null], Resampling(3, resample, seed=5, n_jobs=1))
 
     rng = np.random.default_rng(np.random.SeedSequence([5, *null.key], spawn_key=(0,)))

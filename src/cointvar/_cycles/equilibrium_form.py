@@ -193,7 +193,8 @@ class EquilibriumForm(EstimatedSystem):
                     blocks.matrix_with_errors(caption, *(f.set_axis(names) for f in frames))
                 )
         title = f"The {FORM_WORDS[self.form]} form"
-        return Document(title, [*body, *blocks.notes(self.notes)])
+        notes = *self.notes, estimated_system.ON_ERRORS
+        return Document(title, [*body, *blocks.notes(notes)])
 
 
 def estimate_form(

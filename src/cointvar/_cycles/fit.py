@@ -248,4 +248,5 @@ class CofeatureFit(EstimatedSystem):
             facts.append(("Bootstrap", words(self._resampling)))
         head = [Facts([*facts, *self._likelihood_facts()])]
         body = [*head, *self._equilibria.definitions(setting.form), *self._blocks()]
-        return Document("Cofeature vectors", [*body, *blocks.notes(self.notes)])
+        notes = *self.notes, estimated_system.ON_ERRORS
+        return Document("Cofeature vectors", [*body, *blocks.notes(notes)])

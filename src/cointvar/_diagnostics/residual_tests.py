@@ -11,6 +11,7 @@ from cointvar._fitting import description
 from cointvar._inference.results import HypothesisTest
 from cointvar._inference.workers import require_replications
 from cointvar._linalg.arrays import Array
+from cointvar._linalg.wilks import RaoF, rao_f
 from cointvar._restrictions.fitted import Fitted
 from cointvar._stability import break_statistics
 
@@ -27,15 +28,6 @@ ASYMPTOTIC = (
 )
 
 
-class RaoF(NamedTuple):
-    """An F statistic, with its two degrees of freedom."""
-
-    statistic: float
-    df: int
-    df_denominator: float
-    pvalue: float
-
-
 def most_lags(regressors: Array, p: int) -> int:
     """The highest order of autocorrelation that `p` equations have the observations for."""
     return (len(regressors) - regressors.shape[1]) // p - 1
@@ -48,13 +40,7 @@ def autocorrelation(residuals: Array, regressors: Array, lags: int) -> RaoF:
     lags, which are zero before the sample. Wilks' lambda compares the two.
     """
     (nobs, p), k = residuals.shape, regressors.shape[1]
-    m, minus_log_wilks = p * lags, float(serial_gain(residuals, regressors, lags))
-    root = np.sqrt((p**2 * m**2 - 4) / (p**2 + m**2 - 5)) if p * m > 2 else 1.0
-    denominator = float((nobs - k - m - (p - m + 1) / 2) * root - p * m / 2 + 1)
-    statistic = float(np.expm1(minus_log_wilks / root)) * denominator / (p * m)
-    return RaoF(
-        statistic, p * m, denominator, float(scipy.special.fdtrc(p * m, denominator, statistic))
-    )
+    return rao_f(float(serial_gain(residuals, regressors, lags)), p, p * lags, nobs - k - p * lags)
 
 
 def serial_gain(y: Array, regressors: Array, lags: int) -> Array:

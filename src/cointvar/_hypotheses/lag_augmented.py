@@ -115,7 +115,10 @@ def granger_test(
         size = np.clip(_BATCH_NUMBERS / (longer.nobs * regressor_count(longer)), 1, _BATCH)
         plan = Plan(draw, request.replications, int(size), [request.seed, 16])
         [draws] = collect([plan], NUMPY_ENGINE, request.n_jobs)
-        tests["bootstrap"] = from_draws(wald, draws, request, None)
+        test = from_draws(wald, draws, request, None)
+        caution = "If the variances change sharply, the wild bootstrap rejects somewhat too often."
+        wild = request.resample == "wild"
+        tests["bootstrap"] = replace(test, notes=(*test.notes, *[caution] * wild))
     tests["wald"] = replace(wald, notes=(*wald.notes, oversized(request.replications)))
     return HypothesisTests("Granger non-causality, with extra lags", Facts(facts), tests)
 

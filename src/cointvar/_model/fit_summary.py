@@ -35,6 +35,10 @@ _ON_ERRORS = (
     "test a value, impose it with restrict= and use bootstrap_lr_test (on the command line, "
     "--restrict with --bootstrap), with wild resampling if the variances change."
 )
+_NO_BOOTSTRAP = (
+    "The entries of pi and phi cannot be restricted, so they have no such bootstrap, and their "
+    "standard errors can be far too small. Test the entries of alpha and beta in place of pi's."
+)
 
 
 def notes(fit: Coefficients) -> tuple[str, ...]:
@@ -87,7 +91,7 @@ def document(fit: Coefficients, full: bool = False) -> Document:
     body = [Facts(facts), *restrictions(fit), *relations(fit), *matrices(fit, shown)]
     body += [*(all_coefficients(fit) if full else ()), _roots(fit)]
     inferred = full or (fit.r and standard_errors.is_quick(fit._solved.fitted))
-    cautions = [*notes(fit), *[_ON_ERRORS] * bool(inferred)]
+    cautions = [*notes(fit), *[_ON_ERRORS] * bool(inferred), *[_NO_BOOTSTRAP] * full]
     return Document(f"I({design.order}) model", [*body, *blocks.notes(cautions)])
 
 

@@ -9,7 +9,7 @@ from cointvar._design.regressors import Design
 from cointvar._estimation.estimates import Estimates, first_order
 from cointvar._estimation.profile import Coordinates, whiten, whitened
 from cointvar._estimation.search import LIGHT, search_tau
-from cointvar._estimation.second_order import SecondOrder, Solution
+from cointvar._estimation.second_order import SecondOrder, Solution, needs_search
 from cointvar._estimation.two_step import TwoStep
 from cointvar._inference.bootstrap import Null
 from cointvar._inference.engine import Engine
@@ -55,6 +55,10 @@ def second_order_null(models: SecondOrder, solution: Solution) -> Null:
     r, s, nobs = solution.r, solution.s, models.design.spec.nobs
     estimates = models.estimates(solution)
     if solution.found is None:
+        if needs_search(models.data.p, r, s):
+            # With samples from the two-step estimates, the test of s given r rejects too often.
+            best = SecondOrder(models.design, ml=True, seed=models.seed)
+            estimates = best.estimates(best.solve(r, s, {}))
         return Null(estimates, partial(_two_step, nobs, r, s), 3, (2, r, s), work=0)
     d, p = Coordinates.of(models.profile, r, s).coordinates.shape[1], models.data.p
     work = 400 * (d**3 / 3 + d**2 * r * (p - r) + 60 * p**3)
