@@ -21,6 +21,8 @@ from cointvar._restrictions.symmetry import Symmetry
 
 THOROUGH = Effort((64, 96, 192, 384), witnesses=12)
 LIGHT = Effort((10, 16, 32, 64), witnesses=4)
+# The fewest starts in a round on the kernel for subspaces, where they cost little.
+_CHEAP_STARTS = 16
 
 
 def likelihood_of(space: Space, data: Compressed) -> Joint | Profiled:
@@ -64,6 +66,7 @@ def maximise(
     given = [] if informed is None else [np.broadcast_to(informed, first.shape)]
     if kernel and is_subspace(space):
         subspace = Subspace(space, data, kernel)
+        effort = effort._replace(rounds=tuple(max(n, _CHEAP_STARTS) for n in effort.rounds))
         return search(np.stack([first, *given], axis=1), starts.mixed, subspace.descend, effort)
     if kernel and (span := common_span(space, data)) is not None:
         return PartialLoadings(space, data, span, kernel).search([first, *given], starts, effort)
