@@ -33,6 +33,8 @@ class TwoStep:
 
     def tau(self, s: int) -> Array:
         """(beta : beta1), whitened: (n, q1, r + s)."""
+        if not s:
+            return self._beta.copy()
         beta1 = np.linalg.solve(self.profile.link, self._second[1][:, :, :s])
         return Coordinates.of(self.profile, self.r, s).arrange(
             np.concatenate([self._beta, beta1], axis=2)
