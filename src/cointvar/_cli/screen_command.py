@@ -1,8 +1,7 @@
 """The ``cointvar screen`` command. It imports the library only when it runs."""
 
+from functools import partial
 from typing import Annotated, Any
-
-import typer
 
 from cointvar._cli import flags, model_options, sources
 from cointvar._errors import require_integer, require_level
@@ -10,8 +9,7 @@ from cointvar._errors import require_integer, require_level
 _TOP = 20
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
+_option = partial(flags.option, panel="Options")
 
 
 @sources.with_reading

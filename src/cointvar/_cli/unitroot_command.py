@@ -1,9 +1,8 @@
 """The ``cointvar unitroot`` command. It imports the library only when it runs."""
 
 from contextlib import suppress
+from functools import partial
 from typing import TYPE_CHECKING, Annotated, Any
-
-import typer
 
 from cointvar._cli import flags, model_options, sources
 from cointvar._errors import CointvarError
@@ -12,8 +11,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
+_option = partial(flags.option, panel="Options")
 
 
 @sources.with_reading
