@@ -11,6 +11,7 @@ from functools import cache, partial
 
 import batches
 import numpy as np
+from samples import TRIPLING, pairs, shocks
 from study import Design, Study
 
 import cointvar as cv
@@ -68,6 +69,42 @@ def block(kind: str, effect: float, number: int) -> np.ndarray:
     return batches.pvalues(branches(kind), samples, number, arranged=arranged)
 
 
+@cache
+def causal_process(design: str, true: bool) -> cv.Process:
+    return process(design.removesuffix(TRIPLING), 0 if true else 0.2)
+
+
+def causal_model(design: str, true: bool, seed: int) -> cv.CVAR:
+    truth = causal_process(design, true)
+    data = truth.simulate(nobs=120, shocks=shocks(design, OMEGA, 120, seed))
+    return cv.CVAR(data, len(truth.var_coefs), "restricted_constant")
+
+
+def extra_lags(design: str, true: bool, seed: int) -> dict[str, float]:
+    tests = causal_model(design, true, seed).granger_test(
+        "x2",
+        "x1",
+        1 + (design == "I(2)"),
+        bootstrap=batches.REPLICATIONS,
+        resample="wild",
+        seed=seed,
+        n_jobs=1,
+    )
+    return {"Granger with extra lags, wild bootstrap": tests["bootstrap"].pvalue}
+
+
+@cache
+def causal_block(design: str, true: bool, number: int) -> np.ndarray:
+    found = branches(design.removesuffix(TRIPLING))
+    samples, arranged = partial(causal_model, design, true), partial(granger.rearranged, causes=[1])
+    return batches.pvalues(found, samples, number, "wild", arranged)
+
+
+def at_a_rank(design: str, true: bool, seed: int) -> dict[str, float]:
+    found = causal_block(design, true, seed // batches.BLOCK)[seed % batches.BLOCK]
+    return {"Granger at a rank, wild bootstrap LR": found[1]}
+
+
 def studies() -> Iterator[Study]:
     def designs(test: object, *kinds: str) -> dict[str, Design]:
         return {k: Design(*(partial(test, process(k, x)) for x in (0, 0.2))) for k in kinds}
@@ -78,3 +115,7 @@ def studies() -> Iterator[Study]:
     rows = partial(batches.by_seed, "Granger at a rank, LR")
     both = {k: Design(*(partial(rows, partial(block, k, x)) for x in (0, 0.2))) for k in kinds}
     yield Study("LR at a rank", both, 1000)
+    names = ["cointegrated", "no relation", "I(2)", "cointegrated" + TRIPLING]
+    yield Study("Wild, extra lags", pairs(extra_lags, names), 1000)
+    names[2] = "two relations"
+    yield Study("Wild, at a rank", pairs(at_a_rank, names), 1000)

@@ -16,6 +16,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from samples import covered
 from scipy.special import chdtrc
 from study import Design, Study
 
@@ -124,6 +125,28 @@ def sample(tests: tuple[str, ...], truth: Truth, false: bool, seed: int) -> dict
     return {k: x for test in tests for k, x in sequential(partial(run, test), seed).items()}
 
 
+def cycles(truth: cv.Process, form: Any, case: Any, seed: int) -> dict[str, float]:
+    model = cv.CVAR(truth.simulate(seed, nobs=NOBS), truth.lags)
+    fit = model.fit(1, 1) if truth.s2 else model.fit(2)
+    found = fit.cofeatures(form, case)
+    vectors = found.fit(2, normalize=list(found.fit(2).vectors.index[:2]))
+    b = BETA2 * 3 if form == "correction" else np.eye(4)[:, :2]
+    ratios = (vectors.vectors[:4] - b) / vectors.std_errors[:4]
+
+    stated, true = fit.equilibrium_form("correction"), truth.matrices
+    # The true alpha is given the normalisation of the fit's beta.
+    rows = (fit.beta[:4] == 1).any(axis=1).to_numpy()
+    scale = np.linalg.solve(*(x.to_numpy()[:4][rows] for x in (fit.beta, true["beta"])))
+    last = truth.var_coefs[-1] * (1 if truth.s2 else -1)
+    values = {"alpha": true["alpha"].to_numpy() @ scale.T, "short_run": last}
+    shares = {"Interval from the standard error, cofeature vectors": covered(ratios)}
+    for name, value in values.items():
+        block = getattr(stated, name)
+        label = f"Interval from the standard error, correction form, `{name}`"
+        shares[label] = covered((block - value) / stated.std_errors[block.columns])
+    return shares
+
+
 def studies() -> Iterator[Study]:
     truths = {
         "I({}) {} {}".format(*kind): Truth(process(*kind), *kind, *errors)
@@ -146,3 +169,5 @@ def studies() -> Iterator[Study]:
             for name, truth in chosen.items()
         }
         yield Study(title, designs, samples)
+    designs = {x: Design(partial(cycles, t.process, t.form, t.case)) for x, t in truths.items()}
+    yield Study("Cycles, intervals", designs, 300, intervals=True)

@@ -19,10 +19,12 @@ from functools import partial
 
 import numpy as np
 from of_unit_roots import ERRORS, LENGTH, REPLICATIONS, agree, both
+from samples import TRIPLING, pairs, shocks
 from scipy.signal import lfilter
 from study import Design, Study
 
 from cointvar import regression
+from cointvar._regression.lag_augmented import extra_lags_pvalue
 from cointvar._unitroot.nulls import Cell
 
 ASSUMED = {"assume_cointegration": True}
@@ -151,6 +153,27 @@ def autoregression(design: str, effect: float, intervals: bool, seed: int) -> di
     return {"`rbfm_var`, intervals, bootstrap-t": share}
 
 
+def modified_var(design: str, true: bool, seed: int) -> dict[str, float]:
+    """The power of the F test is not measured, since the alternative has two lags too."""
+    (pi, gamma), effect = VARS[design.removesuffix(TRIPLING)], 0.2 * (not true)
+    pi, gamma = pi + effect * np.outer([1, 0, 0], [-1, 0, 1]), gamma + effect * np.diag([2, 0, 0])
+    e = shocks(design, np.eye(3), LENGTH, seed)
+    x = e + 0.5 * e.mean(axis=1, keepdims=True)
+    for t in range(2, len(x)):
+        change = x[t - 1] - x[t - 2]
+        x[t] += x[t - 1] + change + pi @ x[t - 1] - gamma @ change
+    fits = {
+        "normal": regression.rbfm_var(x, bootstrap=0),
+        "wild bootstrap-t": regression.rbfm_var(
+            x, bootstrap=REPLICATIONS, resample="wild", seed=seed
+        ),
+    }
+    found = {f"`rbfm_var`, a coefficient, {k}": fit.pvalues.iloc[2, 0] for k, fit in fits.items()}
+    if true:
+        found["`rbfm_var`, F test of the extra lags"] = extra_lags_pvalue(x, 2, "c")
+    return found
+
+
 def studies() -> Iterator[Study]:
     tests = {e: Design(*(partial(residual_tests, e, x) for x in (1.0, 0.8))) for e in ERRORS}
     yield Study("Residual tests", tests, 1500)
@@ -163,3 +186,4 @@ def studies() -> Iterator[Study]:
     yield Study("VAR tests", tests, 300)
     designs = {d: Design(partial(autoregression, d, 0.0, True)) for d in VARS}
     yield Study("VAR intervals", designs, 200, True)
+    yield Study("Modified VAR", pairs(modified_var, [*VARS, "mixed" + TRIPLING]), 600)

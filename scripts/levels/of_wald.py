@@ -12,6 +12,7 @@ from functools import cache, partial
 import numpy as np
 import pandas as pd
 from batches import BLOCK, pvalues
+from samples import covered
 from study import Design, Study
 
 import cointvar as cv
@@ -140,11 +141,6 @@ def of_function(design: str, seed: int) -> dict[str, float]:
     count = model.data.shape[1] - 1
     slopes = (found.params.iloc[:count] - truth[:count]) / found.std_errors.iloc[:count]
     return {"Interval from the standard error, `function_parameters`": covered(slopes)}
-
-
-def covered(ratios: object) -> float:
-    ratios = np.asarray(ratios)
-    return float((np.abs(ratios[np.isfinite(ratios)]) < 1.96).mean())
 
 
 def intervals(design: str, seed: int) -> dict[str, float]:
