@@ -1,74 +1,123 @@
-"""Tests of one fit against another. For the power, samples come from the wider fit."""
+"""Tests of one fit against another.
+
+Both are fits to the bundled data. Samples come from the narrower for the size, and from the wider
+for the power.
+"""
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
-import of_restrictions
-from of_restrictions import BATCH, FIRST_ORDER, SECOND_ORDER, fit_of
-from samples import MODELS, model_of, pairs, ranks_of
-from scipy import stats
+from nested import ASYMPTOTIC, DOUBLE, Case, study
+from of_restrictions import FIRST_ORDER, MACRO, SECOND_ORDER, fit_of
+from samples import MODELS, ranks_of
 from study import Study
 
 import cointvar as cv
 
+# Two searches under restrictions in the I(2) model take ten times as long as the other tests.
+SAMPLES, SLOW_SAMPLES = 1000, 600
+INCOME = MACRO(vars="income=log(realdpi)")
 STEPS = {
-    "alpha": "alpha[2, 1] = 0",
-    "alpha1": "alpha[2, 1] = 0; alpha1[2, 1] = 0",
-    "zeta": "weakly_exogenous(2)",
+    "alpha": (None, "alpha[2, 1] = 0"),
+    "alpha1": ("alpha[2, 1] = 0", "alpha[2, 1] = 0; alpha1[2, 1] = 0"),
+    "zeta": ("alpha[2, 1] = 0; alpha1[2, 1] = 0", "weakly_exogenous(2)"),
 }
-EXCLUDED, EXOGENOUS = "beta[2, 1] = 0", "weakly_exogenous(3)"
 # The case with one deterministic term more than each of those in the designs.
-WIDER: dict[str, Any] = {
+WIDER = {
     "restricted_constant": "constant",
     "constant": "restricted_trend",
     "restricted_trend": "trend",
 }
+TERMS = "lag", "deterministic term", "dummy", "break", "regressor", "exogenous series"
+
+
+def further(term: str, design: str) -> dict[str, Any]:
+    """The arguments of the model with one more `term`."""
+    data, lags, terms = MODELS[design]
+    if term == "lag":
+        return {"lags": lags + 1}
+    if term == "deterministic term":
+        return {"deterministic": WIDER[terms]}
+    if term == "dummy":
+        errors = fit_of(design, None).resid
+        return {"impulses": [errors.index[np.argmax(((errors / errors.std()) ** 2).sum(axis=1))]]}
+    if term == "break":
+        kind = "trend_breaks" if terms == "restricted_trend" else "shifts"
+        return {kind: [data.index[len(data) // 2]]}
+    other = cv.datasets.load("denmark")[["lpy"]] if "denmark" in design else INCOME
+    if term == "regressor":
+        return {"regressors": other.diff().fillna(0.0)}
+    return {"exogenous": other}
 
 
 @cache
-def steps_of(design: str, true: bool, number: int) -> np.ndarray:
-    """The p-values (BATCH, 3) of the steps. Each statistic is the difference of two ratios."""
-    truth = fit_of(design, STEPS["zeta"] if true else None)._solved.fitted
-    rng, nulls = np.random.default_rng(number), [fit_of(design, x) for x in STEPS.values()]
-    factors = np.stack([sample.factor for sample in of_restrictions.samples_of(truth, rng)])
-    ratios = [of_restrictions.statistics(x._solved.fitted, factors, rng)[0] for x in nulls]
-    df = np.diff([x.lr_test.df for x in nulls], prepend=0)
-    return stats.chi2.sf(np.diff(ratios, axis=0, prepend=0).T, df)
+def more_terms(term: str, design: str) -> Case:
+    data, lags, terms = MODELS[design]
+    given: dict[str, Any] = {"lags": lags, "deterministic": terms}
+    wide = cv.CVAR(data, **given | further(term, design))
+    narrow = cv.CVAR(data, **given, sample=wide.sample)
+    return Case.of(narrow.fit(*ranks_of(design)), wide.fit(*ranks_of(design)))
 
 
-def steps(design: str, true: bool, seed: int) -> dict[str, float]:
-    found = steps_of(design, true, seed // BATCH)[seed % BATCH]
-    return {f"`weak_exogeneity`, step `{x}`": p for x, p in zip(STEPS, found, strict=True)}
+def tripling(term: str, design: str) -> Case:
+    return more_terms(term, design)._replace(wild=True)
 
 
-def first_step(design: str, true: bool, seed: int) -> dict[str, float]:
-    found = of_restrictions.batch_of(STEPS["alpha"], design, true, seed // BATCH)[seed % BATCH]
-    return {"`weak_exogeneity`, step `alpha`, bootstrap": found[1]}
+@cache
+def more_restrictions(given: str, tested: str, design: str) -> Case:
+    model, ranks = cv.CVAR(*MODELS[design]), ranks_of(design)
+    both = f"{given}; {tested}"
+    return Case.of(model.fit(*ranks, restrict=both), model.fit(*ranks, restrict=given))
 
 
-def nested_terms(design: str, true: bool, seed: int) -> dict[str, float]:
-    """For the power, the last of the true lags is tested."""
-    data, ranks, (_, lags, terms) = model_of(design, seed).data, ranks_of(design), MODELS[design]
-    wide = cv.CVAR(data, lags + true, terms)
-    narrow = cv.CVAR(data, lags + true - 1, terms, sample=wide.sample).fit(*ranks)
-    found = {"`compare`, one more lag": narrow.compare(wide.fit(*ranks)).pvalue}
-    if true and design in FIRST_ORDER:
-        other = cv.CVAR(data, lags, WIDER[terms], sample=wide.sample).fit(*ranks)
-        found["`compare`, one more deterministic term"] = narrow.compare(other).pvalue
-    return found
+@cache
+def higher_rank(design: str) -> Case:
+    """The I(1) model with r = 2 against r = 1, or the one with r = 1 against the I(2) model."""
+    model = cv.CVAR(*MODELS[design])
+    return Case.of(model.fit(*ranks_of(design)), model.fit(2 if design in FIRST_ORDER else 1))
 
 
-def nested_restrictions(design: str, true: bool, seed: int) -> dict[str, float]:
-    both = f"{EXCLUDED}; {EXOGENOUS}"
-    model = model_of(design, seed, both if true else EXOGENOUS)
-    test = model.fit(1, restrict=both).compare(model.fit(1, restrict=EXOGENOUS))
-    return {"`compare`, exclusion given weak exogeneity": test.pvalue}
+@cache
+def step(name: str, design: str) -> Case:
+    model = cv.CVAR(*MODELS[design])
+    wide, narrow = (model.fit(1, 1, restrict=text) for text in STEPS[name])
+    return Case.of(narrow, wide)
+
+
+@cache
+def real(system: str, design: str) -> Case:
+    """A partial system has an exogenous price, and a restricted one no trend in its relation."""
+    data, lags, terms = MODELS[design]
+    if system == "partial":
+        wide = cv.CVAR(data.drop(columns="p"), lags, terms, exogenous=data[["p"]]).fit(1, 1)
+    else:
+        wide = cv.CVAR(data, lags, terms).fit(1, 1, restrict="beta[trend, 1] = 0")
+    return Case.of(wide.nominal_to_real(["m", "p"]).fit, wide)
 
 
 def studies() -> Iterator[Study]:
-    yield Study("Steps", pairs(steps, SECOND_ORDER), 1000)
-    yield Study("First step", pairs(first_step, SECOND_ORDER), 1000)
-    yield Study("Nested terms", pairs(nested_terms, [*FIRST_ORDER, "US m, p, y"]), 400)
-    yield Study("Nested restrictions", pairs(nested_restrictions, FIRST_ORDER), 400)
+    def both(label: str, names: Any, *call: Any) -> Study:
+        samples = SLOW_SAMPLES if names is SECOND_ORDER else SAMPLES
+        return study(label, {x: partial(*call, x) for x in names}, samples, ASYMPTOTIC, DOUBLE)
+
+    for term in TERMS:
+        names = [*FIRST_ORDER, *["US m, p, y"] * (term == "lag")]
+        yield both(f"`compare`, one more {term}", names, more_terms, term)
+    cases = {x: partial(tripling, "lag", x) for x in FIRST_ORDER}
+    yield study("`compare`, one more lag, errors tripling, wild", cases, SAMPLES, DOUBLE)
+    label = "`compare`, exclusion given weak exogeneity"
+    yield both(
+        f"{label}, I(1)", FIRST_ORDER, more_restrictions, "weakly_exogenous(3)", "beta[2, 1] = 0"
+    )
+    yield both(
+        f"{label}, I(2)", SECOND_ORDER, more_restrictions, "weakly_exogenous(2)", "beta[3, 1] = 0"
+    )
+    for label, designs in (("r = 1 against 2", FIRST_ORDER), ("I(2) against I(1)", SECOND_ORDER)):
+        cases = {x: partial(higher_rank, x) for x in designs}
+        yield study(f"`compare`, {label}", cases, SAMPLES, DOUBLE)
+    for name in STEPS:
+        yield both(f"`weak_exogeneity`, step `{name}`", SECOND_ORDER, step, name)
+    for system in ("restricted", "partial"):
+        yield both(f"`nominal_to_real`, {system} system", SECOND_ORDER, real, system)

@@ -1,9 +1,7 @@
 """The tests of each variable, and of identification. Samples come from fits to the bundled data.
 
 For the size, the model was fitted under the hypothesis; for the power, without it. The tests of
-exclusion, of weak exogeneity and that a variable is at most I(1) are among the restrictions. Each
-sample has one replication of both rounds of the double bootstrap, and these are pooled (Giacomini,
-Politis and White 2013).
+exclusion, of weak exogeneity and that a variable is at most I(1) are among the restrictions.
 
 In the tests of identification r = 2. Vector 1 excludes the first two variables, and vector 2 the
 third. Under the null, vector 2 excludes the first two as well.
@@ -12,17 +10,13 @@ third. Under the null, vector 2 excludes the first two as well.
 from collections.abc import Iterator
 from functools import cache, partial
 
-import numpy as np
+from nested import ASYMPTOTIC, DOUBLE, FORMS, Case, study
 from of_ranks import MACRO, NOMINAL, REAL
-from scipy import stats
-from study import Design, Study
+from study import Study
 
 import cointvar as cv
-from cointvar._fitting.solve import Solved
-from cointvar._hypotheses import double_bootstrap, identifiability, variables
-from cointvar._inference.engine import compiled_engine
+from cointvar._hypotheses import identifiability, variables
 
-SAMPLES = 2000
 MONEY, DENMARK = cv.datasets.load("us_money"), cv.datasets.load("denmark").drop(columns="lpy")
 # The data, lags and deterministic terms, and the ranks.
 MODELS = {
@@ -50,59 +44,28 @@ ROWS = {
 
 
 @cache
-def fits(kind: str, design: str) -> tuple[cv.Fit, Solved, Solved | None]:
-    """The fit of the alternative, that of the null, and any restrictions that both have."""
+def case(kind: str, design: str) -> Case:
     data, lags, terms, ranks = MODELS[design]
     model = cv.CVAR(data, lags, terms)
     if kind in ("alone", "with 2"):
-        fit = model.fit(*ranks, restrict=IDENTIFIED)
-        null = identifiability.submodels(fit._solved, 1)[kind]
-        return fit, null, None if kind == "alone" else fit._solved
-    fit = model.fit(*ranks)
-    every = {key[:2]: key[2] for key in variables.hypotheses(fit._solved.fitted.layout)}
-    return fit, variables.under(fit._solved, every[kind, data.columns[2]]), None
+        fit = model.fit(*ranks, restrict=IDENTIFIED)._solved
+        null, wide = identifiability.submodels(fit, 1)[kind], None if kind == "alone" else fit
+        return Case(null, wide, null.fitted.df - (wide.fitted.df if wide else 0), fit)
+    fit = model.fit(*ranks)._solved
+    every = {key[:2]: key[2] for key in variables.hypotheses(fit.fitted.layout)}
+    null = variables.under(fit, every[kind, data.columns[2]])
+    return Case(null, None, null.fitted.df, fit)
 
 
-def statistics(kind: str, design: str, true: bool) -> tuple[np.ndarray, np.ndarray]:
-    """Each sample's statistic, and those of the two rounds (n, 2)."""
-    fit, null, wide = fits(kind, design)
-    truth, terms = type(fit)(null) if true else fit, MODELS[design][1:3]
-    rng, engine, parts = np.random.default_rng(0), compiled_engine(), []
-    for seeds in np.arange(SAMPLES if true else SAMPLES // 4).reshape(-1, 125).tolist():
-        models = [cv.CVAR(truth.simulate(seed), *terms) for seed in seeds]
-        samples = [model._designs.of_order(null.fitted.layout.order) for model in models]
-        values, own = double_bootstrap.refitted(null, wide, samples, rng, engine)
-        parts.append((values, double_bootstrap.rounds(null, wide, own, 2, "iid", rng, engine)[0]))
-    observed, draws = map(np.concatenate, zip(*parts, strict=True))
-    return observed, draws[np.isfinite(draws).all(axis=1)]
-
-
-@cache
-def pooled(kind: str, design: str, true: bool) -> np.ndarray:
-    """Each sample's p-values: chi-squared, by the single bootstrap and by the double one."""
-    (_, null, wide), (observed, draws) = fits(kind, design), statistics(kind, design, true)
-    found = [stats.chi2.sf(observed, null.fitted.df - (wide.fitted.df if wide else 0))]
-    for factor in (1, double_bootstrap.scale(draws)):
-        above = (factor * draws[:, 0] >= observed[:, None]).sum(axis=1)
-        found.append(np.where(np.isnan(observed), np.nan, (1 + above) / (1 + len(draws))))
-    return np.column_stack(found)
-
-
-def sample(label: str, design: str, true: bool, seed: int) -> dict[str, float]:
-    kind = ROWS[label][0]
-    found = pooled(kind, design, true)
-    if seed >= len(found):
-        return {}
-    row = dict(
-        zip(("asymptotic", "single bootstrap", "double bootstrap"), found[seed], strict=True)
-    )
-    if kind == "with 2" or label == "Stationarity, I(2)":
-        # These hypotheses cannot be put to bootstrap_lr_test.
-        del row["single bootstrap"]
-    return {f"{label}, {name}": pvalue for name, pvalue in row.items()}
+def tripling(kind: str, design: str) -> Case:
+    return case(kind, design)._replace(wild=True)
 
 
 def studies() -> Iterator[Study]:
-    for label, (_, names) in ROWS.items():
-        pairs = {x: Design(*(partial(sample, label, x, t) for t in (True, False))) for x in names}
-        yield Study(label, pairs, SAMPLES)
+    for label, (kind, names) in ROWS.items():
+        # These two hypotheses cannot be put to bootstrap_lr_test.
+        forms = (ASYMPTOTIC, DOUBLE) if kind == "with 2" or label == "Stationarity, I(2)" else FORMS
+        samples = 1000 if names == SECOND_ORDER else 1600
+        yield study(label, {x: partial(case, kind, x) for x in names}, samples, *forms)
+    cases = {x: partial(tripling, "unit_vector", x) for x in FIRST_ORDER}
+    yield study("Unit vector in `alpha`, I(1), errors tripling, wild", cases, 1000, DOUBLE)

@@ -5,7 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cointvar as cv
-from cointvar._hypotheses import double_bootstrap, identifiability, variables
+from cointvar._hypotheses import identifiability, variables
+from cointvar._hypotheses.refitting import Pair
 from cointvar._inference.engine import NUMPY_ENGINE
 
 DENMARK = cv.CVAR(cv.datasets.load("denmark").drop(columns="lpy"), 2, "restricted_constant")
@@ -27,7 +28,7 @@ def test_a_variables_test_is_the_bootstrap_of_its_text(monkeypatch):
     assert_allclose(
         test.draws, fit.bootstrap_lr_test(19, resample="wild", double=True, **DRAWS).draws
     )
-    assert test.distribution == "wild fast double bootstrap, seed 3"
+    assert test.distribution == "wild double bootstrap, seed 3"
     assert "bootstrap=999" not in tests.summary()
     assert "bootstrap=999" in DENMARK.fit(1).variable_tests().summary()
 
@@ -38,8 +39,7 @@ def test_stationarity_around_a_trend_has_a_bootstrap_in_the_i2_model(monkeypatch
     data = np.column_stack([5 + 0.1 * np.arange(300) + e[0], e[1].cumsum().cumsum()])
     test = cv.CVAR(data).fit(1, 0).variable_tests(bootstrap=99, **DRAWS)["stationarity"]["x1"]
     assert "restrict" not in test.details
-    first_round = test.draws.mean() / test.details["replications scaled by"]
-    assert first_round == pytest.approx(test.df, rel=0.35)
+    assert test.draws.mean() == pytest.approx(test.df, rel=0.35)
 
 
 def test_identification_is_bootstrapped_against_the_fits_own_restrictions():
@@ -52,34 +52,32 @@ def test_identification_is_bootstrapped_against_the_fits_own_restrictions():
     assert "bootstrap=999" not in tests.summary()
     # With the data as its sample, a replication has the test's own statistic.
     narrow, rng = identifiability.submodels(fit._solved, 1)["with 2"], np.random.default_rng(0)
-    data = [narrow.fitted.estimates.design]
-    again, [own] = double_bootstrap.refitted(narrow, fit._solved, data, rng, NUMPY_ENGINE)
-    assert own.llf == pytest.approx(plain.llf)
+    factor = narrow.fitted.estimates.design.factor[None]
+    again = Pair(narrow, fit._solved).statistics([factor, factor], rng, NUMPY_ENGINE)
     assert again.item() == pytest.approx(tests["with 2"].statistic)
     assert tests["with 2"].draws.mean() < 0.7 * tests["alone"].draws.mean()
 
 
-def test_the_second_round_raises_the_replications_only_where_adjustment_is_weak():
+def scaled_by(test):
+    return [float(x) for x in test.details["adjustment scaled by"].split(",")]
+
+
+def test_the_correction_raises_the_replications_where_adjustment_is_weak():
     text = "alpha[:, 1] = (0, 0, *, 0)"
-    weak = DENMARK.fit(2, restrict=text)
-    double = weak.bootstrap_lr_test(399, double=True, **DRAWS)
-    single = weak.bootstrap_lr_test(99, **DRAWS)
-    assert double.details["replications scaled by"] > 1.1
+    sample = DENMARK.fit(2, restrict=text).simulate(0)
+    weak = cv.CVAR(sample, 2, "restricted_constant").fit(2, restrict=text)
+    double = weak.bootstrap_lr_test(299, double=True, **DRAWS)
+    single = weak.bootstrap_lr_test(299, **DRAWS)
+    assert scaled_by(double)[1] < 0.5 < scaled_by(double)[0] < 1
+    assert double.draws.mean() > 1.15 * single.draws.mean()
     assert "double=True" in single.notes[-1]
     assert "double=True" not in double.summary()
+
+
+def test_strong_adjustment_is_left_alone_and_only_enough_replications_can_show_it():
     e = np.random.default_rng(0).standard_normal((300, 2))
-    strong = cv.CVAR(np.column_stack([e[:, 0].cumsum(), e[:, 1]]), 1).fit(
-        1, restrict="beta[1, 1] = 0"
-    )
-    found = strong.bootstrap_lr_test(199, double=True, **DRAWS)
-    assert found.details["replications scaled by"] == pytest.approx(1, abs=0.3)
-    with pytest.raises(cv.CointvarError, match="does not repeat method='linear'"):
-        DENMARK.fit(2, restrict=text, method="linear").bootstrap_lr_test(19, double=True)
-
-
-def test_a_noisy_second_round_does_not_make_the_test_reject_more_often():
-    # Both rounds have the statistic's own distribution, so their ratio is nothing but noise.
-    rng = np.random.default_rng(0)
-    rounds, observed = rng.chisquare(1, (4000, 19, 2)), rng.chisquare(1, 4000)
-    factors = np.array([double_bootstrap.scale(x) for x in rounds])
-    assert 0.03 < np.mean(observed > factors * rounds[..., 0].max(axis=1)) < 0.055
+    model = cv.CVAR(np.column_stack([e[:, 0].cumsum(), e[:, 1]]), 1)
+    strong = model.fit(1, restrict="beta[1, 1] = 0")
+    assert scaled_by(strong.bootstrap_lr_test(99, double=True, **DRAWS))[0] > 0.95
+    assert not strong.bootstrap_lr_test(999, **DRAWS).notes
+    assert "double=True" in strong.bootstrap_lr_test(19, **DRAWS).notes[-1]

@@ -37,7 +37,7 @@ def test_a_comparison_of_terms_says_what_its_distribution_needs(terms, kind, dis
     test = cv.CVAR(DATA, **terms).fit(1).compare(MODEL.fit(1))
     assert distribution in test.distribution
     assert test.details["wider by"] == kind
-    assert "no bootstrap of their comparison" in test.notes[-1]
+    assert "compare(other, bootstrap=999)" in test.notes[-1]
 
 
 def test_tests_of_a_fit_without_restrictions_are_those_of_the_restricted_fit():

@@ -5,12 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from cointvar._design.compression import compress
+from cointvar._design.specification import Specification
+from cointvar._design.terms import impulse_rows
 from cointvar._display.document import Facts, fixed, probability
 from cointvar._errors import CointvarError, counted, listing
 from cointvar._estimation import newton, search
 from cointvar._estimation.search import Effort
 from cointvar._fitting import description
 from cointvar._fitting.solve import Solved, unrestricted
+from cointvar._hypotheses import double_bootstrap
+from cointvar._hypotheses.refitting import ROUNDING
+from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.chi_squared import (
     CONJECTURED,
     FIRST_ORDER,
@@ -54,16 +59,21 @@ _MANY_MAXIMA = (
     "Fit with other seeds too, and keep the highest likelihood."
 )
 _NESTED = (
-    "In samples of the usual size, this chi-squared p-value tends to be too small. Only a test "
-    "against the model without restrictions has a bootstrap: bootstrap_lr_test() on the fit with "
-    "the restrictions."
+    "In samples of the usual size, the chi-squared p-value rejects true hypotheses too often, and "
+    "some of them several times as often as its level. Confirm a rejection by the bootstrap: {}."
 )
-_MORE_TERMS = (
-    "In samples of the usual size, this chi-squared p-value tends to be too small, and can reject "
-    "true hypotheses several times as often as its level. Models with different terms have no "
-    "bootstrap of their comparison, so distrust a narrow rejection. To test lags, use the F "
-    "p-values of select_lags(). To test a term in the relations, exclude it from the wider model "
-    "with restrict= and use bootstrap_lr_test()."
+_OTHER_RANKS = (
+    "none: the statistic is not chi-squared when the ranks differ; use rank_test, or compare with "
+    "bootstrap=999"
+)
+_HELD = (
+    "The wider model's further series keep their observed values in every replication, so the "
+    "bootstrap leaves out any feedback from the variables to them."
+)
+_WILD_DUMMIES = (
+    "The wild bootstrap keeps each residual at its date, so every replication repeats the errors "
+    "that the wider model's further dummies absorb. The test has no power against those, and "
+    'rejects too seldom. Use resample="iid" to test them.'
 )
 # In units of the likelihood-ratio statistic. Rounding leaves about 1e-12. An estimate that is free
 # to miss a true restriction comes within x of it with a chance of about sqrt(x).
@@ -85,7 +95,8 @@ def likelihood_ratio(solved: Solved) -> HypothesisTest:
     status = standing(fitted.hypothesis) if df else ""
     notes = _doubts(solved) + readings(fitted)
     test = chi_squared(LR, _null(solved), solved.statistic, df, status, details_of(solved), notes)
-    return _qualified(test, OVERSIZED, solved)
+    test = _qualified(test, solved)
+    return test if np.isnan(test.pvalue) else replace(test, notes=(*test.notes, OVERSIZED))
 
 
 def readings(fitted: Fitted) -> list[str]:
@@ -127,24 +138,26 @@ def meeting(fitted: Fitted) -> list[str]:
     ]
 
 
-def _qualified(test: HypothesisTest, caution: str, *fits: Solved) -> HypothesisTest:
-    """Add the `caution` about the test's size, or remove the p-value if a search failed."""
-    if not test.df:
+def _qualified(test: HypothesisTest, *fits: Solved) -> HypothesisTest:
+    """Remove the p-value if a search failed."""
+    if not test.df or all(solved.convergence.converged for solved in fits):
         return test
-    if all(solved.convergence.converged for solved in fits):
-        return replace(test, notes=(*test.notes, caution))
     return replace(test, pvalue=np.nan, critical_values={}, distribution=NO_MAXIMUM)
 
 
-def step(narrow: Solved, wide: Solved) -> HypothesisTest:
-    """Test `narrow` against `wide`, from which it was made by adding restrictions."""
+def step(narrow: Solved, wide: Solved, call: str, resampling: Resampling) -> HypothesisTest:
+    """Test `narrow` against `wide`, from which it was made by adding restrictions.
+
+    The asymptotic result names the `call` that gives its bootstrap.
+    """
     _require_likelihood(wide)
     small, large = narrow.fitted, wide.fitted
-    statistic = narrow.statistic - wide.statistic
-    return _between(narrow, wide, statistic, large.rank - small.rank)
+    test = _between(narrow, wide, narrow.statistic - wide.statistic, large.rank - small.rank)
+    # Without restrictions, the statistic has the global maximum whatever method fitted `wide`.
+    return finished(test, narrow, wide if large.hypothesis else None, call, resampling)
 
 
-def compare(solved: Solved, other: Solved) -> HypothesisTest:
+def compare(solved: Solved, other: Solved, resampling: Resampling) -> HypothesisTest:
     """Test the more restricted of two nested fits against the other."""
     _require_likelihood(solved, other)
     if not _same_sample(solved.fitted, other.fitted):
@@ -164,17 +177,51 @@ def compare(solved: Solved, other: Solved) -> HypothesisTest:
     if not narrow.fitted.hypothesis.echo or _added_terms(large, small):
         test = replace(test, null=_described(narrow))
     if (small.layout.r, small.layout.s2) == (large.layout.r, large.layout.s2):
+        return finished(test, narrow, wide, "compare(other, bootstrap=999)", resampling)
+    details = {**test.details, "wider by": listing([*_added_terms(large, small), "ranks"])}
+    test = replace(test, df=None, pvalue=np.nan, critical_values={}, details=details)
+    if test.distribution == NO_MAXIMUM:
         return test
-    reason = "none: the statistic is not chi-squared when the ranks differ; use rank_test"
-    notes = tuple(note for note in test.notes if note not in (OVERSIZED, _NESTED, _MORE_TERMS))
-    return replace(
-        test, df=None, pvalue=np.nan, critical_values={}, distribution=reason, notes=notes
-    )
+    if resampling.replications:
+        return _resampled(test, narrow, wide, resampling)
+    return replace(test, distribution=_OTHER_RANKS)
+
+
+def finished(
+    test: HypothesisTest, narrow: Solved, wide: Solved | None, call: str, resampling: Resampling
+) -> HypothesisTest:
+    """Bootstrap a chi-squared `test` that has a p-value, or name the `call` that does."""
+    if np.isnan(test.pvalue):
+        return test
+    if resampling.replications:
+        return _resampled(test, narrow, wide, resampling)
+    return replace(test, notes=(*test.notes, _NESTED.format(call)))
+
+
+def _resampled(
+    test: HypothesisTest, narrow: Solved, wide: Solved | None, resampling: Resampling
+) -> HypothesisTest:
+    small, large = narrow.fitted.spec, (wide or narrow).fitted.spec
+    if large.lags < small.lags:
+        raise CointvarError(
+            "The wider model has fewer lags, and contains the other only through regressors that "
+            "a bootstrap would hold fixed. Give it those lags with lags=, or leave bootstrap out."
+        )
+    dummies = set(impulse_rows(large)) - set(impulse_rows(small))
+    dummies |= set(large.transitory) - set(small.transitory)
+    notes = [_HELD] * bool(_series(large) - _series(small))
+    notes += [_WILD_DUMMIES] * (bool(dummies) and resampling.resample == "wild")
+    test = replace(test, notes=(*test.notes, *notes))
+    return double_bootstrap.resampled(test, narrow, resampling, wide)
+
+
+def _series(spec: Specification) -> set[str]:
+    return {*spec.exogenous.names, *spec.regressors.names, *spec.restricted_regressors.names}
 
 
 def _between(narrow: Solved, wide: Solved, statistic: float, df: int) -> HypothesisTest:
     notes = dict.fromkeys(_doubts(narrow) + _doubts(wide) + readings(narrow.fitted))
-    if statistic < -1e-6:
+    if statistic < -ROUNDING:
         raise CointvarError(
             "The wider model fits worse than the narrower, so its search missed the maximum. "
             "Fit it again with method='auto' or another seed."
@@ -187,8 +234,7 @@ def _between(narrow: Solved, wide: Solved, statistic: float, df: int) -> Hypothe
     if added := _added_terms(large, small):
         details["wider by"] = listing(added)
     test = chi_squared(LR, _null(narrow), max(statistic, 0.0), df, status, details, list(notes))
-    caution = _MORE_TERMS if added else _NESTED if large.df else OVERSIZED
-    return _qualified(test, caution, narrow, wide)
+    return _qualified(test, narrow, wide)
 
 
 def _require_likelihood(*fits: Solved) -> None:

@@ -6,38 +6,31 @@ import numpy as np
 
 from cointvar._errors import CointvarError, require_integer
 from cointvar._fitting.solve import NoEstimate, Solved, with_restrictions
-from cointvar._hypotheses import double_bootstrap
-from cointvar._hypotheses.comparison import collected, likelihood_ratio, step
+from cointvar._hypotheses.comparison import collected, finished, likelihood_ratio, step
 from cointvar._inference.bootstrap import Resampling
-from cointvar._inference.results import HypothesisTest, HypothesisTests
+from cointvar._inference.chi_squared import OVERSIZED
+from cointvar._inference.results import HypothesisTests
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.statements import Statement
 
-_CAUTION = (
-    "In samples of the usual size these chi-squared p-values reject far too often, so that "
-    "identification looks safer than it is. Use identification_test(bootstrap=999) for p-values "
-    "that are much nearer to their level."
-)
+_CALL = "identification_test(bootstrap=999)"
+_CAUTION = "A false rejection makes identification look safer than it is."
 
 
 def non_identifiability(solved: Solved, vector: int, resampling: Resampling) -> HypothesisTests:
     """Test whether a second relation meets the restrictions of `vector`, normalisation aside."""
     tests = {}
     for name, narrow in submodels(solved, vector).items():
-        wide = None if name == "alone" else solved
-        test = likelihood_ratio(narrow) if wide is None else step(narrow, wide)
-        tests[name] = test if np.isnan(test.pvalue) else _finished(test, narrow, wide, resampling)
+        if name == "alone":
+            test = likelihood_ratio(narrow)
+            # That note names bootstrap_lr_test, which does not apply to this hypothesis.
+            test = replace(test, notes=tuple(note for note in test.notes if note != OVERSIZED))
+            test = finished(test, narrow, None, _CALL, resampling)
+        else:
+            test = step(narrow, solved, _CALL, resampling)
+        asymptotic = not (resampling.replications or np.isnan(test.pvalue))
+        tests[name] = replace(test, notes=test.notes + (_CAUTION,) * asymptotic)
     return collected(f"Local non-identifiability of vector {vector}", solved, tests)
-
-
-def _finished(
-    test: HypothesisTest, narrow: Solved, wide: Solved | None, resampling: Resampling
-) -> HypothesisTest:
-    # The last note names bootstrap_lr_test, which does not apply to these hypotheses.
-    notes = test.notes[:-1]
-    if not resampling.replications:
-        return replace(test, notes=(*notes, _CAUTION))
-    return double_bootstrap.resampled(replace(test, notes=notes), narrow, resampling, wide)
 
 
 def submodels(solved: Solved, vector: int) -> dict[str, Solved]:

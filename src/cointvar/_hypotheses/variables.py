@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,8 @@ from cointvar._display.result import Result
 from cointvar._errors import CointvarError, require_choice
 from cointvar._fitting.solve import NoEstimate, Solved, with_restrictions
 from cointvar._hypotheses import comparison, double_bootstrap
-from cointvar._hypotheses.comparison import collected, likelihood_ratio, step
+from cointvar._hypotheses.comparison import collected, likelihood_ratio
 from cointvar._inference.bootstrap import Resampling
-from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.chi_squared import LR, OVERSIZED
 from cointvar._inference.results import HypothesisTest, HypothesisTests
 from cointvar._linalg.arrays import Integers
@@ -108,9 +108,6 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
         ]
         if any(OVERSIZED in test.notes for _, _, test in self._each()):
             doubts.append(_OVERSIZED)
-        if any(isinstance(test, BootstrapTest) for _, _, test in self._each()):
-            doubts = [doubt for doubt in doubts if not doubt.endswith(double_bootstrap.WEAK)]
-            doubts.append(double_bootstrap.WEAK)
         table = Table("Likelihood-ratio statistics [p-values]", heads, rows)
         return Document(title, [self._facts, table, *meanings, *notes(doubts)])
 
@@ -199,12 +196,17 @@ def _zeros(layout: Layout) -> Iterator[tuple[str, int, Integers]]:
             yield "weak_exogeneity", row, symbols_of(layout).adjustments.index[row]
 
 
-def weak_exogeneity(solved: Solved, names: str | Sequence[str]) -> HypothesisTests:
+def weak_exogeneity(
+    solved: Solved, names: str | Sequence[str], resampling: Resampling
+) -> HypothesisTests:
     """Test weak exogeneity jointly and, in the I(2) model, also one matrix at a time."""
     (r, s), layout = solved.fitted.ranks, solved.fitted.layout
     sums = _combinations(names, layout)
     parts = [name for name, count in (("alpha", r), ("alpha1", s)) if count]
     joint = with_restrictions(solved, f"weakly_exogenous({', '.join(sums)})")
+    step = partial(
+        comparison.step, call="weak_exogeneity(variables, bootstrap=999)", resampling=resampling
+    )
     tests, before = {}, solved
     for name in parts if s is not None else ():
         forms = [f for weights in sums.values() for f in unweighted(layout.index[name], weights)]

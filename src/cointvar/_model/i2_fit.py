@@ -17,6 +17,7 @@ from cointvar._fitting.solve import with_restrictions
 from cointvar._fitting.translation import Translation
 from cointvar._hypotheses import comparison
 from cointvar._hypotheses.variables import variables
+from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTest
 from cointvar._model.fit import Fit
 from cointvar._restrictions import loadings
@@ -136,7 +137,14 @@ class I2Fit(Fit):
         return i2_forms.in_form(self._solved, form, self.notes, c, d)
 
     def nominal_to_real(
-        self, nominal: Sequence[str], deflator: str | None = None
+        self,
+        nominal: Sequence[str],
+        deflator: str | None = None,
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
     ) -> "Transformation":
         """Test the nominal-to-real transformation, and compute the transformed data.
 
@@ -151,6 +159,14 @@ class I2Fit(Fit):
             The names of the nominal variables, in logarithms.
         deflator : str, optional
             The nominal variable that is subtracted from the others. The default is the last one.
+        bootstrap : int, default 0
+            The number of replications of a double bootstrap, which then gives the p-value.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors, as in `bootstrap_lr_test`.
+        seed : int, default 0
+            The seed of the bootstrap.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
 
         Returns
         -------
@@ -162,7 +178,9 @@ class I2Fit(Fit):
         CointvarError
             If the model does not have exactly one I(2) trend.
         """
-        return _nominal_to_real(self, nominal, deflator)
+        return _nominal_to_real(
+            self, nominal, deflator, Resampling(bootstrap, resample, seed, n_jobs)
+        )
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -172,7 +190,8 @@ class Transformation(Result):
     Attributes
     ----------
     test : HypothesisTest
-        The test of the hypothesis that the transformation leaves no I(2) trend.
+        The test of the hypothesis that the transformation leaves no I(2) trend, given the
+        fit's own restrictions. After a bootstrap it is a `BootstrapTest`.
     fit : I2Fit
         The model under that hypothesis.
     """
@@ -226,7 +245,9 @@ class Transformation(Result):
         return Document(test.title, [*test.blocks, Paragraph(f"{meaning}.")])
 
 
-def _nominal_to_real(fit: I2Fit, nominal: Iterable[str], deflator: str | None) -> Transformation:
+def _nominal_to_real(
+    fit: I2Fit, nominal: Iterable[str], deflator: str | None, resampling: Resampling
+) -> Transformation:
     """Test that the one I(2) trend, the system's own or an exogenous one, is purely nominal."""
     p, layout = len(fit._names), fit._solved.fitted.layout
     names = layout.rows[: p + layout.exogenous]
@@ -246,4 +267,6 @@ def _nominal_to_real(fit: I2Fit, nominal: Iterable[str], deflator: str | None) -
     else:
         text = f"tau_perp[:, 1] = ({', '.join('01'[i in rows] for i in range(p))})"
     narrow = with_restrictions(fit._solved, text)
-    return Transformation(comparison.step(narrow, fit._solved), type(fit)(narrow), rows, base)
+    call = "nominal_to_real(nominal, bootstrap=999)"
+    test = comparison.step(narrow, fit._solved, call, resampling)
+    return Transformation(test, type(fit)(narrow), rows, base)
