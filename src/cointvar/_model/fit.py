@@ -113,8 +113,9 @@ class Fit(Coefficients, Result):
         n_jobs : int, default -1
             The number of parallel workers; -1 uses every core.
         double : bool, default False
-            Whether to correct the replications by one further sample from the estimates of each.
-            That is slower, but nearer to the level where a relation adjusts weakly.
+            Whether to remove the bias of the adjustment, which a first round of replications
+            measures, before the samples are drawn. That keeps the test's level where a relation
+            adjusts weakly, at some cost in power. It gives no Bartlett correction.
 
         Returns
         -------
@@ -130,19 +131,36 @@ class Fit(Coefficients, Result):
         single = bootstrap_test.resampled(self.lr_test, null, resampling)
         return double_bootstrap.recommended(single)
 
-    def compare(self, other: "Fit") -> HypothesisTest:
+    def compare(
+        self,
+        other: "Fit",
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> HypothesisTest:
         """Test the smaller of two nested fits against the larger, by their likelihood ratio.
 
         Parameters
         ----------
         other : Fit
             A fit of the same variables over the same sample. Either fit may be the smaller one.
+        bootstrap : int, default 0
+            The number of replications of a double bootstrap, which then gives the p-value. Samples
+            are simulated from the smaller fit, and both models are re-estimated on each.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors, as in `bootstrap_lr_test`.
+        seed : int, default 0
+            The seed of the bootstrap.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
 
         Returns
         -------
         HypothesisTest
-            The test. If the ranks differ, the statistic has no chi-squared distribution and the
-            p-value is NaN; use `CVAR.rank_test` instead.
+            The test; after a bootstrap, a `BootstrapTest`. If the ranks differ, the statistic has
+            no chi-squared distribution, and the p-value is NaN without a bootstrap.
 
         Raises
         ------
@@ -151,7 +169,8 @@ class Fit(Coefficients, Result):
         """
         if not isinstance(other, Fit):
             raise CointvarError(f"compare takes another fit, not {other!r:.60}.")
-        return comparison.compare(self._solved, other._solved)
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return comparison.compare(self._solved, other._solved, resampling)
 
     def wald_test(self, restrictions: str, *, robust: bool = False) -> HypothesisTest:
         """Test linear restrictions with a Wald test, without re-estimating the model.
@@ -274,7 +293,15 @@ class Fit(Coefficients, Result):
         resampling = Resampling(bootstrap, resample, seed, n_jobs)
         return non_identifiability(self._solved, vector, resampling)
 
-    def weak_exogeneity(self, variables: str | Sequence[str]) -> HypothesisTests:
+    def weak_exogeneity(
+        self,
+        variables: str | Sequence[str],
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> HypothesisTests:
         """Test whether some variables are weakly exogenous, given this fit's restrictions.
 
         A weakly exogenous variable does not adjust to any of the long-run relations.
@@ -283,6 +310,14 @@ class Fit(Coefficients, Result):
         ----------
         variables : str or sequence of str
             The variables to test jointly. Each may be a combination, such as ``"rb - rm"``.
+        bootstrap : int, default 0
+            The number of replications of a double bootstrap, which then gives each p-value.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors, as in `bootstrap_lr_test`.
+        seed : int, default 0
+            The seed of the bootstrap.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
 
         Returns
         -------
@@ -291,7 +326,9 @@ class Fit(Coefficients, Result):
             of those of ``"alpha"``, ``"alpha1"`` and ``"zeta"``, each of which assumes the
             hypotheses before it (Paruolo and Rahbek 1999).
         """
-        return weak_exogeneity(self._solved, variables)
+        return weak_exogeneity(
+            self._solved, variables, Resampling(bootstrap, resample, seed, n_jobs)
+        )
 
     def variable_tests(
         self,
