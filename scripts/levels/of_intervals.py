@@ -1,38 +1,70 @@
-"""The intervals of a fit's matrices."""
+"""The intervals of a fit's matrices: of 1.96 standard errors, and those of `conf_int`.
+
+A figure is the mean over a matrix's free entries, and the truth is normalised as each sample's fit
+is. The bootstrap has 19 replications, which give a symmetric 95% interval, and is wild where the
+errors triple. One design has the restriction that the third variable is weakly exogenous.
+"""
 
 from collections.abc import Iterator
 from functools import cache, partial
 
-from of_restrictions import FIRST_ORDER, SECOND_ORDER
-from samples import MODELS, covered, ranks_of
+import numpy as np
+from of_restrictions import FIRST_ORDER, REPLICATIONS, SECOND_ORDER
+from samples import MODELS, TRIPLING, covered, ranks_of, shocks
 from study import Design, Study
 
 import cointvar as cv
+from cointvar._dynamics import coefficient_intervals, replicas
 from cointvar._fitting.standard_errors import of_first_order_gamma
+
+RESTRICTED = ", restricted"
+VECTORS = "beta1", "alpha2"
+# Over so many samples, the compiled kernels repay their loading even with few replications.
+replicas._WORTH_KERNELS = 0
+
+
+def fit_to(data: object, design: str) -> cv.Fit:
+    """With seasonal dummies, `denmark` and the sample to 1989 too have unrestricted terms."""
+    name = design.removesuffix(TRIPLING).removesuffix(RESTRICTED)
+    seasonal = name in ("`denmark`", "the same to 1989")
+    model = cv.CVAR(MODELS[name][0] if data is None else data, *MODELS[name][1:], seasonal=seasonal)
+    text = "weakly_exogenous(3)" if design.endswith(RESTRICTED) else None
+    return model.fit(*ranks_of(name), restrict=text)
 
 
 @cache
-def seasonal_fit(design: str) -> cv.Fit:
-    """With seasonal dummies, `denmark` too has unrestricted terms."""
-    return cv.CVAR(*MODELS[design], seasonal=design == "`denmark`").fit(*ranks_of(design))
+def truth_of(design: str) -> cv.Fit:
+    return fit_to(None, design)
 
 
-def matrices(design: str, seed: int) -> dict[str, float]:
-    truth = seasonal_fit(design)
-    model = cv.CVAR(truth.simulate(seed), *MODELS[design][1:], seasonal=design == "`denmark`")
-    fit = model.fit(*ranks_of(design))
-    errors = dict(fit.std_errors)
-    if design in FIRST_ORDER:
-        errors["gamma"] = of_first_order_gamma(fit._solved.fitted)
-    return {
-        f"Interval from the standard error, `{name}`": covered(
-            (getattr(fit, name) - getattr(truth, name)) / errors[name]
-        )
-        for name in ("pi", "gamma", "short_run", "phi")
-        if name in errors and errors[name].size
+def coverages(design: str, seed: int) -> dict[str, float]:
+    truth = truth_of(design)
+    fit = fit_to(truth.simulate(shocks=shocks(design, truth.omega, truth.nobs, seed)), design)
+    fitted, true, errors = fit._solved.fitted, truth._solved.fitted, fit.std_errors
+    names = [name for name in (*coefficient_intervals.NAMES, *VECTORS) if name in errors]
+    free = {name: errors[name].notna().to_numpy(bool) for name in names}
+    values = {
+        name: coefficient_intervals.values(fitted, {name: x}, true.x, true.estimates.coefficients)
+        for name, x in free.items()
+        if x.any()
     }
+    ratios = {
+        name: (getattr(fit, name).to_numpy()[free[name]] - x) / errors[name].to_numpy()[free[name]]
+        for name, x in values.items()
+    }
+    if fit.s is None:
+        ratios["gamma"] = (fit.gamma - truth.gamma) / of_first_order_gamma(fitted)
+    row = {f"Interval from the standard error, `{name}`": covered(x) for name, x in ratios.items()}
+
+    resample = "wild" if design.endswith(TRIPLING) else "iid"
+    table = fit.conf_int(bootstrap=REPLICATIONS, resample=resample, seed=seed, n_jobs=1)
+    for name, ends in table.groupby("matrix", sort=False):
+        inside = (ends.lower <= values[name]) & (values[name] <= ends.upper)
+        row[f"`conf_int`, `{name}`"] = inside.mean() if ends.lower.notna().all() else np.nan
+    return row
 
 
 def studies() -> Iterator[Study]:
-    designs = {x: Design(partial(matrices, x), None, 200 * (x in SECOND_ORDER)) for x in MODELS}
-    yield Study("Matrices", designs, 400, intervals=True)
+    names = [*FIRST_ORDER, "US y, c, i" + TRIPLING, "`denmark`" + RESTRICTED, *SECOND_ORDER]
+    designs = {x: Design(partial(coverages, x), None, 400 * (x in SECOND_ORDER)) for x in names}
+    yield Study("Matrices", designs, 1000, intervals=True)

@@ -23,6 +23,8 @@ from cointvar._cli.saved_inputs import Flags, with_flags
 from cointvar._display.text import printable
 from cointvar._errors import CointvarError
 
+_LEVEL = 0.05
+
 
 @with_flags
 def fit(
@@ -35,7 +37,12 @@ def fit(
     full: Annotated[
         bool, option(None, "Show all the coefficients, with t-ratios.", "--full")
     ] = False,
-    bootstrap: Annotated[int, option("N", "Replications for a bootstrap test of --restrict.")] = 0,
+    bootstrap: Annotated[
+        int, option("N", "Replications for a bootstrap test of --restrict, and for --intervals.")
+    ] = 0,
+    intervals: Annotated[
+        bool, option(None, "Add 95% bootstrap intervals for the coefficients.", "--intervals")
+    ] = False,
     double: Annotated[
         bool, option(None, "Use the double bootstrap, for weak adjustment.", "--double")
     ] = False,
@@ -64,8 +71,9 @@ def fit(
         raise CointvarError("--homogeneity applies only to a search. Add --find-relations.")
     if find_relations and (restrict or bootstrap):
         raise CointvarError("--find-relations takes neither --restrict nor --bootstrap.")
-    if double and not bootstrap:
-        raise CointvarError("--double applies only to a bootstrap. Add --bootstrap 999.")
+    for flag, given in (("--double", double), ("--intervals", intervals)):
+        if given and not bootstrap:
+            raise CointvarError(f"{flag} applies only to a bootstrap. Add --bootstrap 999.")
     if save is not None:
         from cointvar._saving.file import OUTPUT
 
@@ -81,13 +89,22 @@ def fit(
     if find_relations:
         groups = [normalisation(names) for names in homogeneity or () if names != "none"]
         return show(result.find_relations(homogeneity=groups if homogeneity else "auto"), as_json)
-    if not (bootstrap or as_json):
-        return print(result.summary(full=full), flush=True)
-    if not bootstrap:
-        return show(result, as_json)
-    options = {"resample": resample, "n_jobs": n_jobs, "double": double}
-    test = result.bootstrap_lr_test(bootstrap, seed, **options)
+    values: dict[str, Any] = {}
+    texts = []
+    draws: dict[str, Any] = {"resample": resample, "seed": seed, "n_jobs": n_jobs}
+    if bootstrap and (double or not intervals or result.lr_test.df):
+        test = result.bootstrap_lr_test(bootstrap, double=double, **draws)
+        values["bootstrap_lr_test"], texts = test.to_dict(), [test.summary()]
+    if intervals:
+        from cointvar._display.result import Summary
+        from cointvar._display.strict_json import records
+        from cointvar._dynamics.coefficient_intervals import document
+        from cointvar._inference.bootstrap import Resampling
+
+        table = result.conf_int(_LEVEL, bootstrap=bootstrap, **draws)
+        values["conf_int"] = records(table.reset_index())
+        texts.append(Summary.of(document(table, _LEVEL, Resampling(bootstrap, **draws))))
     if as_json:
-        print(json.dumps(result.to_dict() | {"bootstrap_lr_test": test.to_dict()}, allow_nan=False))
+        print(json.dumps(result.to_dict() | values, allow_nan=False), flush=True)
     else:
-        print(result.summary(full=full), test.summary(), sep="\n\n")
+        print(result.summary(full=full), *texts, sep="\n\n", flush=True)

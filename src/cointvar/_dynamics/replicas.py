@@ -39,7 +39,7 @@ class Replicas(System):
     ----------
     paths : (n, lags + nobs, p)
     residuals : (n, nobs, p)
-    alpha, beta, beta1, gamma
+    alpha, beta, beta1, gamma, coefficients
         As in `Estimates`.
     x : (n, entries)
         The estimates as points of the fit's layout. Without restrictions it has no entries.
@@ -51,6 +51,7 @@ class Replicas(System):
     beta: Array
     beta1: Array
     gamma: Array
+    coefficients: Array
     x: Array
 
     @property
@@ -171,7 +172,7 @@ class Sampler(NamedTuple):
         )
         own = {"alpha": alpha, "beta": beta, "beta1": beta1, "gamma": gamma, "x": x}
         parts: dict[str, Any] = vars(system) | own
-        return Replicas(paths=paths, residuals=residuals, **parts)
+        return Replicas(paths=paths, residuals=residuals, coefficients=coefficients, **parts)
 
     def _long_run(self, data: Compressed) -> tuple[Flags, tuple[Array, ...]]:
         """Flag the searches that converged, and give their alpha, beta, beta1, gamma and x."""

@@ -20,6 +20,7 @@ from cointvar._display.document import Document
 from cointvar._display.latex import to_latex
 from cointvar._display.result import Result, Summary
 from cointvar._display.strict_json import plain
+from cointvar._dynamics import coefficient_intervals
 from cointvar._dynamics.bands import INTERVALS, requested
 from cointvar._dynamics.simulation import Shocks
 from cointvar._errors import CointvarError, require_choice, require_integer
@@ -224,6 +225,39 @@ class Fit(Coefficients, Result):
             coefficient is fixed or not identified.
         """
         return standard_errors(self._solved.fitted, information, small_sample)
+
+    def conf_int(
+        self,
+        level: float = 0.05,
+        *,
+        bootstrap: int = 999,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> pd.DataFrame:
+        """Compute symmetric bootstrap-t intervals for the coefficients of the equations.
+
+        They cover `alpha`, `pi`, `short_run` and `phi` and, in the I(2) model, `zeta`, `alpha1`
+        and `gamma`. For a value in a vector such as `beta`, use `bootstrap_lr_test` instead.
+
+        Parameters
+        ----------
+        level : float, default 0.05
+            One minus the coverage of each interval, so that 0.05 gives 95% intervals.
+        bootstrap : int, default 999
+            The number of replications. Each re-estimates the model with this fit's ranks,
+            restrictions and normalisation.
+        resample, seed, n_jobs
+            The settings of the bootstrap, as in `bootstrap_lr_test`.
+
+        Returns
+        -------
+        DataFrame
+            The columns ``estimate``, ``lower`` and ``upper``, with a row for each free, identified
+            coefficient, by matrix, equation and column.
+        """
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return coefficient_intervals.conf_int(self._solved, level, resampling)
 
     @property
     def t_ratios(self) -> Matrices:

@@ -31,13 +31,11 @@ _CAPTIONS = {
     "alpha2": "Weights of the shocks in the I(2) trends, alpha2",
 }
 _ON_ERRORS = (
-    "The standard errors are asymptotic, and tend to be too small in samples of the usual size. To "
-    "test a value, impose it with restrict= and use bootstrap_lr_test (on the command line, "
-    "--restrict with --bootstrap), with wild resampling if the variances change."
-)
-_NO_BOOTSTRAP = (
-    "The entries of pi and phi cannot be restricted, so they have no such bootstrap, and their "
-    "standard errors can be far too small. Test the entries of alpha and beta in place of pi's."
+    "The standard errors are asymptotic, and can be far too small in samples of the usual size. "
+    "conf_int() gives bootstrap intervals for alpha and the other coefficients of the equations. "
+    "To test a value in a vector such as beta, impose it with restrict= and use "
+    "bootstrap_lr_test(). On the command line, add --intervals or --restrict to --bootstrap. Use "
+    "wild resampling if the variances change."
 )
 
 
@@ -91,7 +89,7 @@ def document(fit: Coefficients, full: bool = False) -> Document:
     body = [Facts(facts), *restrictions(fit), *relations(fit), *matrices(fit, shown)]
     body += [*(all_coefficients(fit) if full else ()), _roots(fit)]
     inferred = full or (fit.r and standard_errors.is_quick(fit._solved.fitted))
-    cautions = [*notes(fit), *[_ON_ERRORS] * bool(inferred), *[_NO_BOOTSTRAP] * full]
+    cautions = [*notes(fit), *[_ON_ERRORS] * bool(inferred)]
     return Document(f"I({design.order}) model", [*body, *blocks.notes(cautions)])
 
 

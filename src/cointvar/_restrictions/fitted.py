@@ -51,7 +51,7 @@ class Fitted:
         self.presentation = Presentation(
             hypothesis, Symmetry(found[0]) if found else None, normalize
         )
-        self.x = found[0].point(found[1][None])[0] if found else self._unrestricted_point()
+        self.x = found[0].point(found[1][None])[0] if found else self.point_of(estimates)
         self.matrices = self.presentation(self.x, self.units)
 
     @property
@@ -206,8 +206,9 @@ class Fitted:
     def _local_slopes(self) -> dict[str, Array]:
         return self._local.slopes(partial(self.presentation, units=self.units))
 
-    def _unrestricted_point(self) -> Array:
-        layout, found, sizes = self.layout, self.estimates, self.units.shocks[:, None]
+    def point_of(self, found: Estimates) -> Array:
+        """Return estimates without restrictions, of this or another sample, as a point x."""
+        layout, sizes = self.layout, self.units.shocks[:, None]
         x = layout.join(alpha=found.alpha, beta=layout.spread(found.beta, layout.z2_rows))
         if layout.order == 2:
             reach = self.units.differences[:, None]
