@@ -75,7 +75,8 @@ def document(table: pd.DataFrame, level: float, resampling: Resampling) -> Docum
     ]
     method = Paragraph(
         f"These are {percent(1 - level)} symmetric bootstrap-t intervals, from "
-        f"{resampling.replications} {resampling.kind} replications with seed {resampling.seed}."
+        f"{resampling.replications} {resampling.kind} replications with seed {resampling.seed}. "
+        "With about 50 observations they can cover a few percentage points too little."
     )
     return Document("Intervals for the coefficients", [method, *tables, Note(_ON_VECTORS)])
 

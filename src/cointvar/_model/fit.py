@@ -238,7 +238,8 @@ class Fit(Coefficients, Result):
         """Compute symmetric bootstrap-t intervals for the coefficients of the equations.
 
         They cover `alpha`, `pi`, `short_run` and `phi` and, in the I(2) model, `zeta`, `alpha1`
-        and `gamma`. For a value in a vector such as `beta`, use `bootstrap_lr_test` instead.
+        and `gamma`. For a value in a vector such as `beta`, use `bootstrap_lr_test` instead. With
+        about 50 observations they can cover a few percentage points too little.
 
         Parameters
         ----------
