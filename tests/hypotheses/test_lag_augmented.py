@@ -7,6 +7,7 @@ from samples import system
 from statsmodels.tsa.api import VAR
 
 import cointvar as cv
+from cointvar._linalg.leverage import rescaled
 
 DATA = cv.datasets.load("us_money")
 
@@ -38,3 +39,14 @@ def test_refusals():
         cv.CVAR(DATA).granger_test("m", "m")
     with pytest.raises(cv.CointvarError, match="With 2 extra lags"):
         cv.CVAR(DATA[:26]).granger_test("m", extra_lags=2)
+
+
+def test_the_wild_bootstrap_draws_the_errors_of_leaving_each_date_out():
+    z, y = np.random.default_rng(0).standard_normal((2, 12, 3))
+    z[:, 0] = np.eye(12)[0]
+    found = rescaled(y - z @ np.linalg.lstsq(z, y)[0], z)
+    assert (found[0] == 0).all()
+    assert_allclose(found[-1], y[-1] - z[-1] @ np.linalg.lstsq(z[:-1], y[:-1])[0])
+    model = cv.CVAR(DATA, 2, impulses="1980Q2")
+    test = model.granger_test("m", "p", bootstrap=39, resample="wild")["bootstrap"]
+    assert test.draws.notna().all()

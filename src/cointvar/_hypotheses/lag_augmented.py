@@ -26,6 +26,7 @@ from cointvar._inference.replications import Batch, Plan, collect
 from cointvar._inference.results import HypothesisTest, HypothesisTests
 from cointvar._lags import common_sample
 from cointvar._linalg.arrays import Array, Flags
+from cointvar._linalg.leverage import rescaled
 from cointvar._linalg.subspaces import coordinates, triangular_factor
 
 _BATCH, _BATCH_NUMBERS = 128, 2e6
@@ -68,8 +69,8 @@ class _Regression:
         explained = np.linalg.solve(factor[:, -m:, -m:].mT, factor[:, -m - n : -m, -m:].mT)
         return (spec.nobs - factor.shape[-1] + m) * (explained**2).sum(axis=(1, 2))
 
-    def null(self) -> Source:
-        """The least-squares VAR without any lag of the causes in the effects' equations."""
+    def null(self, resample: str) -> tuple[Source, Array]:
+        """The VAR without any lag of the causes in the effects' equations, and errors to draw."""
         spec = self.design.spec
         columns, now = np.hstack([self.terms, self.lagged(spec.path)]), spec.path[spec.lags :]
         count = self.terms.shape[1]
@@ -80,7 +81,12 @@ class _Regression:
             now[:, self.effects], columns[:, kept]
         )
         var_coefs = found[count:].reshape(spec.lags, spec.p, spec.p).mT
-        return Source(self.design, var_coefs, now - columns @ found)
+        residuals: Array = now - columns @ found
+        errors = residuals
+        if resample == "wild":
+            errors = rescaled(residuals, columns)
+            errors[:, self.effects] = rescaled(residuals[:, self.effects], columns[:, kept])
+        return Source(self.design, var_coefs, residuals), errors
 
 
 def granger_test(
@@ -111,14 +117,11 @@ def granger_test(
     )
     tests: dict[str, HypothesisTest] = {"wald": wald}
     if request.replications:
-        draw = partial(_batch, regression, regression.null(), request.resample)
+        draw = partial(_batch, regression, *regression.null(request.resample), request.resample)
         size = np.clip(_BATCH_NUMBERS / (longer.nobs * regressor_count(longer)), 1, _BATCH)
         plan = Plan(draw, request.replications, int(size), [request.seed, 16])
         [draws] = collect([plan], NUMPY_ENGINE, request.n_jobs)
-        test = from_draws(wald, draws, request, None)
-        caution = "If the variances change sharply, the wild bootstrap rejects somewhat too often."
-        wild = request.resample == "wild"
-        tests["bootstrap"] = replace(test, notes=(*test.notes, *[caution] * wild))
+        tests["bootstrap"] = from_draws(wald, draws, request, None)
     tests["wald"] = replace(wald, notes=(*wald.notes, oversized(request.replications)))
     return HypothesisTests("Granger non-causality, with extra lags", Facts(facts), tests)
 
@@ -135,6 +138,7 @@ def _require_full_rank(regression: _Regression) -> None:
 def _batch(
     regression: _Regression,
     source: Source,
+    errors: Array,
     resample: str,
     _: Engine,
     rng: np.random.Generator,
@@ -142,7 +146,7 @@ def _batch(
 ) -> Batch:
     design, values = source.design, np.full((n, 1), np.nan)
     with np.errstate(over="ignore", invalid="ignore"):
-        paths = source.paths(draw_shocks(source.residuals, resample, rng, n))
+        paths = source.paths(draw_shocks(errors, resample, rng, n))
         sound, exploded = screen(design, triangular_factor(design.matrix(paths)))
     if sound.any():
         values[sound, 0] = regression.statistics(paths[sound])
