@@ -11,7 +11,8 @@ except in a study of its own. There it has the root 0.5, 0.8 or 0.95, and its sh
 0.8 with the last period's error.
 
 The VARs have two lags, a constant and three series: all I(1) with one relation, all I(2) with none,
-or one of each order. The test is of a zero coefficient of X[-1], which is 0.2 for the power.
+or one of each order. The test is of a zero coefficient of X[-1], which is 0.2 for the power. For
+the power of the test of the extra lags, the errors are autoregressive with the root 0.2.
 """
 
 from collections.abc import Iterator
@@ -24,7 +25,8 @@ from scipy.signal import lfilter
 from study import Design, Study
 
 from cointvar import regression
-from cointvar._regression.lag_augmented import extra_lags_pvalue
+from cointvar._inference.bootstrap import Resampling
+from cointvar._regression import lag_augmented
 from cointvar._unitroot.nulls import Cell
 
 ASSUMED = {"assume_cointegration": True}
@@ -116,6 +118,27 @@ def estimators(design: str, seed: int) -> dict[str, float]:
     return found
 
 
+def drifting(trend: str, seed: int) -> dict[str, float]:
+    """The shocks of both regressors have a mean, which only the quadratic trend covers in full."""
+    u, _, x1, dx2 = simulated("endogenous, AR 0.5", seed)
+    time = np.arange(LENGTH)
+    x1, x2 = x1 + 0.5 * time, (dx2 + 0.2 * time).cumsum()
+    options = ASSUMED | {"bootstrap": REPLICATIONS, "seed": seed}
+    fit = regression.dols(1 + x1 + x2 + u, {"x1": x1}, {"x2": x2}, trend, **options)
+    first = covered("`dols`, drifting regressors, the I(1) slope", fit, x1=1)
+    return first | covered("`dols`, drifting regressors, the I(2) slope", fit, x2=1)
+
+
+def persistent(root: float, seed: int) -> dict[str, float]:
+    """A short sample with four trending regressors, and errors with this autoregressive root."""
+    own, e1, e2 = np.random.default_rng(seed).standard_normal((3, 100))
+    u = lfilter([1], [1, -root], 0.8 * own + 0.6 * (e1 + e2) / np.sqrt(2))
+    x1, dx2, x2 = e1.cumsum(), e2.cumsum(), e2.cumsum().cumsum()
+    options = ASSUMED | {"polynomial": True, "bootstrap": REPLICATIONS, "seed": seed}
+    fit = regression.dols(x1 + x2 + dx2 + u, {"x1": x1}, {"x2": x2}, "ct", **options)
+    return covered("`dols`, polynomial, linear trend, T = 100", fit, x1=1, x2=1, **{"d.x2": 1})
+
+
 def unknown_orders(design: str, seed: int) -> dict[str, float]:
     u, x0, x1, dx2 = simulated(design, seed)
     x2, found = dx2.cumsum(), {}
@@ -136,41 +159,50 @@ def predetermined(root: float, length: int, seed: int) -> dict[str, float]:
     return covered(f"`rbfm_ols`, a predetermined regressor, T = {length}", fit, x0=1)
 
 
-def autoregression(design: str, effect: float, intervals: bool, seed: int) -> dict[str, float]:
-    pi, gamma = VARS[design]
+def var_sample(design: str, seed: int, effect: float = 0.0, root: float = 0.0) -> np.ndarray:
+    pi, gamma = VARS[design.removesuffix(TRIPLING)]
     # The first series then adjusts to its gap from the third, which keeps the system at most I(2).
     pi, gamma = pi + effect * np.outer([1, 0, 0], [-1, 0, 1]), gamma + effect * np.diag([2, 0, 0])
-    e = np.random.default_rng(seed).standard_normal((LENGTH, 3))
+    e = lfilter([1], [1, -root], shocks(design, np.eye(3), LENGTH, seed), axis=0)
     x = e + 0.5 * e.mean(axis=1, keepdims=True)
     for t in range(2, LENGTH):
         change = x[t - 1] - x[t - 2]
         x[t] += x[t - 1] + change + pi @ x[t - 1] - gamma @ change
+    return x
+
+
+def autoregression(design: str, effect: float, intervals: bool, seed: int) -> dict[str, float]:
+    x = var_sample(design, seed, effect)
     fit = regression.rbfm_var(x, bootstrap=2 * REPLICATIONS + 1, seed=seed)
     if not intervals:
         return {"`rbfm_var`, a coefficient, bootstrap-t": fit.pvalues.iloc[2, 0]}
-    ends, truth = fit.conf_int(), np.hstack([pi, -gamma]).ravel()
+    ends, truth = fit.conf_int(), np.hstack([VARS[design][0], -VARS[design][1]]).ravel()
     share = ((ends["lower"] <= truth) & (truth <= ends["upper"])).mean()
     return {"`rbfm_var`, intervals, bootstrap-t": share}
 
 
 def modified_var(design: str, true: bool, seed: int) -> dict[str, float]:
-    """The power of the F test is not measured, since the alternative has two lags too."""
-    (pi, gamma), effect = VARS[design.removesuffix(TRIPLING)], 0.2 * (not true)
-    pi, gamma = pi + effect * np.outer([1, 0, 0], [-1, 0, 1]), gamma + effect * np.diag([2, 0, 0])
-    e = shocks(design, np.eye(3), LENGTH, seed)
-    x = e + 0.5 * e.mean(axis=1, keepdims=True)
-    for t in range(2, len(x)):
-        change = x[t - 1] - x[t - 2]
-        x[t] += x[t - 1] + change + pi @ x[t - 1] - gamma @ change
+    x = var_sample(design, seed, 0.2 * (not true))
     fits = {
         "normal": regression.rbfm_var(x, bootstrap=0),
         "wild bootstrap-t": regression.rbfm_var(
             x, bootstrap=REPLICATIONS, resample="wild", seed=seed
         ),
     }
-    found = {f"`rbfm_var`, a coefficient, {k}": fit.pvalues.iloc[2, 0] for k, fit in fits.items()}
-    if true:
-        found["`rbfm_var`, F test of the extra lags"] = extra_lags_pvalue(x, 2, "c")
+    return {f"`rbfm_var`, a coefficient, {k}": fit.pvalues.iloc[2, 0] for k, fit in fits.items()}
+
+
+def extra_lags(design: str, true: bool, seed: int) -> dict[str, float]:
+    """The samples go straight to the test, and the first also takes the public route."""
+    x = var_sample(design, seed, root=0.2 * (not true))
+    fit = lag_augmented.estimates(x, 2, "c")
+    found = {"`rbfm_var`, the extra lags, F": fit.f_pvalue}
+    for label, resample in (("bootstrap", "iid"), ("wild bootstrap", "wild")):
+        draws = lag_augmented.bootstrap(x, 2, "c", Resampling(REPLICATIONS, resample, seed, 1))
+        found[f"`rbfm_var`, the extra lags, {label}"] = pvalue = draws.pvalue(fit.extra, -1)
+        if not seed:
+            public = regression.rbfm_var(x, bootstrap=REPLICATIONS, resample=resample)
+            np.testing.assert_equal(public.extra_lags_pvalue, pvalue)
     return found
 
 
@@ -178,6 +210,10 @@ def studies() -> Iterator[Study]:
     tests = {e: Design(*(partial(residual_tests, e, x) for x in (1.0, 0.8))) for e in ERRORS}
     yield Study("Residual tests", tests, 1500)
     yield Study("Regressions", {d: Design(partial(estimators, d)) for d in TIES}, 400, True)
+    drifts = {f"trend {t}": Design(partial(drifting, t)) for t in ("c", "ct", "ctt")}
+    yield Study("Drifting regressors", drifts, 1000, True)
+    roots = {f"root {x}": Design(partial(persistent, x)) for x in (0.3, 0.5, 0.7)}
+    yield Study("Persistent errors", roots, 400, True)
     yield Study("Unknown orders", {d: Design(partial(unknown_orders, d)) for d in TIES}, 400, True)
     for length in (LENGTH, 1000):
         roots = {f"root {x}": Design(partial(predetermined, x, length)) for x in (0.5, 0.8, 0.95)}
@@ -186,4 +222,6 @@ def studies() -> Iterator[Study]:
     yield Study("VAR tests", tests, 300)
     designs = {d: Design(partial(autoregression, d, 0.0, True)) for d in VARS}
     yield Study("VAR intervals", designs, 200, True)
-    yield Study("Modified VAR", pairs(modified_var, [*VARS, "mixed" + TRIPLING]), 600)
+    names = [*VARS, "mixed" + TRIPLING]
+    yield Study("Modified VAR", pairs(modified_var, names), 600)
+    yield Study("Modified VAR, extra lags", pairs(extra_lags, names), 1000)

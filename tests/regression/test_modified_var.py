@@ -14,7 +14,6 @@ from statsmodels.tsa.api import VAR
 
 import cointvar as cv
 from cointvar import regression
-from cointvar._regression import lag_augmented
 from cointvar._regression.stationary import Directions
 
 DATA = cv.datasets.load("us_money")[["m", "p", "y"]]
@@ -108,7 +107,7 @@ def test_the_extra_lags_are_tested_by_wilks_lambda():
     z = np.hstack([x[4 - j : -j] for j in range(1, 5)] + [np.ones((56, 1))])
     theirs = MANOVA(x[4:], z).mv_test([("extra", np.eye(9)[4:8])])["extra"]["stat"]
     expected = theirs.loc["Wilks' lambda", "Pr > F"]
-    assert lag_augmented.extra_lags_pvalue(x, 2, "c") == pytest.approx(expected)
+    assert regression.rbfm_var(x, bootstrap=0).extra_lags_pvalue == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(("lags", "too_few"), [(2, True), (3, False)])
@@ -116,3 +115,18 @@ def test_too_few_lags_are_reported(lags, too_few):
     x = lfilter([1], [1, -0.6], walks(3), axis=0)
     notes = regression.rbfm_var(x, lags, bootstrap=0).notes
     assert any("Use more lags" in note for note in notes) == too_few
+
+
+def test_only_the_wild_bootstrap_of_the_extra_lags_allows_for_changing_variances():
+    e = np.random.default_rng(0).standard_normal((200, 3))
+    x = e.cumsum(axis=0)
+    plain, drawn = (regression.rbfm_var(x, bootstrap=n).extra_lags_pvalue for n in (0, 199))
+    assert drawn == pytest.approx(plain, abs=0.1)
+    e[150:] *= 4
+    plain, wild = (
+        regression.rbfm_var(e.cumsum(axis=0), bootstrap=n, resample="wild") for n in (0, 99)
+    )
+    assert plain.extra_lags_pvalue < 0.05 < 0.2 < wild.extra_lags_pvalue
+    assert "resample='wild'" in plain.notes[0]
+    assert not wild.notes
+    assert wild.to_dict()["extra_lags_pvalue"] == wild.extra_lags_pvalue

@@ -5,9 +5,9 @@ or I(2).
 """
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
-import scipy
 
 from cointvar._estimation.resampling import propagate
 from cointvar._inference import replications
@@ -15,7 +15,9 @@ from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.engine import NUMPY_ENGINE, Engine
 from cointvar._inference.replications import Batch, Plan, Replications
 from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import flat, triangular_factor
+from cointvar._linalg.leverage import rescaled
+from cointvar._linalg.subspaces import flat, log_determinant, triangular_factor
+from cointvar._linalg.wilks import rao_f
 from cointvar._regression.estimates import influence
 from cointvar._unitroot import trends
 from cointvar._unitroot.trends import Trend
@@ -33,40 +35,47 @@ def columns(x: Array, lags: int, first: int) -> Array:
     return np.concatenate([*parts, d2x[..., -n:, :]], axis=-1)
 
 
-def estimates(x: Array, lags: int, trend: Trend) -> tuple[Array, Array]:
-    """Return the estimates (..., lags p, p) with extra lags of the levels, and their errors."""
-    p, first = x.shape[-1], lags + EXTRA
+class Augmented(NamedTuple):
+    """The estimates (..., lags p, p), their standard errors, and a test of the extra lags.
+
+    `extra` (...) is minus the log of Wilks' lambda, for the hypothesis that the extra lags are zero
+    in all the equations. They can be written as lags of d2X, so that test is standard for I(0),
+    I(1) and I(2) series. `left` counts the residual degrees of freedom.
+    """
+
+    params: Array
+    errors: Array
+    extra: Array
+    left: int
+
+    @property
+    def f_pvalue(self) -> float:
+        """The p-value of `extra` by Rao's F approximation, for a single sample."""
+        p = self.params.shape[-1]
+        return rao_f(float(self.extra), p, EXTRA * p, self.left).pvalue
+
+
+def estimates(x: Array, lags: int, trend: Trend) -> Augmented:
+    """Estimate the VAR of `x` (..., T, p) with extra lags of the levels."""
+    p, first, m = x.shape[-1], lags + EXTRA, trends.count(trend)
     own = columns(x, lags, first)
     n, k = own.shape[-2], lags * p
     extra = [d[..., 1 : n + 1, :] for d in (x, np.diff(x, axis=-2, prepend=0.0))]
-    terms = np.broadcast_to(trends.basis(n, trend), (*x.shape[:-2], n, trends.count(trend)))
+    terms = np.broadcast_to(trends.basis(n, trend), (*x.shape[:-2], n, m))
     factor = triangular_factor(np.concatenate([terms, *extra, own], axis=-1))
-    inverse = np.linalg.inv(factor[..., -k - p : -p, -k - p : -p])
-    variances = (factor[..., -p:, -p:] ** 2).sum(axis=-2) / (n - factor.shape[-1] + p)
+    inverse, left = np.linalg.inv(factor[..., -k - p : -p, -k - p : -p]), n - factor.shape[-1] + p
+    variances = (factor[..., -p:, -p:] ** 2).sum(axis=-2) / left
     errors = np.sqrt((inverse**2).sum(axis=-1)[..., None] * variances[..., None, :])
-    return inverse @ factor[..., -k - p : -p, -p:], errors
-
-
-def extra_lags_pvalue(x: Array, lags: int, trend: Trend) -> float:
-    """Test that the extra lags are zero in all the equations, by Rao's F form of Wilks' lambda.
-
-    They can be written as lags of d2X, so the test is standard for I(0), I(1) and I(2) series.
-    """
-    p, z = x.shape[1], columns(x, lags + EXTRA, lags + EXTRA)
-    factor = triangular_factor(np.hstack([trends.basis(len(z), trend), z]))
-    m, left = EXTRA * p, len(z) - len(factor) + p
-    without, with_them = (
-        2 * np.log(np.abs(triangular_factor(factor[-rows:, -p:]).diagonal())).sum()
-        for rows in (p + m, p)
-    )
-    root = np.sqrt((p**2 * m**2 - 4) / (p**2 + m**2 - 5)) if p > 1 else 1.0
-    denominator = (left - (p - m + 1) / 2) * root - p * m / 2 + 1
-    statistic = np.expm1((without - with_them) / root) * denominator / (p * m)
-    return float(scipy.special.fdtrc(p * m, denominator, statistic))
+    without = triangular_factor(factor[..., m:, -k - p :])
+    gain = log_determinant(without[..., -p:, -p:]) - log_determinant(factor[..., -p:, -p:])
+    return Augmented(inverse @ factor[..., -k - p : -p, -p:], errors, gain, left)
 
 
 def bootstrap(x: Array, lags: int, trend: Trend, resampling: Resampling) -> Replications:
-    """Draw the absolute t-ratios of `estimates` in samples from the least-squares VAR."""
+    """Draw the absolute t-ratios of `estimates`, and last its `extra`.
+
+    The samples come from the least-squares VAR without the extra lags.
+    """
     p = x.shape[1]
     lagged, d2x = np.split(columns(x, lags, lags), [-p], axis=1)
     z = np.hstack([lagged, trends.basis(len(d2x), trend)])
@@ -79,7 +88,8 @@ def bootstrap(x: Array, lags: int, trend: Trend, resampling: Resampling) -> Repl
     var_coefs = np.einsum("bl,bji->lij", weights, truth.reshape(lags, p, p))
     var_coefs[:2] += np.multiply.outer([2, -1], np.eye(p))
     wild = resampling.resample == "wild"
-    draw = partial(_draw, var_coefs, x[:lags], forcing, errors, wild, trend, truth)
+    drawn = rescaled(errors, z) if wild else errors
+    draw = partial(_draw, var_coefs, x[:lags], forcing, drawn, wild, trend, truth)
     size = max(_BATCH // (len(x) * p * (lags + EXTRA + 1)), 1)
     plan = Plan(draw, resampling.replications, size, (resampling.seed,))
     return replications.collect([plan], NUMPY_ENGINE, resampling.n_jobs)[0]
@@ -105,8 +115,8 @@ def _draw(
     paths = propagate(var_coefs, initial, forcing + shocks)
     # Beyond this size the shocks are lost in the rounding of the levels.
     exploded = ~(np.abs(paths) < 1e12 * errors.std(axis=0)).all(axis=(1, 2))
-    ratios = np.full((count, truth.size), np.nan)
+    values = np.full((count, truth.size + 1), np.nan)
     if not exploded.all():
-        params, spread = estimates(paths[~exploded], len(initial), trend)
-        ratios[~exploded] = flat(np.abs(params - truth) / spread)
-    return ratios, exploded
+        params, spread, extra, _left = estimates(paths[~exploded], len(initial), trend)
+        values[~exploded] = np.column_stack([flat(np.abs(params - truth) / spread), extra])
+    return values, exploded

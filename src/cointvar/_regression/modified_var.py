@@ -49,6 +49,10 @@ _KEY = (
     "centred on that estimate. They and the p-values, of a zero coefficient, "
 )
 _LAG_LEVEL = 0.05
+_CHANGING = (
+    " If the variances change, however, this test rejects far too often, unless it has the wild "
+    "bootstrap (bootstrap=999, resample='wild')."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -70,6 +74,9 @@ class ModifiedVAR(Result):
         The settings of the estimate, such as its sample and lags.
     notes : tuple of str
         Notes on the sample and on the validity of the results.
+    extra_lags_pvalue : float
+        The p-value of the hypothesis that both extra lags are zero, on which the inference rests.
+        It comes from the bootstrap or, without replications, from Rao's F approximation.
     """
 
     params: pd.DataFrame
@@ -79,6 +86,7 @@ class ModifiedVAR(Result):
     details: Mapping[str, object]
     notes: tuple[str, ...]
     _draws: Replications | None
+    extra_lags_pvalue: float = np.nan
 
     @property
     def nobs(self) -> int:
@@ -149,7 +157,7 @@ class ModifiedVAR(Result):
             None.
         """
         names = ("params", "pi", "gamma", "omega", "resid", "nobs", "details", "notes")
-        values = {name: plain(getattr(self, name)) for name in names}
+        values = {name: plain(getattr(self, name)) for name in (*names, "extra_lags_pvalue")}
         return values | {"table": records(self.table.reset_index())}
 
     def _block(self, number: int) -> pd.DataFrame:
@@ -214,7 +222,7 @@ def rbfm_var(
         The last lag that has a weight in Parzen's kernel. The default is
         ``ceil(8 (T / 100)^(1/3))``.
     bootstrap : int, default 999
-        The number of replications. With 0, the normal distribution is used.
+        The number of replications. With 0, the normal and F distributions are used.
     resample : {"iid", "wild"}, default "iid"
         Whether the residuals are drawn with replacement, or given random signs, which allows for
         changing variances.
@@ -261,27 +269,29 @@ def rbfm_var(
     smoothing = checked_smoothing(bandwidth, len(x))
     params = _modified(x, z, d2x, trend, smoothing)
 
-    augmented, errors = lag_augmented.estimates(x, lags, trend)
+    augmented = lag_augmented.estimates(x, lags, trend)
     draws = lag_augmented.bootstrap(x, lags, trend, resampling) if bootstrap else None
     details = {"sample": sample_words(frame.index[first:]), "lags": lags}
     details |= {"trend": trends.described(trend)}
     details |= {"long-run variance": smoothing.words(float(smoothing.bandwidth))}
     details |= {"augmented sample": sample_words(frame.index[lags + EXTRA :])}
-    pvalue = lag_augmented.extra_lags_pvalue(x, lags, trend)
-    details |= {"extra lags": f"p-value {probability(pvalue)} in the F test that both are zero"}
+    pvalue = augmented.f_pvalue if draws is None else draws.pvalue(float(augmented.extra), -1)
+    test = f"the {'F' if draws is None else 'bootstrap'} test that both are zero"
+    shown = "no p-value" if np.isnan(pvalue) else f"p-value {probability(pvalue)}"
+    details |= {"extra lags": f"{shown} in {test}"}
     if pvalue <= _LAG_LEVEL:
         notes += (
             f"The two extra lags are jointly significant at the {_LAG_LEVEL:.0%} level, so {lags} "
             "lags appear to be too few. The two columns then estimate different coefficients, and "
-            "the intervals and p-values are not valid. Use more lags. But this F test, which has "
-            "no bootstrap, rejects too often with several I(2) series in a short sample, and far "
-            "too often if the variances change. In that case, judge the lags by the wild bootstrap "
-            "test of autocorrelation, in diagnostics(bootstrap=999) of a CVAR fit.",
+            "the intervals and p-values are not valid. Use more lags."
+            + _CHANGING
+            * (draws is None or resample != "wild"),
         )
     if draws is None:
         notes += (
-            "Without the bootstrap the tests reject too often, above all if the variances change. "
-            "Use bootstrap=999, with resample='wild' if they do.",
+            "Without the bootstrap the tests of the coefficients and of the extra lags reject too "
+            "often, above all if the variances change. Use bootstrap=999, with resample='wild' if "
+            "they do.",
         )
     else:
         details["bootstrap"] = f"{bootstrap} {resampling.kind} replications, seed {seed}"
@@ -289,12 +299,13 @@ def rbfm_var(
             notes += ("Too many bootstrap samples were explosive for any p-value or interval.",)
     return ModifiedVAR(
         pd.DataFrame(params, [*rows, *trends.NAMES[: trends.count(trend)]], names),
-        pd.DataFrame(augmented, rows, names),
-        pd.DataFrame(errors, rows, names),
+        pd.DataFrame(augmented.params, rows, names),
+        pd.DataFrame(augmented.errors, rows, names),
         pd.DataFrame(d2x - z @ params, frame.index[first:], names),
         details,
         notes,
         draws,
+        pvalue,
     )
 
 
