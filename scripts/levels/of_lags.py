@@ -2,31 +2,43 @@
 
 Samples come from models fitted to the bundled data, with k lags. The true hypotheses are that lag
 k + 1 is not needed, and that the longest lag is not. For the power, lag k is tested.
+
+Only those lags are bootstrapped. The first sample compares that route with the public one.
 """
 
 from collections.abc import Iterator
-from functools import partial
 
-from of_restrictions import FIRST_ORDER, SECOND_ORDER, fit_of
-from study import Design, Study
+import numpy as np
+from of_restrictions import FIRST_ORDER
+from samples import MODELS, TRIPLING, model_of, pairs
+from study import Study
 
-import cointvar as cv
+from cointvar._inference.bootstrap import Resampling
+from cointvar._inference.engine import NUMPY_ENGINE
+from cointvar._inference.replications import collect
+from cointvar._lags import bootstrap_plan
 
-MODELS = FIRST_ORDER | {"US m, p, y": SECOND_ORDER["US m, p, y"]}
+REPLICATIONS = 19
+DESIGNS = [*FIRST_ORDER, "US m, p, y", "US y, c, i" + TRIPLING]
 
 
 def pvalues(design: str, true: bool, seed: int) -> dict[str, float]:
-    _, lags, terms = MODELS[design]
-    model = cv.CVAR(fit_of(design, None).simulate(seed), lags, terms)
-    table = model.select_lags().table.set_index("lags")
+    model, lags = model_of(design, seed), MODELS[design.removesuffix(TRIPLING)][1]
+    chosen, found = model.select_lags(), {}
+    table = chosen.table.set_index("lags")
     rows = {"One more lag": lags + true} | ({"The longest lag": len(table)} if true else {})
-    return {
-        f"{label}, {form}": table.loc[row, column]
-        for label, row in rows.items()
-        for form, column in (("chi-squared", "pvalue"), ("F", "f_pvalue"))
-    }
+    for label, row in rows.items():
+        found[f"{label}, chi-squared"] = table.loc[row, "pvalue"]
+        found[f"{label}, F"] = table.loc[row, "f_pvalue"]
+        for form, resample in (("bootstrap", "iid"), ("wild bootstrap", "wild")):
+            plan = bootstrap_plan(chosen._longest, row, Resampling(REPLICATIONS, resample, seed, 1))
+            [draws] = collect([plan], NUMPY_ENGINE, 1)
+            found[f"{label}, {form}"] = pvalue = draws.pvalue(table.loc[row, "statistic"])
+            if not seed:
+                public = model.select_lags(bootstrap=REPLICATIONS, resample=resample, n_jobs=1)
+                np.testing.assert_equal(public.table["bootstrap_pvalue"][row - 1], pvalue)
+    return found
 
 
 def studies() -> Iterator[Study]:
-    designs = {x: Design(*(partial(pvalues, x, true) for true in (True, False))) for x in MODELS}
-    yield Study("Lags", designs, 1000)
+    yield Study("Lags", pairs(pvalues, DESIGNS), 1000)
