@@ -32,7 +32,7 @@ from cointvar._hypotheses import lag_augmented
 from cointvar._hypotheses.across_ranks import VariableTestsByRank, across_ranks
 from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTests
-from cointvar._lags import LagSelection, common_sample, compare_lags, usual_max_lags
+from cointvar._lags import LagSelection, common_sample, select_lags, usual_max_lags
 from cointvar._model.fit import Fit
 from cointvar._model.i2_fit import I2Fit
 from cointvar._plots import paths
@@ -191,7 +191,16 @@ class CVAR:
         """
         return data_chart(self, variables, differences).figure()
 
-    def select_lags(self, max_lags: int | None = None, *, level: float = 0.05) -> LagSelection:
+    def select_lags(
+        self,
+        max_lags: int | None = None,
+        *,
+        level: float = 0.05,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> LagSelection:
         """Compare lag lengths by information criteria and likelihood-ratio tests.
 
         Unrestricted VARs with 1 to `max_lags` lags are estimated on a common sample.
@@ -204,6 +213,15 @@ class CVAR:
             coefficient of an equation.
         level : float, default 0.05
             The significance level of each test.
+        bootstrap : int, default 0
+            The number of bootstrap replications of each test, from the VAR with one lag fewer.
+            They add the column ``bootstrap_pvalue`` to the table.
+        resample : {"iid", "wild"}, default "iid"
+            How the bootstrap draws its errors. ``"wild"`` allows for heteroskedasticity.
+        seed : int, default 0
+            The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core.
 
         Returns
         -------
@@ -222,7 +240,7 @@ class CVAR:
         if max_lags is None:
             max_lags = usual_max_lags(self._spec)
         longest = common_sample(self._spec, require_integer("max_lags", max_lags, 1))
-        return LagSelection(longest, compare_lags(longest), level)
+        return select_lags(longest, level, Resampling(bootstrap, resample, seed, n_jobs))
 
     def granger_test(
         self,
