@@ -12,15 +12,21 @@ form. The tests of a form are given a sum of coefficients that is wrong by three
 """
 
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from samples import covered
+import pandas as pd
+from scipy.linalg import null_space
 from scipy.special import chdtrc
 from study import Design, Study
 
 import cointvar as cv
+from cointvar._cycles.equilibria import Equilibria
+from cointvar._cycles.exact import Exact
+from cointvar._cycles.reestimation import _basis_like
+from cointvar._cycles.relations import Relations
 
 BETA, BETA1 = np.array([[1.0, -1, 0.5, 0]]).T, np.array([[1.0, 1, 0, 0.5]]).T
 BETA2 = np.array([[1.0, 0, -2, -2], [0, 1, 2, -2]]).T / 3
@@ -90,8 +96,7 @@ def sequential(run: Callable[..., Mapping[str, Any]], seed: int) -> dict[str, fl
 
 
 def sample(tests: tuple[str, ...], truth: Truth, false: bool, seed: int) -> dict[str, float]:
-    model = cv.CVAR(truth.process.simulate(seed, nobs=NOBS), truth.process.lags)
-    fit = model.fit(1, 1) if truth.order == 2 else model.fit(2)
+    fit = fit_of(truth.process, seed)
     found = fit.cofeatures(truth.form, truth.case)
     b = BETA2 * 3 if truth.form == "correction" else np.eye(4)[:, :2].copy()
     block, stated = "alpha" if truth.case == "d" else "short_run", STATED[truth.form]
@@ -125,25 +130,68 @@ def sample(tests: tuple[str, ...], truth: Truth, false: bool, seed: int) -> dict
     return {k: x for test in tests for k, x in sequential(partial(run, test), seed).items()}
 
 
-def cycles(truth: cv.Process, form: Any, case: Any, seed: int) -> dict[str, float]:
-    model = cv.CVAR(truth.simulate(seed, nobs=NOBS), truth.lags)
-    fit = model.fit(1, 1) if truth.s2 else model.fit(2)
-    found = fit.cofeatures(form, case)
-    vectors = found.fit(2, normalize=list(found.fit(2).vectors.index[:2]))
-    b = BETA2 * 3 if form == "correction" else np.eye(4)[:, :2]
-    ratios = (vectors.vectors[:4] - b) / vectors.std_errors[:4]
+def true_relations(truth: cv.Process, equilibria: Equilibria) -> Relations:
+    """The true weights in Y, in the normalisation of a fit's."""
+    like, p = equilibria.relations, len(truth.var_coefs[0])
+    true = {name: frame.to_numpy()[:p] for name, frame in truth.matrices.items()}
 
-    stated, true = fit.equilibrium_form("correction"), truth.matrices
-    # The true alpha is given the normalisation of the fit's beta.
-    rows = (fit.beta[:4] == 1).any(axis=1).to_numpy()
-    scale = np.linalg.solve(*(x.to_numpy()[:4][rows] for x in (fit.beta, true["beta"])))
-    last = truth.var_coefs[-1] * (1 if truth.s2 else -1)
-    values = {"alpha": true["alpha"].to_numpy() @ scale.T, "short_run": last}
-    shares = {"Interval from the standard error, cofeature vectors": covered(ratios)}
-    for name, value in values.items():
-        block = getattr(stated, name)
-        label = f"Interval from the standard error, correction form, `{name}`"
-        shares[label] = covered((block - value) / stated.std_errors[block.columns])
+    def basis(vectors: np.ndarray, name: str) -> np.ndarray:
+        sizes = like.sizes ** (-1 if name == "beta2" else 1)
+        return _basis_like(vectors[None], getattr(like, name), sizes)[0]
+
+    def normalised(vectors: np.ndarray, name: str) -> np.ndarray:
+        return vectors @ basis(vectors, name)
+
+    beta = normalised(true["beta"], "beta")
+    outside = null_space(np.vstack([beta.T, true["tau_perp"].T]) if like.order == 2 else beta.T)
+    tau = np.hstack([beta, normalised(outside, "beta1")])
+    if like.order == 1:
+        return replace(like, beta=beta, delta=0 * beta, tau=tau)
+    beta2, delta = normalised(true["tau_perp"], "beta2"), true["delta"]
+    delta = beta2 @ np.linalg.pinv(beta2) @ delta @ basis(true["beta"], "beta")
+    return Relations(2, beta, delta, tau, beta2, like.sizes)
+
+
+def exact(truth: cv.Process, equilibria: Equilibria, form: str) -> Exact:
+    return Exact(form, true_relations(truth, equilibria), truth.var_coefs, equilibria.series)
+
+
+def fit_of(truth: cv.Process, seed: int) -> cv.Fit:
+    model = cv.CVAR(truth.simulate(seed, nobs=NOBS), truth.lags)
+    return model.fit(1, 1) if truth.s2 else model.fit(2)
+
+
+def inside(estimate: Any, true: pd.Series, seed: int) -> Iterator[tuple[str, pd.Series]]:
+    """For each kind of interval, whether it covers each of the `true` values that is free."""
+    for kind, count in (
+        ("Interval from the standard error", 0),
+        ("Bootstrap interval", REPLICATIONS),
+    ):
+        limits = estimate.conf_int(bootstrap=count, seed=seed, n_jobs=1)
+        limits = limits[limits.index.isin(true.index)].dropna()
+        values = true[limits.index]
+        yield kind, (limits.lower <= values) & (values <= limits.upper)
+
+
+def vectors(truth: Truth, seed: int) -> dict[str, float]:
+    found = fit_of(truth.process, seed).cofeatures(truth.form, truth.case)
+    estimate = found.fit(2, normalize=list(found.equation_tests.index[:2]))
+    b = exact(truth.process, estimate._equilibria, STATED[truth.form]).vectors(truth.case)
+    true = pd.DataFrame(b @ np.linalg.inv(b[:2]), estimate.vectors.index, [1, 2]).unstack()
+    return {f"{kind}, cofeature vectors": x.mean() for kind, x in inside(estimate, true, seed)}
+
+
+def forms(truth: cv.Process, seed: int) -> dict[str, float]:
+    fit, shares = fit_of(truth, seed), {}
+    for form in ("correction", "mixed", "dynamics"):
+        estimate = fit.equilibrium_form(form)
+        found = exact(truth, estimate._equilibria, form)
+        true = pd.DataFrame(found.coefficients, estimate.alpha.index, found.regression.names)
+        for kind, covers in inside(estimate, true.stack(), seed):
+            for name in ("alpha", "zeta", "short_run"):
+                if len(columns := getattr(estimate, name).columns):
+                    own = covers[covers.index.isin(columns, level=1)]
+                    shares[f"{kind}, {form} form, `{name}`"] = own.mean()
     return shares
 
 
@@ -161,7 +209,7 @@ def studies() -> Iterator[Study]:
         ("Cycles, rank and Wald", ("Q1", "J1"), truths | weak, 800),
         ("Cycles, given vectors", ("Q2", "known"), truths, 400),
         ("Cycles, each vector", ("LR",), truths, 400),
-        ("Cycles, jointly", ("joint",), truths, 400),
+        ("Cycles, jointly", ("joint",), truths, 800),
         ("Cycles, form", ("form, Wald", "form, LR"), truths, 600),
     ):
         designs = {
@@ -169,5 +217,9 @@ def studies() -> Iterator[Study]:
             for name, truth in chosen.items()
         }
         yield Study(title, designs, samples)
-    designs = {x: Design(partial(cycles, t.process, t.form, t.case)) for x, t in truths.items()}
-    yield Study("Cycles, intervals", designs, 300, intervals=True)
+    designs = {name: Design(partial(vectors, truth)) for name, truth in (truths | weak).items()}
+    yield Study("Cycles, intervals of vectors", designs, 200, intervals=True)
+    processes = {name: truth.process for name, truth in truths.items()}
+    processes["I(2) dynamics b"] = process(2, "dynamics", "b")
+    designs = {name: Design(partial(forms, truth)) for name, truth in processes.items()}
+    yield Study("Cycles, intervals of forms", designs, 200, intervals=True)

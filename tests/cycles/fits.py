@@ -47,3 +47,8 @@ def fitted(name):
 @cache
 def us_fit():
     return cv.CVAR(US, 3).fit(1, 2)
+
+
+@cache
+def small():
+    return cv.CVAR(US[["m", "y", "i"]], 3).fit(1)

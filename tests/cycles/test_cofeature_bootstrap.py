@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -14,13 +15,9 @@ from cointvar._cycles.cofeatures import Problem
 from cointvar._inference.bootstrap import Resampling, draw_shocks
 from cointvar._inference.engine import NUMPY_ENGINE
 
-from .fits import DATA, MODELS, US, fitted, us_fit
+from .fits import DATA, MODELS, US, fitted, small, us_fit
 
 QUICK = {"bootstrap": 19, "n_jobs": 1}
-
-
-def small():
-    return cv.CVAR(US[["m", "y", "i"]], 3).fit(1)
 
 
 @pytest.mark.parametrize("name", [name for name in MODELS if name != "no regressors"])
@@ -109,7 +106,8 @@ def test_j1_in_a_replication_is_j1(restrict):
     estimate, text = us_fit().cofeatures("dynamics", "b").fit(3, restrict), "b[5, 1] = 0.1"
     found = estimate._estimate
     tested = restricted.hypothesis(found.problem, 2, text).rows
-    again = found.wald_in(found.problem.regression, tested, found.b)
+    regression = found.problem.regression
+    [[again]] = found.wald_in(replace(regression, y=regression.y[None]), tested, found.b)
     assert again == pytest.approx(estimate.wald_test(text).statistic, rel=1e-5)
 
 

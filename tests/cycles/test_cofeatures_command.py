@@ -3,8 +3,10 @@
 import json
 import shlex
 
+import numpy as np
 import pytest
 from cycles.fits import us_fit
+from numpy.testing import assert_allclose
 from typer.testing import CliRunner
 
 from cointvar._cli.app import app
@@ -23,12 +25,18 @@ def document(flags):
 
 def test_the_bootstrap_reaches_every_test():
     flags = "--bootstrap 19 --resample wild --n-jobs 1"
-    printed, more = document(f"--rank 4 --known y {flags}"), {"resample": "wild", "seed": 0}
+    printed, more = (
+        document(f"--rank 4 --known y --intervals {flags}"),
+        {"resample": "wild", "seed": 0},
+    )
     expected = us_fit().cofeatures().rank_test(bootstrap=19, n_jobs=1, **more)
     assert printed["rank_test"] == expected.to_dict()
     assert "bootstrap_pvalue" in printed["equation_tests"]["columns"]
     for test in (printed["fit"]["joint_test"], *printed["known_test"].values()):
         assert test["distribution"].startswith("bootstrap, 19 wild")
+    limits = us_fit().cofeatures().fit(4).conf_int(bootstrap=19, n_jobs=1, **more)
+    assert [row["bounded"] for row in printed["intervals"]] == list(np.isfinite(limits).all(axis=1))
+    assert_allclose([row["upper"] or np.inf for row in printed["intervals"]], limits.upper)
     assert document(f"--case all {flags}")["bootstrap"] == {"replications": 19} | more
 
 
@@ -47,6 +55,7 @@ def test_the_selected_rank_is_estimated():
     assert max(map(len, text.splitlines())) <= 80
     words = " ".join(text.split())
     assert "Estimates at rank 4" in words
+    assert "--intervals with --bootstrap" in words
     assert words.count("depend on the variables' units") == 1
     assert document("")["fit"] is None
 
@@ -60,6 +69,7 @@ def test_all_cases():
     [
         ("--case z", "--case must be"),
         ("--case all --rank 3", "name one case"),
+        ("--rank 4 --intervals", "Add --bootstrap"),
         ("--known 1,x", "--known takes"),
         ("--restrict-vectors 'b[m, 1] = 0'", "give --rank"),
     ],

@@ -69,6 +69,12 @@ def cofeatures(
         list[str] | None,
         _own("VECTOR", "A known vector to test, as 1,-1,0 or an equation's name. May be repeated."),
     ] = None,
+    intervals: Annotated[
+        bool,
+        _own(
+            None, "Add confidence intervals for the vectors. It needs --bootstrap.", "--intervals"
+        ),
+    ] = False,
     level: Level = 0.05,
     bootstrap: Bootstrap = 0,
     resample: Resample = "iid",
@@ -81,12 +87,14 @@ def cofeatures(
     from cointvar._cycles.result import CofeatureReport
 
     require_choice("--case", case, (*CASES, "all"))
-    about_vectors = bool(restrict_vectors or normalize)
+    about_vectors = bool(restrict_vectors or normalize or intervals)
     if case == "all" and (about_vectors or known or rank is not None):
         raise CointvarError(
-            "--case all only chooses among the cases. For --rank, --restrict-vectors, --normalize "
-            "or --known, name one case."
+            "--case all only chooses among the cases. For --rank, --restrict-vectors, "
+            "--normalize, --intervals or --known, name one case."
         )
+    if intervals and not bootstrap:
+        raise CointvarError("--intervals needs replications. Add --bootstrap 999.")
     options: dict[str, Any] = {"restrict": restrictions(restrict), "method": method, "seed": seed}
     fit: Any = inputs.model().fit(r, s, **options)
     resampling = {"bootstrap": bootstrap, "resample": resample, "seed": seed, "n_jobs": n_jobs}
@@ -104,7 +112,8 @@ def cofeatures(
             f"{ranks.conclusion} To estimate cofeature vectors anyway, give --rank."
         )
     tests = found.known_test(_known(known, found), rank) if known else None
-    show(CofeatureReport(found, ranks, estimate, tests), as_json)
+    limits = estimate.conf_int(level, **resampling) if estimate and intervals else None
+    show(CofeatureReport(found, ranks, estimate, tests, limits), as_json)
 
 
 def _known(given: list[str], found: "Cofeatures") -> list[tuple[float, ...]]:

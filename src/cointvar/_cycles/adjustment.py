@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from cointvar._cycles import determinants, hypotheses
+from cointvar._cycles.bootstrap import one_by_one
 from cointvar._cycles.forms import FormRegression
 from cointvar._cycles.hypotheses import Linear
 from cointvar._estimation import newton
@@ -78,6 +79,20 @@ class Adjustment:
         """The Wald statistic of `more` restrictions, and its degrees of freedom."""
         return more.wald(self.hypothesis.rows, self.coefficients.ravel(), self.respond)
 
+    def t_ratios_in(self, samples: FormRegression) -> Array:
+        """The absolute t-ratios of the free entries about this estimate: (n, free)."""
+        if not len(self.hypothesis.rows):
+            found, errors = _least_squares(samples)
+            return flat(np.abs(found - self.coefficients) / errors)
+        free = ~self.fixed
+
+        def ratios(sample: FormRegression) -> list[float]:
+            again = Adjustment(sample, self.hypothesis, self.seed)
+            values = (np.abs(again.coefficients - self.coefficients) / again.std_errors)[free]
+            return list(np.where(again.converged, values, np.nan))
+
+        return one_by_one(ratios, int(free.sum()), samples)
+
     @cached_property
     def residuals(self) -> Array:
         return self.regression.y - self.regression.x @ self.coefficients.T
@@ -122,6 +137,16 @@ class Adjustment:
         out[:, :, self._on] = spread
         out[:, :, self._off] = -spread @ (self._inverse @ self._factor[:k, k:-p]).T
         return out
+
+
+def _least_squares(samples: FormRegression) -> tuple[Array, Array]:
+    """The unrestricted coefficients (n, p, m) and their standard errors, for n samples at once."""
+    nobs, m = samples.x.shape[-2:]
+    factor = samples.factor(np.arange(m))
+    inverse = np.linalg.inv(factor[:, :m, :m])
+    sigmas = np.linalg.norm(factor[:, m:, m:], axis=1) / np.sqrt(nobs - m)
+    errors = sigmas[..., None] * np.linalg.norm(inverse, axis=2)[:, None]
+    return (inverse @ factor[:, :m, m:]).mT, errors
 
 
 def _search(errors: Array, moves: Array, rng: np.random.Generator) -> Found:

@@ -65,10 +65,11 @@ class Null(NamedTuple):
 
 
 class Drawn(NamedTuple):
-    """The replications under one null, and the cautions about them."""
+    """The replications under one null, the cautions about them, and its explosive root if any."""
 
     replications: Replications
     notes: tuple[str, ...]
+    root: float | None
 
 
 def replicate(
@@ -88,9 +89,10 @@ def replicate(
     ]
     engine = compiled_engine() if searches(equilibria.solved) else NUMPY_ENGINE
     found = collect(plans, engine, resampling.n_jobs)
+    roots = [_explosive_root(equilibria, own) for own in sources]
     return [
-        Drawn(draws, _notes(equilibria, null.label, own, draws))
-        for null, own, draws in zip(nulls, sources, found, strict=True)
+        Drawn(draws, _notes(null.label, root, draws), root)
+        for null, root, draws in zip(nulls, roots, found, strict=True)
     ]
 
 
@@ -163,14 +165,12 @@ def _batch(
     return values, exploded
 
 
-def _notes(
-    equilibria: Equilibria, label: str, source: Source, draws: Replications
-) -> tuple[str, ...]:
+def _notes(label: str, root: float | None, draws: Replications) -> tuple[str, ...]:
     found = []
     if lost := draws.failed + draws.explosive:
         outcome = "The p-value rests on the others" if draws.usable else "It has no p-value"
         found.append(f"The bootstrap of {label} lost {counted(lost, 'replication')}. {outcome}.")
-    if root := _explosive_root(equilibria, source):
+    if root:
         found.append(
             f"The estimates under {label} have an explosive root, of modulus {root:.3f}. The "
             "bootstrap's theory does not cover this case."

@@ -18,7 +18,13 @@ from cointvar._cycles.forms import FormRegression
 from cointvar._cycles.relations import Relations
 from cointvar._linalg.arrays import Array, Integers
 from cointvar._linalg.reduced_rank import ReducedRank, reduced_rank
-from cointvar._linalg.subspaces import coordinates, flat, scaled_complement, triangular_factor
+from cointvar._linalg.subspaces import (
+    coordinates,
+    flat,
+    scaled_complement,
+    side_by_side,
+    triangular_factor,
+)
 
 Case = Literal["a", "b", "c", "d", "e"]
 # Table 1: the matrices that the cofeature vectors annihilate.
@@ -48,7 +54,10 @@ def least_rank(relations: Relations, form: str, case: str) -> int:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """One `case` of table 1 in a `regression`: p equations, j columns in Z1 and h in R."""
+    """One `case` of table 1 in a `regression`: p equations, j columns in Z1 and h in R.
+
+    The unrestricted estimates and their spread are also computed for a batch of samples.
+    """
 
     regression: FormRegression
     case: str
@@ -81,7 +90,7 @@ class Problem:
     @cached_property
     def z(self) -> Array:
         """(W : R) corrected for D, compressed to (h + j + p, p + h); the last p rows are errors."""
-        return np.hstack([self._factor[:, -self.p :], self._factor[:, : len(self.admitted)]])
+        return side_by_side(self._factor[..., -self.p :], self._factor[..., : len(self.admitted)])
 
     @cached_property
     def sizes(self) -> Array:
@@ -132,8 +141,8 @@ class Problem:
 
     def completed(self, b1: Array) -> Array:
         """The b that maximises the likelihood given its first p rows, `b1`."""
-        p = self.p
-        return np.vstack([b1, -coordinates(self.z[:, :p] @ b1, self.z[:, p:])])
+        w, r = self.z[..., : self.p], self.z[..., self.p :]
+        return np.concatenate([b1, -coordinates(w @ b1, r)], axis=-2)
 
     def value(self, b: Array) -> float:
         """Evaluate f(b), which is the likelihood ratio against full rank divided by T."""
@@ -156,13 +165,14 @@ class Problem:
         The normalised b is free along the `directions` (d, p + h, p - s), and the responses have
         their shape. They are NaN if the information is singular.
         """
-        root = triangular_factor(self.z @ b) / np.sqrt(self.nobs)
-        effects = flat(self._predicted(b) @ directions @ np.linalg.inv(root))
-        lengths = np.linalg.norm(effects, axis=1)
-        axes, values, _ = np.linalg.svd(effects / lengths[:, None], full_matrices=False)
-        if len(values) < len(directions) or values.min(initial=1.0) < 1e-10:
-            return np.full_like(directions, np.nan)
-        return np.tensordot((axes / values).T / lengths, directions, 1)
+        back = np.linalg.inv(triangular_factor(self.z @ b) / np.sqrt(self.nobs))
+        effects = flat(self._predicted(b)[..., None, :, :] @ directions @ back[..., None, :, :])
+        if effects.shape[-1] < len(directions):
+            return np.full((*b.shape[:-2], *directions.shape), np.nan)
+        lengths = np.linalg.norm(effects, axis=-1, keepdims=True)
+        axes, values, _ = np.linalg.svd(effects / lengths, full_matrices=False)
+        values[values.min(axis=-1, initial=1.0) < 1e-10] = np.nan
+        return np.tensordot((axes / values[..., None, :] / lengths).mT, directions, 1)
 
     @cached_property
     def _factor(self) -> Array:
@@ -173,7 +183,7 @@ class Problem:
 
     def _predicted(self, b: Array) -> Array:
         """The fitted values of (W : R) given `b`, in the rows of `z`: (h + j, p + h)."""
-        explained, errors = self.z[: -self.p], self.z[-self.p :]
+        explained, errors = self.z[..., : -self.p, :], self.z[..., -self.p :, :]
         return explained - explained @ b @ coordinates(errors, errors @ b)
 
     def _rest(self, k: Array) -> Array:
@@ -187,4 +197,4 @@ class Problem:
 
 def _unpredicted(found: ReducedRank, s: int) -> Array:
     """The combinations of the dependent variables that the regression of rank `s` leaves out."""
-    return np.linalg.solve(found.factor[found.nx :, found.nx :], found.responses[:, s:])
+    return np.linalg.solve(found.factor[..., found.nx :, found.nx :], found.responses[..., s:])

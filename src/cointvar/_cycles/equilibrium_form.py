@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from cointvar._cycles import adjustment, estimated_system, forms, nulls
+from cointvar._cycles import adjustment, estimated_system, forms, intervals, nulls
 from cointvar._cycles.adjustment import Adjustment
 from cointvar._cycles.bootstrap import NONE, Null, liberal, replicate, resampled, words
 from cointvar._cycles.equilibria import FORM_WORDS, Equilibria
@@ -22,6 +22,10 @@ from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array
 
+_ON_ERRORS = (
+    "The standard errors treat the estimated relations as known, and can be too small in short "
+    "samples. For intervals that allow for their estimation, use conf_int(bootstrap=999)."
+)
 _CAPTIONS = {
     "alpha": "Adjustment to the relations, alpha",
     "zeta": "Adjustment to the differences, zeta",
@@ -144,6 +148,44 @@ class EquilibriumForm(EstimatedSystem):
             return test
         return self._resampled(test, nulls.further_form(found, more), resampling)
 
+    def conf_int(
+        self,
+        level: float = 0.05,
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> pd.DataFrame:
+        """Compute confidence intervals for the free `coefficients`.
+
+        With a bootstrap they are symmetric bootstrap-t intervals. They are for the coefficients of
+        the true relations, in the normalisation of the fit.
+
+        Parameters
+        ----------
+        level : float, default 0.05
+            The significance level. The default gives 95% intervals.
+        bootstrap : int, default 0
+            The number of bootstrap replications, each of which estimates the relations again. With
+            0 the intervals come from the standard errors, and can be too narrow in short samples.
+        resample : {"iid", "wild"}, default "iid"
+            Draw the residuals with replacement, or give them random signs, which allows for
+            changing variances.
+        seed : int, default 0
+            The seed for the random numbers.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core. It does not affect the result.
+
+        Returns
+        -------
+        DataFrame
+            A row for each equation and regressor that is not fixed, with the columns ``lower`` and
+            ``upper``. They are NaN if the bootstrap lost too many replications.
+        """
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return intervals.of_form(self._equilibria, self._estimate, level, resampling)
+
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
@@ -193,7 +235,7 @@ class EquilibriumForm(EstimatedSystem):
                     blocks.matrix_with_errors(caption, *(f.set_axis(names) for f in frames))
                 )
         title = f"The {FORM_WORDS[self.form]} form"
-        notes = *self.notes, estimated_system.ON_ERRORS
+        notes = *self.notes, _ON_ERRORS
         return Document(title, [*body, *blocks.notes(notes)])
 
 
@@ -208,7 +250,7 @@ def estimate_form(
     if resampling.replications and not len(hypothesis.rows):
         raise CointvarError(
             "Without restrictions there is nothing to bootstrap. Give some with restrict=, or "
-            "give bootstrap= to the form's wald_test."
+            "give bootstrap= to the form's wald_test or conf_int."
         )
     found = Adjustment(regression, hypothesis, resampling.seed)
     return EquilibriumForm(form, equilibria, found, resampling)

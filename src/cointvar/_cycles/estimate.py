@@ -1,10 +1,12 @@
 """The cofeature matrix at one rank: estimated, normalised, and with its common cycles."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
+from cointvar._cycles.bootstrap import one_by_one
 from cointvar._cycles.cofeatures import Problem
 from cointvar._cycles.forms import FormRegression
 from cointvar._cycles.hypotheses import Linear
@@ -24,6 +26,8 @@ class Estimate:
     Attributes
     ----------
     b : (p + h, p - rank)
+    directions : (d, p + h, p - rank)
+        Those in which b is free.
     rows : array
         (R : q): the restrictions and the normalisation.
     statistic, df : float, int
@@ -45,19 +49,24 @@ class Estimate:
                 b, self.found = space.maximise(b, seed)
                 self.statistic, self.df = problem.beyond(rank, problem.value(b)), space.df
         names = problem.regression.equations
-        self.b, self._directions, self.rows = normalised(
+        self.b, self.directions, self.rows = normalised(
             b, hypothesis.rows, problem.sizes, names, chosen
         )
 
     @property
     def fixed(self) -> Flags:
         """The entries of b that a restriction or the normalisation fixes."""
-        return np.asarray(~self._directions.any(axis=0))
+        return np.asarray(~self.directions.any(axis=0))
 
     @cached_property
     def spread(self) -> Array:
         """The responses (d, p + h, p - rank) of b to d independent standard normal errors."""
-        return self.problem.spread(self.b, self._directions)
+        return self.problem.spread(self.b, self.directions)
+
+    @property
+    def std_errors(self) -> Array:
+        """The standard errors of b, NaN where an entry is fixed."""
+        return np.where(self.fixed, np.nan, np.linalg.norm(self.spread, axis=0))
 
     def wald(self, more: Linear) -> tuple[float, int]:
         """The Wald statistic J1 of `more` restrictions, and its degrees of freedom."""
@@ -76,17 +85,39 @@ class Estimate:
         ratio = problem.beyond(self.rank, problem.value(b))
         return [ratio, ratio + problem.q1(self.rank)[0]]
 
-    def wald_in(self, sample: FormRegression, tested: Array, truth: Array) -> float:
-        """J1 of the `tested` rows in another `sample`, normalised as this estimate is."""
-        problem = Problem(sample, self.problem.case)
-        if (b := self._again(problem, truth)) is None:
-            return np.nan
-        bases = b @ np.eye(b.shape[1] ** 2).reshape(-1, b.shape[1], b.shape[1])
+    def wald_in(self, samples: FormRegression, tested: Array, truth: Array) -> Array:
+        """J1 of the `tested` rows in each of n `samples`: (n, 1)."""
+        b, spread = self._estimates_in(samples, truth)
+        gaps, spread = flat(b) @ tested[:, :-1].T - tested[:, -1], flat(spread) @ tested[:, :-1].T
+        values = np.full((len(b), 1), np.nan)
+        for i in np.flatnonzero(np.isfinite(spread).all(axis=(1, 2))):
+            values[i] = wald(gaps[i], spread[i])[0]
+        return values
+
+    def values_in(self, samples: FormRegression) -> Array:
+        """The least f in each of n `samples` made by this estimate; NaN if the search fails."""
+        if not self.df:
+            return Problem(samples, self.problem.case).canonical.loss(self.rank)
+        ratios = one_by_one(self.ratios_in, 2, samples)
+        return ratios[:, 1] / self.problem.nobs
+
+    def _estimates_in(self, samples: FormRegression, truth: Array) -> tuple[Array, Array]:
+        """`b` and `spread` in n `samples`, normalised as here. A failure has a spread of NaN."""
+        problem, count = Problem(samples, self.problem.case), self.b.shape[1]
+        b, failed = problem.vectors(self.rank), np.zeros(len(samples.y), bool)
+        for i in range(len(b) if self.df else 0):
+            found = None
+            with suppress(CointvarError, np.linalg.LinAlgError):
+                found = self._again(Problem(samples.take(i), problem.case), truth)
+            b[i], failed[i] = truth if found is None else found, found is None
+        bases = b[:, None] @ np.eye(count**2).reshape(-1, count, count)
         lengths = np.linalg.norm(self.rows[:, :-1] / self.hypothesis.scale, axis=1)
         rows = self.rows / lengths[:, None]
-        b = np.tensordot(np.linalg.lstsq(rows[:, :-1] @ flat(bases).T, rows[:, -1])[0], bases, 1)
-        spread = flat(problem.spread(b, self._directions)) @ tested[:, :-1].T
-        return wald(tested[:, :-1] @ b.ravel() - tested[:, -1], spread)[0]
+        weights = np.linalg.pinv(rows[:, :-1] @ flat(bases).mT) @ rows[:, -1]
+        b = b @ weights.reshape(-1, count, count)
+        spread = problem.spread(b, self.directions)
+        spread[failed] = np.nan
+        return b, spread
 
     def _again(self, problem: Problem, truth: Array) -> Array | None:
         """The estimate in a sample made by the `truth`, in any basis; None if the search fails."""

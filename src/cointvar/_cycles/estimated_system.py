@@ -21,11 +21,6 @@ from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import triangular_factor
 
-ON_ERRORS = (
-    "The standard errors treat the estimated relations as known, and can be too small in short "
-    "samples. To test a value, impose it with restrict= and ask for bootstrap=999."
-)
-
 
 class EstimatedSystem(Result):
     """A form's equations, estimated with the fit's relations held fixed."""

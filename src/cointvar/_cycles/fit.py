@@ -4,10 +4,9 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from cointvar._cycles import estimated_system, nulls, restricted
+from cointvar._cycles import estimated_system, intervals, nulls, restricted
 from cointvar._cycles.bootstrap import NONE, Drawn, resampled, words
 from cointvar._cycles.equilibria import Equilibria
 from cointvar._cycles.estimate import Estimate
@@ -22,10 +21,16 @@ from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array, Flags
 
+ON_ERRORS = (
+    "The standard errors treat the estimated relations as known, and are too small if the sample "
+    "is short or a common cycle is weak. For intervals that allow for both, use "
+    "conf_int(bootstrap=999) on the estimate, or --intervals with --bootstrap on the command line."
+)
 _CONSERVATIVE = (
     "In short samples the bootstrap of J1 can reject true hypotheses too seldom, as little as half "
-    "as often as it should. That of the likelihood ratio comes nearer to its level: give these "
-    "restrictions to fit(rank, restrict, bootstrap=999), and read its lr_test."
+    "as often as it should, because the distribution of J1 depends on entries that are poorly "
+    "estimated. That of the likelihood ratio comes nearer to its level: give these restrictions to "
+    "fit(rank, restrict, bootstrap=999), and read its lr_test."
 )
 _JOINTLY = (
     "If a common cycle is weak, the bootstrap test of the rank and the restrictions together "
@@ -71,8 +76,7 @@ class CofeatureFit(EstimatedSystem):
     @property
     def std_errors(self) -> pd.DataFrame:
         """The standard errors of `vectors` (Paruolo 2003, proposition 12); NaN if fixed."""
-        errors = np.linalg.norm(self._estimate.spread, axis=0)
-        return self._by_vector(np.where(self._estimate.fixed, np.nan, errors))
+        return self._by_vector(self._estimate.std_errors)
 
     @property
     def t_ratios(self) -> pd.DataFrame:
@@ -169,6 +173,47 @@ class CofeatureFit(EstimatedSystem):
         [drawn] = self._setting.replicate([nulls.further_vectors(found, more)], resampling)
         return resampled(test, drawn, resampling)
 
+    def conf_int(
+        self,
+        level: float = 0.05,
+        *,
+        bootstrap: int = 0,
+        resample: Resample = "iid",
+        seed: int = 0,
+        n_jobs: int = -1,
+    ) -> pd.DataFrame:
+        """Compute confidence intervals for the free entries of `vectors`.
+
+        A bootstrap interval holds the values around the estimate that the likelihood ratio of that
+        entry does not reject, at the bootstrap's critical value. A limit is infinite if no value
+        on that side is rejected, as happens when a common cycle is weak or when a vector could have
+        a zero where it is normalised.
+
+        Parameters
+        ----------
+        level : float, default 0.05
+            The significance level. The default gives 95% intervals.
+        bootstrap : int, default 0
+            The number of bootstrap replications, each of which estimates the relations again. With
+            0 the intervals come from the standard errors, and can be too narrow in short samples.
+        resample : {"iid", "wild"}, default "iid"
+            Draw the residuals with replacement, or give them random signs, which allows for
+            changing variances.
+        seed : int, default 0
+            The seed for the random numbers.
+        n_jobs : int, default -1
+            The number of parallel workers; -1 uses every core. It does not affect the result.
+
+        Returns
+        -------
+        DataFrame
+            A row for each vector and series that is not fixed, with the columns ``lower`` and
+            ``upper``. They are NaN if the information matrix is singular, or if the bootstrap lost
+            too many replications.
+        """
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return intervals.of_vectors(self._setting, self._estimate, level, resampling)
+
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
@@ -248,5 +293,5 @@ class CofeatureFit(EstimatedSystem):
             facts.append(("Bootstrap", words(self._resampling)))
         head = [Facts([*facts, *self._likelihood_facts()])]
         body = [*head, *self._equilibria.definitions(setting.form), *self._blocks()]
-        notes = *self.notes, estimated_system.ON_ERRORS
+        notes = *self.notes, ON_ERRORS
         return Document("Cofeature vectors", [*body, *blocks.notes(notes)])

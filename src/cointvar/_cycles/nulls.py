@@ -14,9 +14,10 @@ from cointvar._cycles.cofeatures import Problem
 from cointvar._cycles.estimate import Estimate
 from cointvar._cycles.forms import FormRegression
 from cointvar._cycles.hypotheses import Linear
+from cointvar._cycles.profiles import Profiles
 from cointvar._linalg.arrays import Array
 
-_RESTRICTIONS = "the restrictions"
+_RESTRICTIONS, _INTERVALS = "the restrictions", "the intervals"
 
 
 def rank(problem: Problem, s: int, label: str) -> Null:
@@ -63,9 +64,21 @@ def further_vectors(found: Estimate, more: Linear) -> Null:
     """J1."""
     under = Estimate(found.problem, found.rank, more.after(found.rows), {}, found.seed)
     tested = under.hypothesis.rows[len(found.rows) :]
-    statistics = partial(one_by_one, partial(_j1, found, tested, under.b), 1)
+    statistics = partial(found.wald_in, tested=tested, truth=under.b)
     corrected = strength.corrected(found.problem, found.rank, under.coefficients)
     return Null(_RESTRICTIONS, under.coefficients, statistics, corrected=corrected)
+
+
+def vector_entries(profiles: Profiles) -> Null:
+    """The likelihood ratio of each free entry of the vectors, at its estimate."""
+    found, width = profiles.found, len(profiles.entries)
+    corrected = strength.corrected(found.problem, found.rank, found.coefficients)
+    return Null(_INTERVALS, found.coefficients, profiles.ratios_in, width, corrected=corrected)
+
+
+def form_errors(found: Adjustment) -> Null:
+    """The absolute t-ratio of each free coefficient of a form, about its estimate."""
+    return Null(_INTERVALS, found.coefficients, found.t_ratios_in, int((~found.fixed).sum()))
 
 
 def restricted_form(found: Adjustment) -> Null:
@@ -98,10 +111,6 @@ def _known(case: str, s: int, k: Array, sample: FormRegression) -> list[float]:
     problem = Problem(sample, case)
     q3 = problem.q3(s, k)[0]
     return [q3, q3 + problem.q1(s)[0], problem.j2(k)[0]]
-
-
-def _j1(found: Estimate, tested: Array, truth: Array, sample: FormRegression) -> list[float]:
-    return [found.wald_in(sample, tested, truth)]
 
 
 def _form_ratio(hypothesis: Linear, seed: int, sample: FormRegression) -> list[float]:

@@ -47,10 +47,13 @@ class Restricted:
         allowed = solutions(hypothesis.rows, [np.arange(len(scale))], 1 / scale)
         assert allowed is not None
         origin, basis = allowed[0].reshape(shape), allowed[1].reshape(-1, *shape)
-        self._blocks = []
-        for group in _groups(hypothesis.rows[:, :-1].reshape(-1, *shape)):
+        self.blocks: list[Array] = []
+        self.groups = _groups(hypothesis.rows[:, :-1].reshape(-1, *shape))
+        for group in self.groups:
             block = np.concatenate([origin[None], basis]) * group
-            self._blocks.append(block[block.any(axis=(1, 2))])
+            self.blocks.append(block[block.any(axis=(1, 2))])
+
+        self.labels = np.arange(len(self.blocks)).repeat([len(block) for block in self.blocks])
 
         # The count of parameters holds at almost every point, so any fixed one will do.
         moves = self._orthonormal(np.diag(problem.sizes))
@@ -111,28 +114,71 @@ class Restricted:
 
     def _orthonormal(self, ruler: Array) -> Array:
         """A basis (n, p + h, count) of the matrices ``ruler b``, group after group."""
-        blocks = [ruler @ block for block in self._blocks]
+        blocks = [ruler @ block for block in self.blocks]
         return np.concatenate([np.linalg.qr(flat(b).T).Q.T.reshape(b.shape) for b in blocks])
 
     def _examine(self, theta: Array, _: Integers) -> newton.Local:
-        ends = np.cumsum([len(block) for block in self._blocks])[:-1]
-        parts = np.split(theta, ends, axis=1)
-        theta = np.hstack([part / np.linalg.norm(part, axis=1, keepdims=True) for part in parts])
-        c = np.tensordot(theta, self._moves, 1)
-        whole, *of_whole = determinants.relative(c, self._moves)
-        errors, *of_errors = determinants.relative(self._errors @ c, self._errors @ self._moves)
-        gradient, hessian = determinants.derivatives(*of_whole)
-        less_gradient, less_hessian = determinants.derivatives(*of_errors)
-        # Only the directions that turn the span of b count; the others leave f as it is.
-        axes = np.linalg.svd(flat(of_whole[1]), full_matrices=False).U[:, :, : self.dimension]
-        return newton.Local(
-            theta,
-            whole - errors,
-            ((gradient - less_gradient)[:, None] @ axes)[:, 0],
-            axes.mT @ (hessian - less_hessian) @ axes,
-            lambda step: (axes @ step[..., None])[..., 0],
-            stop=np.linalg.svd(c, compute_uv=False)[:, -1] < _MERGED,
-        )
+        return _local(theta, self._moves, self.labels, self._errors, self.dimension)
+
+
+def minima(
+    z: Array, p: int, moves: Array, labels: Integers, dimension: int, spans: Array
+) -> newton.Ends:
+    """The least f, and the b that has it, in each of k problems with their own restrictions.
+
+    This is the short search that a large batch can afford: one descent for each of the `spans`,
+    from the vectors nearest to it.
+
+    Parameters
+    ----------
+    z : (k, rows, p + h)
+        As in `Problem`.
+    moves : (k, m, p + h, count)
+        The matrices whose combinations meet the restrictions, and turn b in `dimension` directions.
+    labels : (m,)
+        The group of tied vectors that each move changes.
+    spans : (k, starts, p + h, count)
+    """
+    (q, ruler), (k, starts), m = np.linalg.qr(z), spans.shape[:2], len(labels)
+    moves = np.linalg.qr(flat(ruler[:, None] @ moves).mT).Q.mT.reshape(moves.shape)
+    away = flat(complement(ruler[:, None] @ spans).mT[:, :, None] @ moves[:, None])
+    noise = np.random.default_rng(0).standard_normal((starts, m, 1))
+    first = np.linalg.solve(away @ away.mT + 1e-6 * np.eye(m), noise)
+    ends = newton.descend(
+        lambda theta, on: _local(theta, moves[on], labels, q[on, -p:], dimension),
+        first.reshape(-1, m),
+        np.arange(k).repeat(starts),
+    )
+    best = starts * np.arange(k) + ends.value.reshape(k, starts).argmin(axis=1)
+    b = np.linalg.solve(ruler, _combined(ends.point[best], moves))
+    return newton.Ends(ends.value[best], b, ends.iterations[best], ends.converged[best])
+
+
+def _combined(theta: Array, moves: Array) -> Array:
+    return (theta[:, None] @ flat(moves)).reshape(-1, *moves.shape[-2:])
+
+
+def _local(
+    theta: Array, moves: Array, labels: Integers, errors: Array, dimension: int
+) -> newton.Local:
+    """f around each row of `theta`. `moves` and `errors` may have a leading axis as well."""
+    together = labels[:, None] == labels
+    theta = theta / np.sqrt(together @ theta[..., None] ** 2)[..., 0]
+    c = _combined(theta, moves)
+    whole, *of_whole = determinants.relative(c, moves)
+    rest, *of_rest = determinants.relative(errors @ c, errors[..., None, :, :] @ moves)
+    gradient, hessian = determinants.derivatives(*of_whole)
+    less_gradient, less_hessian = determinants.derivatives(*of_rest)
+    # Only the directions that turn the span of b count; the others leave f as it is.
+    axes = np.linalg.svd(flat(of_whole[1]), full_matrices=False).U[:, :, :dimension]
+    return newton.Local(
+        theta,
+        whole - rest,
+        ((gradient - less_gradient)[:, None] @ axes)[:, 0],
+        axes.mT @ (hessian - less_hessian) @ axes,
+        lambda step: (axes @ step[..., None])[..., 0],
+        stop=np.linalg.svd(c, compute_uv=False)[:, -1] < _MERGED,
+    )
 
 
 def _groups(weights: Array) -> Flags:

@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from cointvar._cycles import estimated_system, nulls, restricted, sequences
+from cointvar._cycles import estimated_system, intervals, nulls, restricted, sequences
 from cointvar._cycles.arguments import normalisation, vectors
 from cointvar._cycles.bootstrap import NONE, Drawn, resampled
 from cointvar._cycles.cofeatures import CASES
 from cointvar._cycles.equilibria import Equilibria
 from cointvar._cycles.estimate import Estimate
-from cointvar._cycles.fit import CofeatureFit
+from cointvar._cycles.fit import ON_ERRORS, CofeatureFit
 from cointvar._cycles.forms import FORMS
 from cointvar._cycles.selection import CofeatureRankTest, rank_test
 from cointvar._cycles.setting import Setting
@@ -356,6 +356,7 @@ class CofeatureReport(Result):
     rank_test: CofeatureRankTest
     fit: CofeatureFit | None
     known_test: HypothesisTests | None
+    intervals: pd.DataFrame | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to a dictionary that can be written as strict JSON.
@@ -366,7 +367,8 @@ class CofeatureReport(Result):
             The tests and the estimates. A step that was not taken is None.
         """
         steps = {"fit": self.fit, "known_test": self.known_test}
-        return self.cofeatures._values(self.rank_test) | plain(steps)
+        rows = None if self.intervals is None else intervals.described(self.intervals)
+        return self.cofeatures._values(self.rank_test) | plain(steps) | {"intervals": rows}
 
     def _document(self) -> Document:
         body = self.cofeatures._blocks(self.rank_test)
@@ -375,6 +377,11 @@ class CofeatureReport(Result):
             body += [Heading(f"Estimates at rank {self.fit.rank}")]
             body += [Facts(list(self.fit._likelihood_facts())), *self.fit._blocks()]
             notes += self.fit.notes
+            if self.intervals is None:
+                notes.append(ON_ERRORS)
+            else:
+                body.append(intervals.table(self.intervals, self.rank_test.level))
+                notes += [intervals.UNBOUNDED] * bool(np.isinf(self.intervals).any(axis=None))
         if self.known_test:
             body += [Heading("Known vectors")]
             for name, test in self.known_test.items():

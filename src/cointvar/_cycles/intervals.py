@@ -1,0 +1,120 @@
+"""Confidence intervals for a form's coefficients and for the cofeature vectors."""
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import scipy
+
+from cointvar._cycles import nulls
+from cointvar._cycles.adjustment import Adjustment
+from cointvar._cycles.bootstrap import Drawn, replicate
+from cointvar._cycles.equilibria import Equilibria
+from cointvar._cycles.estimate import Estimate
+from cointvar._cycles.profiles import Profiles
+from cointvar._cycles.setting import Setting
+from cointvar._display.document import Table, percent, significant
+from cointvar._display.strict_json import records
+from cointvar._dynamics.bands import require_miss
+from cointvar._errors import CointvarError, CointvarWarning
+from cointvar._inference.bootstrap import Resampling
+from cointvar._linalg.arrays import Array
+
+UNBOUNDED = (
+    "An infinite limit means that no value on that side of the estimate is rejected. That happens "
+    "if a common cycle is weak, if the vector may have a zero where it is normalised, or if the "
+    "relations are poorly estimated. A lower rank or another normalisation may give finite limits."
+)
+_MOST_VALUES = 25_000_000
+
+
+def of_form(
+    equilibria: Equilibria, found: Adjustment, level: float, resampling: Resampling
+) -> pd.DataFrame:
+    """Symmetric intervals from the standard errors, by the bootstrap-t if it is asked for."""
+    regression, free = found.regression, ~found.fixed
+    level = _checked(level, resampling, int(free.sum()))
+    points = -scipy.special.ndtri(level / 2)
+    if resampling.replications and free.any():
+        [drawn] = replicate(equilibria, equilibria.form, [nulls.form_errors(found)], resampling)
+        points = _points(drawn, level)
+    limits = found.coefficients[free] + np.outer([-1, 1], points * found.std_errors[free])
+    index = pd.MultiIndex.from_product(
+        [regression.equations, regression.names], names=["equation", "regressor"]
+    )
+    return pd.DataFrame(limits.T, index[free.ravel()], ["lower", "upper"])
+
+
+def of_vectors(
+    setting: Setting, found: Estimate, level: float, resampling: Resampling
+) -> pd.DataFrame:
+    """Intervals from the standard errors or, with a bootstrap, from the likelihood ratio."""
+    free = ~found.fixed
+    level, errors = _checked(level, resampling, int(free.sum())), found.std_errors[free]
+    limits = found.b[free] + np.outer([1, -1], scipy.special.ndtri(level / 2) * errors)
+    if resampling.replications and free.any() and np.isfinite(errors).all():
+        setting.require_possible(found.rank)
+        profiles = Profiles(found)
+        [drawn] = setting.replicate([nulls.vector_entries(profiles)], resampling)
+        points = _points(drawn, level)
+        limits = profiles.limits(points) if np.isfinite(points).all() else np.nan * limits
+    rows, vectors = np.nonzero(free)
+    index = pd.MultiIndex.from_arrays(
+        [vectors + 1, np.array(found.problem.rows)[rows]], names=["vector", "series"]
+    )
+    table = pd.DataFrame(limits.T, index, ["lower", "upper"])
+    return table.iloc[np.argsort(vectors, kind="stable")]
+
+
+def table(found: pd.DataFrame, level: float) -> Table:
+    """The bootstrap intervals of cofeature vectors, as they are printed."""
+    rows = [
+        [str(vector), series, *map(significant, limits)]
+        for (vector, series), *limits in found.itertuples()
+    ]
+    caption = f"{percent(1 - level)} intervals from the likelihood ratio, by bootstrap"
+    return Table(caption, ["vector", "series", "lower", "upper"], rows, stubs=2)
+
+
+def described(found: pd.DataFrame) -> list[dict[str, Any]]:
+    """The same in JSON output, which has no infinity: such a limit is None, and not `bounded`."""
+    return records(found.assign(bounded=~np.isinf(found).any(axis=1)).reset_index())
+
+
+def _checked(level: object, resampling: Resampling, width: int) -> float:
+    miss, count = require_miss(level), resampling.replications
+    if 0 < count < (least := math.ceil(1 / miss - 1e-9) - 1):
+        raise CointvarError(
+            f"bootstrap={count} is too few replications for {100 * (1 - miss):g}% intervals, which "
+            f"need at least {least}. Use more, such as {max(999, 10 * least + 9)}."
+        )
+    if count * width > _MOST_VALUES:
+        raise CointvarError(
+            f"{count:,} replications of {width:,} coefficients would take too much memory. Use at "
+            f"most {_MOST_VALUES // width:,}."
+        )
+    return miss
+
+
+def _points(drawn: Drawn, level: float) -> Array:
+    """The critical value of each column; NaN if too many replications were lost."""
+    found, problem = drawn.replications, ""
+    beyond = int(level * (1 + len(found.valid)) + 1e-9)
+    # A bootstrap that is not usable has given its own warning.
+    if found.usable and not beyond:
+        problem = (
+            f"The bootstrap kept {len(found.valid)} of its {len(found.values)} replications, which "
+            "is too few for intervals at this level. Use more, such as 999."
+        )
+    elif found.usable and drawn.root:
+        problem = (
+            f"The estimates have an explosive root, of modulus {drawn.root:.3f}. The theory of the "
+            "bootstrap intervals does not cover this case. Check the ranks and the restrictions."
+        )
+    if problem:
+        warnings.warn(problem, CointvarWarning, stacklevel=4)
+    if not (found.usable and beyond):
+        return np.full(found.values.shape[1], np.nan)
+    return np.sort(found.valid, axis=0)[-beyond]
