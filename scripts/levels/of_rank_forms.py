@@ -6,32 +6,50 @@ from typing import Any
 
 import numpy as np
 from of_restrictions import FIRST_ORDER, REPLICATIONS, SECOND_ORDER, fit_of
-from samples import MODELS, TRIPLING, model_of, pairs, ranks_of
-from study import Design, Study
+from samples import MODELS, TRIPLING, model_of, pairs
+from study import Study
 
 import cointvar as cv
+from cointvar._estimation.search import THOROUGH
 from cointvar._estimation.second_order import SecondOrder
+from cointvar._fitting.solve import unrestricted
+from cointvar._inference import searching
 from cointvar._inference.bootstrap import Resampling, replicate
+from cointvar._inference.distribution import Distribution
 from cointvar._rank import distributions, statistics
 from cointvar._rank.distributions import Cell
+from cointvar._restrictions.layout import Layout
+from cointvar._stability.windows import windows
 
 
-def one_cell(model: cv.CVAR, r: int, s: int, ml: bool, resample: Any, seed: int) -> list[float]:
+@cache
+def limits(r: int, s: int) -> list[Distribution]:
+    """The distributions of the joint test and of that given r, which the I(2) designs share."""
+    spec, s2 = fit_of(next(iter(SECOND_ORDER)), None)._solved.fitted.spec, 3 - r - s
+    cells = [Cell("trace", spec.deterministic, s, s2), Cell("given_r", spec.deterministic, 0, s2)]
+    found = distributions.for_model(spec, 2, cells, 1).of
+    return [found[cell] for cell in cells]
+
+
+def asymptotic(r: int, s: int, observed: np.ndarray) -> list[float]:
+    return [float(limit.sf(x)) for limit, x in zip(limits(r, s), observed, strict=False)]
+
+
+def one_cell(
+    model: cv.CVAR, r: int, s: int, ml: bool, resample: Any, seed: int, compiled: bool = False
+) -> list[float]:
     """The p-values of one H(r, s) in `rank_test`, which would bootstrap all the others too.
 
     They are the joint test and that given r, asymptotic and then by the bootstrap, and the
     bootstrap test against r + 1.
     """
-    models, s2 = SecondOrder(model._designs.of_order(2), ml, seed), 3 - r - s
-    solution = models.solve(r, s, {})
+    models = SecondOrder(model._designs.of_order(2), ml, seed)
+    solution = searching.run(lambda engine: models.solve(r, s, {}, engine.minimise), compiled)
     loss = np.array([solution.statistic / model.nobs])
     observed = statistics.of_second_order(models.data, model.nobs, r, loss)[0]
     null = statistics.second_order_null(models, solution)
     [draws] = replicate([null], Resampling(REPLICATIONS, resample, seed, 1))
-    cells = Cell("trace", model.deterministic, s, s2), Cell("given_r", model.deterministic, 0, s2)
-    limits = distributions.for_model(models.design.spec, 2, list(cells), 1).of
-    found = [float(limits[cell].sf(x)) for cell, x in zip(cells, observed, strict=False)]
-    return found + [draws.pvalue(x, j) for j, x in enumerate(observed)]
+    return asymptotic(r, s, observed) + [draws.pvalue(x, j) for j, x in enumerate(observed)]
 
 
 def second_order(wild: bool, design: str, true: bool, seed: int) -> dict[str, float]:
@@ -47,33 +65,56 @@ def second_order(wild: bool, design: str, true: bool, seed: int) -> dict[str, fl
 
 
 @cache
-def first_end(design: str) -> object:
-    return fit_of(design, None).recursive_ranks(step=1000, n_jobs=1).pvalues.index[0]
+def shortest(design: str, direction: Any) -> tuple[tuple[object, object], int]:
+    """The sample and the size of the first window."""
+    method = "two_step" if design in SECOND_ORDER else None
+    sizes = fit_of(design, None).recursive_ranks(direction, step=1000, method=method).nobs
+    date = sizes.idxmin()
+    return (None, date) if direction == "forward" else (date, None), int(sizes.min())
 
 
-def first_window(design: str, true: bool, seed: int) -> dict[str, float]:
+def concentrated(
+    model: cv.CVAR, backward: bool, size: int, r: int, s: int, seed: int
+) -> list[float]:
+    """The two p-values of one H(r, s) in `recursive_ranks`, which would search the others too."""
+    design, rng = model._designs.of_order(2), np.random.default_rng(seed)
+    data = windows(design, backward, np.array([size]), concentrated=True).data
+    search = partial(unrestricted, Layout.of(design, r, s), data, THOROUGH, rng)
+    found = searching.run(lambda engine: search(engine.minimise), compiled=True)
+    loss = np.where(found.converged, found.value, np.nan)
+    return asymptotic(r, s, statistics.of_second_order(data, size, r, loss)[0])
+
+
+def first_window(direction: Any, design: str, true: bool, seed: int) -> dict[str, float]:
     """A window's test is that of `rank_test` on its sample, unless it is concentrated."""
-    model, label = (
-        model_of(design, seed),
-        f"Recursive I({len(ranks_of(design))}) ranks, first window",
-    )
-    window = cv.CVAR(model.data, *MODELS[design][1:], sample=(None, first_end(design)))
-    if design in SECOND_ORDER:
-        asymptotic, _, resampled, *_ = one_cell(window, 1, 1, True, "iid", seed)
-        return {label: asymptotic, f"{label}, bootstrap of `rank_test`": resampled}
-    row = window.rank_test(1, bootstrap=REPLICATIONS, seed=seed, n_jobs=1).table.loc[int(true)]
-    paths = model.fit(1).recursive_ranks(step=1000, concentrated=True, n_jobs=1).pvalues
-    return {
-        label: row.pvalue,
-        f"{label}, bootstrap of `rank_test`": row.bootstrap_pvalue,
-        f"{label}, concentrated": paths[int(true)].iloc[0],
-    }
+    model, (sample, size) = model_of(design, seed), shortest(design, direction)
+    window = cv.CVAR(model.data, *MODELS[design][1:], sample=sample)
+
+    def rows(test: str, *pvalues: float) -> dict[str, float]:
+        label = f"Recursive {test}, first {direction} window"
+        kinds = "", ", bootstrap of `rank_test`", ", concentrated"
+        return {label + kind: x for kind, x in zip(kinds, pvalues, strict=True)}
+
+    if design in FIRST_ORDER:
+        row = window.rank_test(1, bootstrap=REPLICATIONS, seed=seed, n_jobs=1).table.loc[int(true)]
+        paths = model.fit(1).recursive_ranks(direction, step=1000, concentrated=True, n_jobs=1)
+        pvalue = paths.pvalues.loc[paths.nobs.idxmin(), int(true)]
+        return rows("I(1) ranks", row.pvalue, row.bootstrap_pvalue, pvalue)
+
+    def cell(r: int, s: int) -> list[float]:
+        own = one_cell(window, r, s, True, "iid", seed, compiled=True)[:4]
+        return own + concentrated(model, direction == "backward", size, r, s, seed)
+
+    joint = cell(1, 1) if true else cell(0, 2)
+    given = joint if true else cell(1, 0)
+    return rows("I(2) joint", *joint[::2]) | rows("I(2) s given r", *given[1::2])
 
 
 def studies() -> Iterator[Study]:
     yield Study("Two-step ranks", pairs(partial(second_order, False), SECOND_ORDER), 600)
     names = [*SECOND_ORDER, "US m, p, i" + TRIPLING]
     yield Study("Wild ranks", pairs(partial(second_order, True), names), 600)
-    yield Study("Recursive I(1) ranks", pairs(first_window, FIRST_ORDER), 400)
-    designs = {x: Design(partial(first_window, x, True)) for x in SECOND_ORDER}
-    yield Study("Recursive I(2) ranks", designs, 300)
+    for order, designs, samples in ((1, FIRST_ORDER, 1000), (2, SECOND_ORDER, 600)):
+        for direction in ("forward", "backward"):
+            sample = partial(first_window, direction)
+            yield Study(f"Recursive I({order}) ranks, {direction}", pairs(sample, designs), samples)

@@ -91,6 +91,18 @@ def test_a_short_sample_gets_a_pointer_to_the_bootstrap(rows, short):
     assert not any("too short" in note for note in model.rank_test(1, bootstrap=39).notes)
 
 
+@pytest.mark.parametrize(("speed", "weak"), [(0.5, "r = 2, where"), (0.01, "r = 1 and 2, where")])
+def test_the_bootstrap_names_the_ranks_whose_last_relation_is_weak(speed, weak):
+    data = cv.Process.i1([-speed, 0, 0], [1, -1, 0]).simulate(0, nobs=100)
+    model = cv.CVAR(data, 2)
+    for order, method in ((1, "auto"), (2, "two_step")):
+        ranks = model.rank_test(order, method=method, bootstrap=39, n_jobs=1)
+        words = " ".join(ranks.summary().split())
+        assert weak in words
+        assert ("s given such an r" in words) == (order == 2)
+    assert "too seldom" not in model.rank_test(1).summary()
+
+
 def test_disagreements_are_said_in_one_place():
     second = cv.analyze(US, 3, bootstrap=0)
     assert "no series looks I(2)" in caveat(second, "keeps a root of modulus 0.980")

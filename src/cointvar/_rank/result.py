@@ -416,7 +416,7 @@ def _document(decision: Decision, table: pd.DataFrame, method: str, more: list[T
         )
         tables = [_table(caption, decision, table, stubs), evidence(decision, whole=False)]
     verdict = Paragraph(conclusion(decision))
-    cautions = [*_notes(decision), *level_cautions(decision)]
+    cautions = [*_notes(decision), *level_cautions(decision), *_weak_relations(decision)]
     return Document(
         f"I({outcome.design.order}) rank tests",
         [Facts(facts), *tables, *more, verdict, *blocks.notes(cautions)],
@@ -568,6 +568,27 @@ def _bootstrap_notes(decision: Decision) -> Iterator[str]:
         yield f"Without the bootstrap, the tests would point to {description.ranks(*other)}."
     if outcome.design.spec.exogenous.names:
         yield "The bootstrap holds the exogenous series at their observed values."
+
+
+def _weak_relations(decision: Decision) -> Iterator[str]:
+    """Name the ranks whose last relation the bootstrap cannot tell from none.
+
+    The statistic of such a rank is distributed much as under a lower one, while its bootstrap
+    samples have a relation as strong as the estimate.
+    """
+    first_order = decision.outcome.design.order == 1
+    against_next = decision.second_resampled if first_order else decision.max_resampled
+    ranks = np.array([r for r, _ in decision.outcome.ranks])
+    doubtful = decision.by_bootstrap & (against_next > decision.level) & (ranks < ranks.max())
+    if doubtful.any():
+        weak = description.named([str(r + 1) for r in np.unique(ranks[doubtful])], 8)
+        given_r = " In a short sample the test of s given such an r can instead reject too often."
+        yield (
+            "The bootstrap rejects a true rank too seldom if its last relation is weak, as is "
+            f"common in short samples. That may be so at r = {weak}, where the test of r - 1 "
+            "against r does not reject. A large p-value there is little evidence against further "
+            f"relations.{'' if first_order else given_r}"
+        )
 
 
 def draws_chart(ranks: RankTest, hypotheses: Any = None, most: int = _ON_THE_WAY) -> Chart:

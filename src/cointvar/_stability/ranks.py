@@ -185,7 +185,9 @@ class RecursiveRanks(Recursive):
             "tests can reject true ranks far too often, and have little power against false ones. "
             "A rank test with a bootstrap is more reliable, and may choose other ranks for the "
             "whole sample: use rank_test(bootstrap=999), with the model's sample= for a window. In "
-            "the shortest windows it can reject true ranks too seldom.",
+            "the shortest windows it can reject true ranks too seldom"
+            + ", and its test of s given r too often" * (self._windows.design.order == 2)
+            + ".",
             *paths.whole.laws.notes,
             *self._window_notes(),
         ]
