@@ -1,7 +1,8 @@
 """The likelihood-ratio test of two nested models and its bootstraps, in many samples at once.
 
 Each sample has a double bootstrap of its own, by the library's steps. To save time, the searches of
-many samples run as one batch. The first round also serves as the single bootstrap.
+many samples run as one batch. The first round also serves as the single bootstrap; with wild draws
+it is not that of `bootstrap_lr_test`, which does not correct the residuals for leverage.
 """
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -60,6 +61,7 @@ def pvalues(
     """The p-values (BATCH, 3) in each of the `FORMS`, for one batch of Gaussian samples."""
     pair, fitted = refitting.Pair(case.narrow, case.wide), case.narrow.fitted
     rng, engine, layout = np.random.default_rng(number), compiled_engine(), fitted.layout
+    resample = "wild" if case.wild else "iid"
     truth = (case.narrow if true else case.false).fitted.estimates
     errors = rng.multivariate_normal(np.zeros(layout.p), truth.omega, (BATCH, fitted.spec.nobs))
     errors[:, 3 * fitted.spec.nobs // 4 :] *= 3 if case.wild else 1
@@ -82,7 +84,9 @@ def pvalues(
         parts = []
         for i, fit, source in zip(kept, fits, sources, strict=True):
             both = [double_bootstrap.source(source, design) for design in samples[i]]
-            shocks = draw_shocks(fit.residuals, "wild" if case.wild else "iid", rng, replications)
+            shocks = draw_shocks(
+                double_bootstrap.errors(fit, resample), resample, rng, replications
+            )
             parts.append(pair.factors(both, shocks, engine))
         return [np.concatenate(each) for each in zip(*parts, strict=True)]
 

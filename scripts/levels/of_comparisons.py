@@ -9,7 +9,7 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-from nested import ASYMPTOTIC, DOUBLE, Case, study
+from nested import ASYMPTOTIC, DOUBLE, SINGLE, Case, study
 from of_restrictions import FIRST_ORDER, MACRO, SECOND_ORDER, fit_of
 from samples import MODELS, ranks_of
 from study import Study
@@ -80,6 +80,12 @@ def higher_rank(design: str) -> Case:
 
 
 @cache
+def restricted_rank(design: str) -> Case:
+    model = cv.CVAR(*MODELS[design])
+    return Case.of(model.fit(1, restrict="beta[2, 1] = 0"), model.fit(2))
+
+
+@cache
 def step(name: str, design: str) -> Case:
     model = cv.CVAR(*MODELS[design])
     wide, narrow = (model.fit(1, 1, restrict=text) for text in STEPS[name])
@@ -116,7 +122,9 @@ def studies() -> Iterator[Study]:
     )
     for label, designs in (("r = 1 against 2", FIRST_ORDER), ("I(2) against I(1)", SECOND_ORDER)):
         cases = {x: partial(higher_rank, x) for x in designs}
-        yield study(f"`compare`, {label}", cases, SAMPLES, DOUBLE)
+        yield study(f"`compare`, {label}", cases, SAMPLES, SINGLE)
+    cases = {x: partial(restricted_rank, x) for x in FIRST_ORDER}
+    yield study("`compare`, r = 1 and exclusion against r = 2", cases, SAMPLES, DOUBLE)
     for name in STEPS:
         yield both(f"`weak_exogeneity`, step `{name}`", SECOND_ORDER, step, name)
     for system in ("restricted", "partial"):

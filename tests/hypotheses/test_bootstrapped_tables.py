@@ -29,6 +29,7 @@ def test_a_variables_test_is_the_bootstrap_of_its_text(monkeypatch):
         test.draws, fit.bootstrap_lr_test(19, resample="wild", double=True, **DRAWS).draws
     )
     assert test.distribution == "wild double bootstrap, seed 3"
+    assert " ".join(tests.summary().split()).count("slightly too seldom") == 1
     assert "bootstrap=999" not in tests.summary()
     assert "bootstrap=999" in DENMARK.fit(1).variable_tests().summary()
 
@@ -72,6 +73,7 @@ def test_the_correction_raises_the_replications_where_adjustment_is_weak():
     assert double.draws.mean() > 1.15 * single.draws.mean()
     assert "double=True" in single.notes[-1]
     assert "double=True" not in double.summary()
+    assert "somewhat too often" in double.notes[-1]
 
 
 def test_strong_adjustment_is_left_alone_and_only_enough_replications_can_show_it():

@@ -98,7 +98,18 @@ def test_other_ranks_have_a_pvalue_only_by_the_bootstrap():
     test = narrow.compare(wide, bootstrap=19, **DRAWS)
     assert test.statistic == pytest.approx(model.rank_test(order=1).table.statistic.iloc[0])
     assert (test.df, test.pvalue) == (None, 0.05)
+    for text, kind in ((None, "i.i.d. bootstrap"), (BETA, "i.i.d. double bootstrap")):
+        assert kind in model.fit(1, restrict=text).compare(wide, bootstrap=2, **DRAWS).distribution
     assert np.isnan(narrow.compare(narrow, bootstrap=19).pvalue)
+
+
+def test_wild_draws_take_the_errors_of_predicting_each_date_from_the_others():
+    fit = fit_of(DATA, (3,), impulses=["1975Q1"])._solved.fitted.estimates
+    errors, columns = double_bootstrap.errors(fit, "wild"), fit.design.observed
+    others = np.delete(columns, 7, axis=0)
+    coefficients = np.linalg.lstsq(others[:, :-3], others[:, -3:])[0]
+    assert_allclose(errors[7], columns[7, -3:] - columns[7, :-3] @ coefficients, atol=1e-8)
+    assert np.abs(errors).sum(axis=1).min() < 1e-8
 
 
 def test_what_the_bootstrap_cannot_repeat_is_said():

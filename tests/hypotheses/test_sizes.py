@@ -12,7 +12,7 @@ from cointvar._estimation.resampling import Source
 from cointvar._fitting.solve import null_of
 from cointvar._inference import bootstrap
 from cointvar._inference.bootstrap import Resampling
-from cointvar._inference.engine import NUMPY_ENGINE
+from cointvar._inference.engine import NUMPY_ENGINE, compiled_engine
 
 LONG = cv.CVAR(system(7, 600, r=2, s=1, s2=1))
 
@@ -58,7 +58,7 @@ def test_the_mean_statistic_of_derived_matrices_is_their_df(text, df):
     shocks = bootstrap.draw_shocks(model.residuals, "iid", rng, count)
     factors = NUMPY_ENGINE.factors(Source(model.design, model.var_coefs, model.residuals), shocks)
     draws = null_of(fit._solved.fitted).statistics(
-        compress(model.design, factors), rng, NUMPY_ENGINE
+        compress(model.design, factors), rng, compiled_engine()
     )
     assert fit.lr_test.df == df
     assert draws.mean() == pytest.approx(df, abs=2.7 * np.sqrt(2 * df / count))

@@ -14,7 +14,7 @@ from cointvar._estimation.search import Effort
 from cointvar._fitting import description
 from cointvar._fitting.solve import Solved, unrestricted
 from cointvar._hypotheses import double_bootstrap
-from cointvar._hypotheses.refitting import ROUNDING
+from cointvar._hypotheses.refitting import ROUNDING, same_ranks
 from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.chi_squared import (
     CONJECTURED,
@@ -176,7 +176,7 @@ def compare(solved: Solved, other: Solved, resampling: Resampling) -> Hypothesis
     test = _between(narrow, wide, 2 * (large.estimates.llf - small.estimates.llf), df)
     if not narrow.fitted.hypothesis.echo or _added_terms(large, small):
         test = replace(test, null=_described(narrow))
-    if (small.layout.r, small.layout.s2) == (large.layout.r, large.layout.s2):
+    if same_ranks(narrow, wide):
         return finished(test, narrow, wide, "compare(other, bootstrap=999)", resampling)
     details = {**test.details, "wider by": listing([*_added_terms(large, small), "ranks"])}
     test = replace(test, df=None, pvalue=np.nan, critical_values={}, details=details)

@@ -18,7 +18,7 @@ from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.resampling import Source
 from cointvar._fitting.solve import Solved
 from cointvar._hypotheses import refitting, weakening
-from cointvar._hypotheses.refitting import Pair
+from cointvar._hypotheses.refitting import Pair, same_ranks
 from cointvar._inference import bootstrap_test, workers
 from cointvar._inference.bootstrap import Resampling, draw_shocks, screen
 from cointvar._inference.bootstrap_test import BootstrapTest
@@ -31,6 +31,8 @@ from cointvar._restrictions.fitted import Fitted
 _BATCH, _BATCH_NUMBERS, _KEY = 64, 1e6, 19
 # A mean needs fewer replications than the tail of a distribution does.
 _FIRST_ROUND = 192
+# The most leverage that is corrected for; a dummy's date has a leverage of one.
+_LEVERAGE = 0.9
 # Below this Bartlett factor even the chi-squared test is near its level.
 _NEAR = 1.2
 SINGLE = (
@@ -38,6 +40,18 @@ SINGLE = (
     "bootstrap can then reject too often as well, above all if a relation adjusts weakly. Confirm "
     "a rejection by the double bootstrap, which corrects for that: bootstrap_lr_test(double=True), "
     "or cointvar fit with --bootstrap and --double."
+)
+# A direction that keeps less than this share of its adjustment is weak.
+_STRONG = 0.9
+WEAK = (
+    "Where one of several relations adjusts weakly, even the double bootstrap can reject "
+    "somewhat too often. Distrust a narrow rejection."
+)
+# A sample with fewer observations than this for each regressor is short.
+_SHORT = 10
+SHORT = (
+    "With so few observations for each regressor, the wild bootstrap's correction for leverage can "
+    "make the test reject slightly too seldom."
 )
 _UNCORRECTED = (
     "The bias of the adjustment was not removed, because the corrected model is explosive or could "
@@ -56,22 +70,32 @@ def recommended(single: BootstrapTest) -> BootstrapTest:
 def resampled(
     test: HypothesisTest, narrow: Solved, resampling: Resampling, wide: Solved | None = None
 ) -> BootstrapTest:
-    """Bootstrap the `test` of `narrow` against `wide`, or against no restrictions."""
+    """Bootstrap the `test` of `narrow` against `wide`, or against no restrictions.
+
+    A test of the ranks of a fit without restrictions takes the second round alone, as in
+    `rank_test`. With the correction it would reject too seldom.
+    """
     pair, fit = Pair(narrow, wide), narrow.fitted.estimates
+    double = bool(narrow.fitted.hypothesis) or same_ranks(narrow, wide or narrow)
     size = int(np.clip(_BATCH_NUMBERS / pair.designs[1].observed.size, 1, _BATCH))
-    truth = _corrected(narrow.fitted, resampling, size)
+    truth = _corrected(narrow.fitted, resampling, size) if double else fit
     sources = [source(truth, design) for design in pair.designs]
     draw = partial(_second_round, pair, sources, resampling.resample)
     plan = Plan(draw, resampling.replications, size, [resampling.seed, _KEY])
     [draws] = collect([plan], compiled_engine(), resampling.n_jobs)
     result = bootstrap_test.from_draws(test, draws, resampling, truth.explosive_root)
     details, notes = dict(result.details), result.notes
-    if narrow.fitted.layout.r:
+    if double and narrow.fitted.layout.r:
+        shares = weakening.shares(truth, fit)
+        details["adjustment scaled by"] = ", ".join(map(fixed, shares))
         notes += (_UNCORRECTED,) * (truth is fit and draws.usable)
-        details["adjustment scaled by"] = ", ".join(map(fixed, weakening.shares(truth, fit)))
+        notes += (WEAK,) * bool(len(shares) > 1 and shares.min() < _STRONG and draws.usable)
+    nobs, columns = fit.design.observed.shape
+    short = nobs < _SHORT * (columns - fit.design.spec.p)
+    notes += (SHORT,) * (resampling.resample == "wild" and short and draws.usable)
     return replace(
         result,
-        distribution=f"{resampling.kind} double bootstrap, seed {resampling.seed}",
+        distribution=f"{resampling.kind} {'double ' * double}bootstrap, seed {resampling.seed}",
         details=details,
         notes=notes,
         # Rocke's correction belongs to the single bootstrap.
@@ -85,6 +109,18 @@ def source(truth: Estimates, design: Design) -> Source:
     """The `truth` as a source of samples for a `design` of the same data, with any further lags."""
     further = design.spec.lags - len(truth.var_coefs)
     return Source(design, np.pad(truth.var_coefs, [(0, further), (0, 0), (0, 0)]), truth.residuals)
+
+
+def errors(fit: Estimates, resample: str) -> Array:
+    """The residuals to draw from. Those of the weaker model would not be white noise.
+
+    A wild bootstrap keeps the pattern of their sizes, which the fit flattens: dates with large
+    errors have large regressors too. Dividing by one less the leverage (HC3) restores it.
+    """
+    if resample != "wild":
+        return fit.residuals
+    basis = np.linalg.qr(fit.design.observed[:, : -fit.design.spec.p]).Q
+    return np.asarray(fit.residuals / (1 - np.minimum((basis**2).sum(axis=1), _LEVERAGE))[:, None])
 
 
 def _corrected(fitted: Fitted, resampling: Resampling, size: int) -> Estimates:
@@ -106,7 +142,7 @@ def _first_round(
 ) -> Array:
     fit = fitted.estimates
     with np.errstate(over="ignore", invalid="ignore"):
-        shocks = draw_shocks(fit.residuals, resample, rng, n)
+        shocks = draw_shocks(errors(fit, resample), resample, rng, n)
         factors = engine.factors(source(fit, fit.design), shocks)
     if not (sound := screen(fit.design, factors)[0]).any():
         return np.empty((0, fitted.layout.r))
@@ -123,8 +159,7 @@ def _second_round(
     rng: np.random.Generator,
     n: int,
 ) -> Batch:
-    # The shocks are the fit's own residuals. Those of the weaker model are not white noise.
-    shocks = draw_shocks(pair.narrow.fitted.estimates.residuals, resample, rng, n)
+    shocks = draw_shocks(errors(pair.narrow.fitted.estimates, resample), resample, rng, n)
     factors = pair.factors(sources, shocks, engine)
     values, (sound, exploded) = np.full((n, 1), np.nan), pair.screen(factors)
     if sound.any():

@@ -148,6 +148,12 @@ class Pair:
         return np.where(ratios >= -ROUNDING, np.maximum(ratios, 0.0), np.nan)
 
 
+def same_ranks(first: Solved, second: Solved) -> bool:
+    """Whether two fits have as many relations and I(2) trends, whatever their orders."""
+    a, b = first.fitted.layout, second.fitted.layout
+    return (a.r, a.s2) == (b.r, b.s2)
+
+
 def _runner(solved: Solved) -> Runner | None:
     if solved.algorithm is None:
         return None

@@ -39,6 +39,8 @@ _OVERSIZED = (
     'single test, fit with restrict=tests[kind][name].details["restrict"], if it has that, and '
     "call bootstrap_lr_test(double=True)."
 )
+# Notes that the table prints once, and not for each test.
+_SHARED = double_bootstrap.WEAK, double_bootstrap.SHORT
 
 
 class VariableTests(Result, Mapping[str, HypothesisTests]):
@@ -104,10 +106,11 @@ class VariableTests(Result, Mapping[str, HypothesisTests]):
             f"{_KINDS[kind][0]}, {name}: {note}"
             for kind, name, test in self._each()
             for note in test.notes
-            if note != OVERSIZED
+            if note not in (OVERSIZED, *_SHARED)
         ]
         if any(OVERSIZED in test.notes for _, _, test in self._each()):
             doubts.append(_OVERSIZED)
+        doubts += [x for x in _SHARED if any(x in test.notes for _, _, test in self._each())]
         table = Table("Likelihood-ratio statistics [p-values]", heads, rows)
         return Document(title, [self._facts, table, *meanings, *notes(doubts)])
 
