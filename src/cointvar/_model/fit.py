@@ -116,7 +116,8 @@ class Fit(Coefficients, Result):
         double : bool, default False
             Whether to remove the bias of the adjustment, which a first round of replications
             measures, before the samples are drawn. That keeps the test's level where a relation
-            adjusts weakly, at some cost in power. It gives no Bartlett correction.
+            adjusts weakly, at some cost in power. It gives no Bartlett correction, and its wild
+            draws correct the residuals for leverage.
 
         Returns
         -------
@@ -149,7 +150,8 @@ class Fit(Coefficients, Result):
             A fit of the same variables over the same sample. Either fit may be the smaller one.
         bootstrap : int, default 0
             The number of replications of a double bootstrap, which then gives the p-value. Samples
-            are simulated from the smaller fit, and both models are re-estimated on each.
+            are simulated from the smaller fit, and both models are re-estimated on each. A test of
+            the ranks of a fit without restrictions takes a single bootstrap.
         resample : {"iid", "wild"}, default "iid"
             How the bootstrap draws its errors, as in `bootstrap_lr_test`.
         seed : int, default 0
