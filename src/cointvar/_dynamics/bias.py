@@ -74,8 +74,17 @@ def _moved(sampler: Sampler, steps: Array) -> Iterator[tuple[Replicas, Integers]
         found, kept = sampler.nearest(own + share * steps[left])
         if found is None:
             continue
-        largest = np.array([abs(found.take(i).roots[0]) for i in range(len(kept))])
-        if len(stable := np.flatnonzero((largest <= bound + 1e-6) | (share == 0))):
+        if len(stable := np.flatnonzero((_largest_roots(found) <= bound + 1e-6) | (share == 0))):
             yield found.take(stable), left[kept[stable]]
             if not len(left := np.delete(left, kept[stable])):
                 return
+
+
+def _largest_roots(systems: Replicas) -> Array:
+    """The largest modulus of each system's roots, without the unit roots that its ranks imply."""
+    n, lags, p, _ = systems.standard.shape
+    companions = np.tile(np.eye(lags * p, k=-p), (n, 1, 1))
+    companions[:, :p] = systems.standard.swapaxes(1, 2).reshape(n, p, -1)
+    roots = np.linalg.eigvals(companions)
+    others = np.argsort(np.abs(roots - 1))[:, systems.unit_roots :]
+    return np.abs(np.take_along_axis(roots, others, axis=1)).max(axis=1, initial=0.0)
