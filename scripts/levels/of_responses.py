@@ -7,14 +7,15 @@ bootstrap, share a GARCH(1, 1) volatility with the coefficients 0.15 and 0.75.
 A coverage is the mean over the variables, the shocks and the horizons up to 12, without the
 entries that are fixed. A true shock takes the sign of its estimate, since signs are a convention,
 and a true relation takes the sign and the size b' Omega b of its estimate, as its bands say. Bands
-of one method share their replications, and so this script calls the functions behind
+from one model share their replications, and so this script calls the functions behind
 `impulse_response` directly.
 
 The tests add a zero on impact to a Cholesky scheme, or to the model's long-run scheme. For the
 power, that entry is half a standard deviation of its variable's error.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -25,12 +26,14 @@ import cointvar as cv
 from cointvar._dynamics import bands, replicas
 from cointvar._forecasts import shares
 from cointvar._forecasts.responses import KINDS, Shocks
+from cointvar._structural.responses import profile
 
 MACRO = partial(cv.datasets.load, "us_macro")
 STEPS, NOBS = 12, 120
-RELATIONS = "Structural responses of the relations"
-# The fewest replications that give 95% bands, and an exact 5% test.
-FOR_BANDS, FOR_TESTS = 39, 19
+RELATIONS, THEIR_SHARES = (f"Structural {x} of the relations" for x in ("responses", "shares"))
+# The fewest replications that give a single 95% interval, and an exact 5% test. A union needs more:
+# it takes the outer of two noisy limits, and with 39 would cover two points more than with 999.
+FOR_SINGLE, FOR_TESTS, FOR_UNIONS = 39, 19, 199
 # Over so many samples, the compiled kernels repay their loading even with few replications.
 replicas._WORTH_KERNELS = 0
 
@@ -61,13 +64,16 @@ def models() -> dict[str, Model]:
     real = MACRO(vars="y=log(realgdp), c=log(realcons), i=log(realinv)")
     nominal = MACRO(vars="m=log(m1), p=log(cpi), y=log(realgdp)")
     labour = MACRO(vars="p=log(cpi), y=log(realgdp), unemp")
+    rates = MACRO(vars="tbilrate, infl=400*diff(log(cpi)), unemp").dropna()
+    level = {"lags": 2, "deterministic": "restricted_constant"}
     neutral = "long_run2[*, 2] = 0; long_run2[*, 3] = 0; long_run[y, 3] = 0"
     return {
         "`denmark`": model(danish, seasonal, (1,), zeros, 1, "ide"),
         "US y, c, i": model(real, {"lags": 2}, (1,), "long_run[y, 2] = 0", 1, "i"),
         "US m, p, y, I(2)": model(nominal, {"lags": 3}, (1, 1), neutral, 0, "p"),
-        # The methods were chosen on the designs above, and this one checks them.
         "US p, y, u": model(labour, {"lags": 2}, (2,), "impact[p, 3] = 0", 2, "unemp"),
+        # The methods were chosen on the designs above, and this one checks them.
+        "US i, dp, u": model(rates, level, (2,), "impact[infl, 3] = 0", 2, "unemp"),
     }
 
 
@@ -79,45 +85,61 @@ def draw(impact: np.ndarray, nobs: int, seed: int, garch: bool = False) -> np.nd
     return shocks @ impact.T
 
 
-def ordinary(system: Any) -> dict[str, np.ndarray]:
-    order = tuple(range(system.spec.p))
-    plain, cholesky, general = (Shocks(kind, order, 0) for kind in KINDS)
+def quantities(shocks: cv.StructuralShocks, system: Any) -> dict[str, np.ndarray]:
+    """What has bands from the bias-corrected model, with the shares as angles."""
+    order, own = tuple(range(system.spec.p)), shocks._shocks
+    unit, effects = own.plain(system, STEPS), own.solve(system)[0]
+    impacts = [Shocks(kind, order, 0).impact(system) for kind in KINDS[1:]]
+    orthogonal, general, structural = (
+        unit @ b[..., None, :, :] for b in (*impacts, effects[..., 0, :, :])
+    )
+    parts = [(x[..., :STEPS, :, :] ** 2).cumsum(axis=-3) for x in (orthogonal, general)]
+    total, guide = parts[0].sum(axis=-1, keepdims=True), own.responses(shocks._system, STEPS - 1)
     return {
-        "Plain responses": plain.responses(system, STEPS),
-        "Orthogonalised responses": cholesky.responses(system, STEPS),
-        "Generalised responses": general.responses(system, STEPS),
-        "Orthogonalised variance shares": cholesky.shares(system, STEPS),
-        "Generalised variance shares": general.shares(system, STEPS),
-    }
-
-
-def structural(
-    shocks: cv.StructuralShocks, guide: np.ndarray, system: Any
-) -> dict[str, np.ndarray]:
-    effects = shocks._shocks.solve(system)[0]
-    responses = shocks._shocks.plain(system, STEPS) @ effects[..., :1, :, :]
-    return {
+        "Plain responses": unit,
+        "Orthogonalised responses": orthogonal,
+        "Orthogonalised responses of the differences": np.diff(orthogonal, axis=-3, prepend=0),
+        "Generalised responses": general,
+        "Orthogonalised variance shares": shares.unsigned(parts[0] / total),
+        "Generalised variance shares": shares.unsigned(parts[1] / total),
         "Structural matrices": effects,
-        "Structural responses": responses,
-        "Structural variance shares": shares.angles(responses[..., :STEPS, :, :], guide),
+        "Structural responses": structural,
+        "Structural responses of the differences": np.diff(structural, axis=-3, prepend=0),
+        "Structural variance shares": shares.angles(structural[..., :STEPS, :, :], guide),
+        RELATIONS: replace(own, relations=True).plain(system, STEPS) @ effects[..., :1, :, :],
     }
 
 
-def limits(
-    fit: cv.Fit, measures: Callable[[Any], dict], request: bands.Request, method: bands.Method
-) -> dict[str, np.ndarray]:
-    found = measures(fit.process._system)
-    sized = [np.full(x.shape, "Plain" not in n and "shares" not in n) for n, x in found.items()]
-    estimate, sized = (np.concatenate(list(x), axis=None) for x in (found.values(), sized))
+def limits(shocks: cv.StructuralShocks, options: dict[str, Any]) -> dict[str, np.ndarray]:
+    """The default bands of all the `quantities`, from one bootstrap."""
+    found = quantities(shocks, shocks._system)
+    names = np.repeat(list(found), [x.size for x in found.values()])
+    plain, structural, angles = (
+        np.char.find(names, x) >= 0 for x in ("Plain", "Structural", "shares")
+    )
 
     def measure(again: Any, _: Any) -> np.ndarray:
-        return np.hstack([x.reshape(len(x), -1) for x in measures(again).values()])
+        return np.hstack([x.reshape(len(x), -1) for x in quantities(shocks, again).values()])
 
-    angles = [np.full(x.size, n == "Structural variance shares") for n, x in found.items()]
-    options = {"sized": sized, "exceptions": {"symmetric": np.concatenate(angles)}}
-    both = bands.bands(fit._solved, request, measure, estimate, "hall", method, **options)
-    ends = np.split([both.lower, both.upper], np.cumsum([x.size for x in found.values()]), axis=1)
-    return {n: own.reshape(2, *x.shape) for (n, x), own in zip(found.items(), ends, strict=False)}
+    def scale(values: np.ndarray) -> np.ndarray:
+        sizes, p = np.full(values.shape, np.nan), len(shocks.names)
+        own = values[..., names == RELATIONS].reshape(*values.shape[:-1], -1, p)
+        sizes[..., names == RELATIONS] = profile(own)[..., 0].repeat(p, axis=-1)
+        return sizes
+
+    both = bands.bands(
+        shocks._solved,
+        bands.requested(LEVEL, **options),
+        measure,
+        np.concatenate(list(found.values()), axis=None),
+        "hall",
+        bands.Method(corrected=True, reflected=structural, scale=scale),
+        sized=~plain & ~angles,
+        exceptions={"symmetric": structural & angles},
+    )
+    ends = np.array([both.lower, both.upper])
+    ends = np.where(angles, shares.between(*ends), ends)
+    return {name: ends[:, names == name].reshape(2, *x.shape) for name, x in found.items()}
 
 
 def coverage(
@@ -132,36 +154,32 @@ def coverage(
     scales = np.sign(np.diag(b.T @ omega @ b0)) * np.sqrt(
         np.diag(b.T @ omega @ b) / np.diag(b0.T @ omega @ b0)
     )
-    true = ordinary(known._system) | {
-        "Structural matrices": known._shocks.solution.effects * signs,
-        "Structural responses": known.impulse_response(STEPS).values * signs,
-        "Structural variance shares": known.variance_decomposition(STEPS).values,
-        RELATIONS: known.impulse_response(STEPS, relations=True).values * signs * scales[:, None],
+    true = {
+        name: np.sin(x) ** 2 if "shares" in name else x * signs if "Structural" in name else x
+        for name, x in quantities(known, known._system).items()
     }
-    identified = partial(structural, shocks, shocks.impulse_response(STEPS - 1).values)
+    true[RELATIONS] *= scales[:, None]
+    true[THEIR_SHARES] = known.variance_decomposition(STEPS, relations=True).values
 
     rates = {}
     for resample in resamples:
-        options = {"bootstrap": FOR_BANDS, "resample": resample, "seed": seed, "n_jobs": 1}
-        request = bands.requested(LEVEL, **options)
-        found = limits(fit, ordinary, request, bands.Method())
-        found |= limits(fit, identified, request, shocks._shocks.method)
-        found["Structural variance shares"] = shares.between(*found["Structural variance shares"])
-        own = shocks.impulse_response(STEPS, relations=True, **options)._bands
-        found[RELATIONS] = own.lower, own.upper
+        options = {"bootstrap": FOR_SINGLE, "resample": resample, "seed": seed, "n_jobs": 1}
+        found = limits(shocks, options | {"bootstrap": FOR_UNIONS})
+        own = shocks.variance_decomposition(STEPS, relations=True, **options)._bands
+        found[THEIR_SHARES] = own.lower, own.upper
         for name, (lower, upper) in found.items():
             inside = ((lower <= true[name]) & (true[name] <= upper))[upper - lower > 1e-12]
-            label = f"{name}, {request.resampling.kind} bootstrap"
+            label = f"{name}, {own.request.resampling.kind} bootstrap"
             rates[label] = inside.mean() if inside.size else np.nan
     return rates
 
 
 def single_intervals(model: Model, seed: int) -> dict[str, float]:
-    """The two intervals whose union is the default."""
+    """The two textbook intervals."""
     fit, rates = model.refit(draw(model.known.impact.to_numpy(), NOBS, seed)), {}
     true = model.truth.impulse_response(STEPS, "orthogonalised").values
     for interval in ("percentile", "basic"):
-        options = {"bootstrap": FOR_BANDS, "interval": interval, "seed": seed, "n_jobs": 1}
+        options = {"bootstrap": FOR_SINGLE, "interval": interval, "seed": seed, "n_jobs": 1}
         own = fit.impulse_response(STEPS, "orthogonalised", **options)._bands
         inside = ((own.lower <= true) & (true <= own.upper))[own.upper - own.lower > 1e-12]
         rates[f'Orthogonalised responses, `interval="{interval}"`'] = inside.mean()
@@ -192,15 +210,18 @@ def studies() -> Iterator[Study]:
     designs["`denmark`, GARCH"] = Design(
         partial(coverage, known["`denmark`"], NOBS, both[1:], True)
     )
-    yield Study("Bands", designs, 200, intervals=True)
-    designs = {name: Design(partial(single_intervals, x)) for name, x in known.items()}
+    yield Study("Bands", designs, 150, intervals=True)
+    # These methods have nothing to choose, and so need no further design as a check.
+    first = dict([*known.items()][:-1])
+    designs = {name: Design(partial(single_intervals, x)) for name, x in first.items()}
     yield Study("Single intervals", designs, 200, intervals=True)
 
     for name, lasting, resample, samples in (
         ("Zeros on impact", False, "iid", 400),
-        ("Long-run zeros, iid", True, "iid", 400),
-        ("Long-run zeros, wild", True, "wild", 600),
+        ("Long-run zeros, iid", True, "iid", 600),
+        ("Long-run zeros, wild", True, "wild", 400),
     ):
-        tests = {n: partial(pvalues, model, lasting, resample) for n, model in known.items()}
+        own = known if lasting else first
+        tests = {n: partial(pvalues, model, lasting, resample) for n, model in own.items()}
         designs = {n: Design(partial(x, False), partial(x, True)) for n, x in tests.items()}
         yield Study(name, designs, samples)

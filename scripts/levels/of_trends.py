@@ -3,7 +3,8 @@
 Samples of 120 observations come from models fitted to the bundled data, whose ranks are taken as
 known. A figure is the mean over the free entries of a matrix. The weights and loadings are those of
 the trends of the highest order, normalised as the true ones are, unless the label names the I(1)
-trends. The bootstrap has 39 replications. The slopes are those of the variables.
+trends. The slopes are those of the variables. In an I(2) fit only an I(1) variable has one, and so
+these fits restrict a variable to be I(1).
 """
 
 from collections.abc import Iterator
@@ -19,6 +20,8 @@ from cointvar._trends.intervals import separated
 
 # Over so many samples, the compiled kernels repay their loading even with few replications.
 replicas._WORTH_KERNELS = 0
+# A union takes the outer of two noisy limits, so with fewer it would cover more than with 999.
+FOR_UNIONS, FOR_SINGLE = 199, 39
 
 
 def covered(
@@ -62,14 +65,17 @@ def covered(
     return shares
 
 
-def slopes(truth: cv.Fit, true: cv.TrendSlopes, case: str, seed: int) -> dict[str, float]:
-    fit = cv.CVAR(truth.simulate(seed, nobs=120), 2, case).fit(truth.r, truth.s)
-    found, p = fit.trend_slopes(bootstrap=39, seed=seed, n_jobs=1), len(truth.omega)
+def slopes(
+    truth: cv.Fit, true: cv.TrendSlopes, case: str, restrict: str | None, seed: int
+) -> dict[str, float]:
+    fit = cv.CVAR(truth.simulate(seed, nobs=120), 2, case).fit(truth.r, truth.s, restrict=restrict)
+    found, p = fit.trend_slopes(bootstrap=FOR_SINGLE, seed=seed, n_jobs=1), len(truth.omega)
     low, value, high = (
         np.hstack([x.linear, x.quadratic])[:p] for x in (found.lower, true, found.upper)
     )
     inside = ((low < value) & (value < high))[low < high]
-    return {"Slopes of the deterministic trends, bootstrap": inside.mean()}
+    label = f"Slopes of the deterministic trends{' in I(2) fits' * bool(truth.s)}, bootstrap"
+    return {label: inside.mean() if inside.size else np.nan}
 
 
 def studies() -> Iterator[Study]:
@@ -108,8 +114,8 @@ def studies() -> Iterator[Study]:
         samples[name] = partial(covered, truth, truth.common_trends(), case)
     designs = {name: Design(partial(samples[name], 0)) for name in [*samples][:-1]}
     yield Study("Common trends, standard errors", designs, 200, intervals=True)
-    designs = {name: Design(partial(sample, 39)) for name, sample in samples.items()}
-    yield Study("Common trends, bootstrap", designs, 300, intervals=True)
+    designs = {name: Design(partial(sample, FOR_UNIONS)) for name, sample in samples.items()}
+    yield Study("Common trends, bootstrap", designs, 150, intervals=True)
 
     real = macro(vars="y=log(realgdp), c=log(realcons), i=log(realinv)")
     designs = {}
@@ -119,5 +125,17 @@ def studies() -> Iterator[Study]:
         ("US y, c, i, quadratic", real, "trend", 2),
     ):
         truth = cv.CVAR(data, 2, case).fit(r)
-        designs[name] = Design(partial(slopes, truth, truth.trend_slopes(), case))
-    yield Study("Slopes", designs, 300, intervals=True)
+        designs[name] = Design(partial(slopes, truth, truth.trend_slopes(), case, None))
+    yield Study("Slopes, I(1)", designs, 300, intervals=True)
+
+    designs = {}
+    for name, series in (
+        ("US m, p, y", "m=log(m1), p=log(cpi), x=log(realgdp)"),
+        ("US m, p, c", "m=log(m1), p=log(cpi), x=log(realcons)"),
+        ("US p, y, u", "p=log(cpi), x=log(realgdp), unemp"),
+    ):
+        restrict = "tau_perp[x, *] = 0"
+        truth = cv.CVAR(macro(vars=series), 2).fit(1, 1, restrict=restrict)
+        sample = partial(slopes, truth, truth.trend_slopes(), "restricted_trend", restrict)
+        designs[name] = Design(sample)
+    yield Study("Slopes, I(2)", designs, 100, intervals=True)

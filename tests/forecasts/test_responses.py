@@ -67,14 +67,26 @@ def test_bands():
     percentile = fit.impulse_response(3, bootstrap=79, interval="percentile")
     basic = fit.impulse_response(3, bootstrap=79, interval="basic")
     assert_allclose(percentile.lower + basic.upper, 2 * one.responses, atol=1e-12)
-    assert_allclose(one.lower, np.minimum(basic.lower, percentile.lower))
-    assert_allclose(one.upper, np.maximum(basic.upper, percentile.upper))
-    assert "cover less often" in basic.notes[-1]
+    for named in (basic, percentile):
+        assert "cover less often" in named.notes[-1]
+        assert "interval='hall'" in named.notes[-1]
+        assert not named.to_dict()["bootstrap"]["bias_corrected"]
+    assert one.to_dict()["bootstrap"]["bias_corrected"]
     assert not one.notes
     shares = fit.variance_decomposition(3, bootstrap=39)
-    assert (shares.lower.min(axis=None), shares.upper.max(axis=None)) == (0, 1)
-    # With r = 0 the first response is the identity plus a coefficient, whose error is known.
+    assert_allclose((shares.lower.min(axis=None), shares.upper.max(axis=None)), (0, 1))
+    assert not shares.notes
+    # With r = 0 there is no adjustment to correct, and the default is the union of the others.
     fit = fitted(0, None, 2)
+    one, basic, percentile = (
+        fit.impulse_response(3, bootstrap=39, interval=x, n_jobs=1)
+        for x in ("hall", "basic", "percentile")
+    )
+    assert_allclose(one.lower, np.minimum(basic.lower, percentile.lower))
+    assert_allclose(one.upper, np.maximum(basic.upper, percentile.upper))
+    assert "somewhat wider" in fit.impulse_response(1, difference=1, bootstrap=39).notes[0]
+    assert "a few points less" in fit.impulse_response(1, "generalised", bootstrap=39).notes[0]
+    # The first response is then the identity plus a coefficient, whose error is known.
     result = fit.impulse_response(1, bootstrap=399, level=0.32, interval="basic")
     width = (result.upper - result.lower).loc[1].to_numpy().reshape(4, 4).T
     assert_allclose(width / 2, fit.std_errors.short_run, rtol=0.2)

@@ -2,6 +2,7 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from numpy.testing import assert_allclose
 from shared_files import SHARED, needs_shared
 
 import cointvar as cv
+from cointvar._dynamics import bias
 from cointvar._dynamics.replicas import replicate
 from cointvar._inference.bootstrap import Resampling, draw_shocks
 
@@ -104,9 +106,12 @@ def test_the_bands_say_how_they_were_made():
         "up to its scale and sign" in lasting.impulse_response(0, relations=True, **FEW).notes[-1]
     )
     assert not lasting.impulse_response(0, relations=True).notes
-    assert "Where adjustment is slow" in lasting.impulse_response(0, **FEW).notes[0]
-    assert "somewhat wider" in FIT.variance_decomposition(1, **FEW).notes[0]
-    assert "bias-corrected" not in FIT.structural(CHOLESKY, **FEW).summary()
+    assert "somewhat wider" in lasting.variance_decomposition(1, **FEW).notes[0]
+    assert not lasting.variance_decomposition(1, relations=True, **FEW).notes
+    for shocks, interval in ((lasting, "basic"), (FIT.structural(CHOLESKY), "percentile")):
+        named = shocks.impulse_response(0, interval=interval, **FEW)
+        assert "cover less often than they claim" in named.notes[-1]
+        assert named.to_dict()["bootstrap"]["bias_corrected"] == (shocks is lasting)
 
 
 def test_a_relations_bands_depend_on_its_normalisation_only_by_its_scale():
@@ -123,20 +128,27 @@ def test_the_band_of_a_share_reaches_zero_if_that_of_the_impact_holds_zero():
     shares = shocks.variance_decomposition(2, **FEW)
     assert shocks.lower.impact.at["ibo", 3] < 0 < shocks.upper.impact.at["ibo", 3]
     assert shares.lower.at[1, ("ibo", 3)] == 0
-    assert shocks.upper.impact.at["ide", 3] < 0
+    assert shocks.impulse_response(0, interval="percentile", **FEW).upper.at[0, (3, "ide")] < 0
     assert shares.lower.at[1, ("ide", 3)] > 0
     assert ((shares.lower <= shares.shares) & (shares.shares <= shares.upper)).all(axis=None)
 
 
-def test_the_bootstrap_of_long_run_zeros_reports_the_least_favourable_model():
+def test_the_bootstrap_of_long_run_zeros_stretches_omega_and_not_the_errors():
     shocks = FIT.structural([ZEROS, "impact[ibo, 1] = 0"], 1)
-    rule, test = shocks._shocks, shocks.bootstrap_lr_test(19, n_jobs=1)
-    own = replicate(
-        FIT._solved, Resampling(19, "iid", 0, 1), lambda x, _: rule.solve(x)[1], 1, rule.errors()
-    )
-    assert test.pvalue >= own.pvalue(rule.solution.loss)
+    rule, test, few = shocks._shocks, shocks.bootstrap_lr_test(19, n_jobs=1), (19, "iid", 0, 1)
+    truth = bias.removed(FIT._solved, bias.estimate(FIT._solved, Resampling(*few)))
+    m = rule.stretch(truth)
+
+    def statistic(x, _):
+        return FIT.nobs * rule.solve(replace(x, omega=m @ x.omega @ m.T))[1]
+
+    # The restrictions are false of the samples' model, and true once its Omega is stretched.
+    population = replace(truth, omega=FIT.resid.cov(ddof=0).to_numpy()[None])
+    assert FIT.nobs * rule.solve(population)[1] > 1
+    assert statistic(population, None) == pytest.approx(0, abs=1e-6)
+    own = replicate(FIT._solved, Resampling(*few), statistic, 1, truth=truth)
+    assert_allclose(test.draws, own.values[:, 0])
     assert test.pvalue == (1 + (test.draws >= test.statistic).sum()) / 20
-    assert not np.allclose(test.draws, FIT.nobs * own.values[:, 0])
 
 
 def test_zeros_on_impact_are_tested_as_in_a_regression():
@@ -387,7 +399,7 @@ def test_a_zero_that_weak_exogeneity_implies_identifies_nothing():
         (lambda x: x.historical_decomposition("1974Q1"), "between 1974Q3 and 1987Q3"),
         (lambda x: x.historical_decomposition()["m"], "no variable 'm'"),
         (lambda x: x.impulse_response(2, relations="lrm"), "True or False"),
-        (lambda x: x.impulse_response(5000, bootstrap=999), "at most 312, or fewer steps"),
+        (lambda x: x.impulse_response(5000, bootstrap=999), "at most 156, or fewer steps"),
         (lambda _: FIT.structural(ZEROS, 1, flip=5), "no shock '5'"),
         (lambda _: danish(r=0).structural(CHOLESKY).impulse_response(2, relations=True), "r = 0"),
         (

@@ -63,3 +63,12 @@ def test_the_interval_of_a_drift_is_that_of_a_mean():
     assert "68%" in found.summary()
     assert json.loads(json.dumps(found.to_dict(), allow_nan=False))["level"] == 0.32
     assert fit.trend_slopes().lower is None
+
+
+def test_only_an_i1_variable_of_an_i2_fit_has_an_interval():
+    fit = cv.CVAR(DATA[["m", "p", "y"]], 2).fit(1, 1, restrict="tau_perp[y, *] = 0")
+    found = fit.trend_slopes(bootstrap=9, level=0.2, n_jobs=1)
+    lower, upper = (x.linear.iloc[:, 0] for x in (found.lower, found.upper))
+    assert list(lower.isna()) == [True, True, False]
+    assert 0 < lower["y"] < found.linear.iloc[2, 0] < upper["y"]
+    assert "symmetric percentile-t" in found.summary()

@@ -60,7 +60,7 @@ def test_the_intervals_are_printed_stored_and_independent_of_the_data_given():
     printed = " ".join(pickle.loads(pickle.dumps(trends)).summary().split())
     assert "90%, the union" in printed
     assert f"{trends.upper.c.at['lrm', 'ibo']:.4g}" in printed
-    assert "covered more than 98%" in printed
+    assert "The weights have percentile intervals" in printed
     assert "These standard errors" not in printed
     stored = json.loads(json.dumps(trends.to_dict(), allow_nan=False))
     assert stored["bootstrap"]["replications"] == 19

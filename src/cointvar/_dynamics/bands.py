@@ -25,7 +25,10 @@ INTERVALS = {
     "basic": "Hall's basic intervals",
     "percentile": "percentile intervals",
 }
-_WORDS = INTERVALS | {"symmetric": "intervals that are symmetric in the shares' angles"}
+_WORDS = INTERVALS | {
+    "symmetric": "intervals that are symmetric in the shares' angles",
+    "studentised": "symmetric percentile-t intervals",
+}
 
 
 class Request(NamedTuple):
@@ -98,13 +101,17 @@ class Method(NamedTuple):
         samples come from, or None if that is the fit.
     corrected : bool
         Whether the samples come from the fit less its bias.
-    reflected : bool
+    reflected : bool or flags
         Whether Hall's interval reflects the coefficients, and not the values.
+    scale : callable, optional
+        From values to the sizes to which their errors are proportional, or NaN. The union then
+        takes in a third interval, from the errors relative to those sizes.
     """
 
     errors: Callable[[Replicas | None], Array | None] = lambda _: None
     corrected: bool = False
-    reflected: bool = False
+    reflected: bool | Flags = False
+    scale: Callable[[Array], Array] | None = None
 
 
 def bands(
@@ -126,14 +133,15 @@ def bands(
     resampling, size, method = request.resampling, estimate.size, method or Method()
     if not resampling.replications:
         return None
-    require_memory(resampling, width := size * (1 + method.reflected))
+    reflected = bool(np.any(method.reflected))
+    require_memory(resampling, width := size * (1 + reflected))
     truth, centre = None, estimate
     if method.corrected and (truth := bias.removed(solved, bias.estimate(solved, resampling))):
         sampler = Sampler(solved, "iid", NUMPY_ENGINE, np.random.default_rng(0))
         centre = measure(truth, sampler).reshape(estimate.shape)
         if not np.isfinite(centre).all():
             truth, centre = None, estimate
-    if method.reflected:
+    if reflected:
         measure = bias.with_reflections(measure, truth, size)
     found = replicate(solved, resampling, measure, width, method.errors(truth), truth=truth)
     # The estimate is too small by the square root of this factor, and the draws twice over.
@@ -142,23 +150,50 @@ def bands(
     percentile, *mirrored = factor * tails(found, request.level).reshape(2, -1, *shape).swapaxes(
         0, 1
     )
-    basic = mirrored[0] if mirrored else estimate + centre - percentile[::-1]
+    basic = estimate + centre - percentile[::-1]
+    basic = np.where(method.reflected, mirrored[0], basic) if mirrored else basic
+
+    def draws() -> Array:
+        return factor * found.valid[:, :size].reshape(-1, *shape)
 
     def limits(kind: str) -> Array:
         if kind == "symmetric" and found.usable:
-            errors = np.abs(factor * found.valid[:, :size].reshape(-1, *shape) - centre)
-            reach = np.quantile(errors, 1 - request.level, axis=0, method="weibull")
+            reach = _quantiles(np.abs(draws() - centre), [1 - request.level])[0]
             return np.stack([estimate - reach, estimate + reach])
+        if kind != "hall":
+            return basic if kind == "basic" else percentile
         # The percentile interval suits a skewed estimate, and its reflection a biased one.
         # Responses are both, and in samples of the usual size only the union holds its level.
-        union = np.minimum(percentile[0], basic[0]), np.maximum(percentile[1], basic[1])
-        return np.stack(union) if kind == "hall" else basic if kind == "basic" else percentile
+        both = _union(percentile, basic)
+        if method.scale and found.usable:
+            scaled = _studentised(draws(), estimate, centre, method.scale, request.level)
+            return _union(both, np.where(np.isnan(scaled), both, scaled))
+        return both
 
     ends = limits(interval)
     for kind, these in (exceptions or {}).items():
         ends = np.where(these, limits(kind), ends)
     lower, upper = ends
     return Bands(lower, upper, request, interval, found.failed, found.explosive, bool(truth))
+
+
+def _union(one: Array, other: Array) -> Array:
+    return np.stack([np.minimum(one[0], other[0]), np.maximum(one[1], other[1])])
+
+
+def _studentised(
+    draws: Array, estimate: Array, centre: Array, scale: Callable[[Array], Array], level: float
+) -> Array:
+    """Hall's interval from the errors of `draws` about `centre`, relative to their `scale`."""
+    # Averaging with the estimate's scale keeps a draw whose scale is near zero from dominating.
+    with np.errstate(over="ignore", invalid="ignore"):
+        own = scale(estimate)
+        errors = (draws - centre) * 2 * own / (scale(draws) + own)
+        return estimate - _quantiles(errors, [1 - level / 2, level / 2])
+
+
+def _quantiles(draws: Array, shares: list[float]) -> Array:
+    return np.quantile(draws, shares, axis=0, method="weibull")
 
 
 def require_memory(resampling: Resampling, width: int) -> None:
@@ -175,7 +210,7 @@ def tails(found: Replications, level: float) -> Array:
     """Return the lower and upper quantile of each value, (2, width); NaN if too many were lost."""
     if not found.usable:
         return np.full((2, found.values.shape[1]), np.nan)
-    return np.quantile(found.valid, [level / 2, 1 - level / 2], axis=0, method="weibull")
+    return _quantiles(found.valid, [level / 2, 1 - level / 2])
 
 
 def shrinkage(solved: Solved) -> float:

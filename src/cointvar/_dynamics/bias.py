@@ -12,15 +12,23 @@ from functools import partial
 import numpy as np
 
 from cointvar._dynamics.replicas import Measure, Replicas, Sampler, pilot
+from cointvar._estimation.estimates import levels_var
 from cointvar._fitting.solve import Solved
 from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.engine import NUMPY_ENGINE
 from cointvar._linalg.arrays import Array, Integers
+from cointvar._linalg.subspaces import side_by_side
+from cointvar._restrictions.fitted import Fitted
 
 # A mean needs fewer replications than the tails of a distribution do.
 _PILOT = 199
 # The shares of a step that are tried in turn, until the model is not explosive.
 _SHARES = (1.0, 0.8, 0.6, 0.4, 0.2, 0.0)
+
+
+def exists(fitted: Fitted) -> bool:
+    """Whether the model has any adjustment to be biased."""
+    return fitted.layout.r + fitted.layout.s > 0
 
 
 def estimate(solved: Solved, resampling: Resampling) -> Array:
@@ -43,6 +51,7 @@ def with_reflections(measure: Measure, truth: Replicas | None, width: int) -> Me
 
     That is the estimate less the replication's error about `truth`. It gives Hall's interval in
     the coefficients, which suits a function that is far from linear in them, as a root's power is.
+    The short run moves with the long run, and also by its own error given the long run.
     """
     return partial(_with_reflections, measure, truth, width)
 
@@ -52,10 +61,19 @@ def _with_reflections(
 ) -> Array:
     centre = truth.long_run if truth else _long_run(sampler.solved)
     mirrored = np.full((len(again.omega), width), np.nan)
-    for found, which in _moved(sampler, centre - again.long_run):
-        values = measure(replace(found, omega=again.omega[which]), sampler)
-        mirrored[which] = values.reshape(-1, width)
+    short_run = _refitted(sampler.solved, again.long_run) - again.var_coefs
+    for found, which in _moved(sampler, centre - again.long_run, short_run):
+        own = replace(found, omega=again.omega[which])
+        mirrored[which] = measure(own, sampler).reshape(-1, width)
     return np.hstack([measure(again, sampler).reshape(-1, width), mirrored])
+
+
+def _refitted(solved: Solved, long_run: Array) -> Array:
+    """The VARs with these `long_run` coefficients whose short run is fitted to the data."""
+    design = solved.fitted.estimates.design
+    k, p, factor = len(design.z3), design.spec.p, design.factor
+    short_run = np.linalg.solve(factor[:k, :k], factor[:k, -p:] - factor[:k, k:-p] @ long_run.mT)
+    return levels_var(design, side_by_side(short_run.mT, long_run))
 
 
 def _long_run(solved: Solved) -> Array:
@@ -63,10 +81,13 @@ def _long_run(solved: Solved) -> Array:
     return found.coefficients[:, len(found.design.z3) :]
 
 
-def _moved(sampler: Sampler, steps: Array) -> Iterator[tuple[Replicas, Integers]]:
+def _moved(
+    sampler: Sampler, steps: Array, short_run: Array | None = None
+) -> Iterator[tuple[Replicas, Integers]]:
     """Move the fit by each of `steps`, shortening those that make it more explosive than it is.
 
-    The systems come in groups, each with the numbers of its steps.
+    `short_run` is each step's further change in the VAR. The systems come in groups, each with
+    the numbers of its steps.
     """
     own, left = _long_run(sampler.solved), np.arange(len(steps))
     bound = sampler.solved.fitted.estimates.explosive_root or 1.0
@@ -74,6 +95,8 @@ def _moved(sampler: Sampler, steps: Array) -> Iterator[tuple[Replicas, Integers]
         found, kept = sampler.nearest(own + share * steps[left])
         if found is None:
             continue
+        if short_run is not None:
+            found = replace(found, var_coefs=found.var_coefs + share * short_run[left[kept]])
         if len(stable := np.flatnonzero((_largest_roots(found) <= bound + 1e-6) | (share == 0))):
             yield found.take(stable), left[kept[stable]]
             if not len(left := np.delete(left, kept[stable])):

@@ -12,6 +12,7 @@ from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Facts, Table, fixed, percent, significant
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
+from cointvar._dynamics import bias
 from cointvar._dynamics.bands import Bands, Method, Request, bands
 from cointvar._dynamics.caption import Caption
 from cointvar._dynamics.system import System, responses
@@ -22,6 +23,7 @@ from cointvar._forecasts.forecast import OF_SERIES, SERIES
 from cointvar._linalg.arrays import Array
 from cointvar._plots import paths
 from cointvar._plots.chart import Chart, Panel, chosen
+from cointvar._restrictions.fitted import Fitted
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -37,6 +39,12 @@ _SHOCKS = {
 _SHOWN = 13
 _Found = TypeVar("_Found", bound="ByHorizon")
 _MOST_RESPONSES = 6
+_WIDE = "These bands can be somewhat wider than their level requires."
+_SLOW = "Where adjustment is slow, these bands can cover a few points less often than they claim."
+_TOO_NARROW = (
+    "In samples of the usual size these bands cover less often than they claim. Use the default "
+    "ones, with interval='hall', which allow for the estimates' bias and skewness."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,14 +69,30 @@ class Shocks:
         return SERIES[self.difference]
 
     @property
-    def method(self) -> Method:
-        """How the bands of these shocks are bootstrapped."""
-        return Method()
+    def slow(self) -> bool:
+        """Whether the results depend on the speed of adjustment even at short horizons."""
+        return False
+
+    def method(self, fitted: Fitted, shares: bool = False) -> Method:
+        """How the default bands of the responses, or of the `shares`, are bootstrapped."""
+        return Method(corrected=bias.exists(fitted))
 
     @property
-    def band_notes(self) -> tuple[str, ...]:
-        """Sentences on how the bands of the responses are to be read."""
-        return ()
+    def interval_of_shares(self) -> str:
+        """The kind of interval that the shares' angles take."""
+        return "hall"
+
+    def band_notes(self, shares: bool, default: bool) -> tuple[str, ...]:
+        """Sentences on the bands of the responses or the `shares`, which may be the `default`."""
+        if not default:
+            return (_TOO_NARROW,)
+        if self.wide(shares):
+            return (_WIDE,)
+        return (_SLOW,) * (self.kind == "generalised" and not shares)
+
+    def wide(self, shares: bool) -> bool:
+        """Whether such default bands have covered too often in simulations."""
+        return self.difference > 0 and not shares
 
     @property
     def cautions(self) -> tuple[str, ...]:
@@ -197,13 +221,10 @@ class ByHorizon(Result):
         """Sentences that warn of limits to the interpretation of this result."""
         found = [*self._caption.notes, *(self._bands.notes if self._bands else ())]
         found += self._shocks.cautions
-        if self._bands and isinstance(self, ImpulseResponse):
-            found += self._shocks.band_notes
-        if self._bands and self._bands.interval in ("basic", "percentile"):
-            found.append(
-                "In samples of the usual size these bands cover less often than they claim. The "
-                "default ones, with interval='hall', come closer."
-            )
+        if self._bands:
+            shares = isinstance(self, VarianceDecomposition)
+            default = shares or self._bands.interval == "hall"
+            found += self._shocks.band_notes(shares, default)
         if outside := self._system.spec.exogenous.names:
             found.append(f"The path of {listing(outside)} is held fixed, and has no shock.")
         return tuple(found)
@@ -312,9 +333,7 @@ class VarianceDecomposition(ByHorizon):
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
         overlap = "Generalised shocks are correlated, so their shares need not add up to one."
-        wide = "The bands of shares can be somewhat wider than their level requires."
-        union = self._bands is not None and self._bands.interval == "hall"
-        return super().notes + (wide,) * union + (overlap,) * (self.kind == "generalised")
+        return super().notes + (overlap,) * (self.kind == "generalised")
 
     def plot(self, variables: Any = None) -> "Figure":
         """Plot the shares of the shocks, stacked, with a panel for each variable.
@@ -342,24 +361,25 @@ def with_bands(
     if not request.resampling.replications:
         return found
     shocks, shares = found._shocks, isinstance(found, VarianceDecomposition)
+    method = shocks.method(solved.fitted, shares)
+    if interval != "hall":
+        # The textbook intervals need a correction only where they would otherwise be far off.
+        method = Method(method.errors, method.corrected and shocks.slow)
     # Long-run restrictions can turn a shock so far that its responses change their sign.
-    guide = (
-        shocks.responses(found._system, steps - 1) if shares and shocks.method.corrected else None
-    )
+    guide = shocks.responses(found._system, steps - 1) if shares and shocks.slow else None
 
     def measure(again: System, _: object) -> Array:
         if guide is not None:
             return angular.angles(shocks.responses(again, steps - 1), guide)
-        return shocks.shares(again, steps) if shares else shocks.responses(again, steps)
+        if shares:
+            return angular.unsigned(shocks.shares(again, steps))
+        return shocks.responses(again, steps)
 
     sized, estimate = not shares and shocks.kind != "plain", measure(found._system, None)
-    method = shocks.method
-    if guide is not None:
-        interval, method = "symmetric", method._replace(reflected=False)
+    interval = shocks.interval_of_shares if shares else interval
     limits = bands(solved, request, measure, estimate, interval, method, sized=sized)
     if limits and shares:
-        ends = limits.lower, limits.upper
-        lower, upper = np.clip(ends, 0, 1) if guide is None else angular.between(*ends)
+        lower, upper = angular.between(limits.lower, limits.upper)
         limits = replace(limits, lower=lower, upper=upper)
     return replace(found, _bands=limits)
 

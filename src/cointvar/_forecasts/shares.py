@@ -24,6 +24,11 @@ def angles(responses: Array, estimate: Array) -> Array:
     return np.where(np.isfinite(rest), np.arctan2(sine, cosine), np.nan)
 
 
+def unsigned(shares: Array) -> Array:
+    """Return the angles, up to a right angle, whose squared sines are the `shares`."""
+    return np.arcsin(np.sqrt(np.clip(shares, 0, 1)))
+
+
 def between(lower: Array, upper: Array) -> tuple[Array, Array]:
     """Return the least and the greatest share at the angles from `lower` to `upper`."""
     ends = np.sin([lower, upper]) ** 2

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from cointvar._dynamics import bias
 from cointvar._dynamics.bands import Method
 from cointvar._dynamics.replicas import Replicas
 from cointvar._dynamics.system import System, responses
@@ -19,15 +20,16 @@ from cointvar._structural.persistence import WITH_DIFFERENCES
 from cointvar._structural.scheme import Scheme
 
 _OF_RELATIONS = ("relations", "relations' differences", "relations' second differences")
-_SLOW = (
-    "Where adjustment is slow, these bands can cover a few points less often than they claim, and "
-    "less still at long horizons."
-)
 _SCALE_FREE = (
     "The bands are for each relation up to its scale and sign: every replication's beta is "
     "rescaled to the estimate's size and sign. They leave out the error in the coefficient on "
     "which the relation is normalised, which can change the size and the sign of all its responses."
 )
+
+
+def profile(values: Array) -> Array:
+    """The size of a relation's responses to all the shocks, which are on the last axis."""
+    return np.asarray(np.linalg.norm(values, axis=-1, keepdims=True))
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,24 +59,44 @@ class Identified(Shocks):
         return _OF_RELATIONS[self.difference] if self.relations else super().subject
 
     @property
-    def method(self) -> Method:
-        # These depend on the speed of adjustment far more than ordinary responses do.
-        corrected = self.fitted.layout.r + self.fitted.layout.s > 0 and self.scheme.lasting
-        return Method(self.errors, corrected or self.relations, self.relations)
+    def slow(self) -> bool:
+        return self.relations or (self.scheme.lasting and bias.exists(self.fitted))
+
+    def method(self, fitted: Fitted, shares: bool = False) -> Method:
+        if self.relations and shares:
+            # How fast a relation decays cancels from its shares.
+            return Method(self.errors)
+        scale = profile if self.relations else None
+        return Method(self.errors, bias.exists(fitted), self.slow and not shares, scale)
+
+    @property
+    def interval_of_shares(self) -> str:
+        return "percentile" if self.relations else "symmetric" if self.slow else "hall"
 
     def errors(self, truth: Replicas | None = None) -> Array | None:
         """The residuals, transformed to the covariance B B' of the fit or of `truth`."""
-        if not self.count.df:
-            return None
+        return self._centred @ self.stretch(truth).T if self.count.df else None
+
+    def stretch(self, truth: Replicas | None = None) -> Array:
+        """The M nearest to I that gives M e the covariance B B' of the fit or of `truth`."""
         b = self.impact(truth)[0] if truth else self.solution.effects[0]
-        residuals = self.fitted.estimates.residuals
-        centred = np.linalg.solve(b, (residuals - residuals.mean(axis=0)).T).T
-        left, _, right = np.linalg.svd(centred, full_matrices=False)
-        return np.sqrt(len(centred)) * left @ right @ b.T
+        shocks = np.linalg.solve(b, self._centred.T) / np.sqrt(len(self._centred))
+        axes, sizes, _ = np.linalg.svd(shocks, full_matrices=False)
+        return np.linalg.solve(b.T, (b @ (axes / sizes) @ axes.T).T).T
 
     @property
-    def band_notes(self) -> tuple[str, ...]:
-        return (_SLOW,) * self.method.corrected + (_SCALE_FREE,) * self.relations
+    def _centred(self) -> Array:
+        residuals = self.fitted.estimates.residuals
+        return residuals - residuals.mean(axis=0)
+
+    def band_notes(self, shares: bool, default: bool) -> tuple[str, ...]:
+        scale = (_SCALE_FREE,) * (self.relations and not shares)
+        return super().band_notes(shares, default) + scale
+
+    def wide(self, shares: bool) -> bool:
+        if self.relations:
+            return not shares
+        return self.slow if shares else super().wide(shares)
 
     @property
     def cautions(self) -> tuple[str, ...]:

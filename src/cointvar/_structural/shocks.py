@@ -14,7 +14,7 @@ from cointvar._display.strict_json import plain
 from cointvar._dynamics import bias, simulation
 from cointvar._dynamics.bands import INTERVALS, Bands, Request, bands, requested
 from cointvar._dynamics.caption import Caption
-from cointvar._dynamics.replicas import replicate
+from cointvar._dynamics.replicas import Replicas, replicate
 from cointvar._dynamics.representation import Conditions
 from cointvar._dynamics.system import System
 from cointvar._errors import CointvarError, counted, listing, require_choice, require_integer
@@ -68,11 +68,10 @@ _SOMEWHAT_OFTEN = (
     "In samples of the usual size the chi-squared p-value can reject true restrictions too often. "
     "Use bootstrap_lr_test, or --bootstrap on the command line."
 )
-_LEAST_FAVOURABLE = (
-    "The statistic's distribution depends on the speed of adjustment, which is overestimated. The "
-    "p-value is the largest from three models: the fit, and the fit less once and twice its bias. "
-    "Where adjustment is slow, the test has little power, and can still reject somewhat too "
-    "often."
+_CORRECTED = (
+    "The statistic's distribution depends on the speed of adjustment, which is overestimated, so "
+    "the samples come from the fit less its bias. Where adjustment is slow, the test has little "
+    "power."
 )
 
 
@@ -203,14 +202,14 @@ class StructuralShocks(Result):
     ) -> BootstrapTest:
         """Bootstrap the test of the over-identifying restrictions.
 
-        The samples obey the restrictions. The model, its long-run matrices and the shocks are
-        estimated again on each of them. With long-run restrictions, this is done for the fit and
-        for two models with slower adjustment, and the largest p-value is reported.
+        The model, its long-run matrices and the shocks are estimated again on each sample, with
+        the errors' covariance transformed to obey the restrictions. With long-run restrictions,
+        the samples come from the fit less the bias of its adjustment.
 
         Parameters
         ----------
         replications : int, default 999
-            The number of bootstrap samples from each model.
+            The number of bootstrap samples.
         seed : int, default 0
             The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
         resample : {"iid", "wild"}, default "iid"
@@ -231,25 +230,23 @@ class StructuralShocks(Result):
                 "restriction to over-identify them."
             )
 
-        def statistic(again: System, _: object) -> Array:
+        solved, truth = self._solved, None
+        if shocks.slow:
+            truth = bias.removed(solved, bias.estimate(solved, resampling))
+            truth = truth if truth and np.isfinite(shocks.solve(truth)[1]).all() else None
+        stretch = shocks.stretch(truth)
+
+        def statistic(again: Replicas, _: object) -> Array:
+            if shocks.slow:
+                again = replace(again, omega=stretch @ again.omega @ stretch.T)
             return again.spec.nobs * shocks.solve(again)[1]
 
-        solved, observed = self._solved, self.lr_test.statistic
-        draws = replicate(solved, resampling, statistic, 1, shocks.errors())
-        if shocks.method.corrected and draws.usable:
-            # One correction leaves part of the bias, which grows as adjustment slows.
-            step = bias.estimate(solved, resampling)
-            for truth in (bias.removed(solved, times * step) for times in (1, 2)):
-                if truth and np.isfinite(statistic(truth, None)).all():
-                    more = replicate(
-                        solved, resampling, statistic, 1, shocks.errors(truth), truth=truth
-                    )
-                    if not more.usable:
-                        draws = more
-                        break
-                    draws = max(draws, more, key=lambda x: (x.pvalue(observed), x.valid.mean()))
+        # Stretched errors would move the relations more than the data's do, and so determine the
+        # long run too well, above all where the statistic is large. So only Omega is stretched.
+        errors = None if shocks.slow else shocks.errors()
+        draws = replicate(solved, resampling, statistic, 1, errors, truth=truth)
         root = solved.fitted.estimates.explosive_root
-        test = replace(self.lr_test, notes=(_LEAST_FAVOURABLE,) * shocks.method.corrected)
+        test = replace(self.lr_test, notes=(_CORRECTED,) * bool(truth))
         return bootstrap_test.from_draws(test, draws, resampling, root)
 
     def impulse_response(
@@ -467,7 +464,7 @@ def identify(
         lambda again, _: shocks.solve(again)[0][:, :kept],
         solution.effects[:kept],
         "hall",
-        shocks.method,
+        shocks.method(solved.fitted),
         sized=True,
     )
     return StructuralShocks(caption, conditions, solved, system, shocks, limits)

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from cointvar._dynamics import bias
 from cointvar._dynamics.bands import Bands, Method, Request, bands
 from cointvar._dynamics.replicas import Replicas
 from cointvar._fitting.solve import Solved
@@ -14,6 +15,12 @@ from cointvar._linalg.subspaces import flat
 from cointvar._restrictions.fitted import Fitted
 from cointvar._restrictions.generic import require_size
 from cointvar._trends.matrices import Trends
+
+_WEIGHTS = "The weights have percentile intervals, from samples of the fit without a correction."
+_LOADINGS = (
+    "The loadings of the I(1) trends divide by the size of their weights, which is often poorly "
+    "determined. Their intervals can be wider than their level requires."
+)
 
 
 def bootstrap(solved: Solved, request: Request, trends: Trends) -> Bands | None:
@@ -25,39 +32,26 @@ def bootstrap(solved: Solved, request: Request, trends: Trends) -> Bands | None:
     matrices, second = trends.matrices, bool(trends.system.s2)
     owner = np.repeat(list(matrices), [m.size for m in matrices.values()])
     measure, estimate = partial(_again, solved.fitted, trends), _joined(matrices)
-    # The weights have long tails, which the union of two intervals would count twice.
-    exceptions = {
-        "symmetric": owner == ("weights2" if second else "weights1"),
-        "percentile": (owner == "weights1") & second,
-    }
-    found = bands(solved, request, measure, estimate, "hall", exceptions=exceptions)
-    if not (found and second and matrices["loadings1"].size) or np.isnan(found.lower).all():
-        return found
+    # The weights have long tails, which a union would count twice and a correction would lengthen.
+    weights = np.char.startswith(owner, "weights")
     # These loadings divide by alpha1, whose size is overestimated as that of alpha is.
-    own = bands(solved, request, measure, estimate, "hall", Method(corrected=True, reflected=True))
+    method = Method(corrected=bias.exists(solved.fitted), reflected=(owner == "loadings1") & second)
+    found = bands(solved, request, measure, estimate, "hall", method)
+    if not found or not method.corrected or np.isnan(found.lower).all():
+        return found
+    own = bands(solved, request, measure, estimate, "percentile")
     if not own or np.isnan(own.lower).all():
-        return own and replace(own, corrected=False)
-    lower, upper = np.where(
-        owner == "loadings1", [own.lower, own.upper], [found.lower, found.upper]
-    )
+        return own and replace(own, interval="hall")
+    lower, upper = np.where(weights, [own.lower, own.upper], [found.lower, found.upper])
     failed, explosive = max(found.failed, own.failed), max(found.explosive, own.explosive)
     return replace(found, lower=lower, upper=upper, failed=failed, explosive=explosive)
 
 
 def notes(trends: Trends) -> list[str]:
-    """Say which matrices take other intervals than the union."""
-    if not trends.system.s2:
-        # Without relations, all the weights are fixed.
-        return ["The weights have symmetric intervals in place of the union."] * (
-            trends.system.r > 0
-        )
-    words = "The weights of the I(2) trends have symmetric intervals in place of the union."
-    if trends.standard["weights1"].size:
-        words += (
-            " Those of the I(1) trends have percentile intervals, and the intervals of their "
-            "loadings come from the bias-corrected model."
-        )
-    return [words]
+    """Say which matrices take other intervals than the union, and which can miss their level."""
+    beside = bool(trends.system.s2 and trends.standard["weights1"].size)
+    # With no relations and trends of one order only, all the weights are fixed.
+    return [_WEIGHTS] * (beside or trends.system.r > 0) + [_LOADINGS] * beside
 
 
 def separated(row: Array, like: Mapping[str, Array]) -> dict[str, Array]:

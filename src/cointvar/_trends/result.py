@@ -55,10 +55,6 @@ _TOO_SMALL = (
     "size. For bootstrap intervals, use fit.common_trends(bootstrap=999). If a hypothesis can be "
     "imposed as restrictions, test it with bootstrap_lr_test."
 )
-_TOO_WIDE = (
-    "These intervals can be wider than their level requires: in simulations with 120 "
-    "observations, some 95% intervals covered more than 98% of the time."
-)
 _PARTS = {"i2": "I(2) part", "i1": "I(1) part"}
 
 
@@ -240,7 +236,7 @@ class CommonTrends(Result):
         if self._bands:
             found += self._bands.notes
             if system.unit_roots and not np.isnan(self._bands.lower).all():
-                found += [*intervals.notes(self._trends), _TOO_WIDE]
+                found += intervals.notes(self._trends)
         return tuple(found)
 
     def plot(

@@ -11,9 +11,10 @@ from cointvar._display import document
 from cointvar._display.document import Block, Document, Facts, Paragraph, Table, significant
 from cointvar._display.result import Result
 from cointvar._display.strict_json import plain
-from cointvar._dynamics import representation
-from cointvar._dynamics.bands import Bands, Request, bands
-from cointvar._dynamics.system import System
+from cointvar._dynamics import bias, representation
+from cointvar._dynamics.bands import Bands, Request, require_memory
+from cointvar._dynamics.replicas import replicate
+from cointvar._dynamics.system import System, responses
 from cointvar._errors import CointvarError
 from cointvar._fitting import description
 from cointvar._fitting.coefficients import Matrices, long_run_matrix
@@ -146,14 +147,43 @@ def trend_slopes(solved: Solved, notes: tuple[str, ...], request: Request) -> Tr
         found[:] = 0.0
 
     # A relation's slope moves with its normalisation, which no bootstrap of this kind can follow.
-    limits = bands(
-        solved, request, lambda again, _: _slopes(again, {})[0], found[:, : spec.p], "hall"
-    )
+    limits = _intervals(solved, request, found[:, : spec.p])
     found[0, undetermined] = np.nan
     dates = [spec.date(row) for row in (spec.first, *sorted(spec.trend_breaks))]
     facts = [*description.facts(spec), ("Ranks", description.ranks(*fitted.ranks))]
     b, c = (pd.DataFrame(x, names, dates) for x in found)
     return TrendSlopes(b, c, notes + (limits.notes if limits else ()), facts, limits)
+
+
+def _intervals(solved: Solved, request: Request, estimate: Array) -> Bands | None:
+    """Symmetric percentile-t intervals for the variables' slopes, or None if not requested.
+
+    A slope is much like a mean, whose long-run variance is poorly estimated and too small.
+    """
+    if not (resampling := request.resampling).replications:
+        return None
+    require_memory(resampling, estimate.size)
+    truth = None
+    if bias.exists(solved.fitted):
+        truth = bias.removed(solved, bias.estimate(solved, resampling))
+    centre = _slopes(truth, {})[0] if truth else estimate
+
+    def ratios(again: System, _: object) -> Array:
+        return np.abs(_slopes(again, {})[0] - centre) / _spread(again)
+
+    found = replicate(solved, resampling, ratios, estimate.size, truth=truth)
+    points = [found.critical_value(request.level, i) for i in range(estimate.size)]
+    reach = np.reshape(points, estimate.shape) * _spread(System.of(solved.fitted.estimates))
+    ends = estimate - reach, estimate + reach
+    return Bands(*ends, request, "studentised", found.failed, found.explosive, bool(truth))
+
+
+def _spread(system: System) -> Array:
+    """How far the shocks move each variable over the sample, as an s.d.: (..., 1, p, 1)."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        moves = responses(system.var_coefs, system.spec.nobs - 1)
+        variances = (moves @ system.omega[..., None, :, :] * moves).sum(axis=(-3, -1))
+    return np.sqrt(variances)[..., None, :, None]
 
 
 def _slopes(system: System, vectors: Mapping[str, Array]) -> tuple[Array, Flags]:
