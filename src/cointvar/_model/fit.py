@@ -978,7 +978,7 @@ class Fit(Coefficients, Result):
         interval : {"hall", "basic", "percentile"}, default "hall"
             ``"percentile"`` uses the quantiles of the replications, and ``"basic"`` reflects them
             about the estimate, as Hall proposed. Each covers too little in samples of the usual
-            size, so ``"hall"`` widens the reflected interval to contain the percentile one.
+            size, so ``"hall"`` takes their union, from samples of the bias-corrected model.
         resample : {"iid", "wild"}, default "iid"
             How the bootstrap draws its errors. ``"iid"`` draws the residuals with replacement.
             ``"wild"`` gives them random signs, which allows for heteroskedasticity.
