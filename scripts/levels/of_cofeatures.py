@@ -9,6 +9,9 @@ for Q1 and J1 alone.
 For the power, Q1 tests for three vectors. The other tests of cofeatures are given a first vector
 whose third entry is wrong: 2 for -2 in the correction form, and 0.2 or 0.5 for 0 in the dynamics
 form. The tests of a form are given a sum of coefficients that is wrong by three standard errors.
+
+The true values for the intervals are the exact ones of the process, with its relations normalised
+as each sample's fit is. The forms have a further I(2) design, since only that model has zeta.
 """
 
 from collections.abc import Callable, Iterator, Mapping
