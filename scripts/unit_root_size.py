@@ -1,6 +1,7 @@
 """The sizes of the unit-root and residual tests in the cases that scripts/levels leaves out.
 
-These are every stored response surface, two further moving averages, and the verdicts.
+These are every stored response surface, further errors without and with the bootstrap, and the
+verdicts.
 
 Run from the repository's root: python scripts/unit_root_size.py
 """
@@ -10,6 +11,7 @@ from collections import Counter
 from functools import partial
 
 import numpy as np
+import pandas as pd
 from scipy.signal import lfilter
 
 from cointvar import unitroot
@@ -19,6 +21,8 @@ from cointvar._unitroot import nulls, surfaces, trends
 from cointvar._unitroot.autoregression import usual_bandwidth
 from cointvar._unitroot.distributions import law
 from cointvar._unitroot.nulls import Cell
+from cointvar._unitroot.series import Series, Settings, run
+from cointvar._unitroot.sieve import Sieve
 from cointvar._unitroot.statistics import STATISTICS
 
 # The moving-average and the autoregressive polynomial of the errors.
@@ -26,7 +30,23 @@ ERRORS = {
     "independent": ([1], [1]),
     "MA 0.5": ([1, 0.5], [1]),
     "MA -0.8": ([1, -0.8], [1]),
+    "MA -0.5": ([1, -0.5], [1]),
+    "MA -0.4 at lag 4": ([1, 0, 0, 0, -0.4], [1]),
+    "AR 0.8": ([1], [1, -0.8]),
+    "ARMA 0.3, -0.6": ([1, -0.6], [1, -0.3]),
 }
+# The errors and sample sizes of the bootstrap's further cases.
+FURTHER = (
+    ("independent", 60),
+    ("independent", 200),
+    ("MA -0.5", 60),
+    ("MA -0.5", 120),
+    ("AR 0.8", 120),
+    ("MA 0.5", 120),
+    ("ARMA 0.3, -0.6", 200),
+    ("MA -0.4 at lag 4", 200),
+    ("MA -0.8", 200),
+)
 PROCESSES = {
     "I(0), root 0.7": [1, -0.7],
     "I(1)": [1, -1],
@@ -84,7 +104,7 @@ def independent(length: int, draws: int) -> None:
 
 
 def dependent(length: int, draws: int) -> None:
-    names = list(ERRORS)[1:]
+    names = ["MA 0.5", "MA -0.8"]
     line("Trend ct", names)
     cells = {name: Cell(name, "ct") for name in STATISTICS} | {
         "dickey_fuller, differences": Cell("dickey_fuller", "c"),
@@ -99,17 +119,49 @@ def dependent(length: int, draws: int) -> None:
         line(label, [size(cell, length, draws, tie=tie) for tie in (0.5, 0.9)])
 
 
-def verdicts(length: int, draws: int) -> None:
-    names, draws = ["I(0)", "I(1)", "I(2)", "explosive"], draws // 10
-    line("Verdicts of integration_order", names)
+def bootstrap(_: int, draws: int) -> None:
+    """The sizes without and with 19 replications, which give an exact 5% test."""
+    cells = {
+        "ADF": Cell("dickey_fuller", "ct"),
+        "PP": Cell("phillips_perron", "ct"),
+        "resid.": Cell("dickey_fuller", "ct", 1, 1),
+    }
+    line("Trend ct", [name + form for name in cells for form in ("", " boot")])
+    for errors, length in FURTHER:
+        figures = []
+        for cell in cells.values():
+            samples = series(cell, length, errors, 0.0, np.random.default_rng(4), draws // 10)
+            checked = [Series("x", x / np.abs(x).max(), pd.RangeIndex(length)) for x in samples]
+            for count in (0, 19):
+                tests = (
+                    run(cell, x, Settings(sieve=Sieve(count, seed)), {})
+                    for seed, x in enumerate(checked)
+                )
+                figures.append(100 * float(np.mean([test["pvalue"] <= 0.05 for test in tests])))
+        line(f"{errors}, T = {length}", figures)
+
+
+def verdicts(_: int, draws: int) -> None:
+    names, draws = ["I(0)", "I(1)", "I(2)", "explosive"], draws // 25
+    line("Verdicts without and with 99 replications", names * 2)
     for label, polynomial in PROCESSES.items():
-        x = lfilter([1], polynomial, np.random.default_rng(3).standard_normal((draws, length)))
-        counts = Counter(unitroot.integration_order(x.T).verdicts.values())
-        line(label, [100 * counts[name] / draws for name in names])
+        for length in (60, 120, 200):
+            e = np.random.default_rng(3).standard_normal((draws, length))
+            figures = []
+            for count in (0, 99):
+                counts = Counter(
+                    verdict
+                    for seed, x in enumerate(lfilter([1], polynomial, e))
+                    for verdict in unitroot.integration_order(
+                        x, bootstrap=count, seed=seed
+                    ).verdicts.values()
+                )
+                figures += [100 * counts[name] / draws for name in names]
+            line(f"{label}, T = {length}", figures)
 
 
 def main() -> None:
-    parts = {part.__name__: part for part in (independent, dependent, verdicts)}
+    parts = {part.__name__: part for part in (independent, dependent, bootstrap, verdicts)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=parts)
     parser.add_argument("--length", type=int, default=200)

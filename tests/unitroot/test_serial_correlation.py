@@ -11,8 +11,8 @@ from typer.testing import CliRunner
 
 import cointvar as cv
 from cointvar import unitroot
+from cointvar._unitroot.errors import beside_the_root
 from cointvar._unitroot.kernels import Smoothing
-from cointvar._unitroot.sieve import null_errors
 from cointvar._unitroot.statistics import STATISTICS
 
 P = cv.datasets.load("us_money")["p"]
@@ -45,18 +45,44 @@ def test_the_sieve_follows_the_serial_correlation():
         assert plain.statistic == sieve.statistic
         assert low < sieve.critical_values[0.05] / plain.critical_values[0.05] < high
     assert "bootstrap=999" in plain.notes[0]
-    plain, sieve = (unitroot.dickey_pantula(P, 2, "ct", bootstrap=n) for n in (0, 999))
-    assert sieve.pvalue == pytest.approx(plain.pvalue, abs=0.04)
-    assert sieve.critical_values[0.05] == pytest.approx(plain.critical_values[0.05], abs=0.2)
+    # The changes in US inflation are a negative moving average.
+    plain, sieve = (unitroot.dickey_pantula(P, 2, "ct", bootstrap=n) for n in (0, 199))
+    assert "MA(1)" in sieve.distribution
+    assert sieve.critical_values[0.05] < plain.critical_values[0.05] - 0.3
 
 
-def test_the_sieve_gives_less_weight_to_the_slow_movements_that_the_test_measures():
-    e = np.random.default_rng(1).standard_normal((30, 200))
-    changes = np.diff(lfilter([1], [1, -0.85], e))
-    # The errors are independent, so the sum of the coefficients should be zero.
-    kept, replaced = (np.mean([null_errors(u, slow).sum() for u in changes]) for slow in (0, 10))
-    assert kept < -0.2
-    assert abs(replaced) < 0.8 * abs(kept)
+@pytest.mark.parametrize("root", [1.0, 0.6, 1.02])
+def test_the_sieve_finds_the_errors_whatever_the_root(root):
+    e = np.random.default_rng(1).standard_normal(600)
+    for ma, ar in (([1], [1]), ([1, -0.5], [1]), ([1], [1, -0.3])):
+        if root < 1 and len(ma) > 1:
+            continue  # The two roots all but cancel.
+        model, _ = beside_the_root(lfilter([1], [1, -root], lfilter(ma, ar, e)), "c", 1)
+        long_run = (1 + model.theta) / (1 - model.phi.sum())
+        assert long_run == pytest.approx(sum(ma) / sum(ar), rel=0.25)
+
+
+def test_the_bootstrap_does_not_take_a_random_walk_or_white_noise_for_i2():
+    e = np.random.default_rng(2).standard_normal((10, 60))
+    for samples in (e.cumsum(axis=1), e):
+        orders = [unitroot.dickey_pantula(x, trend="ct", bootstrap=19).order for x in samples]
+        assert orders.count(2) <= 1
+    bond_rate = cv.datasets.load("denmark")["ibo"]
+    assert unitroot.integration_order(bond_rate, bootstrap=99).verdicts == {"ibo": "I(1)"}
+
+
+def test_the_bootstrap_finds_an_explosive_root():
+    x = lfilter([1], [1, -1.03], np.random.default_rng(3).standard_normal((3, 200)))
+    assert set(unitroot.integration_order(x.T, bootstrap=39).verdicts.values()) == {"explosive"}
+
+
+def test_with_independent_errors_the_bootstrap_allows_for_the_choice_of_lags():
+    x = np.random.default_rng(3).standard_normal(40).cumsum()
+    plain, sieve = (unitroot.dickey_pantula(x, bootstrap=n).second_step for n in (0, 9999))
+    fixed = unitroot.dickey_pantula(np.cumsum(x), plain.details["lags"], "ct")
+    assert "independent" in sieve.distribution
+    gaps = [sieve.critical_values[0.05] - t.critical_values[0.05] for t in (plain, fixed)]
+    assert abs(gaps[0]) < 0.06 < abs(gaps[1])
 
 
 def test_the_flags_reach_the_tests():

@@ -11,8 +11,9 @@ from cointvar._regression import long_run, residual_tests
 from cointvar._regression.equation import SPARE, Equation, specify
 from cointvar._regression.estimates import Estimate, Regression, influence, labelled
 from cointvar._regression.stationary import Directions
-from cointvar._unitroot import sieve, trends
+from cointvar._unitroot import trends
 from cointvar._unitroot.autoregression import most_lags
+from cointvar._unitroot.errors import autoregression
 from cointvar._unitroot.kernels import Smoothing
 from cointvar._unitroot.nulls import Cell
 from cointvar._unitroot.surfaces import MAX_M2
@@ -141,7 +142,7 @@ def _covariance(weights: Array, u: Array) -> Array:
     """
     from scipy.signal import lfilter
 
-    phi, squares = sieve.autoregression(u, math.log(len(u) - most_lags(len(u))))
+    phi, squares = autoregression(u, math.log(len(u) - most_lags(len(u))))
     variance = squares / max(len(u) - len(weights) - len(phi), 1)
     responses = lfilter([1], np.append(1, -phi), weights[:, ::-1])
     return variance * responses @ responses.T

@@ -10,9 +10,6 @@ from cointvar._unitroot.autoregression import choose_lags
 from cointvar._unitroot.statistics import STATISTICS, Window
 from cointvar._unitroot.trends import Trend, detrended
 
-# Autoregressive errors start this many periods early, to be near their stationary distribution.
-_WARM_UP = 50
-
 
 class Cell(NamedTuple):
     """A case with its own null distribution: a statistic of a series or of regression residuals.
@@ -38,18 +35,10 @@ class Cell(NamedTuple):
 
 
 def draw(
-    cell: Cell,
-    length: int,
-    windows: Sequence[Window | None],
-    rng: np.random.Generator,
-    n: int,
-    phi: Array | None = None,
+    cell: Cell, length: int, windows: Sequence[Window | None], rng: np.random.Generator, n: int
 ) -> Array:
-    """Simulate `n` statistics for each window; a window of None means that AIC chooses the lags.
-
-    With `phi`, all the errors follow the autoregression that has these coefficients.
-    """
-    x = _series(cell, _errors((n, 1 + cell.m1 + cell.m2), length, rng, phi))
+    """Simulate `n` statistics for each window; a window of None means that AIC chooses the lags."""
+    x = series(cell, rng.standard_normal((n, 1 + cell.m1 + cell.m2, length)))
     return np.array([evaluate(cell, x, window) for window in windows])
 
 
@@ -64,18 +53,8 @@ def evaluate(cell: Cell, x: Array, window: Window | None) -> Array:
     return values
 
 
-def _errors(
-    shape: tuple[int, int], length: int, rng: np.random.Generator, phi: Array | None
-) -> Array:
-    if phi is None or not len(phi):
-        return rng.standard_normal((*shape, length))
-    from scipy.signal import lfilter
-
-    e = rng.standard_normal((*shape, _WARM_UP + length))
-    return lfilter([1], np.append(1, -phi), e)[..., _WARM_UP:]
-
-
-def _series(cell: Cell, errors: Array) -> Array:
+def series(cell: Cell, errors: Array) -> Array:
+    """Build the series or residuals (n, T) from `errors` (n, 1 + regressors, T)."""
     walks, length = errors.cumsum(axis=-1), errors.shape[-1]
     if not cell.regressors:
         return walks[:, 0].cumsum(axis=-1) if STATISTICS[cell.statistic].roots == 2 else walks[:, 0]

@@ -109,8 +109,10 @@ class IntegrationOrder(Result):
         sources = {tests["hasza_fuller"].distribution for tests in self.tests.values()}
         sieve = all(source.startswith("sieve") for source in sources)
         source = (
-            " The p-values come from a sieve bootstrap. It has little power in short samples, and "
-            "often calls even a random walk I(2), so compare the verdicts without it."
+            " The p-values come from a sieve bootstrap, which comes nearer to the level. It still "
+            "rejects too often under a negative moving average that is strong, or seasonal, or "
+            "that the sample is too short to show, and it can take a mildly explosive series for "
+            "I(2)."
             if sieve
             else " A sieve bootstrap (the bootstrap option) comes nearer to the level, but has "
             "less power."

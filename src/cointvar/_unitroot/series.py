@@ -46,10 +46,9 @@ _PARAMETRIC_NOTE = (
     f"is true the test rejects too often. {_REMEDY}"
 )
 _SIEVE_NOTE = (
-    "Even with the bootstrap, the test rejects too often if the errors have a strong negative "
-    "moving average. In a short sample with strong positive correlation it can reject too seldom. "
-    "The bootstrap also costs much power: it often keeps a unit root that is plainly absent, so a "
-    "failure to reject is weak evidence."
+    "Even with the bootstrap, the test rejects too often if the errors have a negative moving "
+    "average that is strong, or seasonal, or that the sample is too short to show. In a short "
+    "sample, above all with strong positive correlation, it can reject too seldom."
 )
 
 
@@ -172,7 +171,7 @@ def run(cell: Cell, series: Series, settings: Settings, details: dict[str, Any])
         details |= {"lags": used, "lags chosen by": "AIC" if window is None else "the user"}
     found = {"statistic": statistic, "details": details}
     if settings.sieve.replications:
-        return found | settings.sieve.judge(cell, x, used, statistic)
+        return found | settings.sieve.judge(cell, x, used, window is None, statistic)
     distribution = law(cell, length, window)
     return found | {
         "pvalue": float(distribution.pvalue(statistic)),
