@@ -1,7 +1,8 @@
 """The tests of each variable, and of identification. Samples come from fits to the bundled data.
 
 For the size, the model was fitted under the hypothesis; for the power, without it. The tests of
-exclusion, of weak exogeneity and that a variable is at most I(1) are among the restrictions.
+exclusion, of weak exogeneity and that a variable is at most I(1) are among the restrictions, and
+only the double bootstrap of the one that is furthest from its level is here.
 
 In the tests of identification r = 2. Vector 1 excludes the first two variables, and vector 2 the
 third. Under the null, vector 2 excludes the first two as well.
@@ -69,3 +70,5 @@ def studies() -> Iterator[Study]:
         yield study(label, {x: partial(case, kind, x) for x in names}, samples, *forms)
     cases = {x: partial(tripling, "unit_vector", x) for x in FIRST_ORDER}
     yield study("Unit vector in `alpha`, I(1), errors tripling, wild", cases, 1000, DOUBLE)
+    cases = {x: partial(case, "exclusion", x) for x in SECOND_ORDER}
+    yield study("Exclusion from `beta`, I(2)", cases, 1000, DOUBLE)
