@@ -20,7 +20,7 @@ from cointvar._design.compression import compress
 from cointvar._estimation.estimates import Estimates
 from cointvar._fitting.solve import Solved
 from cointvar._hypotheses import double_bootstrap, refitting, weakening
-from cointvar._inference.bootstrap import draw_shocks
+from cointvar._inference.bootstrap import draw_shocks, draw_shocks_for
 from cointvar._inference.engine import compiled_engine
 from cointvar._inference.replications import Replications
 from cointvar._linalg.arrays import Array
@@ -80,13 +80,12 @@ def pvalues(
             values[sound, 0] = pair.against(found.value, found.free, small, large, rng, engine)
         return values[:, 0], values[:, 1 + layout.r :], values[:, 1 : 1 + layout.r]
 
-    def drawn(sources: Sequence[Estimates]) -> list[Array]:
+    def drawn(sources: Sequence[Estimates], second: bool = False) -> list[Array]:
         parts = []
         for i, fit, source in zip(kept, fits, sources, strict=True):
             both = [double_bootstrap.source(source, design) for design in samples[i]]
-            shocks = draw_shocks(
-                double_bootstrap.errors(fit, resample), resample, rng, replications
-            )
+            draw = partial(draw_shocks_for, samples[i][1]) if second else draw_shocks
+            shocks = draw(double_bootstrap.errors(fit, resample), resample, rng, replications)
             parts.append(pair.factors(both, shocks, engine))
         return [np.concatenate(each) for each in zip(*parts, strict=True)]
 
@@ -99,7 +98,7 @@ def pvalues(
     fits = [estimates_at(samples[i][0], layout, x[i]) for i in kept]
     first, _, odds = tested(drawn(fits), single)
     means = np.ma.masked_invalid(odds).reshape(len(kept), replications, -1).mean(axis=1)
-    factors = drawn(weakening.weakened(fitted, fits, means.filled(np.nan), rng, engine))
+    factors = drawn(weakening.weakened(fitted, fits, means.filled(np.nan), rng, engine), True)
     second, sound = np.full(len(first), np.nan), pair.screen(factors)[0]
     second[sound] = pair.statistics([each[sound] for each in factors], rng, engine)
     found = np.full((BATCH, 3), np.nan)

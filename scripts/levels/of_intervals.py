@@ -64,7 +64,23 @@ def coverages(design: str, seed: int) -> dict[str, float]:
     return row
 
 
+def dummies(design: str, seed: int) -> dict[str, float]:
+    """An impulse where the errors are small, and a transitory dummy where they have tripled."""
+    truth = truth_of(design)
+    dates = truth.resid.index
+    terms = {"impulses": [dates[len(dates) // 3]], "transitory": [dates[-len(dates) // 8]]}
+    data = truth.simulate(shocks=shocks(design + TRIPLING, truth.omega, truth.nobs, seed))
+    fit = cv.CVAR(data, *MODELS[design][1:], seasonal=design == "`denmark`", **terms).fit(1)
+    ends = fit.conf_int(bootstrap=REPLICATIONS, resample="wild", seed=seed, n_jobs=1).loc["phi"]
+    ends = ends[~ends.index.get_level_values("column").isin(truth.phi.columns)]
+    inside = (
+        ((ends.lower <= 0) & (ends.upper >= 0)).mean() if ends.notna().all(axis=None) else np.nan
+    )
+    return {"`conf_int`, dummies, errors tripling, wild": inside}
+
+
 def studies() -> Iterator[Study]:
     names = [*FIRST_ORDER, "US y, c, i" + TRIPLING, "`denmark`" + RESTRICTED, *SECOND_ORDER]
     designs = {x: Design(partial(coverages, x), None, 400 * (x in SECOND_ORDER)) for x in names}
     yield Study("Matrices", designs, 1000, intervals=True)
+    yield Study("Dummies", {x: Design(partial(dummies, x)) for x in FIRST_ORDER}, 500, True)

@@ -12,7 +12,7 @@ import scipy
 from cointvar._design import dates, regressors
 from cointvar._design.collinearity import require_full_rank
 from cointvar._design.feasibility import regressor_count, require_feasible
-from cointvar._design.regressors import DIFFERENCE_WEIGHTS, Design
+from cointvar._design.regressors import Design
 from cointvar._design.specification import Specification
 from cointvar._display import document
 from cointvar._display.document import (
@@ -27,10 +27,15 @@ from cointvar._display.document import (
 from cointvar._display.result import Result
 from cointvar._display.strict_json import records
 from cointvar._errors import CointvarError
-from cointvar._estimation.estimates import log_likelihood
+from cointvar._estimation.estimates import levels_var, log_likelihood
 from cointvar._estimation.resampling import Source
 from cointvar._fitting import description
-from cointvar._inference.bootstrap import Resampling, draw_shocks, require_enough_to_reject, screen
+from cointvar._inference.bootstrap import (
+    Resampling,
+    draw_shocks_for,
+    require_enough_to_reject,
+    screen,
+)
 from cointvar._inference.engine import NUMPY_ENGINE, Engine
 from cointvar._inference.replications import Batch, Plan, collect
 from cointvar._linalg.arrays import Array
@@ -112,12 +117,7 @@ def bootstrap_plan(longest: Specification, lags: int, request: Resampling) -> Pl
     p = longest.p
     z, changes = np.hsplit(shorter.observed, [-p])
     found = coordinates(changes, z)
-    var_coefs = np.zeros((lags, p, p))
-    var_coefs[0] = np.eye(p)
-    for column, row in zip(shorter.columns[:-p], found, strict=True):
-        if column.values is None:
-            for i, weight in enumerate(DIFFERENCE_WEIGHTS[column.difference], column.lag - 1):
-                var_coefs[i, :, column.variable] += weight * row
+    var_coefs = np.pad(levels_var(shorter, found.T), [(0, 1), (0, 0), (0, 0)])
     residuals = changes - z @ found
     errors = rescaled(residuals, z) if request.resample == "wild" else residuals
     draw = partial(_batch, shorter, Source(longer, var_coefs, residuals), errors, request.resample)
@@ -136,7 +136,7 @@ def _batch(
 ) -> Batch:
     longer, p, values = source.design, shorter.spec.p, np.full((n, 1), np.nan)
     with np.errstate(over="ignore", invalid="ignore"):
-        paths = source.paths(draw_shocks(errors, resample, rng, n))
+        paths = source.paths(draw_shocks_for(longer, errors, resample, rng, n))
         factors = triangular_factor(longer.matrix(paths))
     sound, exploded = screen(longer, factors)
     without = triangular_factor(shorter.matrix(paths[sound, 1:]))

@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import signal, stats
 from typer.testing import CliRunner
 
 import cointvar as cv
@@ -51,6 +51,23 @@ def test_the_intervals_follow_the_units_and_ignore_the_workers():
     other = cv.CVAR(DENMARK * [1, 1, 1e4, 1], **TERMS).fit(1).conf_int(bootstrap=99, n_jobs=2)
     scale = [1e4 ** ((row == "ibo") - ("ibo" in str(column))) for _, row, column in table.index]
     np.testing.assert_allclose(other, table.mul(scale, axis=0), rtol=1e-6)
+
+
+def test_the_wild_intervals_of_dummies_allow_for_the_errors_at_their_dates():
+    fit = cv.CVAR(DENMARK, impulses=["1983Q1"], transitory=["1978Q2"], **TERMS).fit(1)
+    for result, columns in ((fit, "column"), (fit.equilibrium_form(), "regressor")):
+        wild, iid = (result.conf_int(bootstrap=199, resample=x) for x in ("wild", "iid"))
+        dummies = wild.index.get_level_values(columns).astype(str).str.contains("19")
+        ratios = ((wild.upper - wild.lower) / (iid.upper - iid.lower))[dummies]
+        assert len(ratios) == 8
+        assert ratios.between(0.6, 1.6).all()
+
+
+def test_an_explosive_fit_gives_a_warning():
+    shocks = np.random.default_rng(0).standard_normal((80, 2))
+    data = np.column_stack([signal.lfilter([1], [1, -1.06], shocks[:, 0]), shocks[:, 1].cumsum()])
+    with pytest.warns(cv.CointvarWarning, match="explosive root"):
+        cv.CVAR(data, 1, "constant").fit(1).conf_int(bootstrap=19)
 
 
 def test_fixed_and_unidentified_entries_have_no_row():

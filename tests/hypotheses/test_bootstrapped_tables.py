@@ -45,7 +45,7 @@ def test_stationarity_around_a_trend_has_a_bootstrap_in_the_i2_model(monkeypatch
 
 def test_identification_is_bootstrapped_against_the_fits_own_restrictions():
     fit = DENMARK.fit(2, restrict="beta[lrm, *] = 0; beta[lry, 1] = 0; beta[ibo, 2] = 0")
-    assert "identification_test(bootstrap=999)" in fit.identification_test().summary()
+    assert "identification_test(2, bootstrap=999)" in fit.identification_test(2).summary()
     tests = fit.identification_test(bootstrap=39, **DRAWS)
     plain = DENMARK.fit(2, restrict="beta[lrm, *] = 0; beta[lry, *] = 0")
     expected = plain.bootstrap_lr_test(39, double=True, **DRAWS).draws

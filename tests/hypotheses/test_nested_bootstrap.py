@@ -112,10 +112,23 @@ def test_wild_draws_take_the_errors_of_predicting_each_date_from_the_others():
     assert np.abs(errors).sum(axis=1).min() < 1e-8
 
 
+def test_the_wild_bootstrap_finds_an_outlier():
+    data = DATA.copy()
+    data.loc["1975Q1":] += 10 * fit_of(DATA).resid.std()
+    narrow, wide = fit_of(data), fit_of(data, impulses=["1975Q1"])
+    test = narrow.compare(wide, bootstrap=19, resample="wild", **DRAWS)
+    assert test.draws.max() < test.statistic / 2
+
+
+def test_identifying_the_relations_leaves_a_test_of_their_number_as_it_is():
+    wide, fits = fit_of(DATA, (2,)), [fit_of(DATA, (1,), x) for x in (None, "beta[1, 1] = 1")]
+    plain, named = (fit.compare(wide, bootstrap=9, **DRAWS) for fit in fits)
+    assert_allclose(named.draws, plain.draws, rtol=1e-5)
+
+
 def test_what_the_bootstrap_cannot_repeat_is_said():
     narrow = fit_of(DATA)
     dummy, series = fit_of(DATA, impulses=["1975Q1"]), fit_of(DATA, exogenous=OTHER)
-    assert "no power" in words(narrow.compare(dummy, bootstrap=3, resample="wild", **DRAWS))
     assert not narrow.compare(dummy, bootstrap=3, **DRAWS).notes
     assert "keep their observed values" in words(narrow.compare(series, bootstrap=3, **DRAWS))
     lagged = DATA.diff().shift().fillna(0).add_prefix("lagged_")

@@ -21,7 +21,7 @@ def test_the_samples_come_from_the_var_with_one_lag_fewer(monkeypatch):
     source = plan.draw.args[1]
     assert_allclose(source.var_coefs, [*shorter.fit(2).var_coefs, np.zeros((2, 2))], atol=1e-8)
     # With its own residuals as the shocks, a replication is the data.
-    monkeypatch.setattr(_lags, "draw_shocks", lambda errors, *_: errors[None])
+    monkeypatch.setattr(_lags, "draw_shocks_for", lambda design, errors, *_: errors[None])
     values, _ = plan.draw(NUMPY_ENGINE, None, 1)
     assert_allclose(values[0, 0], model.select_lags(3).table.statistic[2])
 

@@ -74,6 +74,8 @@ def fit(
     for flag, given in (("--double", double), ("--intervals", intervals)):
         if given and not bootstrap:
             raise CointvarError(f"{flag} applies only to a bootstrap. Add --bootstrap 999.")
+    if double and not restrict:
+        raise CointvarError("--double applies only to a test of restrictions. Add --restrict.")
     if save is not None:
         from cointvar._saving.file import OUTPUT
 

@@ -21,7 +21,7 @@ from cointvar._errors import CointvarError, counted
 from cointvar._estimation.estimates import companion_roots
 from cointvar._estimation.resampling import Source
 from cointvar._fitting.solve import searches
-from cointvar._inference.bootstrap import Resampling, draw_shocks, screen
+from cointvar._inference.bootstrap import Resampling, draw_shocks_for, screen
 from cointvar._inference.bootstrap_test import BootstrapTest, of_column
 from cointvar._inference.engine import NUMPY_ENGINE, Engine, compiled_engine
 from cointvar._inference.replications import Batch, Plan, Replications, collect
@@ -150,7 +150,7 @@ def _batch(
 ) -> Batch:
     design, values = source.design, np.full((n, null.width), np.nan)
     with np.errstate(over="ignore", invalid="ignore"):
-        paths = source.paths(draw_shocks(source.residuals, resample, rng, n))
+        paths = source.paths(draw_shocks_for(design, source.residuals, resample, rng, n))
         factors = triangular_factor(design.matrix(paths))
     sound, exploded = screen(design, factors)
     if sound.any():

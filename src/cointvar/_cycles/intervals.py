@@ -1,7 +1,5 @@
 """Confidence intervals for a form's coefficients and for the cofeature vectors."""
 
-import math
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,7 +8,7 @@ import scipy
 
 from cointvar._cycles import nulls
 from cointvar._cycles.adjustment import Adjustment
-from cointvar._cycles.bootstrap import Drawn, replicate
+from cointvar._cycles.bootstrap import replicate
 from cointvar._cycles.equilibria import Equilibria
 from cointvar._cycles.estimate import Estimate
 from cointvar._cycles.profiles import Profiles
@@ -18,16 +16,14 @@ from cointvar._cycles.setting import Setting
 from cointvar._display.document import Table, percent, significant
 from cointvar._display.strict_json import records
 from cointvar._dynamics.bands import require_miss
-from cointvar._errors import CointvarError, CointvarWarning
+from cointvar._inference import symmetric
 from cointvar._inference.bootstrap import Resampling
-from cointvar._linalg.arrays import Array
 
 UNBOUNDED = (
     "An infinite limit means that no value on that side of the estimate is rejected. That happens "
     "if a common cycle is weak, if the vector may have a zero where it is normalised, or if the "
     "relations are poorly estimated. A lower rank or another normalisation may give finite limits."
 )
-_MOST_VALUES = 25_000_000
 
 
 def of_form(
@@ -39,7 +35,7 @@ def of_form(
     points = -scipy.special.ndtri(level / 2)
     if resampling.replications and free.any():
         [drawn] = replicate(equilibria, equilibria.form, [nulls.form_errors(found)], resampling)
-        points = _points(drawn, level)
+        points = symmetric.critical_values(drawn.replications, level, drawn.root)
     limits = found.coefficients[free] + np.outer([-1, 1], points * found.std_errors[free])
     index = pd.MultiIndex.from_product(
         [regression.equations, regression.names], names=["equation", "regressor"]
@@ -58,7 +54,7 @@ def of_vectors(
         setting.require_possible(found.rank)
         profiles = Profiles(found)
         [drawn] = setting.replicate([nulls.vector_entries(profiles)], resampling)
-        points = _points(drawn, level)
+        points = symmetric.critical_values(drawn.replications, level, drawn.root)
         limits = profiles.limits(points) if np.isfinite(points).all() else np.nan * limits
     rows, vectors = np.nonzero(free)
     index = pd.MultiIndex.from_arrays(
@@ -84,37 +80,7 @@ def described(found: pd.DataFrame) -> list[dict[str, Any]]:
 
 
 def _checked(level: object, resampling: Resampling, width: int) -> float:
-    miss, count = require_miss(level), resampling.replications
-    if 0 < count < (least := math.ceil(1 / miss - 1e-9) - 1):
-        raise CointvarError(
-            f"bootstrap={count} is too few replications for {100 * (1 - miss):g}% intervals, which "
-            f"need at least {least}. Use more, such as {max(999, 10 * least + 9)}."
-        )
-    if count * width > _MOST_VALUES:
-        raise CointvarError(
-            f"{count:,} replications of {width:,} coefficients would take too much memory. Use at "
-            f"most {_MOST_VALUES // width:,}."
-        )
+    miss = require_miss(level)
+    if resampling.replications:
+        symmetric.require_replications(resampling.replications, miss, width)
     return miss
-
-
-def _points(drawn: Drawn, level: float) -> Array:
-    """The critical value of each column; NaN if too many replications were lost."""
-    found, problem = drawn.replications, ""
-    beyond = int(level * (1 + len(found.valid)) + 1e-9)
-    # A bootstrap that is not usable has given its own warning.
-    if found.usable and not beyond:
-        problem = (
-            f"The bootstrap kept {len(found.valid)} of its {len(found.values)} replications, which "
-            "is too few for intervals at this level. Use more, such as 999."
-        )
-    elif found.usable and drawn.root:
-        problem = (
-            f"The estimates have an explosive root, of modulus {drawn.root:.3f}. The theory of the "
-            "bootstrap intervals does not cover this case. Check the ranks and the restrictions."
-        )
-    if problem:
-        warnings.warn(problem, CointvarWarning, stacklevel=4)
-    if not (found.usable and beyond):
-        return np.full(found.values.shape[1], np.nan)
-    return np.sort(found.valid, axis=0)[-beyond]

@@ -15,11 +15,14 @@ import numpy as np
 from cointvar._design import terms
 from cointvar._design.deterministic import CASES
 from cointvar._design.specification import Specification
-from cointvar._linalg.arrays import Array, Integers
+from cointvar._linalg.arrays import Array, Flags, Integers
+from cointvar._linalg.leverage import leverages
 from cointvar._linalg.subspaces import triangular_factor
 
 # The weights of x[t], x[t-1] and x[t-2] in a level, a difference and a second difference.
 DIFFERENCE_WEIGHTS = ((1.0,), (1.0, -1.0), (1.0, -2.0, 1.0))
+# An impulse gives its date the leverage 1, and a transitory dummy gives its two dates a half each.
+_ABSORBED = 0.45
 
 
 class Column(NamedTuple):
@@ -90,6 +93,11 @@ class Design:
     def factor(self) -> Array:
         """The triangular factor of `observed`."""
         return triangular_factor(self.observed)
+
+    @cached_property
+    def absorbed(self) -> Flags:
+        """The dates whose errors are largely absorbed by dummies or other given series: (nobs,)."""
+        return leverages(self.observed[:, [c.values is not None for c in self.columns]]) > _ABSORBED
 
     def matrix(self, path: Array) -> Array:
         """All the columns, (..., nobs, columns), for paths of shape (..., lags + nobs, p)."""

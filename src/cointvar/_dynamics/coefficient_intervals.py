@@ -11,12 +11,13 @@ import numpy as np
 import pandas as pd
 
 from cointvar._display.document import Document, Note, Paragraph, Table, percent, significant
-from cointvar._dynamics.bands import require_memory, require_miss
+from cointvar._dynamics.bands import require_miss
 from cointvar._dynamics.replicas import Replicas, replicate
 from cointvar._errors import CointvarError
 from cointvar._estimation.estimates import Estimates
 from cointvar._fitting.solve import Solved
 from cointvar._fitting.standard_errors import standard_errors
+from cointvar._inference import symmetric
 from cointvar._inference.bootstrap import Resampling
 from cointvar._linalg.arrays import Array, Flags
 from cointvar._linalg.subspaces import triangular_factor
@@ -33,11 +34,6 @@ _ON_VECTORS = (
 def conf_int(solved: Solved, level: float, resampling: Resampling) -> pd.DataFrame:
     """Return the estimate and the limits of each free, identified coefficient."""
     level, fitted = require_miss(level), solved.fitted
-    if resampling.replications < (least := int(np.ceil(1 / level - 1 - 1e-9))):
-        raise CointvarError(
-            f"{resampling.replications} replications cannot give {percent(1 - level)} intervals, "
-            f"which need at least {least}. Use more, such as 999."
-        )
     errors = standard_errors(fitted, "auto")
     free = {name: errors[name].notna().to_numpy(bool) for name in NAMES if name in errors}
     labels = [
@@ -50,12 +46,12 @@ def conf_int(solved: Solved, level: float, resampling: Resampling) -> pd.DataFra
             "This fit's equations have no free coefficients, and so no intervals. Fit it with "
             "more lags or a higher rank."
         )
-    require_memory(resampling, len(labels))
+    symmetric.require_replications(resampling.replications, level, len(labels))
     found = fitted.estimates
     estimate = values(fitted, free, fitted.x, found.coefficients)
     measure = partial(_ratios, fitted, free, estimate)
     draws = replicate(solved, resampling, measure, len(labels))
-    points = np.array([draws.critical_value(level, j) for j in range(len(labels))])
+    points = symmetric.critical_values(draws, level, found.explosive_root)
     reach = points * _scales(fitted, free, found.design.factor, found.residuals)
     index = pd.MultiIndex.from_tuples(labels, names=["matrix", "equation", "column"])
     ends = {"estimate": estimate, "lower": estimate - reach, "upper": estimate + reach}
@@ -75,8 +71,9 @@ def document(table: pd.DataFrame, level: float, resampling: Resampling) -> Docum
     ]
     method = Paragraph(
         f"These are {percent(1 - level)} symmetric bootstrap-t intervals, from "
-        f"{resampling.replications} {resampling.kind} replications with seed {resampling.seed}. "
-        "With about 50 observations they can cover a few percentage points too little."
+        f"{resampling.replications} {resampling.kind} replications with seed {resampling.seed}, "
+        "less any that failed. With about 50 observations they can cover a few percentage points "
+        "too little."
     )
     return Document("Intervals for the coefficients", [method, *tables, Note(_ON_VECTORS)])
 

@@ -307,5 +307,5 @@ def _batch(
     n: int,
 ) -> tuple[Array, Flags]:
     with np.errstate(over="ignore", invalid="ignore"):
-        paths = source.paths(bootstrap.draw_shocks(errors, resample, rng, n))
+        paths = source.paths(bootstrap.draw_shocks_for(source.design, errors, resample, rng, n))
     return Sampler(solved, resample, engine, rng).measured(paths, measure, width)

@@ -6,7 +6,6 @@ import numpy as np
 
 from cointvar._design.compression import compress
 from cointvar._design.specification import Specification
-from cointvar._design.terms import impulse_rows
 from cointvar._display.document import Facts, fixed, probability
 from cointvar._errors import CointvarError, counted, listing
 from cointvar._estimation import newton, search
@@ -69,11 +68,6 @@ _OTHER_RANKS = (
 _HELD = (
     "The wider model's further series keep their observed values in every replication, so the "
     "bootstrap leaves out any feedback from the variables to them."
-)
-_WILD_DUMMIES = (
-    "The wild bootstrap keeps each residual at its date, so every replication repeats the errors "
-    "that the wider model's further dummies absorb. The test has no power against those, and "
-    'rejects too seldom. Use resample="iid" to test them.'
 )
 # In units of the likelihood-ratio statistic. Rounding leaves about 1e-12. An estimate that is free
 # to miss a true restriction comes within x of it with a chance of about sqrt(x).
@@ -207,10 +201,7 @@ def _resampled(
             "The wider model has fewer lags, and contains the other only through regressors that "
             "a bootstrap would hold fixed. Give it those lags with lags=, or leave bootstrap out."
         )
-    dummies = set(impulse_rows(large)) - set(impulse_rows(small))
-    dummies |= set(large.transitory) - set(small.transitory)
     notes = [_HELD] * bool(_series(large) - _series(small))
-    notes += [_WILD_DUMMIES] * (bool(dummies) and resampling.resample == "wild")
     test = replace(test, notes=(*test.notes, *notes))
     return double_bootstrap.resampled(test, narrow, resampling, wide)
 
@@ -250,7 +241,7 @@ def _null(solved: Solved) -> str:
 
 def _described(solved: Solved) -> str:
     spec, ranks = solved.fitted.spec, description.ranks(*solved.fitted.ranks)
-    return f"{ranks}, {spec.lags} lags, {spec.deterministic}; {_null(solved)}"
+    return f"{ranks}, {counted(spec.lags, 'lag')}, {spec.deterministic}; {_null(solved)}"
 
 
 def details_of(solved: Solved) -> dict[str, object]:

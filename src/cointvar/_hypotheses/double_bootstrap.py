@@ -20,19 +20,18 @@ from cointvar._fitting.solve import Solved
 from cointvar._hypotheses import refitting, weakening
 from cointvar._hypotheses.refitting import Pair, same_ranks
 from cointvar._inference import bootstrap_test, workers
-from cointvar._inference.bootstrap import Resampling, draw_shocks, screen
+from cointvar._inference.bootstrap import Resampling, draw_shocks, draw_shocks_for, screen
 from cointvar._inference.bootstrap_test import BootstrapTest
 from cointvar._inference.engine import Engine, attempt, compiled_engine, with_fallback
 from cointvar._inference.replications import Batch, Plan, collect
 from cointvar._inference.results import HypothesisTest
 from cointvar._linalg.arrays import Array
+from cointvar._linalg.leverage import rescaled
 from cointvar._restrictions.fitted import Fitted
 
 _BATCH, _BATCH_NUMBERS, _KEY = 64, 1e6, 19
 # A mean needs fewer replications than the tail of a distribution does.
 _FIRST_ROUND = 192
-# The most leverage that is corrected for; a dummy's date has a leverage of one.
-_LEVERAGE = 0.9
 # Below this Bartlett factor even the chi-squared test is near its level.
 _NEAR = 1.2
 SINGLE = (
@@ -72,11 +71,11 @@ def resampled(
 ) -> BootstrapTest:
     """Bootstrap the `test` of `narrow` against `wide`, or against no restrictions.
 
-    A test of the ranks of a fit without restrictions takes the second round alone, as in
-    `rank_test`. With the correction it would reject too seldom.
+    A test of the ranks of a fit that is not over-identified takes the second round alone, and so is
+    the bootstrap of `rank_test`.
     """
     pair, fit = Pair(narrow, wide), narrow.fitted.estimates
-    double = bool(narrow.fitted.hypothesis) or same_ranks(narrow, wide or narrow)
+    double = narrow.fitted.df > 0 or same_ranks(narrow, wide or narrow)
     size = int(np.clip(_BATCH_NUMBERS / pair.designs[1].observed.size, 1, _BATCH))
     truth = _corrected(narrow.fitted, resampling, size) if double else fit
     sources = [source(truth, design) for design in pair.designs]
@@ -112,15 +111,9 @@ def source(truth: Estimates, design: Design) -> Source:
 
 
 def errors(fit: Estimates, resample: str) -> Array:
-    """The residuals to draw from. Those of the weaker model would not be white noise.
-
-    A wild bootstrap keeps the pattern of their sizes, which the fit flattens: dates with large
-    errors have large regressors too. Dividing by one less the leverage (HC3) restores it.
-    """
-    if resample != "wild":
-        return fit.residuals
-    basis = np.linalg.qr(fit.design.observed[:, : -fit.design.spec.p]).Q
-    return np.asarray(fit.residuals / (1 - np.minimum((basis**2).sum(axis=1), _LEVERAGE))[:, None])
+    """The residuals to draw from. Those of the weaker model would not be white noise."""
+    regressors = fit.design.observed[:, : -fit.design.spec.p]
+    return rescaled(fit.residuals, regressors) if resample == "wild" else fit.residuals
 
 
 def _corrected(fitted: Fitted, resampling: Resampling, size: int) -> Estimates:
@@ -159,7 +152,8 @@ def _second_round(
     rng: np.random.Generator,
     n: int,
 ) -> Batch:
-    shocks = draw_shocks(errors(pair.narrow.fitted.estimates, resample), resample, rng, n)
+    drawn = errors(pair.narrow.fitted.estimates, resample)
+    shocks = draw_shocks_for(pair.designs[1], drawn, resample, rng, n)
     factors = pair.factors(sources, shocks, engine)
     values, (sound, exploded) = np.full((n, 1), np.nan), pair.screen(factors)
     if sound.any():

@@ -13,21 +13,20 @@ from cointvar._inference.results import HypothesisTests
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.statements import Statement
 
-_CALL = "identification_test(bootstrap=999)"
 _CAUTION = "A false rejection makes identification look safer than it is."
 
 
 def non_identifiability(solved: Solved, vector: int, resampling: Resampling) -> HypothesisTests:
     """Test whether a second relation meets the restrictions of `vector`, normalisation aside."""
-    tests = {}
+    tests, call = {}, f"identification_test({vector}, bootstrap=999)"
     for name, narrow in submodels(solved, vector).items():
         if name == "alone":
             test = likelihood_ratio(narrow)
             # That note names bootstrap_lr_test, which does not apply to this hypothesis.
             test = replace(test, notes=tuple(note for note in test.notes if note != OVERSIZED))
-            test = finished(test, narrow, None, _CALL, resampling)
+            test = finished(test, narrow, None, call, resampling)
         else:
-            test = step(narrow, solved, _CALL, resampling)
+            test = step(narrow, solved, call, resampling)
         asymptotic = not (resampling.replications or np.isnan(test.pvalue))
         tests[name] = replace(test, notes=test.notes + (_CAUTION,) * asymptotic)
     return collected(f"Local non-identifiability of vector {vector}", solved, tests)

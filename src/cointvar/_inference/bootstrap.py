@@ -29,6 +29,8 @@ _SINGULAR = 1e-13
 # A batch is kept short, so that Ctrl-C is prompt, and small, so that memory is flat.
 _BATCH, _BATCH_WORK, _BATCH_NUMBERS, _LANES = 256, 2e9, 4e6, 16
 _MOST_VALUES = 25_000_000
+# Enough dates for a 5% tail.
+_NEIGHBOURS = 40
 
 
 # From a batch of n samples to their statistics (n, k), NaN where they could not be computed.
@@ -113,6 +115,24 @@ def draw_shocks(residuals: Array, resample: str, rng: np.random.Generator, n: in
     if resample == "wild":
         return centred * (2.0 * rng.integers(2, size=(n, nobs, 1)) - 1)
     return centred.take(rng.integers(nobs, size=(n, nobs)), axis=0)
+
+
+def draw_shocks_for(
+    design: Design, residuals: Array, resample: str, rng: np.random.Generator, n: int
+) -> Array:
+    """As `draw_shocks`, for statistics that depend on the errors that dummies absorb.
+
+    Random signs would leave a dummy's date its one residual in every sample, which is zero if the
+    model has that dummy. So it draws among the nearest other dates, whose variance is like its own.
+    """
+    shocks = draw_shocks(residuals, resample, rng, n)
+    if resample != "wild" or design.absorbed.all():
+        return shocks
+    others = np.flatnonzero(~design.absorbed)
+    for date in np.flatnonzero(design.absorbed):
+        near = others[np.argsort(np.abs(others - date), kind="stable")[:_NEIGHBOURS]]
+        shocks[:, date] = residuals[rng.choice(near, n)] * rng.choice([-1.0, 1.0], (n, 1))
+    return shocks
 
 
 def _batch_size(null: Null) -> int:

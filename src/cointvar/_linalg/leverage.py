@@ -8,6 +8,11 @@ from cointvar._linalg.arrays import Array
 _EXACT = 1e-8
 
 
+def leverages(regressors: Array) -> Array:
+    """The weight (n,) of each observation in its own fitted value, for `regressors` (n, k)."""
+    return np.asarray((np.linalg.qr(regressors).Q ** 2).sum(axis=1))
+
+
 def rescaled(residuals: Array, regressors: Array) -> Array:
     """Divide the `residuals` (n, p) by one less their leverage in the `regressors` (n, k).
 
@@ -15,5 +20,5 @@ def rescaled(residuals: Array, regressors: Array) -> Array:
     regressors are large. In a VAR that is where the errors are large too, so a wild bootstrap of
     the raw residuals understates a change in variance, and rejects too often.
     """
-    left = 1 - (np.linalg.qr(regressors).Q ** 2).sum(axis=1, keepdims=True)
+    left = 1 - leverages(regressors)[:, None]
     return residuals * (left > _EXACT) / np.maximum(left, _EXACT)

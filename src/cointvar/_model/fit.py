@@ -151,7 +151,7 @@ class Fit(Coefficients, Result):
         bootstrap : int, default 0
             The number of replications of a double bootstrap, which then gives the p-value. Samples
             are simulated from the smaller fit, and both models are re-estimated on each. A test of
-            the ranks of a fit without restrictions takes a single bootstrap.
+            the ranks of a fit that is not over-identified takes a single bootstrap.
         resample : {"iid", "wild"}, default "iid"
             How the bootstrap draws its errors, as in `bootstrap_lr_test`.
         seed : int, default 0
