@@ -71,4 +71,5 @@ def test_only_an_i1_variable_of_an_i2_fit_has_an_interval():
     lower, upper = (x.linear.iloc[:, 0] for x in (found.lower, found.upper))
     assert list(lower.isna()) == [True, True, False]
     assert 0 < lower["y"] < found.linear.iloc[2, 0] < upper["y"]
+    assert "a few points less" in found.notes[-1]
     assert "symmetric percentile-t" in found.summary()

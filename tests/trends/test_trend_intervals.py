@@ -35,6 +35,7 @@ def test_in_a_long_sample_the_intervals_agree_with_the_standard_errors(s):
     trends = trends_of(
         fit, normalize="y" if s else ["lry", "ibo"], bootstrap=39, level=0.3, n_jobs=1
     )
+    assert any("intervals of C1 are more reliable" in x for x in trends.notes) == bool(s)
     assert list(trends.lower) == list(trends.upper) == list(trends.std_errors)
     for name, errors in trends.std_errors.items():
         assert trends.lower[name].isna().equals(errors.isna())

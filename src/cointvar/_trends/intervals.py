@@ -16,10 +16,12 @@ from cointvar._restrictions.fitted import Fitted
 from cointvar._restrictions.generic import require_size
 from cointvar._trends.matrices import Trends
 
-_WEIGHTS = "The weights have percentile intervals, from samples of the fit without a correction."
+_WEIGHTS = "The weights have percentile intervals in place of the union."
+_BESIDE = " Those of the I(1) trends come from samples of the fit itself."
 _LOADINGS = (
     "The loadings of the I(1) trends divide by the size of their weights, which is often poorly "
-    "determined. Their intervals can be wider than their level requires."
+    "determined. In simulations, their 95% intervals covered under 90% of the time in one model, "
+    "and over 98% in another. The intervals of C1 are more reliable."
 )
 
 
@@ -32,13 +34,14 @@ def bootstrap(solved: Solved, request: Request, trends: Trends) -> Bands | None:
     matrices, second = trends.matrices, bool(trends.system.s2)
     owner = np.repeat(list(matrices), [m.size for m in matrices.values()])
     measure, estimate = partial(_again, solved.fitted, trends), _joined(matrices)
-    # The weights have long tails, which a union would count twice and a correction would lengthen.
-    weights = np.char.startswith(owner, "weights")
+    # The weights of highest order are ratios, whose long tails a union would count twice.
+    ratios = {"percentile": owner == ("weights2" if second else "weights1")}
     # These loadings divide by alpha1, whose size is overestimated as that of alpha is.
     method = Method(corrected=bias.exists(solved.fitted), reflected=(owner == "loadings1") & second)
-    found = bands(solved, request, measure, estimate, "hall", method)
-    if not found or not method.corrected or np.isnan(found.lower).all():
+    found = bands(solved, request, measure, estimate, "hall", method, exceptions=ratios)
+    if not (found and second and matrices["weights1"].size) or np.isnan(found.lower).all():
         return found
+    weights = owner == "weights1"
     own = bands(solved, request, measure, estimate, "percentile")
     if not own or np.isnan(own.lower).all():
         return own and replace(own, interval="hall")
@@ -51,7 +54,7 @@ def notes(trends: Trends) -> list[str]:
     """Say which matrices take other intervals than the union, and which can miss their level."""
     beside = bool(trends.system.s2 and trends.standard["weights1"].size)
     # With no relations and trends of one order only, all the weights are fixed.
-    return [_WEIGHTS] * (beside or trends.system.r > 0) + [_LOADINGS] * beside
+    return [_WEIGHTS + _BESIDE * beside] * (beside or trends.system.r > 0) + [_LOADINGS] * beside
 
 
 def separated(row: Array, like: Mapping[str, Array]) -> dict[str, Array]:

@@ -32,6 +32,7 @@ _KEY = (
 _POINTS = (
     " These are point estimates; for the variables' intervals, use fit.trend_slopes(bootstrap=999)."
 )
+_NARROW = "Beside I(2) trends, these intervals can cover a few points less often than they claim."
 _KINDS = ("linear", "quadratic")
 _OPEN = (
     " The linear slope of an I(2) series is not available, because it depends on the initial "
@@ -152,7 +153,11 @@ def trend_slopes(solved: Solved, notes: tuple[str, ...], request: Request) -> Tr
     dates = [spec.date(row) for row in (spec.first, *sorted(spec.trend_breaks))]
     facts = [*description.facts(spec), ("Ranks", description.ranks(*fitted.ranks))]
     b, c = (pd.DataFrame(x, names, dates) for x in found)
-    return TrendSlopes(b, c, notes + (limits.notes if limits else ()), facts, limits)
+    if limits:
+        notes += limits.notes + (_NARROW,) * bool(
+            system.s2 and np.nan_to_num(found[:, : spec.p]).any()
+        )
+    return TrendSlopes(b, c, notes, facts, limits)
 
 
 def _intervals(solved: Solved, request: Request, estimate: Array) -> Bands | None:
