@@ -71,6 +71,14 @@ def test_the_bootstrap_does_not_take_a_random_walk_or_white_noise_for_i2():
     assert unitroot.integration_order(bond_rate, bootstrap=99).verdicts == {"ibo": "I(1)"}
 
 
+def test_a_root_that_is_above_one_by_chance_keeps_the_moving_average():
+    shocks = np.random.default_rng(2).standard_normal((30, 201))
+    series = (shocks[:, 1:] - 0.6 * shocks[:, :-1]).cumsum(axis=1).cumsum(axis=1)
+    found = [unitroot.haldrup_z(x, trend="n", bootstrap=1).distribution for x in series]
+    # The root is above one in a third of such samples, and above the threshold in 1%.
+    assert sum("independent" in words for words in found) <= 2
+
+
 def test_the_bootstrap_finds_an_explosive_root():
     x = lfilter([1], [1, -1.03], np.random.default_rng(3).standard_normal((3, 200)))
     assert set(unitroot.integration_order(x.T, bootstrap=39).verdicts.values()) == {"explosive"}

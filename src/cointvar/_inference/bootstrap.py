@@ -29,7 +29,7 @@ _SINGULAR = 1e-13
 # A batch is kept short, so that Ctrl-C is prompt, and small, so that memory is flat.
 _BATCH, _BATCH_WORK, _BATCH_NUMBERS, _LANES = 256, 2e9, 4e6, 16
 _MOST_VALUES = 25_000_000
-# Enough dates for a 5% tail.
+# Enough dates for a 5% tail. A short sample gives a quarter of its own, which are still near.
 _NEIGHBOURS = 40
 
 
@@ -130,7 +130,11 @@ def draw_shocks_for(
         return shocks
     others = np.flatnonzero(~design.absorbed)
     for date in np.flatnonzero(design.absorbed):
-        near = others[np.argsort(np.abs(others - date), kind="stable")[:_NEIGHBOURS]]
+        near = others[
+            np.argsort(np.abs(others - date), kind="stable")[
+                : min(_NEIGHBOURS, -(-len(others) // 4))
+            ]
+        ]
         shocks[:, date] = residuals[rng.choice(near, n)] * rng.choice([-1.0, 1.0], (n, 1))
     return shocks
 

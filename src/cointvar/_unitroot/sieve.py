@@ -20,6 +20,8 @@ from cointvar._unitroot.statistics import STATISTICS, Window
 _BATCH = 25_000
 # The errors start this many periods early, to be near their stationary distribution.
 _WARM_UP = 50
+# Under a unit root, T (rho - 1) exceeds this in at most 1% of samples (Fuller 1976).
+_EXPLOSIVE = 2.0
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Sieve:
         y, trend = (x, cell.trend) if roots == 1 else (np.diff(x), trends.differenced(cell.trend))
         terms = trends.count(trend) + cell.regressors
         model, rho = errors.beside_the_root(y, "n" if cell.regressors else trend, terms)
-        if roots == 2 and rho > 1 and model.theta:
+        if roots == 2 and len(y) * (rho - 1) > _EXPLOSIVE and model.theta:
             # The differences of an explosive series have a moving-average root at one, and
             # replications with that would hide the explosive root.
             model = Arma(np.zeros(0), 0.0)
