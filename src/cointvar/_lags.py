@@ -57,7 +57,7 @@ _REMEDIES = {
     "iid": "Rely on the bootstrap or the F p-values. If the errors' variances change, these are "
     "far too small as well; use resample='wild' then.",
     "wild": "If the errors' variances change, the F p-values are far too small as well. Rely on "
-    "the wild bootstrap, which allows for both.",
+    "the wild bootstrap, which allows for short samples and for changing variances.",
 }
 
 
