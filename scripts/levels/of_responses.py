@@ -186,6 +186,18 @@ def single_intervals(model: Model, seed: int) -> dict[str, float]:
     return rates
 
 
+def over_identified(model: Model, seed: int) -> dict[str, float]:
+    """The default bands when the scheme has the further zero on impact."""
+    scheme = [model.scheme, f"impact[{model.more}, 1] = 0"], model.transitory
+    known = model.truth.structural(*scheme)
+    shocks = model.refit(draw(known.impact.to_numpy(), NOBS, seed)).structural(*scheme)
+    signs = np.sign(np.linalg.solve(shocks.impact, known.impact).diagonal())
+    true = known.impulse_response(STEPS).values * signs
+    own = shocks.impulse_response(STEPS, bootstrap=FOR_UNIONS, seed=seed, n_jobs=1)._bands
+    inside = ((own.lower <= true) & (true <= own.upper))[own.upper - own.lower > 1e-12]
+    return {"Structural responses, over-identified": inside.mean() if inside.size else np.nan}
+
+
 def pvalues(model: Model, lasting: bool, resample: Any, false: bool, seed: int) -> dict[str, float]:
     names, size = list(model.truth.omega), model.truth.omega.at[model.more, model.more]
     cholesky = [f"impact[{x}, {j + 1}] = 0" for j in range(len(names)) for x in names[:j]]
@@ -215,6 +227,8 @@ def studies() -> Iterator[Study]:
     first = dict([*known.items()][:-1])
     designs = {name: Design(partial(single_intervals, x)) for name, x in first.items()}
     yield Study("Single intervals", designs, 200, intervals=True)
+    designs = {name: Design(partial(over_identified, x)) for name, x in first.items()}
+    yield Study("Over-identified", designs, 150, intervals=True)
 
     for name, lasting, resample, samples in (
         ("Zeros on impact", False, "iid", 400),
