@@ -74,7 +74,7 @@ def test_bands():
     assert one.to_dict()["bootstrap"]["bias_corrected"]
     assert not one.notes
     shares = fit.variance_decomposition(3, bootstrap=39)
-    assert_allclose((shares.lower.min(axis=None), shares.upper.max(axis=None)), (0, 1))
+    assert (shares.lower.min(axis=None), shares.upper.max(axis=None)) == (0, 1)
     assert not shares.notes
     # With r = 0 there is no adjustment to correct, and the default is the union of the others.
     fit = fitted(0, None, 2)
