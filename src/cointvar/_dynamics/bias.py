@@ -12,12 +12,11 @@ from functools import partial
 import numpy as np
 
 from cointvar._dynamics.replicas import Measure, Replicas, Sampler, pilot
-from cointvar._estimation.estimates import levels_var
+from cointvar._estimation.estimates import companion, levels_var, with_short_run
 from cointvar._fitting.solve import Solved
 from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.engine import NUMPY_ENGINE
 from cointvar._linalg.arrays import Array, Integers
-from cointvar._linalg.subspaces import side_by_side
 from cointvar._restrictions.fitted import Fitted
 
 # A mean needs fewer replications than the tails of a distribution do.
@@ -61,19 +60,12 @@ def _with_reflections(
 ) -> Array:
     centre = truth.long_run if truth else _long_run(sampler.solved)
     mirrored = np.full((len(again.omega), width), np.nan)
-    short_run = _refitted(sampler.solved, again.long_run) - again.var_coefs
+    design = sampler.solved.fitted.estimates.design
+    short_run = levels_var(design, with_short_run(design.factor, again.long_run)) - again.var_coefs
     for found, which in _moved(sampler, centre - again.long_run, short_run):
         own = replace(found, omega=again.omega[which])
         mirrored[which] = measure(own, sampler).reshape(-1, width)
     return np.hstack([measure(again, sampler).reshape(-1, width), mirrored])
-
-
-def _refitted(solved: Solved, long_run: Array) -> Array:
-    """The VARs with these `long_run` coefficients whose short run is fitted to the data."""
-    design = solved.fitted.estimates.design
-    k, p, factor = len(design.z3), design.spec.p, design.factor
-    short_run = np.linalg.solve(factor[:k, :k], factor[:k, -p:] - factor[:k, k:-p] @ long_run.mT)
-    return levels_var(design, side_by_side(short_run.mT, long_run))
 
 
 def _long_run(solved: Solved) -> Array:
@@ -105,9 +97,6 @@ def _moved(
 
 def _largest_roots(systems: Replicas) -> Array:
     """The largest modulus of each system's roots, without the unit roots that its ranks imply."""
-    n, lags, p, _ = systems.standard.shape
-    companions = np.tile(np.eye(lags * p, k=-p), (n, 1, 1))
-    companions[:, :p] = systems.standard.swapaxes(1, 2).reshape(n, p, -1)
-    roots = np.linalg.eigvals(companions)
+    roots = np.linalg.eigvals(companion(systems.standard))
     others = np.argsort(np.abs(roots - 1))[:, systems.unit_roots :]
     return np.abs(np.take_along_axis(roots, others, axis=1)).max(axis=1, initial=0.0)

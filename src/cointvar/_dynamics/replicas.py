@@ -160,9 +160,7 @@ class Sampler(NamedTuple):
         """Add the other coefficients to the long-run ones that were `found`."""
         fit, (alpha, beta, beta1, gamma, x) = self.solved.fitted.estimates, found
         design, p = fit.design, len(fit.alpha)
-        k, long_run = len(design.z3), side_by_side(-gamma, alpha @ beta.mT)
-        left = factors[:, :k, -p:] - factors[:, :k, k:-p] @ long_run.mT
-        coefficients = side_by_side(np.linalg.solve(factors[:, :k, :k], left).mT, long_run)
+        coefficients = estimates.with_short_run(factors, side_by_side(-gamma, alpha @ beta.mT))
         residuals = columns[..., -p:] - columns[..., :-p] @ coefficients.mT
         system = replace(
             System.of(fit),

@@ -41,10 +41,8 @@ class Estimates:
     @cached_property
     def coefficients(self) -> Array:
         """The coefficients of z3, z1 and z2, side by side: (p, columns - p)."""
-        k, p = len(self.design.z3), len(self.alpha)
         long_run = np.hstack([-self.gamma, self.alpha @ self.beta.T])
-        left = self.design.factor[:k, -p:] - self.design.factor[:k, k:-p] @ long_run.T
-        return np.hstack([np.linalg.solve(self.design.factor[:k, :k], left).T, long_run])
+        return with_short_run(self.design.factor, long_run)
 
     def errors(self, columns: Array) -> Array:
         """z0 less its fitted value, from the design's `columns` or from their factor."""
@@ -95,6 +93,17 @@ class Estimates:
         return largest if largest > 1 + 1e-6 else None
 
 
+def with_short_run(factor: Array, long_run: Array) -> Array:
+    """All the coefficients, given the `long_run` ones (..., p, q) and the design's `factor`.
+
+    Those of z3 follow by least squares.
+    """
+    p, q = long_run.shape[-2:]
+    k = factor.shape[-1] - q - p
+    left = factor[..., :k, -p:] - factor[..., :k, k:-p] @ long_run.mT
+    return side_by_side(np.linalg.solve(factor[..., :k, :k], left).mT, long_run)
+
+
 def levels_var(design: Design, coefficients: Array) -> Array:
     """The VAR in levels, (..., lags, p, p), from the design's `coefficients` (..., p, k)."""
     p = design.spec.p
@@ -108,10 +117,10 @@ def levels_var(design: Design, coefficients: Array) -> Array:
 
 
 def companion(var_coefs: Array) -> Array:
-    """The matrix (lags p, lags p) that takes (X[t-1], X[t-2], ...) one period on."""
-    lags, p, _ = var_coefs.shape
-    matrix = np.eye(lags * p, k=-p)
-    matrix[:p] = np.hstack(list(var_coefs))
+    """The matrix (..., lags p, lags p) that takes (X[t-1], X[t-2], ...) one period on."""
+    *batch, lags, p, _ = var_coefs.shape
+    matrix = np.tile(np.eye(lags * p, k=-p), (*batch, 1, 1))
+    matrix[..., :p, :] = var_coefs.swapaxes(-3, -2).reshape(*batch, p, lags * p)
     return matrix
 
 

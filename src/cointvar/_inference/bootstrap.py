@@ -129,12 +129,9 @@ def draw_shocks_for(
     if resample != "wild" or design.absorbed.all():
         return shocks
     others = np.flatnonzero(~design.absorbed)
+    count = min(_NEIGHBOURS, math.ceil(len(others) / 4))
     for date in np.flatnonzero(design.absorbed):
-        near = others[
-            np.argsort(np.abs(others - date), kind="stable")[
-                : min(_NEIGHBOURS, -(-len(others) // 4))
-            ]
-        ]
+        near = others[np.argsort(np.abs(others - date), kind="stable")[:count]]
         shocks[:, date] = residuals[rng.choice(near, n)] * rng.choice([-1.0, 1.0], (n, 1))
     return shocks
 

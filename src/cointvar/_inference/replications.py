@@ -78,8 +78,14 @@ class Replications:
 
     def critical_value(self, level: float, which: int = 0) -> float:
         """The value above which the p-value is at most `level`; NaN if none is."""
-        beyond = int(level * (1 + len(self.valid)) + 1e-9)
-        return float(np.sort(self.valid[:, which])[-beyond]) if self.usable and beyond else np.nan
+        return float(self.critical_values(level)[which])
+
+    def critical_values(self, level: float) -> Array:
+        """The `critical_value` of every column: (width,)."""
+        valid = self.valid
+        if self.usable and (beyond := int(level * (1 + len(valid)) + 1e-9)):
+            return np.sort(valid, axis=0)[-beyond]
+        return np.full(self.values.shape[1], np.nan)
 
 
 def collect(plans: Sequence[Plan], engine: Engine, n_jobs: int) -> list[Replications]:

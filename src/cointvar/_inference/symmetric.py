@@ -32,9 +32,9 @@ def critical_values(found: Replications, level: float, root: float | None) -> Ar
 
     They are NaN if too many replications were lost. A table has no notes, so problems are warnings.
     """
-    beyond, problem = int(level * (1 + len(found.valid)) + 1e-9), ""
+    points, problem = found.critical_values(level), ""
     # A bootstrap that is not usable has given its own warning.
-    if found.usable and not beyond:
+    if found.usable and np.isnan(points).any():
         problem = (
             f"The bootstrap kept {len(found.valid)} of its {len(found.values)} replications, which "
             "is too few for intervals at this level. Use more, such as 999."
@@ -46,6 +46,4 @@ def critical_values(found: Replications, level: float, root: float | None) -> Ar
         )
     if problem:
         warnings.warn(problem, CointvarWarning, stacklevel=4)
-    if not (found.usable and beyond):
-        return np.full(found.values.shape[1], np.nan)
-    return np.sort(found.valid, axis=0)[-beyond]
+    return points

@@ -138,7 +138,7 @@ class Regression(Result):
         """
         points = -scipy.special.ndtri(require_level(level) / 2)
         if self._draws is not None:
-            points = [self._draws.critical_value(level, j) for j in range(len(self.params))]
+            points = self._draws.critical_values(level)[: len(self.params)]
         reach = self.std_errors * points
         return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
 

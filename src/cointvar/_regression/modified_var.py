@@ -142,8 +142,7 @@ class ModifiedVAR(Result):
         level, errors = require_level(level), self.std_errors
         reach = -scipy.special.ndtri(level / 2)
         if self._draws is not None:
-            points = [self._draws.critical_value(level, j) for j in range(errors.size)]
-            reach = np.reshape(points, errors.shape)
+            reach = self._draws.critical_values(level)[: errors.size].reshape(errors.shape)
         ends = {"lower": self.augmented - reach * errors, "upper": self.augmented + reach * errors}
         return pd.DataFrame({name: _stacked(frame) for name, frame in ends.items()})
 

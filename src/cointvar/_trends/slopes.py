@@ -177,8 +177,8 @@ def _intervals(solved: Solved, request: Request, estimate: Array) -> Bands | Non
         return np.abs(_slopes(again, {})[0] - centre) / _spread(again)
 
     found = replicate(solved, resampling, ratios, estimate.size, truth=truth)
-    points = [found.critical_value(request.level, i) for i in range(estimate.size)]
-    reach = np.reshape(points, estimate.shape) * _spread(System.of(solved.fitted.estimates))
+    points = found.critical_values(request.level).reshape(estimate.shape)
+    reach = points * _spread(System.of(solved.fitted.estimates))
     ends = estimate - reach, estimate + reach
     return Bands(*ends, request, "studentised", found.failed, found.explosive, bool(truth))
 
