@@ -18,8 +18,9 @@ import cointvar as cv
 from cointvar._design import regressors
 from cointvar._design.compression import compress
 from cointvar._estimation.estimates import Estimates
+from cointvar._fitting import refitting, weakening
 from cointvar._fitting.solve import Solved
-from cointvar._hypotheses import double_bootstrap, refitting, weakening
+from cointvar._hypotheses import double_bootstrap
 from cointvar._inference.bootstrap import draw_shocks, draw_shocks_for
 from cointvar._inference.engine import compiled_engine
 from cointvar._inference.replications import Replications
@@ -85,7 +86,7 @@ def pvalues(
         for i, fit, source in zip(kept, fits, sources, strict=True):
             both = [double_bootstrap.source(source, design) for design in samples[i]]
             draw = partial(draw_shocks_for, samples[i][1]) if second else draw_shocks
-            shocks = draw(double_bootstrap.errors(fit, resample), resample, rng, replications)
+            shocks = draw(weakening.errors(fit, resample), resample, rng, replications)
             parts.append(pair.factors(both, shocks, engine))
         return [np.concatenate(each) for each in zip(*parts, strict=True)]
 

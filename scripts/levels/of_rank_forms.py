@@ -14,12 +14,15 @@ from cointvar._estimation.search import THOROUGH
 from cointvar._estimation.second_order import SecondOrder
 from cointvar._fitting.solve import unrestricted
 from cointvar._inference import searching
-from cointvar._inference.bootstrap import Resampling, replicate
+from cointvar._inference.bootstrap import Null, Resampling, replicate
 from cointvar._inference.distribution import Distribution
-from cointvar._rank import distributions, statistics
+from cointvar._rank import distributions, double_bootstrap, statistics
 from cointvar._rank.distributions import Cell
 from cointvar._restrictions.layout import Layout
 from cointvar._stability.windows import windows
+
+# The double bootstrap estimates a mean and a slope from its replications, and so has more.
+DOUBLE = 59
 
 
 @cache
@@ -35,6 +38,17 @@ def asymptotic(r: int, s: int, observed: np.ndarray) -> list[float]:
     return [float(limit.sf(x)) for limit, x in zip(limits(r, s), observed, strict=False)]
 
 
+def tested(
+    model: cv.CVAR, r: int, s: int, ml: bool, seed: int, compiled: bool
+) -> tuple[np.ndarray, Null]:
+    """The three statistics of one H(r, s), and its null model."""
+    models = SecondOrder(model._designs.of_order(2), ml, seed)
+    solution = searching.run(lambda engine: models.solve(r, s, {}, engine.minimise), compiled)
+    loss = np.array([solution.statistic / model.nobs])
+    observed = statistics.of_second_order(models.data, model.nobs, r, loss)[0]
+    return observed, statistics.second_order_null(models, solution)
+
+
 def one_cell(
     model: cv.CVAR, r: int, s: int, ml: bool, resample: Any, seed: int, compiled: bool = False
 ) -> list[float]:
@@ -43,13 +57,24 @@ def one_cell(
     They are the joint test and that given r, asymptotic and then by the bootstrap, and the
     bootstrap test against r + 1.
     """
-    models = SecondOrder(model._designs.of_order(2), ml, seed)
-    solution = searching.run(lambda engine: models.solve(r, s, {}, engine.minimise), compiled)
-    loss = np.array([solution.statistic / model.nobs])
-    observed = statistics.of_second_order(models.data, model.nobs, r, loss)[0]
-    null = statistics.second_order_null(models, solution)
+    observed, null = tested(model, r, s, ml, seed, compiled)
     [draws] = replicate([null], Resampling(REPLICATIONS, resample, seed, 1))
     return asymptotic(r, s, observed) + [draws.pvalue(x, j) for j, x in enumerate(observed)]
+
+
+def doubled(model: cv.CVAR, true: bool, seed: int) -> list[float]:
+    """The double bootstrap's joint test, that of s given r, and that against r + 1."""
+
+    def cell(r: int, s: int) -> list[float]:
+        observed, null = tested(model, r, s, True, seed, compiled=True)
+        resampling = Resampling(DOUBLE, "iid", seed, 1)
+        [draws] = double_bootstrap.replicate([null], observed[None], resampling)
+        return [draws.pvalue(x, j) for j, x in enumerate(observed)]
+
+    if true:
+        return cell(1, 1)
+    joint = cell(0, 2)
+    return [joint[0], cell(1, 0)[1], joint[2]]
 
 
 def second_order(wild: bool, design: str, true: bool, seed: int) -> dict[str, float]:
@@ -92,7 +117,7 @@ def first_window(direction: Any, design: str, true: bool, seed: int) -> dict[str
 
     def rows(test: str, *pvalues: float) -> dict[str, float]:
         label = f"Recursive {test}, first {direction} window"
-        kinds = "", ", bootstrap of `rank_test`", ", concentrated"
+        kinds = "", ", single bootstrap", ", concentrated"
         return {label + kind: x for kind, x in zip(kinds, pvalues, strict=True)}
 
     if design in FIRST_ORDER:
@@ -110,6 +135,20 @@ def first_window(direction: Any, design: str, true: bool, seed: int) -> dict[str
     return rows("I(2) joint", *joint[::2]) | rows("I(2) s given r", *given[1::2])
 
 
+def first_window_doubled(direction: Any, design: str, true: bool, seed: int) -> dict[str, float]:
+    sample = shortest(design, direction)[0]
+    window = cv.CVAR(model_of(design, seed).data, *MODELS[design][1:], sample=sample)
+    if design in FIRST_ORDER:
+        ranks = window.rank_test(1, bootstrap=DOUBLE, double=True, seed=seed, n_jobs=1)
+        found = {"I(1) ranks": ranks.table.bootstrap_pvalue[int(true)]}
+    else:
+        joint, given, _ = doubled(window, true, seed)
+        found = {"I(2) joint": joint, "I(2) s given r": given}
+    return {
+        f"Recursive {k}, first {direction} window, double bootstrap": x for k, x in found.items()
+    }
+
+
 def studies() -> Iterator[Study]:
     yield Study("Two-step ranks", pairs(partial(second_order, False), SECOND_ORDER), 600)
     names = [*SECOND_ORDER, "US m, p, i" + TRIPLING]
@@ -118,3 +157,5 @@ def studies() -> Iterator[Study]:
         for direction in ("forward", "backward"):
             sample = partial(first_window, direction)
             yield Study(f"Recursive I({order}) ranks, {direction}", pairs(sample, designs), samples)
+            sample, count = partial(first_window_doubled, direction), 1000 if order == 1 else 2400
+            yield Study(f"Doubled I({order}) ranks, {direction}", pairs(sample, designs), count)

@@ -7,6 +7,7 @@ given r, one more I(2) trend.
 from collections.abc import Iterator
 from functools import partial
 
+from of_rank_forms import DOUBLE, doubled
 from study import Design, Study
 
 import cointvar as cv
@@ -47,8 +48,24 @@ def second_order(truth: cv.I2Fit, lags: int, false: int, seed: int) -> dict[str,
     }
 
 
+def double(truth: cv.Fit, terms: dict, seed: int) -> dict[str, float]:
+    """The test is always of r = 1, since r = 0 has no adjustment to correct."""
+    model = cv.CVAR(truth.simulate(seed), **terms)
+    row = model.rank_test(1, bootstrap=DOUBLE, double=True, seed=seed, n_jobs=1).table.loc[1]
+    return {
+        "I(1) trace, double bootstrap": row.bootstrap_pvalue,
+        "I(1) maximum eigenvalue, double bootstrap": row.max_bootstrap_pvalue,
+    }
+
+
+def double_second_order(truth: cv.I2Fit, lags: int, false: int, seed: int) -> dict[str, float]:
+    pvalues = doubled(cv.CVAR(truth.simulate(seed), lags), not false, seed)
+    tests = "joint", "s given r", "r against r + 1"
+    return {f"I(2) {test}, double bootstrap": x for test, x in zip(tests, pvalues, strict=True)}
+
+
 def studies() -> Iterator[Study]:
-    designs = {}
+    designs, doubles = {}, {}
     denmark = cv.datasets.load("denmark").drop(columns="lpy")
     for name, data, terms in (
         ("US money", cv.datasets.load("us_money"), {"lags": 3}),
@@ -58,9 +75,12 @@ def studies() -> Iterator[Study]:
     ):
         test = partial(first_order, cv.CVAR(data, **terms).fit(1), terms)
         designs[name] = Design(partial(test, 1), partial(test, 0))
+        truths = (cv.CVAR(data, **terms).fit(r) for r in (1, 2))
+        doubles[name] = Design(*(partial(double, truth, terms) for truth in truths))
     yield Study("I(1) ranks", designs, 600)
+    yield Study("Double bootstrap, I(1)", doubles, 1000)
 
-    designs = {}
+    designs, doubles = {}, {}
     for name, data, lags in (
         ("US m, p, y", MACRO(vars=NOMINAL), 3),
         ("the same to 1989", MACRO(vars=NOMINAL).loc[:"1989Q4"], 2),
@@ -68,4 +88,6 @@ def studies() -> Iterator[Study]:
     ):
         test = partial(second_order, cv.CVAR(data, lags).fit(1, 1), lags)
         designs[name] = Design(partial(test, 0), partial(test, 1))
+        doubles[name] = Design(*(partial(double_second_order, *test.args, x) for x in (0, 1)))
     yield Study("I(2) ranks", designs, 400)
+    yield Study("Double bootstrap, I(2)", doubles, 1000)

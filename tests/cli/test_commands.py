@@ -225,3 +225,12 @@ def test_fit_has_the_double_bootstrap():
     test = document(f"{line} --bootstrap 19 --n-jobs 1")["bootstrap_lr_test"]
     assert "double bootstrap" in test["distribution"]
     assert "Add --bootstrap 999" in run(line, 2).stderr
+
+
+def test_rank_has_the_double_bootstrap():
+    line = "rank --example denmark --vars lrm,lry --order 1 --n-jobs 1 --double"
+    model = cv.CVAR(cv.datasets.load("denmark")[["lrm", "lry"]], 2)
+    expected = model.rank_test(1, bootstrap=19, double=True, n_jobs=1).to_dict()
+    assert document(f"{line} --bootstrap 19")["bootstrap"] == expected["bootstrap"]
+    assert "Add --bootstrap 999" in run(line, 2).stderr
+    assert "--double" in run(f"{line} --bootstrap 19 --deterministic none,constant", 2).stderr

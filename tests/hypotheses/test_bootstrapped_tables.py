@@ -5,8 +5,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cointvar as cv
+from cointvar._fitting.refitting import Pair
 from cointvar._hypotheses import identifiability, variables
-from cointvar._hypotheses.refitting import Pair
 from cointvar._inference.engine import NUMPY_ENGINE
 
 DENMARK = cv.CVAR(cv.datasets.load("denmark").drop(columns="lpy"), 2, "restricted_constant")

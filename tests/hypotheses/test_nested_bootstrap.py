@@ -8,8 +8,9 @@ from numpy.testing import assert_allclose
 from samples import system
 
 import cointvar as cv
-from cointvar._hypotheses import comparison, double_bootstrap, weakening
-from cointvar._hypotheses.refitting import Pair
+from cointvar._fitting import weakening
+from cointvar._fitting.refitting import Pair
+from cointvar._hypotheses import comparison
 from cointvar._inference.bootstrap import Resampling
 from cointvar._restrictions.fitted import Fitted, estimates_at
 from cointvar._restrictions.hypothesis import Restrictions
@@ -105,7 +106,7 @@ def test_other_ranks_have_a_pvalue_only_by_the_bootstrap():
 
 def test_wild_draws_take_the_errors_of_predicting_each_date_from_the_others():
     fit = fit_of(DATA, (3,), impulses=["1975Q1"])._solved.fitted.estimates
-    errors, columns = double_bootstrap.errors(fit, "wild"), fit.design.observed
+    errors, columns = weakening.errors(fit, "wild"), fit.design.observed
     others = np.delete(columns, 7, axis=0)
     coefficients = np.linalg.lstsq(others[:, :-3], others[:, -3:])[0]
     assert_allclose(errors[7], columns[7, -3:] - columns[7, :-3] @ coefficients, atol=1e-8)
@@ -150,7 +151,7 @@ def test_what_the_bootstrap_cannot_repeat_is_said():
 )
 def test_the_corrected_model_adjusts_less_and_satisfies_the_hypothesis(ranks, text):
     fitted = fit_of(DATA, ranks, text)._solved.fitted
-    truth = double_bootstrap._corrected(fitted, Resampling(19, "iid", 0, 1), 19)
+    truth = weakening.corrected(fitted, Resampling(19, "iid", 0, 1), 19)
     assert weakening.shares(truth, fitted.estimates).min() < 0.98
     corrected = Fitted(truth, Restrictions(fitted.layout))
     assert comparison._contains(fitted, corrected)

@@ -26,6 +26,9 @@ def rank(
         option(None, "Test each variable in the I(1) model of every rank.", "--variable-tests"),
     ] = False,
     bootstrap: Bootstrap = 0,
+    double: Annotated[
+        bool, option(None, "Use the double bootstrap, for weak relations.", "--double")
+    ] = False,
     resample: Resample = "iid",
     level: Level = 0.05,
     seed: Seed = 0,
@@ -36,18 +39,20 @@ def rank(
 
     Give several --deterministic cases, separated by commas, to choose among them as well.
     """
+    if double and not bootstrap:
+        raise CointvarError("--double applies only to a bootstrap. Add --bootstrap 999.")
     test: dict[str, Any] = {"order": order, "method": method, "bootstrap": bootstrap}
     test |= {"resample": resample, "level": level, "seed": seed, "n_jobs": n_jobs}
     cases = [case.strip() for case in inputs.terms["deterministic"].split(",")]
     model = inputs._replace(terms=inputs.terms | {"deterministic": cases[0]}).model()
     if cases[1:]:
-        if bartlett or full or variable_tests:
+        if bartlett or double or full or variable_tests:
             raise CointvarError(
-                "--bartlett, --full and --variable-tests need one deterministic case. "
+                "--bartlett, --double, --full and --variable-tests need one deterministic case. "
                 "Give only one to --deterministic."
             )
         return show(model.select_deterministic(cases=cases, **test), as_json)
-    ranks = model.rank_test(bartlett=bartlett, **test)
+    ranks = model.rank_test(bartlett=bartlett, double=double, **test)
     more = {"variable_tests": model.variable_tests()} if variable_tests else {}
     if as_json:
         from cointvar._display.strict_json import plain

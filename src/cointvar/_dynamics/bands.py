@@ -13,11 +13,9 @@ from cointvar._errors import CointvarError, require_integer, require_level
 from cointvar._fitting.solve import Solved
 from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.engine import NUMPY_ENGINE
-from cointvar._inference.replications import MOST_LOST, Replications
+from cointvar._inference.replications import MOST_LOST, MOST_VALUES, Replications
 from cointvar._linalg.arrays import Array, Flags
 
-# The replications' values are held up to four times over, which then takes 800 MB.
-_MOST_VALUES = 25_000_000
 # The replications that 95% intervals need.
 _FEWEST = 39
 INTERVALS = {
@@ -198,8 +196,8 @@ def _quantiles(draws: Array, shares: list[float]) -> Array:
 
 def require_memory(resampling: Resampling, width: int) -> None:
     """Refuse more replications of `width` values each than memory can be expected to hold."""
-    if (count := resampling.replications) * width > _MOST_VALUES:
-        most = _MOST_VALUES // width
+    if (count := resampling.replications) * width > MOST_VALUES:
+        most = MOST_VALUES // width
         raise CointvarError(
             f"bootstrap = {count} would take too much memory, with {width} values in each "
             f"replication. Use {f'at most {most}, or ' * (most >= _FEWEST)}fewer steps."

@@ -11,9 +11,9 @@ from cointvar._errors import CointvarError, counted, listing
 from cointvar._estimation import newton, search
 from cointvar._estimation.search import Effort
 from cointvar._fitting import description
+from cointvar._fitting.refitting import ROUNDING, same_ranks
 from cointvar._fitting.solve import Solved, unrestricted
 from cointvar._hypotheses import double_bootstrap
-from cointvar._hypotheses.refitting import ROUNDING, same_ranks
 from cointvar._inference.bootstrap import Resampling
 from cointvar._inference.chi_squared import (
     CONJECTURED,

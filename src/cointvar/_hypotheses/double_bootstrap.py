@@ -11,27 +11,20 @@ from functools import partial
 
 import numpy as np
 
-from cointvar._design.compression import compress
 from cointvar._design.regressors import Design
 from cointvar._display.document import fixed
 from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.resampling import Source
+from cointvar._fitting import weakening
+from cointvar._fitting.refitting import Pair, same_ranks
 from cointvar._fitting.solve import Solved
-from cointvar._hypotheses import refitting, weakening
-from cointvar._hypotheses.refitting import Pair, same_ranks
-from cointvar._inference import bootstrap_test, workers
-from cointvar._inference.bootstrap import Resampling, draw_shocks, draw_shocks_for, screen
+from cointvar._inference import bootstrap_test
+from cointvar._inference.bootstrap import Resampling, draw_shocks_for
 from cointvar._inference.bootstrap_test import BootstrapTest
-from cointvar._inference.engine import Engine, attempt, compiled_engine, with_fallback
+from cointvar._inference.engine import Engine, compiled_engine
 from cointvar._inference.replications import Batch, Plan, collect
 from cointvar._inference.results import HypothesisTest
-from cointvar._linalg.arrays import Array
-from cointvar._linalg.leverage import rescaled
-from cointvar._restrictions.fitted import Fitted
 
-_BATCH, _BATCH_NUMBERS, _KEY = 64, 1e6, 19
-# A mean needs fewer replications than the tail of a distribution does.
-_FIRST_ROUND = 192
 # Below this Bartlett factor even the chi-squared test is near its level.
 _NEAR = 1.2
 SINGLE = (
@@ -76,11 +69,11 @@ def resampled(
     """
     pair, fit = Pair(narrow, wide), narrow.fitted.estimates
     double = narrow.fitted.df > 0 or same_ranks(narrow, wide or narrow)
-    size = int(np.clip(_BATCH_NUMBERS / pair.designs[1].observed.size, 1, _BATCH))
-    truth = _corrected(narrow.fitted, resampling, size) if double else fit
+    size = weakening.batch_size(pair.designs[1])
+    truth = weakening.corrected(narrow.fitted, resampling, size) if double else fit
     sources = [source(truth, design) for design in pair.designs]
     draw = partial(_second_round, pair, sources, resampling.resample)
-    plan = Plan(draw, resampling.replications, size, [resampling.seed, _KEY])
+    plan = Plan(draw, resampling.replications, size, [resampling.seed, weakening.KEY])
     [draws] = collect([plan], compiled_engine(), resampling.n_jobs)
     result = bootstrap_test.from_draws(test, draws, resampling, truth.explosive_root)
     details, notes = dict(result.details), result.notes
@@ -110,40 +103,6 @@ def source(truth: Estimates, design: Design) -> Source:
     return Source(design, np.pad(truth.var_coefs, [(0, further), (0, 0), (0, 0)]), truth.residuals)
 
 
-def errors(fit: Estimates, resample: str) -> Array:
-    """The residuals to draw from. Those of the weaker model would not be white noise."""
-    regressors = fit.design.observed[:, : -fit.design.spec.p]
-    return rescaled(fit.residuals, regressors) if resample == "wild" else fit.residuals
-
-
-def _corrected(fitted: Fitted, resampling: Resampling, size: int) -> Estimates:
-    """The fit, less the bias of its adjustment that the first round finds."""
-    fit, engine, seed = fitted.estimates, compiled_engine(), [resampling.seed, _KEY, 1]
-    if not fitted.layout.r:
-        return fit
-    draw = partial(with_fallback, partial(_first_round, fitted, resampling.resample), engine)
-    jobs = workers.batches(draw, min(resampling.replications, _FIRST_ROUND), size, seed)
-    odds = np.vstack([x for x, _ in workers.run(jobs, resampling.n_jobs, "Bias correction")])
-    if not len(odds := odds[np.isfinite(odds).all(axis=1)]):
-        return fit
-    weaken = partial(weakening.weakened, fitted, [fit], odds.mean(axis=0)[None])
-    return attempt(lambda routines: weaken(np.random.default_rng(seed), routines), engine)[0][0]
-
-
-def _first_round(
-    fitted: Fitted, resample: str, engine: Engine, rng: np.random.Generator, n: int
-) -> Array:
-    fit = fitted.estimates
-    with np.errstate(over="ignore", invalid="ignore"):
-        shocks = draw_shocks(errors(fit, resample), resample, rng, n)
-        factors = engine.factors(source(fit, fit.design), shocks)
-    if not (sound := screen(fit.design, factors)[0]).any():
-        return np.empty((0, fitted.layout.r))
-    data = compress(fit.design, factors[sound])
-    x = refitting.completed(fitted, data, refitting.maxima(fitted, data, rng, engine))
-    return weakening.odds(fitted.layout, data, x)
-
-
 def _second_round(
     pair: Pair,
     sources: list[Source],
@@ -152,7 +111,7 @@ def _second_round(
     rng: np.random.Generator,
     n: int,
 ) -> Batch:
-    drawn = errors(pair.narrow.fitted.estimates, resample)
+    drawn = weakening.errors(pair.narrow.fitted.estimates, resample)
     shocks = draw_shocks_for(pair.designs[1], drawn, resample, rng, n)
     factors = pair.factors(sources, shocks, engine)
     values, (sound, exploded) = np.full((n, 1), np.nan), pair.screen(factors)

@@ -15,7 +15,7 @@ from cointvar._estimation.estimates import Estimates
 from cointvar._estimation.resampling import Source
 from cointvar._inference import workers
 from cointvar._inference.engine import Engine, compiled_engine
-from cointvar._inference.replications import Plan, Replications, collect
+from cointvar._inference.replications import MOST_VALUES, Plan, Replications, collect
 from cointvar._linalg.arrays import Array, Flags
 
 Resample = Literal["iid", "wild"]
@@ -28,7 +28,6 @@ _EXPLODED = 1e3
 _SINGULAR = 1e-13
 # A batch is kept short, so that Ctrl-C is prompt, and small, so that memory is flat.
 _BATCH, _BATCH_WORK, _BATCH_NUMBERS, _LANES = 256, 2e9, 4e6, 16
-_MOST_VALUES = 25_000_000
 # Enough dates for a 5% tail. A short sample gives a quarter of its own, which are still near.
 _NEIGHBOURS = 40
 
@@ -81,6 +80,8 @@ class Null(NamedTuple):
     together : int
         How many batches `statistics` should get at once. Each keeps its own random stream, so the
         samples stay the same.
+    source : Source, optional
+        The model that the samples come from, if not the `estimates`, whose residuals are drawn.
     """
 
     estimates: Estimates
@@ -89,20 +90,22 @@ class Null(NamedTuple):
     key: tuple[int, ...]
     work: float
     together: int = 1
+    source: Source | None = None
 
 
 def replicate(
     nulls: Sequence[Null], resampling: Resampling, engine: Engine | None = None
 ) -> list[Replications]:
     """Resample from each of `nulls`. The result does not depend on `n_jobs`."""
-    if resampling.replications > (most := _MOST_VALUES // max(sum(x.width for x in nulls), 1)):
+    if resampling.replications > (most := MOST_VALUES // max(sum(x.width for x in nulls), 1)):
         raise CointvarError(
             f"{resampling.replications:,} replications of {len(nulls)} hypotheses would take too "
             f"much memory. Use at most {most:,}."
         )
     plans = []
     for null in nulls:
-        source = Source(null.estimates.design, null.estimates.var_coefs, null.estimates.residuals)
+        fit = null.estimates
+        source = null.source or Source(fit.design, fit.var_coefs, fit.residuals)
         draw = partial(_batch, source, null, resampling.resample)
         size = _batch_size(null) * _together(null)
         plans.append(Plan(draw, resampling.replications, size, [resampling.seed, *null.key]))

@@ -15,6 +15,8 @@ from cointvar._linalg.arrays import Array, Flags
 
 # With more than this share of the replications lost, the rest are not a representative sample.
 MOST_LOST = 0.1
+# The replications' values are held up to four times over, which then takes 800 MB.
+MOST_VALUES = 25_000_000
 _IF_EXPLOSIVE = (
     " Look for explosive roots in the fitted model, and check its lags, ranks and deterministic "
     "terms."

@@ -7,10 +7,8 @@ import numpy as np
 
 from cointvar._display.document import percent
 from cointvar._errors import CointvarError, CointvarWarning
-from cointvar._inference.replications import Replications
+from cointvar._inference.replications import MOST_VALUES, Replications
 from cointvar._linalg.arrays import Array
-
-_MOST_VALUES = 25_000_000
 
 
 def require_replications(count: int, level: float, width: int) -> None:
@@ -20,10 +18,10 @@ def require_replications(count: int, level: float, width: int) -> None:
             f"bootstrap={count} is too few replications for {percent(1 - level)} intervals, which "
             f"need at least {least}. Use more, such as {max(999, 10 * least + 9)}."
         )
-    if count * width > _MOST_VALUES:
+    if count * width > MOST_VALUES:
         raise CointvarError(
             f"{count:,} replications of {width:,} coefficients would take too much memory. Use at "
-            f"most {_MOST_VALUES // width:,}."
+            f"most {MOST_VALUES // width:,}."
         )
 
 

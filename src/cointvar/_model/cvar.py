@@ -326,6 +326,7 @@ class CVAR:
         level: float = 0.05,
         seed: int = 0,
         n_jobs: int = -1,
+        double: bool = False,
     ) -> RankTest:
         """Test the cointegration ranks.
 
@@ -356,6 +357,10 @@ class CVAR:
             The seed of the random draws. The same seed gives the same result, whatever `n_jobs` is.
         n_jobs : int, default -1
             The number of parallel workers; -1 uses every core.
+        double : bool, default False
+            Whether to use the double bootstrap, which allows for weak relations. It removes the
+            bias of the adjustment before the samples are drawn, and takes each distribution given
+            the strength of the last relation. Use it in short samples.
 
         Returns
         -------
@@ -371,8 +376,8 @@ class CVAR:
         >>> ranks.table["statistic"].round(2).tolist()
         [49.14, 19.06, 8.69, 2.35]
         """
-        request = Request(method, level, Resampling(bootstrap, resample, seed, n_jobs), bartlett)
-        return _ranks(self._designs, order, request)
+        resampling = Resampling(bootstrap, resample, seed, n_jobs)
+        return _ranks(self._designs, order, Request(method, level, resampling, bartlett, double))
 
     def variable_tests(self) -> VariableTestsByRank:
         """Run the standard tests on each variable, in the I(1) model of every rank.

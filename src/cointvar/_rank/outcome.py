@@ -16,7 +16,7 @@ from cointvar._inference.bootstrap import Null, Resampling
 from cointvar._inference.distribution import Distribution
 from cointvar._inference.replications import Replications
 from cointvar._linalg.arrays import Array
-from cointvar._rank import bartlett, distributions, searches, statistics
+from cointvar._rank import bartlett, distributions, double_bootstrap, searches, statistics
 from cointvar._rank.simulation import Cell
 from cointvar._restrictions.hypothesis import Restrictions
 from cointvar._restrictions.layout import Layout
@@ -34,12 +34,16 @@ class Request:
     level: float
     resampling: Resampling
     bartlett: bool = False
+    double: bool = False
 
     def __post_init__(self) -> None:
         methods.algorithm_of(self.method)
         require_level(self.level)
-        if not isinstance(self.bartlett, bool | np.bool_):
-            raise CointvarError(f"bartlett must be True or False, not {self.bartlett!r}.")
+        for name, value in (("bartlett", self.bartlett), ("double", self.double)):
+            if not isinstance(value, bool | np.bool_):
+                raise CointvarError(f"{name} must be True or False, not {value!r}.")
+        if self.double and not self.resampling.replications:
+            raise CointvarError("double=True applies only to a bootstrap. Add bootstrap=999.")
 
 
 class Tests(NamedTuple):
@@ -114,6 +118,7 @@ def first_order(design: Design, request: Request) -> Outcome:
         [Convergence()] * spec.p,
         *_resample(
             statistics.first_order_nulls(design) if request.resampling.replications else [],
+            both,
             request,
         ),
         bartlett.factors(design) if request.bartlett else None,
@@ -130,6 +135,8 @@ def second_order(design: Design, request: Request) -> Outcome:
     solved = {ranks: _cell(models, found, request) for ranks, found in table.items()}
     statistics = np.array([cell.statistic for cell in solved.values()])
     given_r = statistics - [solved[r, p - r].statistic for r, _ in solved]
+    maximum = spec.nobs * models.data.levels.gains[0, [r for r, _ in solved]]
+    observed = np.column_stack([statistics, given_r, maximum])
     trace = [Cell("trace", spec.deterministic, s, p - r - s) for r, s in solved]
     marginal = [Cell("given_r", spec.deterministic, 0, cell.s2) for cell in trace]
     needed = trace + sorted({cell for cell in marginal if cell.s2})
@@ -142,7 +149,7 @@ def second_order(design: Design, request: Request) -> Outcome:
         Tests(given_r, [dists.of.get(cell) for cell in marginal]),
         dists,
         [cell.convergence for cell in solved.values()],
-        *_resample([cell.null for cell in solved.values() if cell.null], request),
+        *_resample([cell.null for cell in solved.values() if cell.null], observed, request),
     )
 
 
@@ -174,9 +181,12 @@ def _cell(models: SecondOrder, solution: Solution, request: Request) -> _Tested:
 
 
 def _resample(
-    nulls: Sequence[Null], request: Request
+    nulls: Sequence[Null], observed: Array, request: Request
 ) -> tuple[list[Replications], list[float | None]]:
     if not nulls:
         return [], []
-    replications = bootstrap.replicate(nulls, request.resampling)
+    if request.double:
+        replications = double_bootstrap.replicate(nulls, observed, request.resampling)
+    else:
+        replications = bootstrap.replicate(nulls, request.resampling)
     return replications, [null.estimates.explosive_root for null in nulls]

@@ -215,7 +215,8 @@ class RankTest(Result):
     def draws(self) -> pd.DataFrame | None:
         """The bootstrap statistics, with a column for each r or (r, s); None without a bootstrap.
 
-        An entry is NaN if the replication failed, was explosive or was not run.
+        An entry is NaN if the replication failed, was explosive or was not run. Those of the double
+        bootstrap are adjusted to the strength that the last relation has in the data.
         """
         if not (found := self._outcome.replications):
             return None
@@ -344,6 +345,7 @@ class RankTest(Result):
             **{name: plain(getattr(self, name)) for name in values + words},
             "distribution": self._outcome.laws.source,
             "resample": resampling.resample if resampling.replications else None,
+            "double": bool(self._outcome.request.double),
             "seed": int(resampling.seed),
             **{name: None if table is None else records(table) for name, table in tables.items()},
         }
@@ -398,7 +400,8 @@ def _document(decision: Decision, table: pd.DataFrame, method: str, more: list[T
         facts += [("Estimator", description.estimator(method))]
     facts += [("P-values", outcome.laws.source)]
     if count := (resampling := request.resampling).replications:
-        facts += [("Bootstrap", f"{count} {resampling.kind} replications, seed {resampling.seed}")]
+        name = "Double bootstrap" if request.double else "Bootstrap"
+        facts += [(name, f"{count} {resampling.kind} replications, seed {resampling.seed}")]
 
     if outcome.design.order == 1:
         stubs = {"r": table.r, "eigenvalue": [fixed(x, 4) for x in table.eigenvalue]}
@@ -580,14 +583,14 @@ def _weak_relations(decision: Decision) -> Iterator[str]:
     against_next = decision.second_resampled if first_order else decision.max_resampled
     ranks = np.array([r for r, _ in decision.outcome.ranks])
     doubtful = decision.by_bootstrap & (against_next > decision.level) & (ranks < ranks.max())
-    if doubtful.any():
+    if doubtful.any() and not decision.outcome.request.double:
         weak = description.named([str(r + 1) for r in np.unique(ranks[doubtful])], 8)
         given_r = " In a short sample the test of s given such an r can instead reject too often."
         yield (
             "The bootstrap rejects a true rank too seldom if its last relation is weak, as is "
             f"common in short samples. That may be so at r = {weak}, where the test of r - 1 "
-            "against r does not reject. A large p-value there is little evidence against further "
-            f"relations.{'' if first_order else given_r}"
+            f"against r does not reject.{'' if first_order else given_r} The double bootstrap "
+            "allows for weak relations: add --double to cointvar rank (double=True in rank_test)."
         )
 
 

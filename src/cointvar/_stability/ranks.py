@@ -183,11 +183,9 @@ class RecursiveRanks(Recursive):
         found = [
             "The p-values are asymptotic and hold for one window at a time. In short windows the "
             "tests can reject true ranks far too often, and have little power against false ones. "
-            "A rank test with a bootstrap is more reliable, and may choose other ranks for the "
-            "whole sample: use rank_test(bootstrap=999), with the model's sample= for a window. In "
-            "the shortest windows it can reject true ranks too seldom"
-            + ", and its test of s given r too often" * (self._windows.design.order == 2)
-            + ".",
+            "A rank test with the double bootstrap is more reliable, and may choose other ranks "
+            "for the whole sample: use rank_test(bootstrap=999, double=True), with the model's "
+            "sample= for a window.",
             *paths.whole.laws.notes,
             *self._window_notes(),
         ]

@@ -7,21 +7,69 @@ sample overstates them, and the smallest most of all.
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from cointvar._design.compression import Compressed, compress
+from cointvar._design.regressors import Design
 from cointvar._estimation.estimates import Estimates
-from cointvar._hypotheses import refitting
-from cointvar._inference.engine import Engine
+from cointvar._estimation.resampling import Source
+from cointvar._fitting import refitting
+from cointvar._inference import workers
+from cointvar._inference.bootstrap import Resampling, draw_shocks, screen
+from cointvar._inference.engine import Engine, attempt, compiled_engine, with_fallback
 from cointvar._linalg.arrays import Array
+from cointvar._linalg.leverage import rescaled
 from cointvar._linalg.subspaces import side_by_side, triangular_factor
 from cointvar._restrictions.fitted import Fitted, estimates_at
 from cointvar._restrictions.layout import Layout
 
 # Each direction keeps this share of its adjustment at least, so that the ranks stay the fit's.
 _LEAST = 0.2
-_EXPLOSIVE = 1.001
+EXPLOSIVE = 1.001
+_BATCH, _BATCH_NUMBERS, KEY = 64, 1e6, 19
+# A mean needs fewer replications than the tail of a distribution does.
+_FIRST_ROUND = 192
+
+
+def batch_size(design: Design) -> int:
+    return int(np.clip(_BATCH_NUMBERS / design.observed.size, 1, _BATCH))
+
+
+def errors(fit: Estimates, resample: str) -> Array:
+    """The residuals to draw from. Those of the weaker model would not be white noise."""
+    regressors = fit.design.observed[:, : -fit.design.spec.p]
+    return rescaled(fit.residuals, regressors) if resample == "wild" else fit.residuals
+
+
+def corrected(fitted: Fitted, resampling: Resampling, size: int = 0) -> Estimates:
+    """The fit, less the bias of its adjustment that a first round of replications finds."""
+    fit, engine, seed = fitted.estimates, compiled_engine(), [resampling.seed, KEY, 1]
+    if not fitted.layout.r:
+        return fit
+    draw = partial(with_fallback, partial(_first_round, fitted, resampling.resample), engine)
+    size = size or batch_size(fit.design)
+    jobs = workers.batches(draw, min(resampling.replications, _FIRST_ROUND), size, seed)
+    drawn = np.vstack([x for x, _ in workers.run(jobs, resampling.n_jobs, "Bias correction")])
+    if not len(drawn := drawn[np.isfinite(drawn).all(axis=1)]):
+        return fit
+    weaken = partial(weakened, fitted, [fit], drawn.mean(axis=0)[None])
+    return attempt(lambda routines: weaken(np.random.default_rng(seed), routines), engine)[0][0]
+
+
+def _first_round(
+    fitted: Fitted, resample: str, engine: Engine, rng: np.random.Generator, n: int
+) -> Array:
+    fit = fitted.estimates
+    with np.errstate(over="ignore", invalid="ignore"):
+        shocks = draw_shocks(errors(fit, resample), resample, rng, n)
+        factors = engine.factors(Source(fit.design, fit.var_coefs, fit.residuals), shocks)
+    if not (sound := screen(fit.design, factors)[0]).any():
+        return np.empty((0, fitted.layout.r))
+    data = compress(fit.design, factors[sound])
+    x = refitting.completed(fitted, data, refitting.maxima(fitted, data, rng, engine))
+    return odds(fitted.layout, data, x)
 
 
 def odds(layout: Layout, data: Compressed, x: Array) -> Array:
@@ -63,7 +111,7 @@ def weakened(
             return fit
         weaker = estimates_at(fit.design, layout, x)
         root = weaker.explosive_root or 1.0
-        return weaker if root <= _EXPLOSIVE or root <= (fit.explosive_root or 1.0) else fit
+        return weaker if root <= EXPLOSIVE or root <= (fit.explosive_root or 1.0) else fit
 
     return [chosen(fit, x) for fit, x in zip(fits, points, strict=True)]
 
