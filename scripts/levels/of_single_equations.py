@@ -213,7 +213,7 @@ def studies() -> Iterator[Study]:
     drifts = {f"trend {t}": Design(partial(drifting, t)) for t in ("c", "ct", "ctt")}
     yield Study("Drifting regressors", drifts, 1000, True)
     roots = {f"root {x}": Design(partial(persistent, x)) for x in (0.3, 0.5, 0.7)}
-    yield Study("Persistent errors", roots, 400, True)
+    yield Study("Persistent errors", roots, 1000, True)
     yield Study("Unknown orders", {d: Design(partial(unknown_orders, d)) for d in TIES}, 400, True)
     for length in (LENGTH, 1000):
         roots = {f"root {x}": Design(partial(predetermined, x, length)) for x in (0.5, 0.8, 0.95)}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cointvar._estimation.estimates import companion
 from cointvar._estimation.resampling import propagate
 from cointvar._inference import workers
 from cointvar._inference.bootstrap import draw_shocks
@@ -44,49 +45,78 @@ def replicate(
 
     The estimators' errors do not depend on the true coefficients, nor their t-ratios on a drift
     that the trend covers. So the samples have neither, and y is the equilibrium error.
+
+    Residuals are less persistent than the errors, and most so when the slopes are far off. So each
+    sample is drawn twice from its shocks. The first shows the error that they cause in the VAR's
+    equation for the equilibrium error, and the second comes from the estimates less that error.
     """
     if not sieve.replications:
         return None
-    u = equation.residuals(params)[-len(sample.innovations) :]
-    w = detrended(np.vstack([u, sample.innovations.T]), equation.drift).T
+    w = _stationary(equation, sample, params)
     scale = w.std(axis=0)
-    var_coefs, shocks = _autoregression(w / scale)
+    lags = _order(w / scale)
+    own = _coefficients(w / scale, lags)
+    past, now = _lagged(w / scale, lags)
+    shocks = now - past @ _bounded(own).T
+
+    def simulated(stacked: Array, inputs: Array) -> Sample:
+        var_coefs = np.stack(np.split(_bounded(stacked), lags, axis=-1), axis=-3)
+        paths = propagate(var_coefs, np.zeros((lags, len(own))), inputs)
+        return _rebuilt(equation, sample, scale * paths[:, -len(sample.y) :])
 
     def draw(rng: np.random.Generator, n: int) -> tuple[Array, Array]:
         inputs = np.concatenate([draw_shocks(shocks, "iid", rng, n) for _ in range(rounds)], axis=1)
-        paths = propagate(var_coefs, np.zeros(var_coefs.shape[:2]), inputs[:, :needed])
-        return estimator(_rebuilt(equation, sample, scale * paths[:, -len(sample.y) :]))
+        first = simulated(own, inputs[:, :needed])
+        again = _coefficients(_stationary(equation, first, estimator(first)[0]) / scale, lags)
+        again[:, 1:] = own[1:]
+        return estimator(simulated(2 * own - again, inputs[:, :needed]))
 
     needed = len(sample.y) + _WARM_UP
     rounds, size = -(-needed // len(shocks)), max(_BATCH // sample.regressors.size, 1)
     jobs = workers.batches(draw, sieve.replications, size, (sieve.seed,))
     errors, cov = map(np.concatenate, zip(*workers.run(jobs, 1, "Bootstrap"), strict=True))
-    words = f"VAR({len(var_coefs)}) sieve, {sieve.replications} replications, seed {sieve.seed}"
+    words = f"VAR({lags}) sieve, {sieve.replications} replications, seed {sieve.seed}"
     return Draws(errors, cov, words)
 
 
-def _autoregression(w: Array) -> tuple[Array, Array]:
-    """Fit a stationary VAR to `w` (n, m), and return its coefficients (lags, m, m) and residuals.
+def _stationary(equation: Equation, sample: Sample, params: Array) -> Array:
+    """The residuals and the innovations (..., n, 1 + m), without their drifts."""
+    u = sample.y[..., None] - sample.regressors @ params[..., None]
+    w = np.concatenate([u[..., -sample.innovations.shape[-2] :, :], sample.innovations], axis=-1)
+    return detrended(w.mT, equation.drift).mT
 
-    Akaike's criterion chooses among the orders from 1 that leave three dates for each coefficient.
-    """
+
+def _lagged(w: Array, lags: int) -> tuple[Array, Array]:
+    """The regressors and the dependent variables of a VAR in `w` (..., n, m)."""
+    past = [w[..., lags - j : w.shape[-2] - j, :] for j in range(1, lags + 1)]
+    return np.concatenate(past, axis=-1), w[..., lags:, :]
+
+
+def _order(w: Array) -> int:
+    """Akaike's choice among the orders from 1 that leave three dates for each coefficient."""
     n, m = w.shape
-
-    def columns(lags: int) -> Array:
-        return np.hstack([w[lags - j : n - j] for j in (*range(1, lags + 1), 0)])
-
     most = max(min(most_lags(n), n // (3 * m + 1)), 1)
-    left = triangular_factor(columns(most))[:, -m:]
+    left = triangular_factor(np.hstack(_lagged(w, most)))[:, -m:]
     criteria = [
         (n - most) * log_determinant(triangular_factor(left[m * lags :])) + 2 * lags * m**2
         for lags in range(1, most + 1)
     ]
-    lags = 1 + int(np.argmin(criteria))
-    past, now = np.hsplit(columns(lags), [-m])
-    stacked = coordinates(now, past).T
-    root = np.abs(np.linalg.eigvals(np.vstack([stacked, np.eye(m * (lags - 1), m * lags)]))).max()
-    stacked *= np.repeat(min(LARGEST_ROOT / root, 1.0) ** np.arange(1, lags + 1), m)
-    return stacked.reshape(m, lags, m).swapaxes(0, 1), now - past @ stacked.T
+    return 1 + int(np.argmin(criteria))
+
+
+def _coefficients(w: Array, lags: int) -> Array:
+    """The least-squares VAR, with its lags side by side: (..., m, lags m)."""
+    past, now = _lagged(w, lags)
+    return coordinates(now, past).mT
+
+
+def _bounded(stacked: Array) -> Array:
+    """Shrink all the roots of each VAR alike, if one is too near the unit circle."""
+    m, lags = stacked.shape[-2], stacked.shape[-1] // stacked.shape[-2]
+    var_coefs = np.stack(np.split(stacked, lags, axis=-1), axis=-3)
+    root = np.abs(np.linalg.eigvals(companion(var_coefs))).max(axis=-1, initial=LARGEST_ROOT)
+    powers = np.repeat(np.arange(1, lags + 1), m)
+    return np.asarray(stacked * (LARGEST_ROOT / root)[..., None, None] ** powers)
 
 
 def _rebuilt(equation: Equation, sample: Sample, w: Array) -> Sample:

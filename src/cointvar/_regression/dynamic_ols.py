@@ -1,5 +1,6 @@
 """Stock and Watson's (1993) dynamic OLS."""
 
+import itertools
 import math
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 
 from cointvar._display.document import significant
 from cointvar._errors import CointvarError, counted, require_integer
-from cointvar._linalg.arrays import Array
+from cointvar._linalg.arrays import Array, Integers
 from cointvar._linalg.subspaces import triangular_factor
 from cointvar._regression import long_run, residual_tests
 from cointvar._regression.bootstrap import replicate
@@ -120,13 +121,21 @@ def dynamic(
     """Return the estimate, and each innovation's coefficients summed over the leads and lags."""
     smoothing = long_run.checked(kernel, bandwidth, len(equation.y), long_run.usual_rule(prewhiten))
     innovations, k = equation.innovations(), len(equation.names)
-    back, ahead = _choose(equation, innovations, *_ranges(equation, innovations, lags, leads))
-    sample = equation.sample(innovations)
+    ranges, sample = _ranges(equation, innovations, lags, leads), equation.sample(innovations)
+    _require_independent(equation, innovations, ranges[0][-1], ranges[1][-1])
+    back, ahead = map(int, _choose(sample, *ranges))
     params, cov, words = _fitted(sample, back, ahead, smoothing, prewhiten)
 
     def again(samples: Sample) -> tuple[Array, Array]:
-        params, cov, _ = _fitted(samples, back, ahead, smoothing, prewhiten)
-        return params[:, :k], cov
+        # Leads and lags that are chosen from the data add to the error, so each sample chooses.
+        chosen = _choose(samples, *ranges)
+        params, cov = np.empty((len(chosen), k)), np.empty((len(chosen), k, k))
+        for pair in np.unique(chosen, axis=0):
+            these = (chosen == pair).all(axis=1)
+            some = Sample(*(x[these] for x in samples))
+            found, cov[these], _ = _fitted(some, pair[0], pair[1], smoothing, prewhiten)
+            params[these] = found[:, :k]
+        return params, cov
 
     details = {"lags": back, "leads": ahead, "long-run variance": words}
     sums = params[k:].reshape(-1, innovations.shape[1]).sum(axis=0)
@@ -186,27 +195,31 @@ def _ranges(
     return back, ahead
 
 
-def _choose(
-    equation: Equation, innovations: pd.DataFrame, back: range, ahead: range
-) -> tuple[int, int]:
-    """Choose the lags and leads that minimise Schwarz's criterion on a common sample."""
-    z = _columns(equation.sample(innovations), back[-1], ahead[-1])
-    n, k, m = len(z), len(equation.names), innovations.shape[1]
+def _require_independent(
+    equation: Equation, innovations: pd.DataFrame, lags: int, leads: int
+) -> None:
+    z = _columns(equation.sample(innovations), lags, leads)
     series = equation.names[: equation.i1.shape[1] + equation.i2.shape[1]]
     require_independent(
-        np.delete(z, np.s_[len(series) : k], axis=1),
-        [*series, *list(innovations) * (back[-1] + ahead[-1] + 1), equation.y.name],
+        np.delete(z, np.s_[len(series) : len(equation.names)], axis=1),
+        [*series, *list(innovations) * (lags + leads + 1), equation.y.name],
         equation.trend,
         " through leads and lags",
     )
-    factor, criteria = triangular_factor(z), {}
-    for lags in back:
-        kept = np.delete(factor, np.s_[k : k + m * (back[-1] - lags)], axis=1)
-        unexplained = np.cumsum(triangular_factor(kept)[::-1, -1] ** 2)[::-1]
-        for leads in ahead:
-            size = k + m * (lags + leads + 1)
-            criteria[lags, leads] = n * math.log(unexplained[size]) + size * math.log(n)
-    return min(criteria, key=criteria.__getitem__)
+
+
+def _choose(sample: Sample, back: range, ahead: range) -> Integers:
+    """Choose the lags and leads (..., 2) that minimise Schwarz's criterion on a common sample."""
+    z = _columns(sample, back[-1], ahead[-1])
+    n, k, m = z.shape[-2], sample.regressors.shape[-1], sample.innovations.shape[-1]
+    factor, criteria = triangular_factor(z), []
+    for lags in reversed(back):
+        unexplained = np.cumsum(factor[..., ::-1, -1] ** 2, axis=-1)[..., ::-1]
+        sizes = k + m * (lags + np.array(ahead) + 1)
+        criteria.append(n * np.log(unexplained[..., sizes]) + sizes * math.log(n))
+        factor = triangular_factor(np.delete(factor, np.s_[k : k + m], axis=-1))
+    pairs = np.array(list(itertools.product(back, ahead)))
+    return np.asarray(pairs[np.concatenate(criteria[::-1], axis=-1).argmin(axis=-1)])
 
 
 def _rows(sample: Sample, lags: int, leads: int) -> slice:

@@ -38,8 +38,7 @@ _REMEDY = " Use bootstrap=999 for p-values and intervals that allow for this."
 _REMEDIES = {"RBFM-OLS": " For integrated regressors of known orders, dols has a bootstrap."}
 _RESAMPLED = (
     " The p-values and intervals come from the bootstrap, which allows for this. Even its "
-    "intervals are too narrow in a short sample with persistent errors and several trending "
-    "regressors."
+    "intervals can be too narrow if the errors are close to having a unit root."
 )
 
 
