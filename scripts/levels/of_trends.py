@@ -115,7 +115,7 @@ def studies() -> Iterator[Study]:
     designs = {name: Design(partial(samples[name], 0)) for name in [*samples][:-1]}
     yield Study("Common trends, standard errors", designs, 200, intervals=True)
     designs = {name: Design(partial(sample, FOR_UNIONS)) for name, sample in samples.items()}
-    yield Study("Common trends, bootstrap", designs, 150, intervals=True)
+    yield Study("Common trends, bootstrap", designs, 400, intervals=True)
 
     real = macro(vars="y=log(realgdp), c=log(realcons), i=log(realinv)")
     designs = {}
@@ -138,4 +138,4 @@ def studies() -> Iterator[Study]:
         truth = cv.CVAR(macro(vars=series), 2).fit(1, 1, restrict=restrict)
         sample = partial(slopes, truth, truth.trend_slopes(), "restricted_trend", restrict)
         designs[name] = Design(sample)
-    yield Study("Slopes, I(2)", designs, 100, intervals=True)
+    yield Study("Slopes, I(2)", designs, 400, intervals=True)

@@ -35,7 +35,8 @@ def test_in_a_long_sample_the_intervals_agree_with_the_standard_errors(s):
     trends = trends_of(
         fit, normalize="y" if s else ["lry", "ibo"], bootstrap=39, level=0.3, n_jobs=1
     )
-    assert any("intervals of C1 are more reliable" in x for x in trends.notes) == bool(s)
+    assert any("loadings of those trends have percentile" in x for x in trends.notes) == bool(s)
+    assert not any("unbounded" in x for x in trends.notes)
     assert list(trends.lower) == list(trends.upper) == list(trends.std_errors)
     for name, errors in trends.std_errors.items():
         assert trends.lower[name].isna().equals(errors.isna())
@@ -70,3 +71,13 @@ def test_the_intervals_are_printed_stored_and_independent_of_the_data_given():
     assert not np.allclose(fit.common_trends(**FEW, seed=1).lower.c, trends.lower.c)
     with pytest.raises(cv.CointvarError, match="need at least 39"):
         fit.common_trends(bootstrap=19)
+
+
+def test_loadings_that_may_divide_by_zero_have_unbounded_intervals():
+    data = cv.datasets.load("us_macro", vars="p=log(cpi), y=log(realgdp), unemp")
+    trends = trends_of(cv.CVAR(data, 2).fit(1, 1), bootstrap=39, n_jobs=1)
+    assert np.isneginf(trends.lower.loadings1).all(axis=None)
+    assert np.isposinf(trends.upper.loadings1).all(axis=None)
+    assert np.isfinite(trends.upper.c1 + trends.upper.weights1.to_numpy()).all(axis=None)
+    assert "are therefore unbounded" in " ".join(trends.notes)
+    assert trends.to_dict()["upper"]["loadings1"]["data"] == [[None]] * 3

@@ -8,20 +8,21 @@ import numpy as np
 
 from cointvar._dynamics import bias
 from cointvar._dynamics.bands import Bands, Method, Request, bands
-from cointvar._dynamics.replicas import Replicas
+from cointvar._dynamics.replicas import Measure, Replicas, Sampler
 from cointvar._fitting.solve import Solved
-from cointvar._linalg.arrays import Array
-from cointvar._linalg.subspaces import flat
+from cointvar._linalg.arrays import Array, Flags
+from cointvar._linalg.subspaces import coordinates, flat
 from cointvar._restrictions.fitted import Fitted
 from cointvar._restrictions.generic import require_size
 from cointvar._trends.matrices import Trends
 
 _WEIGHTS = "The weights have percentile intervals in place of the union."
 _BESIDE = " Those of the I(1) trends come from samples of the fit itself."
-_LOADINGS = (
-    "The loadings of the I(1) trends divide by the size of their weights, which is often poorly "
-    "determined. In simulations, their 95% intervals covered under 90% of the time in one model, "
-    "and over 98% in another. The intervals of C1 are more reliable."
+_LOADINGS = " The loadings of those trends have percentile intervals too."
+_UNBOUNDED = (
+    "The loadings of the I(1) trends divide by the size of their weights, and the bootstrap cannot "
+    "tell that size from zero. Their intervals are therefore unbounded, and are null in JSON. The "
+    "intervals of C1 do not depend on that size."
 )
 
 
@@ -34,27 +35,35 @@ def bootstrap(solved: Solved, request: Request, trends: Trends) -> Bands | None:
     matrices, second = trends.matrices, bool(trends.system.s2)
     owner = np.repeat(list(matrices), [m.size for m in matrices.values()])
     measure, estimate = partial(_again, solved.fitted, trends), _joined(matrices)
-    # The weights of highest order are ratios, whose long tails a union would count twice.
-    ratios = {"percentile": owner == ("weights2" if second else "weights1")}
-    # These loadings divide by alpha1, whose size is overestimated as that of alpha is.
-    method = Method(corrected=bias.exists(solved.fitted), reflected=(owner == "loadings1") & second)
+    # These are ratios, whose long tails a union would count twice.
+    ratios = {"percentile": np.isin(owner, ["weights2", "loadings1"] if second else "weights1")}
+    method = Method(corrected=bias.exists(solved.fitted))
     found = bands(solved, request, measure, estimate, "hall", method, exceptions=ratios)
     if not (found and second and matrices["weights1"].size) or np.isnan(found.lower).all():
         return found
     weights = owner == "weights1"
-    own = bands(solved, request, measure, estimate, "percentile")
+    measure = partial(_with_error, measure, weights, matrices["weights1"])
+    own = bands(solved, request, measure, np.append(estimate[weights], 0.0), "percentile")
     if not own or np.isnan(own.lower).all():
-        return own and replace(own, interval="hall")
-    lower, upper = np.where(weights, [own.lower, own.upper], [found.lower, found.upper])
+        return own and replace(
+            own, lower=estimate * np.nan, upper=estimate * np.nan, interval="hall"
+        )
+    lower, upper = found.lower.copy(), found.upper.copy()
+    lower[weights], upper[weights] = own.lower[:-1], own.upper[:-1]
+    # No interval of a ratio that is always bounded can hold its level (Dufour 1997).
+    if own.upper[-1] >= 1:
+        lower[owner == "loadings1"], upper[owner == "loadings1"] = -np.inf, np.inf
     failed, explosive = max(found.failed, own.failed), max(found.explosive, own.explosive)
     return replace(found, lower=lower, upper=upper, failed=failed, explosive=explosive)
 
 
-def notes(trends: Trends) -> list[str]:
-    """Say which matrices take other intervals than the union, and which can miss their level."""
+def notes(trends: Trends, found: Bands) -> list[str]:
+    """Say which matrices take other intervals than the union, and why any are unbounded."""
     beside = bool(trends.system.s2 and trends.standard["weights1"].size)
+    unbounded = bool(np.isinf(found.lower).any())
+    kinds = _WEIGHTS + _BESIDE * beside + _LOADINGS * (beside and not unbounded)
     # With no relations and trends of one order only, all the weights are fixed.
-    return [_WEIGHTS + _BESIDE * beside] * (beside or trends.system.r > 0) + [_LOADINGS] * beside
+    return [kinds] * (beside or trends.system.r > 0) + [_UNBOUNDED] * unbounded
 
 
 def separated(row: Array, like: Mapping[str, Array]) -> dict[str, Array]:
@@ -70,3 +79,15 @@ def _joined(matrices: Mapping[str, Array]) -> Array:
 def _again(fitted: Fitted, trends: Trends, again: Replicas, _: object) -> Array:
     # Only the I(1) trends beside I(2) trends depend on how the relations are normalised.
     return _joined(trends.again(again, again.matrices(fitted) if again.s2 else {}))
+
+
+def _with_error(
+    measure: Measure, these: Flags, weights: Array, again: Replicas, sampler: Sampler
+) -> Array:
+    """The I(1) trends' weights, and the size of their error as a share of the fit's `weights`.
+
+    An error of one, reversed, would leave some trend without any weight along the estimates.
+    """
+    found = measure(again, sampler)[:, these]
+    errors = coordinates(np.nan_to_num(found).reshape(-1, *weights.shape) - weights, weights)
+    return np.column_stack([found, np.abs(np.linalg.eigvals(errors)).max(axis=1)])

@@ -236,7 +236,7 @@ class CommonTrends(Result):
         if self._bands:
             found += self._bands.notes
             if system.unit_roots and not np.isnan(self._bands.lower).all():
-                found += intervals.notes(self._trends)
+                found += intervals.notes(self._trends, self._bands)
         return tuple(found)
 
     def plot(
