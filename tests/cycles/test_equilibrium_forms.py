@@ -158,3 +158,15 @@ def test_restrictions_do_not_depend_on_units():
 def test_the_fits_restrictions_on_alpha_are_said_to_be_dropped():
     fit = cv.CVAR(DATA).fit(1, restrict="alpha[a, 1] = 0")
     assert "not imposed here" in fit.equilibrium_form().notes[-1]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_without_i2_trends_what_is_zero_by_construction_is_shown_as_zero(form):
+    model = cv.CVAR(cv.datasets.load("us_money")[["m", "p", "i"]], 2)
+    found, other = (model.fit(1, s).equilibrium_form(form) for s in (2, 1))
+    assert not found.phi.any(axis=None)
+    assert not found.relations["delta"].iloc[:3].any(axis=None)
+    assert "e-1" not in found.summary()
+    assert "zero by construction" in " ".join(found.summary().split())
+    assert other.phi.all(axis=None)
+    assert "by construction" not in " ".join(other.summary().split())

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from cointvar._cycles import adjustment, estimated_system, forms, intervals, nulls
@@ -20,8 +21,13 @@ from cointvar._estimation.search import Found
 from cointvar._fitting.solve import Solved
 from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTest
-from cointvar._linalg.arrays import Array
+from cointvar._linalg.arrays import Array, Flags
 
+_ROUNDING = 1e-7
+_ABSORBED = (
+    "A term in phi is zero by construction, because the stationary variables have that term too "
+    "and absorb it. Its standard errors and intervals say nothing about the data."
+)
 _ON_ERRORS = (
     "The standard errors treat the estimated relations as known, and can be too small in short "
     "samples. For intervals that allow for their estimation, use conf_int(bootstrap=999)."
@@ -205,7 +211,15 @@ class EquilibriumForm(EstimatedSystem):
 
     @property
     def _parts(self) -> tuple[FormRegression, Array, Found | None]:
-        return self._estimate.regression, self._estimate.coefficients, self._estimate.found
+        found = self._estimate
+        return found.regression, np.where(self._absorbed, 0.0, found.coefficients), found.found
+
+    @cached_property
+    def _absorbed(self) -> Flags:
+        """The free terms whose estimates are only rounding error."""
+        found = self._estimate
+        free = np.array([x.kind == "phi" for x in found.regression.regressors], bool)
+        return np.asarray((np.abs(found.coefficients) < _ROUNDING * found.std_errors) & free)
 
     def _block(self, *kinds: str) -> pd.DataFrame:
         return self.coefficients.iloc[:, self._estimate.regression.of_kind(*kinds)]
@@ -235,7 +249,7 @@ class EquilibriumForm(EstimatedSystem):
                     blocks.matrix_with_errors(caption, *(f.set_axis(names) for f in frames))
                 )
         title = f"The {FORM_WORDS[self.form]} form"
-        notes = *self.notes, _ON_ERRORS
+        notes = *self.notes, *(_ABSORBED,) * bool(self._absorbed.all(axis=0).any()), _ON_ERRORS
         return Document(title, [*body, *blocks.notes(notes)])
 
 

@@ -79,7 +79,11 @@ def second_order(
     # The loadings of several trends are nearly collinear if one variable dwarfs the rest.
     if not independent(beta2 * sizes[:, None], _CLOSE):
         beta2 = solved_for_leading(beta2, sizes)
-    return Relations(2, beta, _orthogonal(delta, tau, sizes), tau, beta2, sizes)
+    delta = _orthogonal(delta, tau, sizes)
+    if not beta2.size:
+        # Then tau spans all the variables, and what is left of them is rounding error.
+        delta[: len(sizes)] = 0.0
+    return Relations(2, beta, delta, tau, beta2, sizes)
 
 
 def solved_for_leading(basis: Array, sizes: Array) -> Array:
