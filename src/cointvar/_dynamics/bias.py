@@ -59,13 +59,16 @@ def _with_reflections(
     measure: Measure, truth: Replicas | None, width: int, again: Replicas, sampler: Sampler
 ) -> Array:
     centre = truth.long_run if truth else _long_run(sampler.solved)
-    mirrored = np.full((len(again.omega), width), np.nan)
-    design = sampler.solved.fitted.estimates.design
+    design, n = sampler.solved.fitted.estimates.design, len(again.omega)
     short_run = levels_var(design, with_short_run(design.factor, again.long_run)) - again.var_coefs
+    groups, rows = [again], [np.arange(n)]
     for found, which in _moved(sampler, centre - again.long_run, short_run):
-        own = replace(found, omega=again.omega[which])
-        mirrored[which] = measure(own, sampler).reshape(-1, width)
-    return np.hstack([measure(again, sampler).reshape(-1, width), mirrored])
+        groups.append(replace(found, omega=again.omega[which]))
+        rows.append(n + which)
+    # The later groups are small, and a call for each would take longer than their arithmetic.
+    values = np.full((2 * n, width), np.nan)
+    values[np.concatenate(rows)] = measure(Replicas.joined(groups), sampler).reshape(-1, width)
+    return np.hstack([values[:n], values[n:]])
 
 
 def _long_run(solved: Solved) -> Array:

@@ -1,6 +1,6 @@
 """Bootstrap samples, estimated in batches with a fit's ranks, restrictions and estimator."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, fields, replace
 from functools import partial
@@ -66,6 +66,13 @@ class Replicas(System):
             n: x[which] for n, x in values.items() if isinstance(x, np.ndarray)
         }
         return replace(self, **taken)
+
+    @classmethod
+    def joined(cls, groups: Sequence["Replicas"]) -> "Replicas":
+        """Return the samples of all the `groups`, in their order."""
+        names = [x.name for x in fields(cls) if isinstance(getattr(groups[0], x.name), np.ndarray)]
+        every: dict[str, Any] = {n: np.concatenate([getattr(x, n) for x in groups]) for n in names}
+        return replace(groups[0], **every)
 
     def matrices(self, fitted: Fitted) -> dict[str, Array]:
         """Return the variables' rows of alpha, beta, delta and alpha1, normalised as in `fitted`.
