@@ -11,7 +11,8 @@ whose third entry is wrong: 2 for -2 in the correction form, and 0.2 or 0.5 for 
 form. The tests of a form are given a sum of coefficients that is wrong by three standard errors.
 
 The true values for the intervals are the exact ones of the process, with its relations normalised
-as each sample's fit is. The forms have a further I(2) design, since only that model has zeta.
+as each sample's fit is. The processes have no deterministic terms, so the forms' constants are
+zero. The forms have a further I(2) design, since only that model has zeta.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -39,6 +40,12 @@ TESTED = {"a": "azv", "b": "zv", "c": "av", "d": "az", "e": "v"}
 STATED: dict[str, Any] = {"correction": "correction", "dynamics": "mixed"}
 
 NOBS, REPLICATIONS, FIRST = 150, 19, 4
+# These take four times the samples.
+NEAR_A_BOUND = (
+    ("J1", "I(1) correction b"),
+    ("J1", "I(1) dynamics b"),
+    ("joint", "I(2) correction e"),
+)
 
 
 def process(order: int, form: str, case: str, second: float = 1.0) -> cv.Process:
@@ -190,8 +197,9 @@ def forms(truth: cv.Process, seed: int) -> dict[str, float]:
         estimate = fit.equilibrium_form(form)
         found = exact(truth, estimate._equilibria, form)
         true = pd.DataFrame(found.coefficients, estimate.alpha.index, found.regression.names)
+        true = true.reindex(columns=estimate.coefficients.columns, fill_value=0.0)
         for kind, covers in inside(estimate, true.stack(), seed):
-            for name in ("alpha", "zeta", "short_run"):
+            for name in ("alpha", "zeta", "short_run", "phi"):
                 if len(columns := getattr(estimate, name).columns):
                     own = covers[covers.index.isin(columns, level=1)]
                     shares[f"{kind}, {form} form, `{name}`"] = own.mean()
@@ -211,12 +219,15 @@ def studies() -> Iterator[Study]:
     for title, tests, chosen, samples in (
         ("Cycles, rank and Wald", ("Q1", "J1"), truths | weak, 800),
         ("Cycles, given vectors", ("Q2", "known"), truths, 400),
-        ("Cycles, each vector", ("LR",), truths, 400),
+        ("Cycles, each vector", ("LR",), truths | weak, 400),
         ("Cycles, jointly", ("joint",), truths, 800),
         ("Cycles, form", ("form, Wald", "form, LR"), truths, 600),
     ):
         designs = {
-            name: Design(partial(sample, tests, truth, False), partial(sample, tests, truth, True))
+            name: Design(
+                *(partial(sample, tests, truth, false) for false in (False, True)),
+                4 * samples * ((tests[-1], name) in NEAR_A_BOUND),
+            )
             for name, truth in chosen.items()
         }
         yield Study(title, designs, samples)

@@ -111,9 +111,9 @@ def studies() -> Iterator[Study]:
     for term in TERMS:
         names = [*FIRST_ORDER, *["US m, p, y"] * (term == "lag")]
         yield both(f"`compare`, one more {term}", names, more_terms, term)
-    for term in ("lag", "dummy"):
+    for term, samples in (("lag", 4 * SAMPLES), ("dummy", SAMPLES)):
         cases = {x: partial(tripling, term, x) for x in FIRST_ORDER}
-        yield study(f"`compare`, one more {term}, errors tripling, wild", cases, SAMPLES, DOUBLE)
+        yield study(f"`compare`, one more {term}, errors tripling, wild", cases, samples, DOUBLE)
     label = "`compare`, exclusion given weak exogeneity"
     yield both(
         f"{label}, I(1)", FIRST_ORDER, more_restrictions, "weakly_exogenous(3)", "beta[2, 1] = 0"

@@ -81,6 +81,8 @@ def dummies(design: str, seed: int) -> dict[str, float]:
 
 def studies() -> Iterator[Study]:
     names = [*FIRST_ORDER, "US y, c, i" + TRIPLING, "`denmark`" + RESTRICTED, *SECOND_ORDER]
-    designs = {x: Design(partial(coverages, x), None, 400 * (x in SECOND_ORDER)) for x in names}
+    # The last two are near a bound of the range, and take four times the samples.
+    counts = dict.fromkeys(SECOND_ORDER, 400) | {"`denmark`" + RESTRICTED: 4000, "US m, p, i": 1600}
+    designs = {x: Design(partial(coverages, x), None, counts.get(x, 0)) for x in names}
     yield Study("Matrices", designs, 1000, intervals=True)
     yield Study("Dummies", {x: Design(partial(dummies, x)) for x in FIRST_ORDER}, 500, True)

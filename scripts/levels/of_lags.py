@@ -1,7 +1,8 @@
 """The tests of `select_lags`, with its default longest lag.
 
 Samples come from models fitted to the bundled data, with k lags. The true hypotheses are that lag
-k + 1 is not needed, and that the longest lag is not. For the power, lag k is tested.
+k + 1 is not needed, and that the longest lag is not. For the power, lag k is tested: among
+all those lags, and as the longest.
 
 Only those lags are bootstrapped. The first sample compares that route with the public one.
 """
@@ -26,8 +27,11 @@ def pvalues(design: str, true: bool, seed: int) -> dict[str, float]:
     model, lags = model_of(design, seed), MODELS[design.removesuffix(TRIPLING)][1]
     chosen, found = model.select_lags(), {}
     table = chosen.table.set_index("lags")
-    rows = {"One more lag": lags + true} | ({"The longest lag": len(table)} if true else {})
-    for label, row in rows.items():
+    for label, row in (("One more lag", lags + true), ("The longest lag", 0)):
+        if not (true or row):
+            chosen = model.select_lags(lags)
+            table = chosen.table.set_index("lags")
+        row = row or len(table)
         found[f"{label}, chi-squared"] = table.loc[row, "pvalue"]
         found[f"{label}, F"] = table.loc[row, "f_pvalue"]
         for form, resample in (("bootstrap", "iid"), ("wild bootstrap", "wild")):
@@ -35,7 +39,9 @@ def pvalues(design: str, true: bool, seed: int) -> dict[str, float]:
             [draws] = collect([plan], NUMPY_ENGINE, 1)
             found[f"{label}, {form}"] = pvalue = draws.pvalue(table.loc[row, "statistic"])
             if not seed:
-                public = model.select_lags(bootstrap=REPLICATIONS, resample=resample, n_jobs=1)
+                public = model.select_lags(
+                    len(table), bootstrap=REPLICATIONS, resample=resample, n_jobs=1
+                )
                 np.testing.assert_equal(public.table["bootstrap_pvalue"][row - 1], pvalue)
     return found
 

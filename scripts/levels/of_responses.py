@@ -222,7 +222,7 @@ def studies() -> Iterator[Study]:
     designs["`denmark`, GARCH"] = Design(
         partial(coverage, known["`denmark`"], NOBS, both[1:], True)
     )
-    yield Study("Bands", designs, 150, intervals=True)
+    yield Study("Bands", designs, 600, intervals=True)
     # These methods have nothing to choose, and so need no further design as a check.
     first = dict([*known.items()][:-1])
     designs = {name: Design(partial(single_intervals, x)) for name, x in first.items()}

@@ -79,4 +79,4 @@ def studies() -> Iterator[Study]:
     designs = {
         k: Design(*(partial(sample, *x, root) for root in (1.0, 0.9))) for k, x in cases.items()
     }
-    yield Study("Unit roots", designs, 1000)
+    yield Study("Unit roots", designs, 4000)

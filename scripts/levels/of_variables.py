@@ -66,9 +66,9 @@ def studies() -> Iterator[Study]:
     for label, (kind, names) in ROWS.items():
         # These two hypotheses cannot be put to bootstrap_lr_test.
         forms = (ASYMPTOTIC, DOUBLE) if kind == "with 2" or label == "Stationarity, I(2)" else FORMS
-        samples = 1000 if names == SECOND_ORDER else 1600
+        samples = 1000 if names == SECOND_ORDER else 6400 if kind == "unit_vector" else 1600
         yield study(label, {x: partial(case, kind, x) for x in names}, samples, *forms)
     cases = {x: partial(tripling, "unit_vector", x) for x in FIRST_ORDER}
-    yield study("Unit vector in `alpha`, I(1), errors tripling, wild", cases, 1000, DOUBLE)
+    yield study("Unit vector in `alpha`, I(1), errors tripling, wild", cases, 4000, DOUBLE)
     cases = {x: partial(case, "exclusion", x) for x in SECOND_ORDER}
     yield study("Exclusion from `beta`, I(2)", cases, 1000, DOUBLE)
