@@ -167,6 +167,8 @@ def test_without_i2_trends_what_is_zero_by_construction_is_shown_as_zero(form):
     assert not found.phi.any(axis=None)
     assert not found.relations["delta"].iloc[:3].any(axis=None)
     assert "e-1" not in found.summary()
-    assert "zero by construction" in " ".join(found.summary().split())
+    assert "const" not in found.conf_int().index.unique(1)
+    for each in (found, model.fit(1, 2).equilibrium_form(form, "zeta[1, 1] = 0")):
+        assert "zero by construction" in " ".join(each.to_dict()["notes"])
     assert other.phi.all(axis=None)
     assert "by construction" not in " ".join(other.summary().split())

@@ -59,7 +59,7 @@ def test_with_a_strong_relation_it_is_the_usual_bootstrap():
     assert_allclose(double.bootstrap_pvalue[:2], single.bootstrap_pvalue[:2], atol=0.03)
 
 
-@pytest.mark.parametrize(("order", "method"), [(1, "ml"), (2, "ml"), (2, "two_step")])
+@pytest.mark.parametrize(("order", "method"), [(1, "ml"), (2, "ml")])
 def test_only_the_p_values_of_ranks_with_relations_change(order, method):
     model = cv.CVAR(DENMARK, 2, seasonal=True)
     double = model.rank_test(order, method=method, **DOUBLE)
@@ -78,6 +78,17 @@ def test_only_the_p_values_of_ranks_with_relations_change(order, method):
     assert pickle.loads(pickle.dumps(double)).summary() == double.summary()
 
 
+def test_a_false_i2_trend_is_still_rejected():
+    truth = cv.Process.i1([[-0.5, 0], [0, -0.3], [0, 0]], np.eye(3, 2), 0.3 * np.eye(3))
+    model = cv.CVAR(truth.simulate(3, nobs=200), 2)
+    ranks = model.rank_test(**DOUBLE)
+    assert ranks.table.set_index(["r", "s"]).bootstrap_pvalue[2, 0] == 1 / 40
+    assert ranks.recommended == (2, 1)
+    assert "keeps a false I(2) trend more often" in " ".join(ranks.notes)
+    rows = np.random.default_rng(0).chisquare(3, (20, 4)).cumsum(axis=1)[:, ::-1]
+    assert_allclose(double_bootstrap._second_order(rows[1:], rows[0])[:, 1], rows[1:, 1])
+
+
 def test_units_and_workers_do_not_matter():
     def pvalues(data, **more):
         ranks = cv.CVAR(data, 2, "constant").rank_test(1, **DOUBLE | more)
@@ -88,8 +99,12 @@ def test_units_and_workers_do_not_matter():
 
 @pytest.mark.parametrize(
     ("given", "words"),
-    [({"double": True}, "Add bootstrap=999"), ({"bootstrap": 19, "double": "no"}, "True or False")],
+    [
+        ({"double": True}, "Add bootstrap=999"),
+        ({"bootstrap": 19, "double": "no"}, "True or False"),
+        (DOUBLE | {"method": "two_step"}, "default method"),
+    ],
 )
 def test_bad_arguments_are_refused(given, words):
     with pytest.raises(cv.CointvarError, match=words):
-        cv.CVAR(DENMARK, 2).rank_test(1, **given)
+        cv.CVAR(DENMARK, 2).rank_test(**given)

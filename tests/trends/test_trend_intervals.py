@@ -79,5 +79,5 @@ def test_loadings_that_may_divide_by_zero_have_unbounded_intervals():
     assert np.isneginf(trends.lower.loadings1).all(axis=None)
     assert np.isposinf(trends.upper.loadings1).all(axis=None)
     assert np.isfinite(trends.upper.c1 + trends.upper.weights1.to_numpy()).all(axis=None)
-    assert "are therefore unbounded" in " ".join(trends.notes)
+    assert "therefore unbounded" in " ".join(trends.notes)
     assert trends.to_dict()["upper"]["loadings1"]["data"] == [[None]] * 3

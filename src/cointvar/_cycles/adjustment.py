@@ -82,7 +82,7 @@ class Adjustment:
     def t_ratios_in(self, samples: FormRegression) -> Array:
         """The absolute t-ratios of the free entries about this estimate: (n, free)."""
         if not len(self.hypothesis.rows):
-            found, errors = _least_squares(samples)
+            found, errors = least_squares(samples)
             return flat(np.abs(found - self.coefficients) / errors)
         free = ~self.fixed
 
@@ -139,14 +139,14 @@ class Adjustment:
         return out
 
 
-def _least_squares(samples: FormRegression) -> tuple[Array, Array]:
-    """The unrestricted coefficients (n, p, m) and their standard errors, for n samples at once."""
+def least_squares(samples: FormRegression) -> tuple[Array, Array]:
+    """The unrestricted coefficients (..., p, m) and their standard errors, in each sample."""
     nobs, m = samples.x.shape[-2:]
     factor = samples.factor(np.arange(m))
-    inverse = np.linalg.inv(factor[:, :m, :m])
-    sigmas = np.linalg.norm(factor[:, m:, m:], axis=1) / np.sqrt(nobs - m)
-    errors = sigmas[..., None] * np.linalg.norm(inverse, axis=2)[:, None]
-    return (inverse @ factor[:, :m, m:]).mT, errors
+    inverse = np.linalg.inv(factor[..., :m, :m])
+    sigmas = np.linalg.norm(factor[..., m:, m:], axis=-2) / np.sqrt(nobs - m)
+    errors = sigmas[..., None] * np.linalg.norm(inverse, axis=-1)[..., None, :]
+    return (inverse @ factor[..., :m, m:]).mT, errors
 
 
 def _search(errors: Array, moves: Array, rng: np.random.Generator) -> Found:

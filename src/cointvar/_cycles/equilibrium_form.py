@@ -16,17 +16,18 @@ from cointvar._cycles.forms import FormRegression
 from cointvar._display import document as blocks
 from cointvar._display.document import Block, Document, Facts
 from cointvar._display.strict_json import plain
-from cointvar._errors import CointvarError, require_choice
+from cointvar._errors import CointvarError, listing, require_choice
 from cointvar._estimation.search import Found
 from cointvar._fitting.solve import Solved
 from cointvar._inference.bootstrap import Resample, Resampling
 from cointvar._inference.results import HypothesisTest
-from cointvar._linalg.arrays import Array, Flags
+from cointvar._linalg.arrays import Array
 
 _ROUNDING = 1e-7
 _ABSORBED = (
-    "A term in phi is zero by construction, because the stationary variables have that term too "
-    "and absorb it. Its standard errors and intervals say nothing about the data."
+    "The stationary variables have their own deterministic terms, which absorb {}. In phi, such a "
+    "term is zero by construction, or nearly so under restrictions. Its standard errors say "
+    "nothing about the data, and it has no intervals."
 )
 _ON_ERRORS = (
     "The standard errors treat the estimated relations as known, and can be too small in short "
@@ -190,12 +191,14 @@ class EquilibriumForm(EstimatedSystem):
             ``upper``. They are NaN if the bootstrap lost too many replications.
         """
         resampling = Resampling(bootstrap, resample, seed, n_jobs)
-        return intervals.of_form(self._equilibria, self._estimate, level, resampling)
+        found = intervals.of_form(self._equilibria, self._estimate, level, resampling)
+        return found[~found.index.isin(self._absorbed, level=1)]
 
     @property
     def notes(self) -> tuple[str, ...]:
         """Sentences that warn of limits to the interpretation of this result."""
-        return self.lr_test.notes
+        absorbed = [_ABSORBED.format(listing(self._absorbed))] if self._absorbed else []
+        return (*self.lr_test.notes, *absorbed)
 
     def to_dict(self) -> dict[str, Any]:
         """Convert the result to a dictionary that can be written as strict JSON.
@@ -212,14 +215,18 @@ class EquilibriumForm(EstimatedSystem):
     @property
     def _parts(self) -> tuple[FormRegression, Array, Found | None]:
         found = self._estimate
-        return found.regression, np.where(self._absorbed, 0.0, found.coefficients), found.found
+        zero = np.isin(found.regression.names, self._absorbed) & (not len(found.hypothesis.rows))
+        return found.regression, np.where(zero, 0.0, found.coefficients), found.found
 
     @cached_property
-    def _absorbed(self) -> Flags:
-        """The free terms whose estimates are only rounding error."""
-        found = self._estimate
-        free = np.array([x.kind == "phi" for x in found.regression.regressors], bool)
-        return np.asarray((np.abs(found.coefficients) < _ROUNDING * found.std_errors) & free)
+    def _absorbed(self) -> list[str]:
+        """The free terms whose unrestricted estimates are only rounding error."""
+        regression = self._estimate.regression
+        if self._equilibria.design.order == 1 or self._equilibria.relations.beta2.size:
+            return []
+        found, errors = adjustment.least_squares(regression)
+        tiny = np.abs(found) < _ROUNDING * errors
+        return [regression.names[j] for j in regression.of_kind("phi") if tiny[:, j].all()]
 
     def _block(self, *kinds: str) -> pd.DataFrame:
         return self.coefficients.iloc[:, self._estimate.regression.of_kind(*kinds)]
@@ -249,7 +256,7 @@ class EquilibriumForm(EstimatedSystem):
                     blocks.matrix_with_errors(caption, *(f.set_axis(names) for f in frames))
                 )
         title = f"The {FORM_WORDS[self.form]} form"
-        notes = *self.notes, *(_ABSORBED,) * bool(self._absorbed.all(axis=0).any()), _ON_ERRORS
+        notes = *self.notes, _ON_ERRORS
         return Document(title, [*body, *blocks.notes(notes)])
 
 

@@ -360,7 +360,8 @@ class CVAR:
         double : bool, default False
             Whether to use the double bootstrap, which allows for weak relations. It removes the
             bias of the adjustment before the samples are drawn, and takes each distribution given
-            the strength of the last relation. Use it in short samples.
+            the strength of the last relation. It suits short samples, but has less power against
+            a false I(2) trend, and does not take the two-step I(2) statistics.
 
         Returns
         -------

@@ -33,7 +33,8 @@ def replicate(nulls: Sequence[Null], observed: Array, resampling: Resampling) ->
     for i, null in enumerate(nulls):
         if r := null.estimates.alpha.shape[1]:
             own = np.append(observed[i], _strength(compress(null.estimates.design), r))
-            found[i] = replace(found[i], values=given_strength(found[i].values, own))
+            adjusted = _second_order if null.estimates.design.order == 2 else given_strength
+            found[i] = replace(found[i], values=adjusted(found[i].values, own))
     return found
 
 
@@ -50,6 +51,18 @@ def given_strength(values: Array, own: Array) -> Array:
     logs, gaps = np.log1p(np.maximum(every[:, :-1], 0.0)), every[:, -1:] - own[-1]
     slopes = coordinates(logs[sound], gaps[sound] - gaps[sound].mean())
     return np.asarray(np.maximum(np.expm1(logs - gaps * slopes), 0.0)[1:])
+
+
+def _second_order(values: Array, own: Array) -> Array:
+    """Move only the I(1) part of the joint statistic, and the maximum-eigenvalue statistic.
+
+    A false I(2) trend raises the strength along with the statistic of s given r, which would lose
+    much of its power if it were moved too.
+    """
+    joint, given_r, maximum, strength = np.vstack([own, values]).T
+    rows = np.column_stack([joint - given_r, maximum, strength])
+    trace, maximum = given_strength(rows[1:], rows[0]).T
+    return np.column_stack([trace + given_r[1:], given_r[1:], maximum])
 
 
 def _weaker(null: Null, resampling: Resampling) -> Null:

@@ -129,6 +129,11 @@ def second_order(design: Design, request: Request) -> Outcome:
     """Test every H(r, s) against the unrestricted VAR, and against the I(1) model of rank r."""
     if request.bartlett:
         bartlett.require_defined(design)
+    if request.double and request.method == "two_step":
+        raise CointvarError(
+            "The double bootstrap leaves the two-step I(2) tests almost no power. Use it with the "
+            "default method, which is maximum likelihood."
+        )
     spec, p = design.spec, design.spec.p
     models = SecondOrder(design, request.method in ("auto", "ml"), request.resampling.seed)
     table = searches.table(models)

@@ -569,6 +569,12 @@ def _bootstrap_notes(decision: Decision) -> Iterator[str]:
     other = decision.ranks(decision.asymptotic_recommendation)
     if other and other != decision.recommended:
         yield f"Without the bootstrap, the tests would point to {description.ranks(*other)}."
+    if outcome.request.double and outcome.design.order == 2:
+        yield (
+            "The double bootstrap's test of s given r can reject too seldom, and so keeps a false "
+            "I(2) trend more often than the single one. With 100 observations or more, the single "
+            "bootstrap of that test has held its level in simulations."
+        )
     if outcome.design.spec.exogenous.names:
         yield "The bootstrap holds the exogenous series at their observed values."
 
