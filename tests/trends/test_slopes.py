@@ -2,12 +2,15 @@
 
 import json
 import pickle
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 import cointvar as cv
+from cointvar._dynamics.system import System
+from cointvar._trends import slopes
 
 DATA = cv.datasets.load("us_money")[["m", "p", "y"]]
 STEPS = 2000
@@ -65,11 +68,19 @@ def test_the_interval_of_a_drift_is_that_of_a_mean():
     assert fit.trend_slopes().lower is None
 
 
+def test_the_scale_of_an_error_leaves_out_what_follows_the_i2_trend():
+    # The second series is the first's growth plus a random walk with steps of 0.5.
+    coefs = np.array([[[2.0, 0], [0, 1]], [[-1, 0], [0, 0]]])
+    fit = cv.CVAR(DATA[["m", "p"]], 2).fit(0, 1)
+    omega = np.array([[1, 1], [1, 1.25]])
+    system = replace(System.of(fit._solved.fitted.estimates), var_coefs=coefs, omega=omega)
+    assert_allclose(slopes._spread(system)[0, 1, 0], 0.5 * np.sqrt(fit.nobs))
+
+
 def test_only_an_i1_variable_of_an_i2_fit_has_an_interval():
     fit = cv.CVAR(DATA[["m", "p", "y"]], 2).fit(1, 1, restrict="tau_perp[y, *] = 0")
     found = fit.trend_slopes(bootstrap=9, level=0.2, n_jobs=1)
     lower, upper = (x.linear.iloc[:, 0] for x in (found.lower, found.upper))
     assert list(lower.isna()) == [True, True, False]
     assert 0 < lower["y"] < found.linear.iloc[2, 0] < upper["y"]
-    assert "a few points less" in found.notes[-1]
     assert "symmetric percentile-t" in found.summary()

@@ -32,7 +32,6 @@ _KEY = (
 _POINTS = (
     " These are point estimates; for the variables' intervals, use fit.trend_slopes(bootstrap=999)."
 )
-_NARROW = "Beside I(2) trends, these intervals can cover a few points less often than they claim."
 _KINDS = ("linear", "quadratic")
 _OPEN = (
     " The linear slope of an I(2) series is not available, because it depends on the initial "
@@ -153,10 +152,7 @@ def trend_slopes(solved: Solved, notes: tuple[str, ...], request: Request) -> Tr
     dates = [spec.date(row) for row in (spec.first, *sorted(spec.trend_breaks))]
     facts = [*description.facts(spec), ("Ranks", description.ranks(*fitted.ranks))]
     b, c = (pd.DataFrame(x, names, dates) for x in found)
-    if limits:
-        notes += limits.notes + (_NARROW,) * bool(
-            system.s2 and np.nan_to_num(found[:, : spec.p]).any()
-        )
+    notes += limits.notes if limits else ()
     return TrendSlopes(b, c, notes, facts, limits)
 
 
@@ -184,10 +180,23 @@ def _intervals(solved: Solved, request: Request, estimate: Array) -> Bands | Non
 
 
 def _spread(system: System) -> Array:
-    """How far the shocks move each variable over the sample, as an s.d.: (..., 1, p, 1)."""
+    """How far the shocks move each variable over the sample, as an s.d.: (..., 1, p, 1).
+
+    What follows the growth of the I(2) trends is left out, as it adds nothing to a slope's error.
+    """
+    nobs, omega = system.spec.nobs, system.omega
     with np.errstate(over="ignore", invalid="ignore"):
-        moves = responses(system.var_coefs, system.spec.nobs - 1)
-        variances = (moves @ system.omega[..., None, :, :] * moves).sum(axis=(-3, -1))
+        moves = responses(system.var_coefs, nobs - 1)
+        variances = (moves @ omega[..., None, :, :] * moves).sum(axis=(-3, -1))
+        if system.s2:
+            a = representation.expansion(system.standard)
+            alpha2 = representation.directions(a, system.r, system.s2).alpha2
+            weights = alpha2 / system.sizes[..., None]
+            shared = moves.sum(axis=-3) @ omega @ weights
+            slopes = np.linalg.solve(nobs * weights.mT @ omega @ weights, shared.mT).mT
+            variances = np.maximum(
+                variances - (shared * slopes).sum(axis=-1), _ROUNDING * variances
+            )
     return np.sqrt(variances)[..., None, :, None]
 
 
