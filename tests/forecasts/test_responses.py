@@ -85,7 +85,7 @@ def test_bands():
     assert_allclose(one.lower, np.minimum(basic.lower, percentile.lower))
     assert_allclose(one.upper, np.maximum(basic.upper, percentile.upper))
     assert "somewhat wider" in fit.impulse_response(1, difference=1, bootstrap=39).notes[0]
-    assert "a few points less" in fit.impulse_response(1, "generalised", bootstrap=39).notes[0]
+    assert not fit.impulse_response(1, "generalised", bootstrap=39).notes
     # The first response is then the identity plus a coefficient, whose error is known.
     result = fit.impulse_response(1, bootstrap=399, level=0.32, interval="basic")
     width = (result.upper - result.lower).loc[1].to_numpy().reshape(4, 4).T

@@ -106,8 +106,8 @@ def test_the_bands_say_how_they_were_made():
         "up to its scale and sign" in lasting.impulse_response(0, relations=True, **FEW).notes[-1]
     )
     assert not lasting.impulse_response(0, relations=True).notes
-    assert "somewhat wider" in lasting.variance_decomposition(1, **FEW).notes[0]
-    assert not lasting.variance_decomposition(1, relations=True, **FEW).notes
+    assert "somewhat wider" in lasting.variance_decomposition(1, relations=True, **FEW).notes[0]
+    assert not lasting.variance_decomposition(1, **FEW).notes
     for shocks, interval in ((lasting, "basic"), (FIT.structural(CHOLESKY), "percentile")):
         named = shocks.impulse_response(0, interval=interval, **FEW)
         assert "cover less often than they claim" in named.notes[-1]

@@ -40,7 +40,6 @@ _SHOWN = 13
 _Found = TypeVar("_Found", bound="ByHorizon")
 _MOST_RESPONSES = 6
 _WIDE = "These bands can be somewhat wider than their level requires."
-_SLOW = "Where adjustment is slow, these bands can cover a few points less often than they claim."
 _TOO_NARROW = (
     "In samples of the usual size these bands cover less often than they claim. Use the default "
     "ones, with interval='hall', which allow for the estimates' bias and skewness."
@@ -86,9 +85,7 @@ class Shocks:
         """Sentences on the bands of the responses or the `shares`, which may be the `default`."""
         if not default:
             return (_TOO_NARROW,)
-        if self.wide(shares):
-            return (_WIDE,)
-        return (_SLOW,) * (self.kind == "generalised" and not shares)
+        return (_WIDE,) * self.wide(shares)
 
     def wide(self, shares: bool) -> bool:
         """Whether such default bands have covered too often in simulations."""

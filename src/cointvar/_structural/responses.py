@@ -94,9 +94,7 @@ class Identified(Shocks):
         return super().band_notes(shares, default) + scale
 
     def wide(self, shares: bool) -> bool:
-        if self.relations:
-            return not shares
-        return self.slow if shares else super().wide(shares)
+        return self.relations or super().wide(shares)
 
     @property
     def cautions(self) -> tuple[str, ...]:
