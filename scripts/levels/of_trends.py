@@ -102,7 +102,7 @@ def studies() -> Iterator[Study]:
             (1, 1),
         ),
         ("US p, y, u", macro(vars="p=log(cpi), y=log(realgdp), unemp"), "restricted_trend", (1, 1)),
-        # The kinds of interval were chosen on the designs above, and this one checks them.
+        # Most kinds of interval were chosen on the designs above, and this one checks them.
         (
             "US m, p, c",
             macro(vars="m=log(m1), p=log(cpi), c=log(realcons)"),

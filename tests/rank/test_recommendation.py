@@ -100,6 +100,7 @@ def test_the_bootstrap_names_the_ranks_whose_last_relation_is_weak(speed, weak):
         words = " ".join(ranks.summary().split())
         assert weak in words
         assert ("s given such an r" in words) == (order == 2)
+        assert ("with the default method" in words) == (method == "two_step")
     assert "too seldom" not in model.rank_test(1).summary()
 
 

@@ -572,7 +572,7 @@ def _bootstrap_notes(decision: Decision) -> Iterator[str]:
     if outcome.request.double and outcome.design.order == 2:
         yield (
             "The double bootstrap's test of s given r can reject too seldom, and so keeps a false "
-            "I(2) trend more often than the single one. With 100 observations or more, the single "
+            "I(2) trend more often than the single one. With 120 observations or more, the single "
             "bootstrap of that test has held its level in simulations."
         )
     if outcome.design.spec.exogenous.names:
@@ -591,12 +591,14 @@ def _weak_relations(decision: Decision) -> Iterator[str]:
     doubtful = decision.by_bootstrap & (against_next > decision.level) & (ranks < ranks.max())
     if doubtful.any() and not decision.outcome.request.double:
         weak = description.named([str(r + 1) for r in np.unique(ranks[doubtful])], 8)
+        two_step = not first_order and decision.outcome.request.method == "two_step"
         given_r = " In a short sample the test of s given such an r can instead reject too often."
         yield (
             "The bootstrap rejects a true rank too seldom if its last relation is weak, as is "
             f"common in short samples. That may be so at r = {weak}, where the test of r - 1 "
             f"against r does not reject.{'' if first_order else given_r} The double bootstrap "
-            "allows for weak relations: add --double to cointvar rank (double=True in rank_test)."
+            "allows for weak relations: add --double to cointvar rank (double=True in rank_test)"
+            f"{', with the default method' * two_step}."
         )
 
 
