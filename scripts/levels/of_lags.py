@@ -25,13 +25,13 @@ DESIGNS = [*FIRST_ORDER, "US m, p, y", "US y, c, i" + TRIPLING]
 
 def pvalues(design: str, true: bool, seed: int) -> dict[str, float]:
     model, lags = model_of(design, seed), MODELS[design.removesuffix(TRIPLING)][1]
-    chosen, found = model.select_lags(), {}
-    table = chosen.table.set_index("lags")
-    for label, row in (("One more lag", lags + true), ("The longest lag", 0)):
-        if not (true or row):
-            chosen = model.select_lags(lags)
-            table = chosen.table.set_index("lags")
-        row = row or len(table)
+    every, found = model.select_lags(), {}
+    longest = every if true else model.select_lags(lags)
+    for label, chosen, row in (
+        ("One more lag", every, lags + true),
+        ("The longest lag", longest, len(longest.table)),
+    ):
+        table = chosen.table.set_index("lags")
         found[f"{label}, chi-squared"] = table.loc[row, "pvalue"]
         found[f"{label}, F"] = table.loc[row, "f_pvalue"]
         for form, resample in (("bootstrap", "iid"), ("wild bootstrap", "wild")):

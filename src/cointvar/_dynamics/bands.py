@@ -134,7 +134,7 @@ def bands(
     reflected = bool(np.any(method.reflected))
     require_memory(resampling, width := size * (1 + reflected))
     truth, centre = None, estimate
-    if method.corrected and (truth := bias.removed(solved, bias.estimate(solved, resampling))):
+    if method.corrected and (truth := bias.corrected(solved, resampling)):
         sampler = Sampler(solved, "iid", NUMPY_ENGINE, np.random.default_rng(0))
         centre = measure(truth, sampler).reshape(estimate.shape)
         if not np.isfinite(centre).all():

@@ -30,6 +30,11 @@ def exists(fitted: Fitted) -> bool:
     return fitted.layout.r + fitted.layout.s > 0
 
 
+def corrected(solved: Solved, resampling: Resampling) -> Replicas | None:
+    """Return the fit less the bias that a first bootstrap finds, as `removed` does."""
+    return removed(solved, estimate(solved, resampling))
+
+
 def estimate(solved: Solved, resampling: Resampling) -> Array:
     """Return the bootstrap's bias in the coefficients of z1 and z2; zero if no sample succeeds."""
     own = _long_run(solved)

@@ -26,7 +26,7 @@ from cointvar._restrictions.fitted import Fitted, estimates_at
 from cointvar._restrictions.layout import Layout
 
 # Each direction keeps this share of its adjustment at least, so that the ranks stay the fit's.
-_LEAST = 0.2
+LEAST = 0.2
 EXPLOSIVE = 1.001
 _BATCH, _BATCH_NUMBERS, KEY = 64, 1e6, 19
 # A mean needs fewer replications than the tail of a distribution does.
@@ -43,13 +43,12 @@ def errors(fit: Estimates, resample: str) -> Array:
     return rescaled(fit.residuals, regressors) if resample == "wild" else fit.residuals
 
 
-def corrected(fitted: Fitted, resampling: Resampling, size: int = 0) -> Estimates:
+def corrected(fitted: Fitted, resampling: Resampling, size: int) -> Estimates:
     """The fit, less the bias of its adjustment that a first round of replications finds."""
     fit, engine, seed = fitted.estimates, compiled_engine(), [resampling.seed, KEY, 1]
     if not fitted.layout.r:
         return fit
     draw = partial(with_fallback, partial(_first_round, fitted, resampling.resample), engine)
-    size = size or batch_size(fit.design)
     jobs = workers.batches(draw, min(resampling.replications, _FIRST_ROUND), size, seed)
     drawn = np.vstack([x for x, _ in workers.run(jobs, resampling.n_jobs, "Bias correction")])
     if not len(drawn := drawn[np.isfinite(drawn).all(axis=1)]):
@@ -99,7 +98,7 @@ def weakened(
     left, roots, right = np.linalg.svd(explained[:, q1:], full_matrices=False)
     with np.errstate(divide="ignore", invalid="ignore"):
         shares = np.nan_to_num(2 - drawn / roots[:, :r] ** 2, nan=1.0)
-    kept = roots[:, :r] * np.sqrt(np.clip(shares, _LEAST**2, 1.0))
+    kept = roots[:, :r] * np.sqrt(np.clip(shares, LEAST**2, 1.0))
     # The rows of the differences stay, so that their coefficients follow by least squares.
     explained[:, q1:] = left[:, :, :r] * kept[:, None] @ right[:, :r]
     z0 = np.concatenate([explained @ errors, errors], axis=1)

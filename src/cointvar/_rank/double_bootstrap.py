@@ -72,10 +72,11 @@ def _weaker(null: Null, resampling: Resampling) -> Null:
         return null
     s = fit.beta1.shape[1] if fit.design.order == 2 else None
     fitted = Fitted(fit, Restrictions(Layout.of(fit.design, r, s)))
+    weaker = weakening.corrected(fitted, resampling, weakening.batch_size(fit.design))
     return null._replace(
         statistics=partial(_with_strength, null.statistics, r),
         width=null.width + 1,
-        source=_source(weakening.corrected(fitted, resampling), fit),
+        source=_source(weaker, fit),
     )
 
 

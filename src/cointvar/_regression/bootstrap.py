@@ -60,8 +60,7 @@ def replicate(
     shocks = now - past @ _bounded(own).T
 
     def simulated(stacked: Array, inputs: Array) -> Sample:
-        var_coefs = np.stack(np.split(_bounded(stacked), lags, axis=-1), axis=-3)
-        paths = propagate(var_coefs, np.zeros((lags, len(own))), inputs)
+        paths = propagate(_by_lag(_bounded(stacked)), np.zeros((lags, len(own))), inputs)
         return _rebuilt(equation, sample, scale * paths[:, -len(sample.y) :])
 
     def draw(rng: np.random.Generator, n: int) -> tuple[Array, Array]:
@@ -110,10 +109,15 @@ def _coefficients(w: Array, lags: int) -> Array:
     return coordinates(now, past).mT
 
 
+def _by_lag(stacked: Array) -> Array:
+    """The same coefficients as (..., lags, m, m)."""
+    return np.stack(np.split(stacked, stacked.shape[-1] // stacked.shape[-2], axis=-1), axis=-3)
+
+
 def _bounded(stacked: Array) -> Array:
     """Shrink all the roots of each VAR alike, if one is too near the unit circle."""
-    m, lags = stacked.shape[-2], stacked.shape[-1] // stacked.shape[-2]
-    var_coefs = np.stack(np.split(stacked, lags, axis=-1), axis=-3)
+    var_coefs = _by_lag(stacked)
+    lags, m, _ = var_coefs.shape[-3:]
     root = np.abs(np.linalg.eigvals(companion(var_coefs))).max(axis=-1, initial=LARGEST_ROOT)
     powers = np.repeat(np.arange(1, lags + 1), m)
     return np.asarray(stacked * (LARGEST_ROOT / root)[..., None, None] ** powers)

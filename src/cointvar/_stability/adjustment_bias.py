@@ -11,15 +11,13 @@ from cointvar._design.compression import compress
 from cointvar._estimation import resampling
 from cointvar._estimation.estimates import Estimates, companion_roots, levels_var
 from cointvar._estimation.resampling import Source
+from cointvar._fitting.weakening import EXPLOSIVE, LEAST
 from cointvar._inference.bootstrap import draw_shocks, screen
 from cointvar._linalg.arrays import Array
 from cointvar._linalg.subspaces import coordinates, triangular_factor
 from cointvar._restrictions.fitted import Fitted
 
 _PILOT, _PILOT_NUMBERS = 48, 2e6
-# Each relation keeps this share of its adjustment at least, so that the ranks stay the fit's.
-_LEAST = 0.2
-_EXPLOSIVE = 1.001
 
 
 def corrected(fitted: Fitted, rng: np.random.Generator) -> Source:
@@ -44,7 +42,7 @@ def corrected(fitted: Fitted, rng: np.random.Generator) -> Source:
     x = design.factor[:, :-p]
     change = (own - others @ coordinates(x @ own, x @ others)) @ lost.T
     var_coefs = levels_var(design, estimates.coefficients - change.T)
-    if abs(companion_roots(var_coefs, estimates.omega, estimates.unit_roots)[0]) > _EXPLOSIVE:
+    if abs(companion_roots(var_coefs, estimates.omega, estimates.unit_roots)[0]) > EXPLOSIVE:
         return plain
     return Source(design, var_coefs, estimates.residuals + design.observed[:, :-p] @ change)
 
@@ -73,5 +71,5 @@ def _lost(estimates: Estimates, relations: Array, alpha: Array, bias: Array) -> 
     errors = triangular_factor(estimates.errors(design.factor))
     _, roots, axes = np.linalg.svd(np.linalg.solve(errors.T, alpha) @ levels.T, full_matrices=False)
     with np.errstate(divide="ignore", invalid="ignore"):
-        kept = np.sqrt(np.fmax(1 - bias / roots**2, _LEAST**2))
+        kept = np.sqrt(np.fmax(1 - bias / roots**2, LEAST**2))
     return np.asarray(alpha @ np.linalg.solve(levels, (axes.T * (1 - kept)) @ axes @ levels).T)

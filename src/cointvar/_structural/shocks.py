@@ -232,7 +232,7 @@ class StructuralShocks(Result):
 
         solved, truth = self._solved, None
         if shocks.slow:
-            truth = bias.removed(solved, bias.estimate(solved, resampling))
+            truth = bias.corrected(solved, resampling)
             truth = truth if truth and np.isfinite(shocks.solve(truth)[1]).all() else None
         stretch = shocks.stretch(truth)
 

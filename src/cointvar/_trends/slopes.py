@@ -164,9 +164,7 @@ def _intervals(solved: Solved, request: Request, estimate: Array) -> Bands | Non
     if not (resampling := request.resampling).replications:
         return None
     require_memory(resampling, estimate.size)
-    truth = None
-    if bias.exists(solved.fitted):
-        truth = bias.removed(solved, bias.estimate(solved, resampling))
+    truth = bias.corrected(solved, resampling) if bias.exists(solved.fitted) else None
     centre = _slopes(truth, {})[0] if truth else estimate
 
     def ratios(again: System, _: object) -> Array:
